@@ -1,0 +1,155 @@
+"""Reading users' text files in any ordinary encoding, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, BinaryIO
+
+from glr.errors import GlrError, InputError, warn
+
+Source = str | os.PathLike[str]
+
+STANDARD_INPUT = "-"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+
+
+def name_of(source: Source) -> str:
+    """What messages call a source."""
+    return "<stdin>" if source == STANDARD_INPUT else os.fspath(source)
+
+
+def read_lines(source: Source, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+    """Stream a file's lines, numbered from 1 and without their endings. `-` is standard input."""
+    for number, line in enumerate(read_raw_lines(source, encoding), 1):
+        yield number, line.rstrip("\r\n")
+
+
+def read_raw_lines(source: Source, encoding: str | None = None) -> Iterator[str]:
+    """Stream a file's lines with their endings, whether LF, CRLF or CR.
+
+    Gzip, byte-order marks and UTF-16 are recognised. Without `encoding`, a line that is not
+    UTF-8 is read as Windows-1252, with one warning for the file.
+    """
+    name = name_of(source)
+    number = 0
+    try:
+        with _open_text(source, encoding) as text:
+            warned = False
+            for number, line in enumerate(text, 1):
+                if not line.isascii():
+                    # Files joined with `cat` have marks further in.
+                    line = line.removeprefix("\ufeff")
+                    if _UNDECODED.search(line):
+                        if not warned:
+                            warn(name, number, "not UTF-8, so read as Windows-1252 (see --encoding)")
+                        warned = True
+                        line = _as_windows_1252(line)
+                yield line
+    except UnicodeError as error:
+        cause = f"cannot decode the text here or soon after ({error}): set --encoding"
+        raise InputError(name, number + 1, cause) from None
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(name, number + 1, f"the gzip data is damaged ({error})") from None
+    except OSError as error:
+        raise InputError(name, None, f"cannot read it: {error.strerror}") from None
+
+
+def _as_windows_1252(line: str) -> str:
+    raw = line.encode("utf-8", "surrogateescape")
+    # The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
+    return _UNDECODED.sub(lambda m: chr(ord(m[0]) - 0xDC00), raw.decode("cp1252", "surrogateescape"))
+
+
+@contextmanager
+def _open_text(source: Source, encoding: str | None) -> Iterator[IO[str]]:
+    with ExitStack() as stack:
+        stream: Any
+        if source != STANDARD_INPUT:
+            stream = stack.enter_context(open(source, "rb"))
+        elif hasattr(sys.stdin.buffer, "peek"):
+            stream = sys.stdin.buffer
+        else:
+            stream = io.BufferedReader(io.BytesIO(sys.stdin.buffer.read()))
+        head = stream.peek(1)
+        if head.startswith(b"\x1f\x8b"):
+            stream = stack.enter_context(gzip.open(stream))
+            head = stream.peek(4096)
+        # At a terminal, a second read would wait for a second end-of-file.
+        if not head:
+            yield io.StringIO()
+            return
+        chosen = encoding or _detect_encoding(head[:4096], name_of(source))
+        errors = "surrogateescape" if encoding is None and chosen == "utf-8" else "strict"
+        try:
+            text = io.TextIOWrapper(stream, chosen, errors, newline="")
+        except LookupError:
+            raise GlrError(f"there is no text encoding called {chosen!r}") from None
+        stack.callback(text.detach)
+        yield text
+
+
+def _detect_encoding(head: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if b"\0" in head or len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
+        raise InputError(name, None, "this is a binary file, not text")
+    return "utf-8"
+
+
+def files_under(sources: Iterable[Source]) -> list[Source]:
+    """Replace each folder by the files below it, in order of name, leaving out hidden ones."""
+    found: list[Source] = []
+    for source in sources:
+        if source == STANDARD_INPUT or not os.path.isdir(source):
+            found.append(source)
+            continue
+        below = [
+            path
+            for path in sorted(Path(source).rglob("*"))
+            if path.is_file() and not any(p.startswith(".") for p in path.relative_to(source).parts)
+        ]
+        if not below:
+            raise InputError(name_of(source), None, "the folder has no files")
+        found += below
+    return found
+
+
+@contextmanager
+def replacing(path: Source) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only once it is complete."""
+    target = Path(os.path.realpath(path))
+    partial = target.with_name(f".{target.name}.{os.urandom(4).hex()}.partial")
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(os.fspath(path), None, "cannot write it: not an ordinary file")
+        with open(partial, "xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, target)
+    except OSError as error:
+        raise InputError(os.fspath(path), None, f"cannot write it: {error.strerror}") from None
+    finally:
+        if os.path.lexists(partial):
+            partial.unlink()

@@ -1,0 +1,1 @@
+"""Packed forests, and the decoders that choose trees from them."""

@@ -1,0 +1,1 @@
+"""Grammars: written by hand, or read off a treebank."""

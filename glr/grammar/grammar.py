@@ -1,0 +1,100 @@
+"""A context-free grammar, numbered as the table and the forest refer to it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from glr.trees.tree import ROOT
+
+END = 0
+"""The end marker's symbol."""
+
+ACCEPT = 0
+"""The rule that augments the grammar."""
+
+
+class Symbol(NamedTuple):
+    """A terminal or a nonterminal. One of each may have the same name."""
+
+    name: str
+    terminal: bool
+    labels: tuple[str, ...] = ()
+    """What a nonterminal prints as, outermost first: several for a unary chain, none to hide it."""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def terminal(name: str) -> Symbol:
+    """The terminal of that name."""
+    return Symbol(name, True)
+
+
+def nonterminal(name: str) -> Symbol:
+    """The nonterminal that prints as its name."""
+    return Symbol(name, False, (name,))
+
+
+class Production(NamedTuple):
+    """A rule over symbols."""
+
+    lhs: Symbol
+    rhs: tuple[Symbol, ...]
+
+
+class Rule(NamedTuple):
+    """A rule over the numbers of symbols."""
+
+    lhs: int
+    rhs: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Grammar:
+    """Symbols and rules. Terminals come first, led by `END`; `ACCEPT` is the first rule."""
+
+    symbols: Sequence[Symbol]
+    rules: Sequence[Rule]
+    probabilities: Sequence[float] | None = None
+    """One for each rule, if the grammar's writer gave them."""
+
+    @classmethod
+    def from_productions(
+        cls,
+        start: Symbol,
+        productions: Sequence[Production],
+        probabilities: Sequence[float] | None = None,
+    ) -> Grammar:
+        """Augment and number distinct productions, which become rules 1, 2 and so on."""
+        top = Symbol(start.name + "'", False, () if start.labels[:1] == (ROOT,) else (ROOT,))
+        mothers = [start, *(lhs for lhs, _ in productions)]
+        used = dict.fromkeys([*mothers, *(symbol for _, rhs in productions for symbol in rhs)])
+        terminals = sorted(symbol for symbol in used if symbol.terminal)
+        nonterminals = [symbol for symbol in used if not symbol.terminal]
+        symbols = [terminal("$"), *terminals, top, *nonterminals]
+        # The last of equal keys wins, so a user's own `$` is never taken for the end marker.
+        ids = {symbol: i for i, symbol in enumerate(symbols)}
+        rules = [Rule(1 + len(terminals), (ids[start],))]
+        rules += [Rule(ids[lhs], tuple(ids[x] for x in rhs)) for lhs, rhs in productions]
+        return cls(symbols, rules, None if probabilities is None else [1.0, *probabilities])
+
+    @cached_property
+    def terminal_count(self) -> int:
+        """The number of terminals, with the end marker."""
+        return sum(symbol.terminal for symbol in self.symbols)
+
+    @cached_property
+    def terminal_ids(self) -> dict[str, int]:
+        """Each terminal's number by its name, without the end marker."""
+        return {self.symbols[i].name: i for i in range(1, self.terminal_count)}
+
+    def rule_text(self, rule: int, dot: int | None = None) -> str:
+        """A rule as `S -> NP VP`; with `dot`, the item `S -> NP . VP`."""
+        lhs, rhs = self.rules[rule]
+        names = [self.symbols[symbol].name for symbol in rhs]
+        if dot is not None:
+            names.insert(dot, ".")
+        return " ".join([self.symbols[lhs].name, "->", *names])

@@ -1,0 +1,53 @@
+// Conversions between NumPy arrays and the core's vectors and spans.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <memory>
+
+#include "forest/hypergraph.hpp"
+
+namespace glr {
+
+namespace py = pybind11;
+
+template <class T>
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+template <class T>
+Span<T> view(const Array<T>& array) {
+  return {array.data(), static_cast<size_t>(array.size())};
+}
+
+template <class T>
+std::vector<T> copy(const Array<T>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+// Hands a vector's memory to NumPy.
+template <class T>
+py::array_t<T> to_array(std::vector<T> values) {
+  auto owned = std::make_unique<std::vector<T>>(std::move(values));
+  const py::capsule owner(owned.get(), [](void* p) { delete static_cast<std::vector<T>*>(p); });
+  const std::vector<T>* kept = owned.release();
+  return py::array_t<T>(kept->size(), kept->data(), owner);
+}
+
+inline py::tuple to_arrays(Forest forest) {
+  return py::make_tuple(to_array(std::move(forest.nodes)), to_array(std::move(forest.edges)),
+                        to_array(std::move(forest.weights)));
+}
+
+template <class Work>
+auto without_gil(Work work) {
+  const py::gil_scoped_release release;
+  return work();
+}
+
+void bind_table(py::module_& module);
+void bind_forest(py::module_& module);
+void bind_driver(py::module_& module);
+
+}  // namespace glr

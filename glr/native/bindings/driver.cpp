@@ -1,0 +1,90 @@
+#include "driver/driver.hpp"
+
+#include "bindings/arrays.hpp"
+#include "scorers/action_guide.hpp"
+
+namespace glr {
+namespace {
+
+using LevelArrays =
+    std::tuple<Array<int32_t>, Array<int64_t>, Array<double>, Array<int64_t>, Array<double>>;
+
+void bind_guides(py::module_& module) {
+  py::class_<Interpolation>(module, "Interpolation")
+      .def(py::init([](const std::vector<LevelArrays>& arrays, int32_t states, int64_t conditions,
+                       int32_t outcomes) {
+        std::vector<Level> levels;
+        for (const auto& [context, histories, reserved, events, shares] : arrays) {
+          levels.push_back(
+              {copy(context), copy(histories), copy(reserved), copy(events), copy(shares)});
+        }
+        return Interpolation(std::move(levels), states, conditions, outcomes);
+      }))
+      .def("probabilities", py::vectorize([](const Interpolation* self, int32_t state,
+                                             int64_t condition, int32_t outcome, double base) {
+             require(self && 0 <= state && state < self->states, "the table has no such state");
+             return self->probability(state, condition, outcome, base);
+           }));
+
+  py::class_<Guide>(module, "Guide")
+      .def(py::init<const Table&>(), py::keep_alive<1, 2>())
+      .def("weights",
+           py::vectorize([](const Guide* self, int32_t state, int32_t lookahead, int32_t action) {
+             require(self && self->table.has_state(state) && 0 <= lookahead &&
+                         lookahead < self->table.rules().terminals && kShift <= action &&
+                         action < self->table.rules().size(),
+                     "the table has no such action");
+             return self->weight(state, lookahead, action);
+           }));
+
+  py::class_<RuleGuide, Guide>(module, "RuleGuide")
+      .def(py::init([](const Table& table, Array<double> weights) {
+             return std::make_unique<RuleGuide>(table, copy(weights));
+           }),
+           py::keep_alive<1, 2>());
+
+  py::class_<ActionGuide, Guide>(module, "ActionGuide")
+      .def(py::init([](const Table& table, const Interpolation& actions,
+                       const Interpolation& lookaheads, Array<int32_t> by_row) {
+             return std::make_unique<ActionGuide>(table, actions, lookaheads, copy(by_row));
+           }),
+           py::keep_alive<1, 2>());
+}
+
+Lattice make_lattice(const Ints& starts, const Ints& ends, const Ints& terminals,
+                     const std::vector<double>& weights, const Table& table) {
+  const size_t count = starts.size();
+  require(ends.size() == count && terminals.size() == count && weights.size() == count,
+          "the lattice's columns differ in length");
+  std::vector<Arc> arcs(count);
+  for (size_t i = 0; i < count; ++i) arcs[i] = {starts[i], ends[i], terminals[i], weights[i]};
+  return Lattice(std::move(arcs), table.rules().terminals);
+}
+
+py::object name_of(Limit limit) {
+  if (limit == Limit::kNotHit) return py::none();
+  return py::str(limit == Limit::kTime ? "time" : limit == Limit::kMemory ? "memory" : "length");
+}
+
+}  // namespace
+
+void bind_driver(py::module_& module) {
+  bind_guides(module);
+
+  py::class_<Search>(module, "Search").def(py::init<double, double, size_t, int32_t, bool>());
+
+  py::class_<Driver>(module, "Driver")
+      .def(py::init([](const Guide& guide, Array<int32_t> cycles) {
+             return std::make_unique<Driver>(guide, copy(cycles));
+           }),
+           py::keep_alive<1, 2>())
+      .def("parse", [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
+                       const std::vector<double>& weights, const Search& search) {
+        const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
+        Outcome outcome = without_gil([&] { return driver.parse(lattice, search); });
+        return py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full, outcome.pruned,
+                              outcome.cyclic, name_of(outcome.limit));
+      });
+}
+
+}  // namespace glr

@@ -1,0 +1,45 @@
+#include "bindings/arrays.hpp"
+#include "forest/kbest.hpp"
+#include "forest/sweeps.hpp"
+
+namespace glr {
+namespace {
+
+// Wraps a sweep as a function of a forest's edges and weights.
+template <class Sweep>
+auto over_forest(Sweep sweep) {
+  return [sweep](const Array<Edge>& edges, const Array<double>& weights) {
+    return to_array(without_gil([&] { return sweep(Hypergraph(view(edges), view(weights))); }));
+  };
+}
+
+}  // namespace
+
+void bind_forest(py::module_& module) {
+  PYBIND11_NUMPY_DTYPE(Node, symbol, start, end, below, state, arc, lookahead);
+  PYBIND11_NUMPY_DTYPE(Edge, head, left, right, rule);
+  module.attr("NODE") = py::dtype::of<Node>();
+  module.attr("EDGE") = py::dtype::of<Edge>();
+
+  module.def("inside", over_forest(inside<LogSum>));
+  module.def("outside", over_forest([](const Hypergraph& graph) {
+               return outside(graph, inside<LogSum>(graph));
+             }));
+  module.def("edge_posteriors", over_forest(edge_posteriors));
+  module.def("best", over_forest(best_derivation));
+  module.def("count",
+             over_forest([](const Hypergraph& graph) { return inside<Counting>(graph).back(); }));
+  module.def("sample", [](const Array<Edge>& edges, const Array<double>& weights, int32_t count,
+                          uint64_t seed) {
+    return without_gil(
+        [&] { return sample_derivations(Hypergraph(view(edges), view(weights)), count, seed); });
+  });
+
+  py::class_<KBest>(module, "KBest")
+      .def(py::init([](Array<Edge> edges, Array<double> weights, Array<int32_t> labels) {
+        return std::make_unique<KBest>(view(edges), view(weights), view(labels));
+      }))
+      .def("next", &KBest::next);
+}
+
+}  // namespace glr

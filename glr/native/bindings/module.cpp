@@ -1,0 +1,8 @@
+#include "bindings/arrays.hpp"
+
+PYBIND11_MODULE(_native, module) {
+  module.doc() = "The hot loops of glr. Private: use the Python API.";
+  glr::bind_table(module);
+  glr::bind_forest(module);
+  glr::bind_driver(module);
+}

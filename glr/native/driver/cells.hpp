@@ -1,0 +1,86 @@
+// The table's cells with a guide's weights, worked out when first used.
+#pragma once
+
+#include "driver/guide.hpp"
+#include "index_map.hpp"
+
+namespace glr {
+
+struct WeightedRule {
+  int32_t rule, lhs, length;
+  double weight;
+};
+
+struct Cell {
+  int32_t shift = kNone;  // the state to shift to
+  int32_t begin = 0, end = 0;
+  bool has_empty_rules = false;
+  double shift_weight = 0;
+
+  bool is_error() const { return shift == kNone && begin == end; }
+};
+
+class Cells {
+ public:
+  explicit Cells(const Guide& guide) : guide_(guide) {}
+
+  // A `blind` cell reduces whatever the lookahead, as fragments must.
+  int32_t find(int32_t state, int32_t lookahead, bool blind) {
+    int32_t& index = index_.at(pack(state, lookahead), blind);
+    if (index == kNone) {
+      cells_.push_back(fill(state, lookahead, blind));
+      index = size_of(cells_) - 1;
+    }
+    return index;
+  }
+
+  const Cell& operator[](int32_t index) const { return cells_[index]; }
+  // A cell's reductions are those from its `begin` to its `end`, the heaviest first.
+  const WeightedRule& reduction(int32_t index) const { return reductions_[index]; }
+
+  // Call between sentences, so that a long run's memory stays bounded.
+  void forget_if_large() {
+    if (cells_.size() + reductions_.size() > kMostRemembered) {
+      index_.clear();
+      cells_.clear();
+      reductions_.clear();
+    }
+  }
+
+ private:
+  static constexpr size_t kMostRemembered = 1 << 20;
+  static constexpr double kBlindFloor = -30;
+
+  Cell fill(int32_t state, int32_t lookahead, bool blind) {
+    const Table& table = guide_.table;
+    auto weight = [&](int32_t action) {
+      const double guided = guide_.weight(state, std::max(lookahead, kEndMarker), action);
+      return blind ? std::max(guided, kBlindFloor) : guided;
+    };
+    Cell cell;
+    auto add = [&](int32_t rule) {
+      const int32_t length = table.rules().length(rule);
+      reductions_.push_back({rule, table.rules().lhs[rule], length, weight(rule)});
+      cell.has_empty_rules |= length == 0;
+    };
+    cell.begin = size_of(reductions_);
+    if (blind) {
+      table.data().reductions.for_each(state, [&](int32_t rule, int32_t) { add(rule); });
+    } else if (lookahead != kNone) {
+      table.for_each_reduction(state, lookahead, add);
+    }
+    cell.end = size_of(reductions_);
+    std::stable_sort(reductions_.begin() + cell.begin, reductions_.end(),
+                     [](const auto& a, const auto& b) { return a.weight > b.weight; });
+    if (lookahead > kEndMarker) cell.shift = table.target(state, lookahead);
+    if (cell.shift != kNone) cell.shift_weight = weight(kShift);
+    return cell;
+  }
+
+  const Guide& guide_;
+  IndexMap index_;
+  std::vector<Cell> cells_;
+  std::vector<WeightedRule> reductions_;
+};
+
+}  // namespace glr

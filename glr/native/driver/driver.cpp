@@ -1,0 +1,300 @@
+#include "driver/driver.hpp"
+
+#include "driver/extraction.hpp"
+#include "driver/fragments.hpp"
+
+namespace glr {
+namespace {
+
+// Where no stack can shift there is no threshold, so a beam also caps the links at one node.
+constexpr int32_t kMostLinksInBeam = 50000;
+constexpr double kLowestWeight = std::numeric_limits<double>::lowest();
+constexpr int32_t kStartState = 0;
+
+}  // namespace
+
+Driver::Driver(const Guide& guide, Ints cycles)
+    : table_(guide.table), rules_(table_.rules()), cycles_(std::move(cycles)), cells_(guide) {
+  require(size_of(cycles_) == rules_.symbols, "each symbol needs the number of its cycle");
+}
+
+Outcome Driver::parse(const Lattice& lattice, const Search& search) {
+  require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
+  const std::lock_guard<std::mutex> lock(busy_);
+  lattice_ = &lattice;
+  search_ = search;
+  started_ = std::chrono::steady_clock::now();
+  pruned_ = false;
+  limit_ = lattice.last_node() > search.length ? Limit::kLength : Limit::kNotHit;
+  cells_.forget_if_large();
+
+  const bool in_pieces = limit_ == Limit::kLength;
+  run(in_pieces || (search.recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
+  Outcome outcome;
+  outcome.full = root_ != kNone && limit_ == Limit::kNotHit;
+  if (!outcome.full && limit_ == Limit::kNotHit) {
+    if (!search.recover) {
+      outcome.pruned = pruned_;
+      return outcome;
+    }
+    if (exact()) run(Recovery::kIslands);
+  }
+
+  // Past a limit the forest may be huge, and only the best analyses are kept.
+  const bool best_only = limit_ != Limit::kNotHit;
+  Extraction extraction(stack_, cycles_, best_only);
+  if (outcome.full) {
+    outcome.full = extraction.add(root_) != kNone;
+  }
+  if (!outcome.full) add_fragments(stack_, lattice, rules_, extraction);
+  outcome.forest = extraction.finish();
+  outcome.cyclic = extraction.cyclic();
+  outcome.pruned = pruned_ || best_only || extraction.lost_trees();
+  outcome.limit = limit_;
+  return outcome;
+}
+
+void Driver::run(Recovery recovery) {
+  const int32_t last = lattice_->last_node();
+  stack_.clear();
+  arrivals_.resize(std::max<size_t>(arrivals_.size(), last + 1));
+  for (int32_t position = 0; position <= last; ++position) arrivals_[position].clear();
+  frontier_ = 0;
+  root_ = kNone;
+  blind_ = recovery == Recovery::kIslands;
+  if (recovery != Recovery::kGiveUp && covering_states_.empty()) {
+    covering_states_ = table_.covering_states();
+  }
+
+  for (int32_t position = 0; position <= last; ++position) {
+    if (limit_ == Limit::kTime || limit_ == Limit::kMemory) return;
+    const bool cut = position > 0 && position % search_.length == 0;
+    if (position == 0 && !blind_) {
+      restart(position, {&kStartState, 1});
+    } else if (position == last) {
+      advance(position, kNone, kNone + 1);
+    } else if (!cut) {
+      advance(position, lattice_->first_arc(position), lattice_->end_arc(position));
+    }
+    if (position == last) return;
+    if (blind_) {
+      restart(position, covering_states_);
+    } else if (frontier_ <= position) {
+      if (recovery == Recovery::kGiveUp) return;
+      // Finish what can be finished as if the input ended here, and start again.
+      advance(position, kNone, kNone + 1);
+      restart(position, {&kStartState, 1});
+      if (frontier_ <= position) restart(position, covering_states_);
+    }
+  }
+}
+
+void Driver::open(int32_t position) {
+  position_ = position;
+  first_vertex_ = size_of(stack_.vertices);
+  first_link_ = size_of(stack_.links);
+  threshold_ = exact() ? kLogZero : kLowestWeight;
+  agenda_.clear();
+  waiting_.clear();
+  vertex_index_.clear();
+  link_index_.clear();
+}
+
+// Makes the shifts into `position` and all reductions there, under each of these lookaheads.
+void Driver::advance(int32_t position, int32_t first_arc, int32_t end_arc) {
+  open(position);
+  for (int32_t below : arrivals_[position]) {
+    const Cell cell = cells_[stack_.vertices[below].cell];
+    const int32_t arc = stack_.vertices[below].lookahead;
+    const double weight = cell.shift_weight + bias(arc);
+    for (int32_t lookahead = first_arc; lookahead < end_arc; ++lookahead) {
+      const int32_t leaf = add_link(terminal(arc), below, cell.shift, lookahead);
+      add_analysis(leaf, {kNone, kNone, kNone, kNone, weight}, weight);
+    }
+  }
+  work();
+}
+
+// Starts new stacks at `position`, one from each state.
+void Driver::restart(int32_t position, Span<int32_t> states) {
+  open(position);
+  for (int32_t state : states) {
+    if (position == lattice_->last_node()) vertex_for(state, kNone, 0);
+    for (int32_t arc = lattice_->first_arc(position); arc < lattice_->end_arc(position); ++arc) {
+      vertex_for(state, arc, 0);
+    }
+  }
+  work();
+}
+
+void Driver::work() {
+  while (!agenda_.empty() && within_limits()) {
+    if (!exact()) std::pop_heap(agenda_.begin(), agenda_.end());
+    const Task task = agenda_.back();
+    agenda_.pop_back();
+    if (!survives(task.priority)) break;
+    Link& link = stack_.links[task.link];
+    if (task.reduction != kNone) {
+      const WeightedRule& reduction = cells_.reduction(task.reduction);
+      pop({reduction.rule, reduction.length - 1, task.link, reduction.weight});
+    } else if (!link.done) {
+      link.done = true;
+      if (link.symbol == kNone) {
+        pop({link.rule, link.dot, task.link, 0});
+      } else {
+        push_link(task.link);
+      }
+    }
+  }
+  keep_shifts();
+}
+
+bool Driver::within_limits() {
+  if (!exact() && size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000) {
+    pruned_ = true;
+    return false;
+  }
+  if (stack_.bytes() > search_.bytes) {
+    limit_ = Limit::kMemory;
+    return false;
+  }
+  if (++steps_ % 256 != 0) return true;
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started_;
+  if (taken.count() > search_.seconds) limit_ = Limit::kTime;
+  return limit_ != Limit::kTime;
+}
+
+void Driver::keep_shifts() {
+  for (int32_t v = first_vertex_; v < size_of(stack_.vertices); ++v) {
+    const Vertex& vertex = stack_.vertices[v];
+    const Cell& cell = cells_[vertex.cell];
+    if (cell.shift == kNone) continue;
+    if (!survives(vertex.forward + cell.shift_weight + bias(vertex.lookahead))) continue;
+    const int32_t end = lattice_->arcs[vertex.lookahead].end;
+    arrivals_[end].push_back(v);
+    frontier_ = std::max(frontier_, end);
+  }
+}
+
+int32_t Driver::vertex_for(int32_t state, int32_t lookahead, double forward) {
+  int32_t& known = vertex_index_.at(pack(state, lookahead));
+  const bool added = known == kNone;
+  if (added) {
+    known = size_of(stack_.vertices);
+    const int32_t cell = cells_.find(state, terminal(lookahead), blind_);
+    stack_.vertices.push_back({state, position_, lookahead, cell});
+  }
+  const int32_t v = known;
+  Vertex& vertex = stack_.vertices[v];
+  vertex.forward = std::max(vertex.forward, forward);
+  const Cell cell = cells_[vertex.cell];
+  if (cell.shift != kNone) raise_threshold(forward + cell.shift_weight + bias(lookahead));
+  if (!added || !cell.has_empty_rules) return v;
+  for (int32_t r = cell.begin; r < cell.end; ++r) {
+    const auto [rule, lhs, length, weight] = cells_.reduction(r);
+    if (length == 0) derive(rule, 0, v, {kNone, kNone, rule, kNone, weight}, weight);
+  }
+  return v;
+}
+
+// Puts a finished constituent on the stack and begins the reductions that end with it.
+void Driver::push_link(int32_t index) {
+  const Link link = stack_.links[index];
+  const double priority = link.forward + bias(link.lookahead);
+  if (link.symbol == rules_.lhs[kAcceptRule]) {
+    if (stack_.start(link) == 0 && position_ == lattice_->last_node() && !blind_) root_ = index;
+    raise_threshold(priority);
+    return;
+  }
+  const int32_t v = vertex_for(link.state, link.lookahead, link.forward);
+  Vertex& vertex = stack_.vertices[v];
+  (vertex.last_link == kNone ? vertex.first_link : stack_.links[vertex.last_link].next) = index;
+  vertex.last_link = index;
+  for (int32_t w = vertex.first_waiting; w != kNone; w = waiting_[w].next_waiting) {
+    combine(waiting_[w], index);
+  }
+  const Cell cell = cells_[vertex.cell];
+  for (int32_t r = cell.begin; r < cell.end; ++r) {
+    const WeightedRule& reduction = cells_.reduction(r);
+    if (!survives(priority + reduction.weight)) break;
+    if (reduction.length > 0) schedule({priority + reduction.weight, index, r});
+  }
+}
+
+void Driver::pop(Popping popping) {
+  const Link right = stack_.links[popping.right];
+  if (popping.dot == 0) {
+    derive(popping.rule, 0, right.below,
+           {popping.right, kNone, popping.rule, kNone, popping.weight},
+           right.inside + popping.weight);
+    return;
+  }
+  Vertex& vertex = stack_.vertices[right.below];
+  // After an empty constituent, the vertex is at this node and may yet gain links.
+  if (right.below >= first_vertex_) {
+    popping.next_waiting = vertex.first_waiting;
+    vertex.first_waiting = size_of(waiting_);
+    waiting_.push_back(popping);
+  }
+  // Links joined the vertex best first, so the first to fail ends the loop.
+  const double gain = right.inside + popping.weight + bias(right.lookahead);
+  for (int32_t left = vertex.first_link; left != kNone; left = stack_.links[left].next) {
+    if (!survives(stack_.links[left].forward + gain)) break;
+    combine(popping, left);
+  }
+}
+
+void Driver::combine(const Popping& popping, int32_t left) {
+  const Link& link = stack_.links[left];
+  derive(popping.rule, popping.dot - 1, link.below,
+         {left, popping.right, popping.rule, kNone, popping.weight},
+         link.inside + stack_.links[popping.right].inside + popping.weight);
+}
+
+// Packs an analysis into the link that stands for (rule, dot) or, at dot 0, for the rule's mother.
+void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside) {
+  const int32_t last = analysis.right != kNone ? analysis.right : analysis.left;
+  const int32_t lookahead =
+      last != kNone ? stack_.links[last].lookahead : stack_.vertices[below].lookahead;
+  const int32_t lhs = rules_.lhs[rule];
+  const int32_t what = dot == 0 ? ~lhs : rules_.offsets[rule] + dot;
+  int32_t& index = link_index_.at(pack(below, what), lookahead);
+  if (index == kNone) {
+    if (dot > 0) {
+      index = add_link(kNone, below, stack_.links[last].state, lookahead);
+      stack_.links[index].rule = rule;
+      stack_.links[index].dot = dot;
+    } else {
+      const int32_t state = table_.target(stack_.vertices[below].state, lhs);
+      if (state == kNone && rule != kAcceptRule) return;
+      index = add_link(lhs, below, state, lookahead);
+    }
+  }
+  add_analysis(index, analysis, inside);
+}
+
+int32_t Driver::add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead) {
+  stack_.links.push_back({symbol, kNone, 0, below, state, position_, lookahead});
+  return size_of(stack_.links) - 1;
+}
+
+void Driver::add_analysis(int32_t index, Analysis analysis, double inside) {
+  Link& link = stack_.links[index];
+  const bool first = link.first_analysis == kNone;
+  analysis.next = link.first_analysis;
+  link.first_analysis = size_of(stack_.analyses);
+  stack_.analyses.push_back(analysis);
+  if (!first && (link.done || inside <= link.inside)) return;
+  link.best_analysis = link.first_analysis;
+  link.inside = inside;
+  link.forward = stack_.vertices[link.below].forward + inside;
+  if (first || !exact()) schedule({link.forward + bias(link.lookahead), index, kNone});
+}
+
+void Driver::schedule(Task task) {
+  if (!survives(task.priority)) return;
+  agenda_.push_back(task);
+  if (!exact()) std::push_heap(agenda_.begin(), agenda_.end());
+}
+
+}  // namespace glr

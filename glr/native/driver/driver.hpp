@@ -1,0 +1,122 @@
+// The GLR driver.
+//
+// Reductions pop one link at a time and meet at (rule, dot, vertex), which is cubic whatever the
+// length of a rule. With a beam, each lattice node's work is taken best first by forward weight
+// and stops far below the best stack that can shift the next word.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+
+#include "driver/cells.hpp"
+#include "driver/lattice.hpp"
+#include "driver/stack.hpp"
+
+namespace glr {
+
+struct Search {
+  double beam;  // in nats; infinite for an exact parse
+  double seconds;
+  size_t bytes;
+  int32_t length;  // a longer input is cut into pieces of this many lattice nodes
+  bool recover;    // whether to find fragments where there is no full parse
+};
+
+enum class Limit { kNotHit, kTime, kMemory, kLength };
+
+struct Outcome {
+  Forest forest;  // empty if there is no full parse and fragments were not asked for
+  bool full = false;
+  bool pruned = false;
+  bool cyclic = false;
+  Limit limit = Limit::kNotHit;
+};
+
+// Keeps its pools between sentences. It parses one at a time: give each thread its own.
+class Driver {
+ public:
+  // `cycles` gives each symbol the number of its cycle (A derives B derives A), or kNone.
+  Driver(const Guide& guide, Ints cycles);
+
+  Outcome parse(const Lattice& lattice, const Search& search);
+  const Table& table() const { return table_; }
+
+ private:
+  // What to do where every stack has died. With kIslands, stacks start at every word and reduce
+  // whatever follows, which finds every constituent there is.
+  enum class Recovery { kGiveUp, kRestart, kIslands };
+
+  struct Task {
+    double priority;
+    int32_t link;
+    int32_t reduction;  // to begin from the link; kNone to put the link on the stack
+
+    bool operator<(const Task& other) const { return priority < other.priority; }
+  };
+
+  // A reduction that has popped the daughters in `right`, and has `dot` more to pop.
+  struct Popping {
+    int32_t rule, dot, right;
+    double weight;
+    int32_t next_waiting = kNone;
+  };
+
+  void run(Recovery recovery);
+  void open(int32_t position);
+  void advance(int32_t position, int32_t first_arc, int32_t end_arc);
+  void restart(int32_t position, Span<int32_t> states);
+  void work();
+  bool within_limits();
+  void keep_shifts();
+
+  int32_t vertex_for(int32_t state, int32_t lookahead, double forward);
+  void push_link(int32_t index);
+  void pop(Popping popping);
+  void combine(const Popping& popping, int32_t left);
+  void derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside);
+  int32_t add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead);
+  void add_analysis(int32_t index, Analysis analysis, double inside);
+  void schedule(Task task);
+
+  bool exact() const { return search_.beam == -kLogZero; }
+  double bias(int32_t arc) const { return arc == kNone ? 0 : lattice_->arcs[arc].weight; }
+  int32_t terminal(int32_t arc) const {
+    return arc == kNone ? kEndMarker : lattice_->arcs[arc].terminal;
+  }
+  bool survives(double priority) {
+    if (priority >= threshold_) return true;
+    pruned_ = true;
+    return false;
+  }
+  void raise_threshold(double priority) {
+    if (!exact()) threshold_ = std::max(threshold_, priority - search_.beam);
+  }
+
+  const Table& table_;
+  const Rules& rules_;
+  const Ints cycles_;
+  Cells cells_;
+  Ints covering_states_;
+  std::mutex busy_;
+
+  // One sentence.
+  const Lattice* lattice_ = nullptr;
+  Search search_{};
+  std::chrono::steady_clock::time_point started_;
+  Stack stack_;
+  std::vector<Ints> arrivals_;  // for each lattice node, the vertices that shift into it
+  int32_t frontier_ = 0;        // the furthest node that has any
+  int32_t root_ = kNone;
+  bool blind_ = false, pruned_ = false;
+  Limit limit_ = Limit::kNotHit;
+  uint32_t steps_ = 0;
+
+  // One lattice node.
+  int32_t position_ = 0, first_vertex_ = 0, first_link_ = 0;
+  double threshold_ = kLogZero;
+  std::vector<Task> agenda_;
+  std::vector<Popping> waiting_;
+  IndexMap vertex_index_, link_index_;
+};
+
+}  // namespace glr

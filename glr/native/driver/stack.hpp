@@ -1,0 +1,70 @@
+// The graph-structured stack, with the analyses packed on its links.
+//
+// Everything lives in pools that the stack owns, and refers to everything else by index.
+#pragma once
+
+#include "forest/hypergraph.hpp"
+
+namespace glr {
+
+// An LR state at a lattice node, under one lookahead.
+struct Vertex {
+  int32_t state;
+  int32_t position;
+  int32_t lookahead;  // an arc, or kNone
+  int32_t cell;
+  double forward = kLogZero;  // the weight of the best stack with this vertex on top
+  int32_t first_link = kNone, last_link = kNone;
+  int32_t first_waiting = kNone;
+};
+
+// A link from a vertex down to `below`, which is also a forest node. With no symbol it is a
+// reduction in progress: `rule`, popped as far as `below`, with `dot` daughters to go.
+struct Link {
+  int32_t symbol, rule, dot;
+  int32_t below;
+  int32_t state;  // for a reduction in progress, the state that began it
+  int32_t end, lookahead;
+  int32_t next = kNone;  // the same vertex's next link
+  int32_t first_analysis = kNone, best_analysis = kNone;
+  bool done = false;         // taken from the agenda
+  double inside = kLogZero;  // of its best analysis
+  double forward = kLogZero;
+};
+
+struct Analysis {
+  int32_t left, right, rule;
+  int32_t next;  // the same link's next analysis
+  double weight;
+};
+
+struct Stack {
+  std::vector<Vertex> vertices;
+  std::vector<Link> links;
+  std::vector<Analysis> analyses;
+
+  int32_t start(const Link& link) const { return vertices[link.below].position; }
+
+  Node node(const Link& link) const {
+    const Vertex& below = vertices[link.below];
+    return {link.symbol, below.position,  link.end,      below.state,
+            link.state,  below.lookahead, link.lookahead};
+  }
+
+  size_t bytes() const {
+    return vertices.size() * sizeof(Vertex) + links.size() * sizeof(Link) +
+           analyses.size() * sizeof(Analysis);
+  }
+
+  void clear() {
+    if (bytes() > kMostKeptBytes) *this = Stack();
+    vertices.clear();
+    links.clear();
+    analyses.clear();
+  }
+
+  // One hard sentence should not hold memory for the rest of a run.
+  static constexpr size_t kMostKeptBytes = 32 << 20;
+};
+
+}  // namespace glr

@@ -1,0 +1,58 @@
+// An open-addressed map from a 96-bit key to an index, which empties in constant time.
+#pragma once
+
+#include "common.hpp"
+
+namespace glr {
+
+class IndexMap {
+ public:
+  // The key's index, kNone if the key is new. The reference lasts until the next call.
+  int32_t& at(uint64_t key, int32_t tag = 0) {
+    if (2 * used_ >= slots_.size()) grow();
+    Slot& slot = probe(key, tag);
+    if (slot.generation != generation_) {
+      slot = {key, tag, kNone, generation_};
+      ++used_;
+    }
+    return slot.index;
+  }
+
+  void clear() {
+    used_ = 0;
+    ++generation_;
+  }
+
+ private:
+  struct Slot {
+    uint64_t key = 0;
+    int32_t tag = 0;
+    int32_t index = kNone;
+    uint64_t generation = 0;
+  };
+
+  Slot& probe(uint64_t key, int32_t tag) {
+    const size_t mask = slots_.size() - 1;
+    size_t i = ((key + tag * 0x632be59bd9b4e019ULL) * 0x9e3779b97f4a7c15ULL) >> shift_;
+    while (slots_[i].generation == generation_ && (slots_[i].key != key || slots_[i].tag != tag)) {
+      i = (i + 1) & mask;
+    }
+    return slots_[i];
+  }
+
+  void grow() {
+    std::vector<Slot> old(2 * slots_.size());
+    old.swap(slots_);
+    --shift_;
+    for (const Slot& slot : old) {
+      if (slot.generation == generation_) probe(slot.key, slot.tag) = slot;
+    }
+  }
+
+  std::vector<Slot> slots_ = std::vector<Slot>(256);
+  int shift_ = 64 - 8;
+  size_t used_ = 0;
+  uint64_t generation_ = 1;
+};
+
+}  // namespace glr

@@ -1,0 +1,1 @@
+"""Scorers, which weigh a forest."""

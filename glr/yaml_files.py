@@ -1,0 +1,85 @@
+"""Reading YAML so that a fault can be given its line, and a label such as `NO` stays text."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import yaml
+
+from glr.errors import InputError
+from glr.files import Source, name_of, read_lines
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value in a YAML file. Each accessor raises an `InputError` if it has another shape."""
+
+    source: str
+    node: yaml.Node
+
+    @property
+    def line(self) -> int:
+        """Where the value starts."""
+        return self.node.start_mark.line + 1
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the value is a scalar."""
+        return isinstance(self.node, yaml.ScalarNode)
+
+    @property
+    def is_list(self) -> bool:
+        """Whether the value is a sequence."""
+        return isinstance(self.node, yaml.SequenceNode)
+
+    def error(self, cause: str) -> InputError:
+        """An error that points here."""
+        return InputError(self.source, self.line, cause)
+
+    def text(self) -> str:
+        """A scalar, exactly as written."""
+        if not self.is_text:
+            raise self.error("expected text here; put quotes round it if it has [ ] { } or a colon")
+        return self.node.value
+
+    def items(self) -> list[Entry]:
+        """A sequence."""
+        if not self.is_list:
+            raise self.error("expected a list here")
+        return [Entry(self.source, node) for node in self.node.value]
+
+    def fields(self, allowed: Collection[str] | None = None) -> dict[str, Entry]:
+        """A mapping with distinct keys, from among `allowed` if that is given."""
+        if not isinstance(self.node, yaml.MappingNode):
+            raise self.error("expected `key: value` pairs here")
+        found = {}
+        for key_node, value_node in self.node.value:
+            key = Entry(self.source, key_node)
+            name = key.text()
+            if name in found:
+                raise key.error(f"the key {name!r} stands twice")
+            if allowed is not None and name not in allowed:
+                raise key.error(f"unknown key {name!r}: expected one of {', '.join(allowed)}")
+            found[name] = Entry(self.source, value_node)
+        return found
+
+
+def read_yaml(source: Source, encoding: str | None = None) -> Entry:
+    """Read one YAML document as nodes. No object is ever constructed from it."""
+    name = name_of(source)
+    text = "\n".join(line for _, line in read_lines(source, encoding))
+    try:
+        node = yaml.compose(text, yaml.SafeLoader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        line = mark.line + 1 if mark else None
+        raise InputError(name, line, f"not valid YAML: {error.problem}") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise InputError(name, line, f"not valid YAML: {error.reason}") from None
+    except RecursionError:
+        raise InputError(name, None, "the YAML is nested too deeply") from None
+    if node is None:
+        raise InputError(name, None, "the file is empty")
+    return Entry(name, node)
