@@ -1,0 +1,36 @@
+"""Guessing a file's format from one line, so that an error can say what the file really is."""
+
+import re
+
+DESCRIPTIONS = {
+    "trees": "Penn bracket trees",
+    "conllu": "CoNLL-U",
+    "tagged": "tagged text (word/TAG)",
+    "grammar": "a grammar",
+    "slf": "an HTK SLF lattice",
+    "json": "JSON",
+}
+
+_LABEL = r"[A-Z][A-Z0-9$=|+-]*"
+_TAGGED_WORD = r"\S+/(?:[A-Z]{1,6}\$?|-[A-Z]{3,4}-|[.,:$#]|``|'')"
+_SIGNS = {
+    "conllu": r"\d+(?:[-.]\d+)?(?:\t[^\t]+){9}$|# ?(?:sent_id|newdoc id|global\.columns) ?=",
+    "trees": rf"(?:\(\s*)?\({_LABEL}\s*\([^\s()]+[\s(]|\(\s*\({_LABEL}$|\((?:ROOT|TOP|S)$"
+    rf"|\(\s*\({_LABEL} [^\s()]+\)\s*\)$",
+    "json": r'(?:\[\s*)?\{\s*"[^"]*"\s*:|\[\s*"[^"]*"\s*(?:,\s*"|\]$)',
+    "slf": r"VERSION=\d|(?:N|NODES)=\d+\s+(?:L|LINKS)=\d+$|I=\d+\s+[tW]=|J=\d+\s+S=\d",
+    "grammar": r"%\s*start\s+\S+$|[A-Z][A-Z0-9_/$-]*(?:\[.*\])?\s+->\s+[A-Z\"']",
+    # Two words or more, and one true Penn or UD tag: `TCP/IP` and `AC/DC I/O` are plain text.
+    "tagged": r"(?=.*/(?:NNP?S?|VB[DGNPZ]?|DT|JJ|IN|PRP|RB|UH|NOUN|PROPN|VERB|PRON|\.)(?:\s|$))"
+    rf"(?>{_TAGGED_WORD}\s+)+{_TAGGED_WORD}$",
+}
+
+
+def likely_format(line: str) -> str | None:
+    """The key in `DESCRIPTIONS` of the format that a line plainly has. Ordinary text has none.
+
+    >>> likely_format("owls/NNS hunt/VBP"), likely_format("and/or")
+    ('tagged', None)
+    """
+    line = line.strip()
+    return next((name for name, sign in _SIGNS.items() if re.match(sign, line)), None)
