@@ -1,0 +1,1 @@
+"""Benchmarks on public data. Each module runs as `python -m eval.NAME`."""
