@@ -78,7 +78,9 @@ def _starts_tree(line: Line, first: Line, block: list[Line], depth: int) -> bool
         return False
     if not block:
         return True
-    return line.text[0] != ")" and (line.label is None or first.label not in _ROOT_LABELS)
+    if line.label is None:
+        return line.text[0] != ")"
+    return depth < 0 or first.label not in _ROOT_LABELS
 
 
 def _finished(block: list[Line], depth: int) -> Iterator[list[Line]]:

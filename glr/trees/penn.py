@@ -11,9 +11,9 @@ from glr.trees.blocks import Line, blocks
 from glr.trees.tree import Tree, unescape
 
 # Only ASCII space ends a word: CRAFT has hair spaces inside words.
-_WORD = r"[^ \t\n\r\f\v()]+"
+_WORD = r"[^ \t\n\r\f\v()]++"
 # A tag over its word is one token, which halves the steps of the loop.
-_TOKEN = re.compile(rf"\(\s*([^\s()]*)(?:\s[ \t]*({_WORD})[ \t]*\))?|(\)|{_WORD})")
+_TOKEN = re.compile(rf"\(\s*+([^\s()]*+)(?:\s[ \t]*+({_WORD})[ \t]*+\))? ?|(\)|{_WORD}) ?")
 _LINE_END = re.compile(r"\r\n?|\n")
 
 
@@ -57,7 +57,8 @@ def read_trees(
                 raise InputError(source, number, cause) from None
             if not skip_bad:
                 raise InputError(source, number, str(fault)) from None
-            warn(source, number, f"skipped: {fault}")
+            extent = f" to line {block[-1].number}" if len(block) > 1 else ""
+            warn(source, number, f"skipped{extent}: {fault}")
         else:
             any_read = True
             yield from trees

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
@@ -64,34 +64,52 @@ class Profile:
 
     def clean(self, tree: Tree) -> Tree | None:
         """A cleaned copy under one `ROOT`, or None if no word is left."""
-        labels, clean_leaf = self._labels, self._clean_leaf
-        top: list[Tree | str] = []
-        stack: list[tuple[str, Iterator[Tree | str], list[Tree | str]]] = [("", iter([tree]), top)]
-        while stack:
-            label, pending, kept = stack[-1]
-            for child in pending:
+        return self.clean_in_place(_copy(tree))
+
+    def clean_in_place(self, tree: Tree) -> Tree | None:
+        """Like `clean` but faster, as it uses up the nodes of `tree`."""
+        top = Tree("", [tree])
+        for phrase in reversed(self._edit_nodes(top)):
+            children = phrase.children
+            for child in children:
+                if isinstance(child, Tree) and not child.children:
+                    children[:] = [c for c in children if isinstance(c, str) or c.children]
+                    break
+            if len(children) == 1 and self.collapse_repeats:
+                only = children[0]
+                if isinstance(only, Tree) and only.label == phrase.label:
+                    phrase.children = only.children
+        return self._under_root(top.children) if top.children else None
+
+    def _edit_nodes(self, top: Tree) -> list[Tree]:
+        """Mend labels and words, empty the deleted nodes, and list the phrases, mothers first."""
+        labels, special_tags = self._labels, self._special_tags
+        needs_replacing = self._replaced_text.search
+        phrases = [top]
+        for phrase in phrases:
+            for child in phrase.children:
                 if isinstance(child, str):
-                    kept.append(self._clean_word(child))
+                    self._edit_bare_word(phrase, child)
                     continue
+                child.label = label = labels[child.label]
                 below = child.children
                 if len(below) == 1 and isinstance(word := below[0], str):
-                    if (leaf := clean_leaf(labels[child.label], word)) is not None:
-                        kept.append(leaf)
-                elif (phrase := labels[child.label]) not in self.delete_phrases:
-                    stack.append((phrase, iter(below), []))
-                    break
-            else:
-                stack.pop()
-                if stack and kept:
-                    stack[-1][2].append(self._phrase(label, kept))
-        return self._under_root(top) if top else None
+                    if label in special_tags or needs_replacing(word):
+                        self._edit_leaf(child, word)
+                elif label in self.delete_phrases:
+                    below.clear()
+                else:
+                    phrases.append(child)
+        return phrases
 
-    def _phrase(self, label: str, children: list[Tree | str]) -> Tree:
-        if self.collapse_repeats and len(children) == 1:
-            only = children[0]
-            if isinstance(only, Tree) and only.label == label:
-                return only
-        return Tree(label, children)
+    def _edit_bare_word(self, phrase: Tree, word: str) -> None:
+        if (cleaned := self._clean_word(word)) != word:
+            phrase.children[phrase.children.index(word)] = cleaned
+
+    def _edit_leaf(self, leaf: Tree, word: str) -> None:
+        word = self._clean_word(word)
+        leaf.label, word = self.repair_leaves.get(leaf.label, {}).get(word, (leaf.label, word))
+        leaf.children = [] if leaf.label in self.delete_tags else [word]
 
     def _under_root(self, nodes: list[Tree | str]) -> Tree:
         roots = ("", ROOT, *self.root_labels)
@@ -99,17 +117,8 @@ class Profile:
             nodes = top.children
         return Tree(ROOT, nodes)
 
-    def _clean_leaf(self, tag: str, word: str) -> Tree | None:
-        word = self._clean_word(word)
-        if tag in self.repair_leaves:
-            tag, word = self.repair_leaves[tag].get(word, (tag, word))
-        return None if tag in self.delete_tags else Tree(tag, (word,))
-
     def _clean_word(self, word: str) -> str:
-        pattern = self._replaced_text
-        if pattern is None or not pattern.search(word):
-            return word
-        return pattern.sub(lambda found: self.replace_in_words[found[0]], word)
+        return self._replaced_text.sub(lambda found: self.replace_in_words[found[0]], word)
 
     def _clean_label(self, label: str) -> str:
         if self.strip_function_tags and (parts := _FUNCTION_TAGS.fullmatch(label)):
@@ -117,9 +126,13 @@ class Profile:
         return self.relabel.get(label, label)
 
     @cached_property
-    def _replaced_text(self) -> re.Pattern[str] | None:
+    def _replaced_text(self) -> re.Pattern[str]:
         longest_first = sorted(self.replace_in_words, key=len, reverse=True)
-        return re.compile("|".join(map(re.escape, longest_first))) if longest_first else None
+        return re.compile("|".join(map(re.escape, longest_first)) or "(?!)")
+
+    @cached_property
+    def _special_tags(self) -> frozenset[str]:
+        return frozenset((*self.delete_tags, *self.repair_leaves))
 
     @cached_property
     def _labels(self) -> _Memo:
@@ -135,6 +148,16 @@ class _Memo(dict[str, str]):
     def __missing__(self, key: str) -> str:
         self[key] = value = self.function(key)
         return value
+
+
+def _copy(tree: Tree) -> Tree:
+    copies = [Tree(tree.label, tree.children)]
+    for copy in copies:
+        for index, child in enumerate(copy.children):
+            if isinstance(child, Tree):
+                copies.append(Tree(child.label, child.children))
+                copy.children[index] = copies[-1]
+    return copies[0]
 
 
 def _is_token(value: object) -> bool:

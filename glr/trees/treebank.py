@@ -41,7 +41,7 @@ def read_treebank(
 
     A tree with no word left comes as a childless `ROOT`, so that each input has a result.
     """
-    clean = (profile or Profile.default()).clean
+    clean = (profile or Profile.default()).clean_in_place
     for tree, source, line in read_raw_treebank(
         sources, skip_bad=skip_bad, encoding=encoding, allow_empty=allow_empty
     ):

@@ -1,0 +1,89 @@
+import gzip
+import io
+import sys
+
+import pytest
+
+from glr.errors import GlrError, GlrWarning, InputError
+from glr.files import files_under, read_lines, replacing
+
+TEXT = "the café’s owls\n\nhunt mice\n"
+LINES = [(1, "the café’s owls"), (2, ""), (3, "hunt mice")]
+FORMS = {
+    "utf-8": TEXT.encode(),
+    "bom": TEXT.encode("utf-8-sig"),
+    "utf-16": TEXT.encode("utf-16"),
+    "utf-16-le": TEXT.encode("utf-16-le"),
+    "utf-16-be": TEXT.encode("utf-16-be"),
+    "utf-32": TEXT.encode("utf-32"),
+    "crlf": TEXT.replace("\n", "\r\n").encode(),
+    "cr": TEXT.replace("\n", "\r").encode(),
+    "unended": TEXT.rstrip().encode(),
+    "gzip": gzip.compress(TEXT.encode()),
+    "gzip-utf-16": gzip.compress(TEXT.encode("utf-16")),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_as_the_clean_file(write, form):
+    assert list(read_lines(write("text", FORMS[form]))) == LINES
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_reads_from_standard_input(monkeypatch, form):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(FORMS[form])))
+    assert list(read_lines("-")) == LINES
+
+
+def test_windows_1252_reads_with_one_warning(write):
+    with pytest.warns(GlrWarning, match="text:1: not UTF-8") as caught:
+        lines = list(read_lines(write("text", TEXT.encode("cp1252") * 2)))
+    assert lines[:3] == LINES
+    assert len(caught) == 1
+
+
+def test_a_named_encoding_is_obeyed(write):
+    path = write("text", "совы".encode("koi8-r"))
+    assert list(read_lines(path, "koi8-r")) == [(1, "совы")]
+    with pytest.raises(InputError, match="cannot decode"):
+        list(read_lines(path, "utf-8"))
+    with pytest.raises(GlrError, match="no text encoding called 'owl'"):
+        list(read_lines(path, "owl"))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(bytes(range(256)), "binary file"), (FORMS["gzip"][:-12], "gzip data is damaged")],
+)
+def test_what_is_not_text_is_refused(write, content, cause):
+    with pytest.raises(InputError, match=cause):
+        list(read_lines(write("text", content)))
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(InputError, match="absent: cannot read it"):
+        list(read_lines(tmp_path / "absent"))
+
+
+def test_a_folder_gives_its_visible_files_in_order(write, tmp_path):
+    (tmp_path / "a").mkdir()
+    second, first, _ = write("b", ""), write("a/z", ""), write(".hidden", "")
+    assert files_under([tmp_path, "-"]) == [first, second, "-"]
+
+
+def test_a_file_is_replaced_only_when_complete(write, tmp_path):
+    path = write("model", "old")
+    with replacing(path) as file:
+        file.write(b"new")
+        assert path.read_text() == "old"
+    assert path.read_text() == "new"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_an_interrupted_write_leaves_the_old_file(write, tmp_path):
+    path = write("model", "old")
+    with pytest.raises(KeyboardInterrupt), replacing(path) as file:
+        file.write(b"new")
+        raise KeyboardInterrupt
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]
