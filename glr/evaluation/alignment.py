@@ -1,0 +1,116 @@
+"""Pairing each gold tree with its line of parser output, and scoring the pairs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from glr.errors import GlrError, InputError, warn
+from glr.evaluation.brackets import SentenceScore, score_sentence
+from glr.evaluation.parameters import DEFAULT, UNSCORED, Parameters
+from glr.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr.trees.blocks import COMMENT_MARKS
+from glr.trees.penn import read_trees
+from glr.trees.profile import Profile
+from glr.trees.tree import ROOT, Tree
+from glr.trees.treebank import LocatedTree, read_raw_treebank, read_treebank
+
+# What parsers print when they fail.
+_NO_PARSE = frozenset({"", "()", "(())"})
+
+
+class TreePair(NamedTuple):
+    """A gold tree and its parse, with the place of the parse for messages."""
+
+    gold: Tree
+    test: Tree | None
+    source: str
+    line: int
+
+
+def paired_trees(
+    gold_source: Source,
+    test_source: Source,
+    profile: Profile | None,
+    *,
+    encoding: str | None = None,
+) -> list[TreePair]:
+    """Pair a treebank with parses, one a line. Without a profile, trees stay as written."""
+    return [pair for _, pair in _pairs(gold_source, test_source, profile, encoding)]
+
+
+def score_files(
+    gold_source: Source,
+    test_source: Source,
+    profile: Profile | None,
+    parameters: Parameters = DEFAULT,
+    *,
+    encoding: str | None = None,
+) -> list[SentenceScore]:
+    """Score every pair, with a warning for each whose words differ."""
+    scores = []
+    errors = 0
+    for gold, pair in _pairs(gold_source, test_source, profile, encoding):
+        score = score_sentence(pair.gold, pair.test, parameters)
+        scores.append(score)
+        if score.mismatch is None:
+            continue
+        warn(pair.source, pair.line, f"not scored: {score.mismatch} ({gold.source}:{gold.line})")
+        # EVALB tests its count before adding to it, and so lets one more error by.
+        if parameters.max_errors is not None and errors > parameters.max_errors:
+            cause = f"too many sentences differ in their words (MAX_ERROR {parameters.max_errors})"
+            raise InputError(pair.source, pair.line, cause)
+        errors += 1
+    return scores
+
+
+def _pairs(
+    gold_source: Source, test_source: Source, profile: Profile | None, encoding: str | None
+) -> Iterator[tuple[LocatedTree, TreePair]]:
+    if gold_source == test_source == STANDARD_INPUT:
+        raise GlrError("the gold trees and the parses cannot both come from standard input")
+    golds = _read_gold(gold_source, profile, encoding)
+    tests = list(_read_parses(test_source, profile, encoding))
+    while len(tests) > len(golds) and tests[-1][1] is None:
+        tests.pop()
+    if len(tests) != len(golds):
+        cause = (
+            f"expected a line for each of the {len(golds)} trees in {name_of(gold_source)}, "
+            f"but found {len(tests)}; a sentence without a parse needs a blank line"
+        )
+        raise InputError(name_of(test_source), None, cause)
+    for gold, (line, test) in zip(golds, tests, strict=True):
+        yield gold, TreePair(gold.tree, test, name_of(test_source), line)
+
+
+def _read_gold(source: Source, profile: Profile | None, encoding: str | None) -> list[LocatedTree]:
+    if profile is None:
+        golds = list(read_raw_treebank([source], encoding=encoding, allow_empty=True))
+    else:
+        golds = list(read_treebank([source], profile, encoding=encoding, allow_empty=True))
+    if not golds:
+        raise InputError(name_of(source), None, "there are no gold trees here")
+    return golds
+
+
+def _read_parses(
+    source: Source, profile: Profile | None, encoding: str | None
+) -> Iterator[tuple[int, Tree | None]]:
+    for number, line in read_lines(source, encoding):
+        if line.lstrip().startswith(COMMENT_MARKS):
+            continue
+        nodes = _top_nodes(name_of(source), number, line)
+        if not nodes:
+            yield number, None
+        elif profile is not None:
+            yield number, profile.clean_in_place(Tree(ROOT, nodes))
+        else:
+            yield number, nodes[0] if len(nodes) == 1 else Tree(UNSCORED, nodes)
+
+
+def _top_nodes(name: str, number: int, line: str) -> list[Tree]:
+    if "".join(line.split()) in _NO_PARSE:
+        return []
+    if line.lstrip().startswith("(") and line.count("(") > line.count(")"):
+        raise InputError(name, number, "the tree is not closed: each parse must be on one line")
+    return [tree for _, tree in read_trees([(number, line)], name, allow_empty=True)]
