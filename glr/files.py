@@ -58,7 +58,9 @@ def read_raw_lines(source: Source, encoding: str | None = None) -> Iterator[str]
                     line = line.removeprefix("\ufeff")
                     if _UNDECODED.search(line):
                         if not warned:
-                            warn(name, number, "not UTF-8, so read as Windows-1252 (see --encoding)")
+                            warn(
+                                name, number, "not UTF-8, so read as Windows-1252 (see --encoding)"
+                            )
                         warned = True
                         line = _as_windows_1252(line)
                 yield line
@@ -74,7 +76,9 @@ def read_raw_lines(source: Source, encoding: str | None = None) -> Iterator[str]
 def _as_windows_1252(line: str) -> str:
     raw = line.encode("utf-8", "surrogateescape")
     # The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
-    return _UNDECODED.sub(lambda m: chr(ord(m[0]) - 0xDC00), raw.decode("cp1252", "surrogateescape"))
+    return _UNDECODED.sub(
+        lambda m: chr(ord(m[0]) - 0xDC00), raw.decode("cp1252", "surrogateescape")
+    )
 
 
 @contextmanager

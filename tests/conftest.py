@@ -1,7 +1,14 @@
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from glr.cli import main
+from glr.grammar.backbone import Backbone
+from glr.model.archive import save_model
+from glr.resources import shipped
+from glr.training import Treebank, build_model
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,3 +35,26 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture(scope="session")
+def english():
+    """A model of the small treebank that ships with glr."""
+    return build_model(Treebank([shipped("grammars/english.mrg")]), Backbone())
+
+
+@pytest.fixture(scope="session")
+def english_file(english, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "english.glr"
+    save_model(english, path)
+    return path
+
+
+@pytest.fixture
+def run():
+    """Run the `glr` command; anything but a clean exit or a message fails the test."""
+
+    def run_command(*arguments, stdin=""):
+        return CliRunner().invoke(main, list(map(str, arguments)), stdin, catch_exceptions=False)
+
+    return run_command

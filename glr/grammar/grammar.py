@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from unicodedata import normalize
 
 from glr.trees.tree import ROOT
 
@@ -14,6 +15,9 @@ END = 0
 
 ACCEPT = 0
 """The rule that augments the grammar."""
+
+SHIFT = -1
+"""An action is the number of a rule to reduce by, or this."""
 
 
 class Symbol(NamedTuple):
@@ -60,6 +64,8 @@ class Grammar:
     rules: Sequence[Rule]
     probabilities: Sequence[float] | None = None
     """One for each rule, if the grammar's writer gave them."""
+    reads_words: bool = True
+    """Whether a terminal can match a word. A treebank's terminals match only tags."""
 
     @classmethod
     def from_productions(
@@ -90,6 +96,48 @@ class Grammar:
     def terminal_ids(self) -> dict[str, int]:
         """Each terminal's number by its name, without the end marker."""
         return {self.symbols[i].name: i for i in range(1, self.terminal_count)}
+
+    def terminals_of(self, words: Sequence[str], tags: Sequence[str | None]) -> list[int]:
+        """The terminal for each tagged or untagged word; -1 where the grammar has none."""
+        ids = self.terminal_ids
+        found = [-1 if tag is None else ids.get(tag, -1) for tag in tags]
+        if -1 in found and self.reads_words:
+            for i, word in enumerate(words):
+                if found[i] == -1:
+                    found[i] = ids.get(normalize("NFC", word), -1)
+        return found
+
+    @cached_property
+    def rule_ids(self) -> dict[Production, int]:
+        """Each rule's number by its production."""
+        symbols = self.symbols
+        return {
+            Production(symbols[lhs], tuple(symbols[x] for x in rhs)): i
+            for i, (lhs, rhs) in enumerate(self.rules)
+        }
+
+    def to_json(self) -> dict[str, Any]:
+        """The grammar as model and forest files hold it."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Grammar:
+        """Undo `to_json`. Raises `ValueError`, `TypeError` or `KeyError` on anything else."""
+        symbols = [
+            Symbol(str(name), bool(is_terminal), tuple(map(str, labels)))
+            for name, is_terminal, labels in data["symbols"]
+        ]
+        rules = [Rule(int(lhs), tuple(map(int, rhs))) for lhs, rhs in data["rules"]]
+        given = data["probabilities"]
+        probabilities = None if given is None else [float(p) for p in given]
+        grammar = cls(symbols, rules, probabilities, bool(data["reads_words"]))
+        if not all(symbol.terminal for symbol in symbols[: grammar.terminal_count]):
+            raise ValueError("the terminals do not come first")
+        if not all(0 <= x < len(symbols) for lhs, rhs in rules for x in (lhs, *rhs)):
+            raise ValueError("a rule names a symbol that does not exist")
+        if given is not None and (len(given) != len(rules) or not all(0 <= p <= 1 for p in given)):
+            raise ValueError("the rules' probabilities are wrong")
+        return grammar
 
     def rule_text(self, rule: int, dot: int | None = None) -> str:
         """A rule as `S -> NP VP`; with `dot`, the item `S -> NP . VP`."""

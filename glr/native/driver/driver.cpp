@@ -257,6 +257,8 @@ void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis,
   const int32_t lookahead =
       last != kNone ? stack_.links[last].lookahead : stack_.vertices[below].lookahead;
   const int32_t lhs = rules_.lhs[rule];
+  // Each first arc has a start vertex of its own, but the forest has one root.
+  if (rule == kAcceptRule && stack_.vertices[below].position == 0) below = 0;
   const int32_t what = dot == 0 ? ~lhs : rules_.offsets[rule] + dot;
   int32_t& index = link_index_.at(pack(below, what), lookahead);
   if (index == kNone) {

@@ -1,0 +1,67 @@
+"""The `glr` command."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import os
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from glr import __version__
+from glr.errors import GlrError, GlrWarning
+from glr.progress import showing_progress
+
+# Each command is imported only when it runs, to keep the start quick.
+_COMMANDS = {
+    "parse": "parse.parse",
+    "build": "build.build",
+    "train": "build.train",
+    "info": "info.info",
+    "eval": "evaluate.evaluate",
+    "compare": "compare.compare",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, function = _COMMANDS[cmd_name].split(".")
+        return getattr(importlib.import_module(f"glr.cli.{module}"), function)
+
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            with warnings.catch_warnings(), showing_progress():
+                warnings.simplefilter("always", GlrWarning)
+                warnings.showwarning = _show_warning
+                super().invoke(ctx)
+            sys.stdout.flush()
+        except GlrError as error:
+            raise click.ClickException(str(error)) from None
+        except MemoryError:
+            raise click.ClickException("out of memory") from None
+        except OSError as error:
+            # Python flushes again as it exits, and would report the same fault as a traceback.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(0)
+            raise click.ClickException(f"cannot write the output: {error.strerror}") from None
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    click.echo(f"Warning: {message}", err=True)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="glr")
+def main() -> None:
+    """A statistical GLR parser: every reading of a sentence, with its probability."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", newline="\n")

@@ -1,0 +1,110 @@
+"""`glr build` and `glr train`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+import click
+
+from glr.cli import options
+from glr.errors import InputError
+from glr.grammar.backbone import Backbone
+from glr.model.archive import is_model_file, save_model
+from glr.model.model import Model
+from glr.parser import open_model
+from glr.table.table import MAX_STATES, METHODS
+from glr.training import Treebank, build_model, train_scorer
+from glr.trees.profile import Profile
+
+
+@click.command()
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="MODEL", required=True, help="The model file to write.")
+@click.option(
+    "--binarise/--flat",
+    default=Backbone.binarise,
+    show_default=True,
+    help="Split long rules from the left, or keep them as the treebank has them.",
+)
+@click.option(
+    "--markov",
+    type=click.IntRange(0),
+    help=f"Daughters that a binarised rule remembers.  [default: {Backbone.markov}]",
+)
+@click.option("--parents", is_flag=True, help="Add its mother's label to each phrase.")
+@click.option("--min-count", type=click.IntRange(1), default=1, help="Drop rules seen less often.")
+@click.option("--table", type=click.Choice(METHODS), default=METHODS[0], show_default=True)
+@click.option(
+    "--max-states",
+    type=click.IntRange(1, 2**31 - 1),
+    default=MAX_STATES,
+    show_default=True,
+    help="Refuse a larger table.",
+)
+@options.reading_trees
+def build(
+    sources: tuple[str, ...],
+    output: str,
+    binarise: bool,
+    markov: int | None,
+    parents: bool,
+    min_count: int,
+    table: str,
+    max_states: int,
+    profile: Profile | None,
+    skip_bad: bool,
+    encoding: str | None,
+) -> None:
+    """Build a model from treebank files or folders, or from a grammar file."""
+    if markov is not None and not binarise:
+        raise click.UsageError("--markov needs --binarise")
+    _check_destination(output, sources)
+    backbone = Backbone(binarise, Backbone.markov if markov is None else markov, parents, min_count)
+    treebank = Treebank(sources, profile or Profile.default(), skip_bad, encoding)
+    _save(build_model(treebank, backbone, table, max_states), output)
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL")
+@click.argument("sources", metavar="DATA...", nargs=-1, required=True)
+@click.option("--scorer", default="inui", show_default=True, help="The scorer to estimate.")
+@click.option("-o", "--output", metavar="MODEL2", help="Write here, and leave MODEL as it is.")
+@options.reading_trees
+def train(
+    model_file: str,
+    sources: tuple[str, ...],
+    scorer: str,
+    output: str | None,
+    profile: Profile | None,
+    skip_bad: bool,
+    encoding: str | None,
+) -> None:
+    """Add a scorer to a model, or estimate one again, from trees.
+
+    The scorers pcfg, state, lookahead, briscoe-carroll and inui share their counts, so training
+    one trains them all.
+    """
+    model = open_model(model_file)
+    if output is None and not is_model_file(model_file):
+        raise click.UsageError("MODEL is a grammar file, so name the model to write with -o")
+    _check_destination(output or model_file, sources)
+    treebank = Treebank(sources, profile or model.profile or Profile.default(), skip_bad, encoding)
+    train_scorer(model, treebank, scorer)
+    _save(model, output or model_file)
+
+
+def _check_destination(output: str, sources: Sequence[str]) -> None:
+    """Fail before the long work, not after it."""
+    if not os.path.isdir(os.path.dirname(output) or "."):
+        raise InputError(output, None, "cannot write it: there is no such folder")
+    if os.path.isdir(output):
+        raise InputError(output, None, "cannot write it: it is a folder")
+    if os.path.realpath(output) in map(os.path.realpath, sources):
+        raise InputError(output, None, "the model would overwrite its own source")
+
+
+def _save(model: Model, output: str) -> None:
+    save_model(model, output)
+    sizes = f"{len(model.grammar.rules) - 1:,} rules, {model.table.states:,} states"
+    click.echo(f"Wrote {output}: {sizes}.", err=True)

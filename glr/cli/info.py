@@ -1,0 +1,69 @@
+"""`glr info`."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from glr.cli import options
+from glr.model.model import Model
+from glr.parser import open_model
+from glr.scorers.registry import ready_scorers
+from glr.table import display
+
+_CONFLICTS_SHOWN = 50
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL")
+@options.as_json
+@click.option("--grid", is_flag=True, help="Print a small table in full.")
+@click.option("--conflicts", is_flag=True, help=f"Describe the first {_CONFLICTS_SHOWN} conflicts.")
+@click.option("--dot", is_flag=True, help="Print the automaton for Graphviz.")
+def info(model_file: str, as_json: bool, grid: bool, conflicts: bool, dot: bool) -> None:
+    """Describe a model or a grammar file: its sizes, conflicts and scorers."""
+    if as_json + grid + conflicts + dot > 1:
+        raise click.UsageError("choose one of --json, --grid, --conflicts and --dot")
+    model = open_model(model_file)
+    if grid:
+        click.echo(display.grid(model.table))
+    elif conflicts:
+        lines = display.conflict_lines(model.table, _CONFLICTS_SHOWN)
+        click.echo("\n".join(lines) or "The table has no conflicts.")
+    elif dot:
+        click.echo(display.automaton_dot(model.table))
+    elif as_json:
+        click.echo(json.dumps(_facts(model), indent=2))
+    else:
+        for name, value in _facts(model).items():
+            if value is not None:
+                click.echo(f"{name.replace('_', ' '):<25}{_readable(value)}")
+
+
+def _facts(model: Model) -> dict[str, Any]:
+    grammar, conflicts = model.grammar, model.table.conflicts()
+    # The end marker, and the rule and symbol that augment the grammar, are ours, not the user's.
+    return {
+        "table": model.table.method,
+        "rules": len(grammar.rules) - 1,
+        "terminals": grammar.terminal_count - 1,
+        "nonterminals": len(grammar.symbols) - grammar.terminal_count - 1,
+        "states": model.table.states,
+        "actions": conflicts.actions,
+        "conflicts": conflicts.cells,
+        "shift_reduce_conflicts": conflicts.shift_reduce,
+        "reduce_reduce_conflicts": conflicts.reduce_reduce,
+        "scorers": ready_scorers(model),
+        "backbone": model.backbone and asdict(model.backbone),
+    }
+
+
+def _readable(value: Any) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key}={item}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(value)
+    return f"{value:,}" if isinstance(value, int) else str(value)

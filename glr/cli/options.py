@@ -1,0 +1,106 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import click
+
+from glr.driver.driver import Limits
+from glr.scorers.counts import SMOOTHINGS
+from glr.trees.profile import Profile
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+_POSITIVE = click.FloatRange(0, min_open=True)
+
+
+def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    """Several option decorators as one."""
+
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+encoding = click.option(
+    "--encoding", metavar="NAME", help="The input's encoding, if it is not recognised."
+)
+
+profile = click.option(
+    "--profile",
+    metavar="FILE",
+    callback=lambda context, option, path: Profile.read(path) if path else None,
+    help="YAML that says what to strip or repair in trees.",
+)
+
+reading_trees = together(
+    profile,
+    click.option("--skip-bad", is_flag=True, help="Warn of a malformed tree and go on."),
+    encoding,
+)
+
+searching = together(
+    click.option(
+        "--smoothing",
+        type=click.Choice(SMOOTHINGS),
+        help=f"For scorers estimated from counts.  [default: {SMOOTHINGS[0]}]",
+    ),
+    click.option("--guide", metavar="SCORER", help="The scorer that steers the beam."),
+    click.option(
+        "--beam",
+        type=_POSITIVE,
+        metavar="NATS",
+        help="Drop stacks this far below the best. A treebank's grammar has a beam by default.",
+    ),
+    click.option("--exact", is_flag=True, help="No beam: the default for a hand-written grammar."),
+    click.option(
+        "--max-seconds",
+        type=_POSITIVE,
+        default=Limits.seconds,
+        show_default=True,
+        help="Time for one sentence; past a limit it gets fragments.",
+    ),
+    click.option(
+        "--max-memory",
+        type=_POSITIVE,
+        default=Limits.megabytes,
+        show_default=True,
+        metavar="MB",
+        help="Memory for one sentence's stack.",
+    ),
+    click.option(
+        "--max-tokens",
+        type=click.IntRange(1),
+        default=Limits.tokens,
+        show_default=True,
+        help="A longer sentence is parsed in pieces.",
+    ),
+)
+
+
+def search_settings(
+    smoothing: str | None,
+    guide: str | None,
+    beam: float | None,
+    exact: bool,
+    max_seconds: float,
+    max_memory: float,
+    max_tokens: int,
+) -> dict[str, Any]:
+    """The `searching` options as keyword arguments of `Parser`."""
+    if exact and beam is not None:
+        raise click.UsageError("choose one of --beam and --exact")
+    return {
+        "smoothing": smoothing,
+        "guide": guide,
+        "beam": math.inf if exact else beam,
+        "limits": Limits(max_seconds, max_memory, max_tokens),
+    }

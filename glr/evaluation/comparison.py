@@ -1,0 +1,155 @@
+"""Scorers side by side on one set of gold trees."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
+from glr.evaluation.oracle import oracle_tree
+from glr.evaluation.significance import wilcoxon
+from glr.forest.forest import Forest
+from glr.lattice.readers import lattice_of
+from glr.model.model import Model, NotDerivable
+from glr.parser import Parser
+from glr.progress import track
+from glr.scorers.registry import make_scorer, ready_scorers
+from glr.scorers.scorer import Scorer, Uniform
+from glr.trees.tree import Tree
+
+OWN_GUIDE = "own"
+"""As a guide: let each scorer search as `glr parse` would have it."""
+
+COLUMNS = (
+    "scorer",
+    "guide",
+    "f1",
+    "precision",
+    "recall",
+    "exact_match",
+    "coverage",
+    "oracle_f1",
+    "log_likelihood",
+    "zero_probability",
+    "sentences_per_second",
+    "wilcoxon_z",
+    "p_value",
+)
+
+
+@dataclass
+class _Search:
+    """One guide's forests."""
+
+    name: str
+    parser: Parser
+    seconds: float = 0.0
+    full: int = 0
+    oracle: list[SentenceScore] = field(default_factory=list)
+
+    def forest(self, gold: Tree) -> Forest:
+        lattice = lattice_of(gold)
+        started = time.perf_counter()
+        forest = self.parser.parse(lattice)
+        self.seconds += time.perf_counter() - started
+        self.full += forest.status.full
+        self.oracle.append(score_sentence(gold, oracle_tree(forest, gold)))
+        return forest
+
+
+@dataclass
+class _Contestant:
+    """One scorer's results."""
+
+    name: str
+    scorer: Scorer
+    search: _Search
+    seconds: float = 0.0
+    scores: list[SentenceScore] = field(default_factory=list)
+    log_probs: list[float] = field(default_factory=list)
+
+    def rank(self, forest: Forest, gold: Tree) -> None:
+        started = time.perf_counter()
+        if self.scorer is not self.search.parser.scorer:
+            forest = self.scorer.score(forest)
+        # Breaking the uninformed scorer's ties by the forest's order would leak the guide's view.
+        uninformed = isinstance(self.scorer, Uniform)
+        tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
+        self.seconds += time.perf_counter() - started
+        self.scores.append(score_sentence(gold, tree))
+
+    def weigh(self, gold_forest: Forest) -> None:
+        if not isinstance(self.scorer, Uniform):
+            self.log_probs.append(self.scorer.score(gold_forest).log_total)
+
+    def row(self, best: _Contestant) -> dict[str, Any]:
+        possible = [value for value in self.log_probs if value > -math.inf]
+        z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
+        row = {
+            **summarise(self.scores),
+            "scorer": self.name,
+            "guide": self.search.name,
+            "coverage": 100 * self.search.full / len(self.scores),
+            "oracle_f1": summarise(self.search.oracle)["f1"],
+            "log_likelihood": math.fsum(possible) / len(possible) if possible else None,
+            "zero_probability": len(self.log_probs) - len(possible),
+            "sentences_per_second": len(self.scores) / (self.seconds + self.search.seconds),
+            "wilcoxon_z": None if self is best else z,
+            "p_value": None if self is best else p,
+        }
+        return {column: row[column] for column in COLUMNS}
+
+
+def compare_scorers(
+    model: Model,
+    gold_trees: Sequence[Tree],
+    scorers: Sequence[str],
+    guide: str | None = None,
+    smoothing: str | None = None,
+    **search: Any,
+) -> dict[str, Any]:
+    """Parse the gold trees' words and tags under each scorer. `search` goes to `Parser`.
+
+    All rank the same forests, those of `guide`, unless that is `OWN_GUIDE`.
+    """
+    guide = guide or ready_scorers(model)[0]
+    searches: dict[str, _Search] = {}
+    contestants = []
+    for name in dict.fromkeys([*scorers, "uniform"]):
+        scorer = make_scorer(model, name, smoothing)
+        leader = guide
+        if guide == OWN_GUIDE:
+            leader = name if scorer.steers_well else ready_scorers(model)[0]
+        if leader not in searches:
+            parser = Parser(model, leader, guide=leader, smoothing=smoothing, **search)
+            searches[leader] = _Search(leader, parser)
+        if leader == name:
+            scorer = searches[leader].parser.scorer
+        contestants.append(_Contestant(name, scorer, searches[leader]))
+
+    derivable = 0
+    for gold in track(gold_trees, "Comparing"):
+        forests = {name: found.forest(gold) for name, found in searches.items()}
+        for contestant in contestants:
+            contestant.rank(forests[contestant.search.name], gold)
+        with suppress(NotDerivable):
+            gold_forest = model.forest_of(gold)
+            derivable += 1
+            for contestant in contestants:
+                contestant.weigh(gold_forest)
+
+    contestants.sort(key=lambda contestant: -summarise(contestant.scores)["f1"])
+    return {
+        "sentences": len(gold_trees),
+        "derivable": derivable,
+        "guide": guide,
+        "beams": {
+            n: None if s.parser.beam == math.inf else s.parser.beam for n, s in searches.items()
+        },
+        "best": contestants[0].name,
+        "rows": [contestant.row(contestants[0]) for contestant in contestants],
+    }

@@ -1,0 +1,130 @@
+"""Forests as JSON, which reads back, and as Graphviz DOT."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr import _native
+from glr.dot import quote
+from glr.errors import GlrError
+from glr.forest.forest import NONE, Forest, Status
+from glr.grammar.grammar import END, Grammar, Rule
+from glr.lattice.lattice import Lattice
+
+FORMAT = "glr-forest"
+VERSION = 1
+
+
+def finite(value: float) -> float | None:
+    """JSON has no infinity, so the log of 0 is written as null."""
+    return value if value > -math.inf else None
+
+
+def forest_to_json(forest: Forest) -> dict[str, Any]:
+    """A forest that stands alone: it holds the symbols and rules that it uses."""
+    forest = _with_own_grammar(forest)
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "status": forest.status._asdict(),
+        "grammar": forest.grammar.to_json(),
+        "lattice": asdict(forest.lattice),
+        "nodes": _columns(forest.nodes),
+        "edges": _columns(forest.edges),
+        "weights": [finite(weight) for weight in forest.weights.tolist()],
+    }
+
+
+def forest_from_json(data: Mapping[str, Any]) -> Forest:
+    """Undo `forest_to_json`."""
+    try:
+        if data["format"] != FORMAT:
+            raise ValueError("it has another format")
+        if data["version"] > VERSION:
+            raise GlrError(f"this forest has format version {data['version']}: upgrade glr")
+        status = Status(**{**data["status"], "unknown": tuple(data["status"]["unknown"])})
+        forest = Forest(
+            Grammar.from_json(data["grammar"]),
+            Lattice(**data["lattice"]),
+            _records(data["nodes"], _native.NODE),
+            _records(data["edges"], _native.EDGE),
+            np.array([-math.inf if w is None else w for w in data["weights"]], float),
+            status,
+        )
+        _check(forest)
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise GlrError(f"this is not a glr forest, or it is damaged ({error!r})") from None
+    return forest
+
+
+def _columns(records: NDArray[np.void]) -> dict[str, list[int]]:
+    return {name: records[name].tolist() for name in records.dtype.names or ()}
+
+
+def _records(columns: Mapping[str, list[int]], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    rows = zip(*(columns[name] for name in dtype.names or ()), strict=True)
+    return np.array(list(rows), dtype)
+
+
+def _check(forest: Forest) -> None:
+    arcs = {len(column) for column in asdict(forest.lattice).values()}
+    if len(forest.inside()) != len(forest.nodes) or len(arcs) != 1:
+        raise ValueError("its arrays differ in length")
+    for values, low, limit in (
+        (forest.nodes["symbol"], NONE, len(forest.grammar.symbols)),
+        (forest.edges["rule"], NONE, len(forest.grammar.rules)),
+        (forest.nodes["lookahead"], NONE, min(arcs)),
+    ):
+        if ((values < low) | (values >= limit)).any():
+            raise ValueError("an index is out of range")
+    leaves = forest.nodes["arc"][forest.edges["head"][forest.leaf_edges()]]
+    if ((leaves < 0) | (leaves >= min(arcs))).any():
+        raise ValueError("a leaf has no arc")
+
+
+def _with_own_grammar(forest: Forest) -> Forest:
+    grammar, nodes, edges = forest.grammar, forest.nodes.copy(), forest.edges.copy()
+    rules = sorted(set(edges["rule"].tolist()) - {NONE})
+    in_rules = (x for r in rules for x in (grammar.rules[r].lhs, *grammar.rules[r].rhs))
+    symbols = sorted({END, *in_rules, *nodes["symbol"].tolist()} - {NONE})
+    new = {old: i for i, old in enumerate(symbols)}
+    nodes["symbol"] = np.searchsorted([NONE, *symbols], nodes["symbol"]) - 1
+    edges["rule"] = np.searchsorted([NONE, *rules], edges["rule"]) - 1
+    kept = (grammar.rules[rule] for rule in rules)
+    own = Grammar(
+        [grammar.symbols[symbol] for symbol in symbols],
+        [Rule(new[lhs], tuple(new[x] for x in rhs)) for lhs, rhs in kept],
+        reads_words=grammar.reads_words,
+    )
+    return Forest(own, forest.lattice, nodes, edges, forest.weights, forest.status)
+
+
+def forest_to_dot(forest: Forest) -> str:
+    """Constituents as boxes with their posteriors, and a dot for each packed alternative."""
+    lines = ["digraph forest {", "  ordering=out; node [shape=box]; edge [arrowhead=none];"]
+    symbols, words = forest.grammar.symbols, forest.lattice.words
+    rows = forest.nodes[["symbol", "start", "end", "arc"]].tolist()
+    shares = forest.node_posteriors().tolist()
+    for node, ((symbol, start, end, arc), share) in enumerate(zip(rows, shares, strict=True)):
+        if symbol == NONE:
+            lines.append(f'  n{node} [shape=circle, width=0.1, label=""];')
+        elif symbols[symbol].terminal:
+            text = " ".join(filter(None, [forest.lattice.tags[arc], words[arc]]))
+            lines.append(f"  n{node} [shape=plaintext, label={quote(text)}];")
+        else:
+            name = " ".join(symbols[symbol].labels) or symbols[symbol].name
+            lines.append(f"  n{node} [label={quote(f'{name} {start}-{end} ({share:.3g})')}];")
+    alternatives = np.bincount(forest.edges["head"])
+    for edge, (head, left, right, _) in enumerate(forest.edges.tolist()):
+        mother = f"n{head}"
+        if alternatives[head] > 1:
+            lines.append(f"  e{edge} [shape=point]; {mother} -> e{edge} [style=dashed];")
+            mother = f"e{edge}"
+        lines += [f"  {mother} -> n{tail};" for tail in (left, right) if tail != NONE]
+    return "\n".join([*lines, "}"])

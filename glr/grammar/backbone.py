@@ -1,0 +1,138 @@
+"""The context-free backbone of a treebank, and the LR derivations of its trees."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import chain
+
+from glr.errors import GlrError
+from glr.grammar.grammar import Grammar, Production, Symbol, nonterminal, terminal
+from glr.trees.tree import ROOT, Tree
+
+Step = Symbol | Production
+"""A terminal to shift, or a rule to reduce by."""
+
+_terminal = lru_cache(maxsize=4096)(terminal)
+
+
+@dataclass(frozen=True)
+class Backbone:
+    """How trees become rules. Each symbol remembers its labels, so output has the original shape.
+
+    Unary chains are always collapsed into one symbol, which keeps the grammar free of cycles.
+    """
+
+    binarise: bool = False
+    """Whether to split long rules, from the left, with hidden helper symbols."""
+    markov: int = 0
+    """How many of its last daughters a helper symbol remembers."""
+    parents: bool = False
+    """Whether a phrase's symbol includes its mother's label."""
+    min_count: int = 1
+    """Rules seen less often are dropped."""
+
+    def __post_init__(self) -> None:
+        if self.markov < 0 or self.min_count < 1:
+            raise GlrError("the Markov order must be at least 0, and the minimum count at least 1")
+
+    def grammar(self, trees: Iterable[Tree]) -> Grammar:
+        """Read the rules off cleaned trees. The order of the trees does not matter."""
+        counts = Counter(chain.from_iterable(map(self.steps, trees)))
+        kept = sorted(
+            step
+            for step, count in counts.items()
+            if isinstance(step, Production) and count >= self.min_count
+        )
+        start = nonterminal(ROOT)
+        if not any(production.lhs == start for production in kept):
+            raise GlrError(f"no rule for {ROOT} is seen {self.min_count} times: lower --min-count")
+        return replace(Grammar.from_productions(start, kept), reads_words=False)
+
+    def steps(self, tree: Tree) -> Iterator[Step]:
+        """The shifts and reductions that build a tree under `ROOT`."""
+        stack = [(nonterminal(tree.label), iter(tree.children), len(tree.children), list[Symbol]())]
+        while stack:
+            mother, children, count, built = stack[-1]
+            if self.binarise and len(built) >= 2 and len(built) < count:
+                yield self._production(self._helper(mother, built), mother, built)
+            child = next(children, None)
+            if child is None:
+                yield self._production(mother, mother, built)
+                stack.pop()
+                if stack:
+                    stack[-1][3].append(mother)
+            elif isinstance(child, str):
+                raise GlrError(f"the word {child!r} has no tag of its own")
+            elif child.is_tag:
+                built.append(_terminal(child.label))
+                yield built[-1]
+            else:
+                labels, foot = _unary_chain(child)
+                symbol = _phrase(labels, mother.labels[-1] if self.parents else None)
+                stack.append((symbol, iter(foot.children), len(foot.children), []))
+
+    def _production(self, lhs: Symbol, mother: Symbol, built: list[Symbol]) -> Production:
+        if self.binarise and len(built) > 2:
+            return Production(lhs, (self._helper(mother, built[:-1]), built[-1]))
+        return Production(lhs, tuple(built))
+
+    def _helper(self, mother: Symbol, daughters: list[Symbol]) -> Symbol:
+        remembered = daughters[-self.markov :] if self.markov else ()
+        parent = mother.name.partition("^")[2] if self.parents else ""
+        return _helper(mother.labels[-1], parent, tuple(remembered))
+
+
+def _unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
+    labels = [tree.label]
+    while (
+        len(tree.children) == 1 and isinstance(only := tree.children[0], Tree) and not only.is_tag
+    ):
+        tree = only
+        labels.append(tree.label)
+    return tuple(labels), tree
+
+
+@lru_cache(maxsize=4096)
+def _phrase(labels: tuple[str, ...], parent: str | None) -> Symbol:
+    name = "+".join(labels) + ("" if parent is None else f"^{parent}")
+    # A ROOT inside a tree must not be taken for the start symbol.
+    return Symbol(name + "+" if name == ROOT else name, False, labels)
+
+
+@lru_cache(maxsize=65536)
+def _helper(label: str, parent: str, remembered: tuple[Symbol, ...]) -> Symbol:
+    history = "".join(f"<{(s.labels or (s.name,))[0]}" for s in remembered)
+    return Symbol(f"@{label}{parent and '^'}{parent}{history}", False)
+
+
+def literal_steps(tree: Tree, grammar: Grammar) -> Iterator[Step]:
+    """The steps that build a tree in a hand-written grammar's own labels."""
+    start = grammar.symbols[grammar.rules[0].rhs[0]]
+    if tree.label == ROOT != start.name and len(tree.children) == 1:
+        tree = tree.children[0] if isinstance(tree.children[0], Tree) else tree
+
+    def symbol(node: Tree | str) -> Symbol:
+        if isinstance(node, str):
+            return terminal(node)
+        as_phrase = nonterminal(node.label)
+        is_terminal = node.is_tag and node.label in grammar.terminal_ids
+        if (
+            is_terminal
+            and Production(as_phrase, (terminal(node.leaves()[0]),)) not in grammar.rule_ids
+        ):
+            return terminal(node.label)
+        return as_phrase
+
+    stack: list[Tree | str | Production] = [tree]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Production):
+            yield node
+        elif (mother := symbol(node)).terminal or isinstance(node, str):
+            yield mother
+        else:
+            stack.append(Production(mother, tuple(map(symbol, node.children))))
+            stack.extend(reversed(node.children))

@@ -1,0 +1,102 @@
+"""The lattice: a sentence, a sentence with several tags a word, or a word graph."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from glr.errors import GlrError
+
+
+class Arc(NamedTuple):
+    """A word between two nodes, with a natural-log weight."""
+
+    start: Hashable
+    end: Hashable
+    word: str
+    tag: str | None = None
+    weight: float = 0.0
+
+
+@dataclass(frozen=True)
+class Lattice:
+    """Arcs as columns, sorted by start. Every path leads from node 0 to node `length`."""
+
+    starts: Sequence[int]
+    ends: Sequence[int]
+    words: Sequence[str]
+    tags: Sequence[str | None]
+    weights: Sequence[float]
+
+    @classmethod
+    def from_tokens(cls, words: Sequence[str], tags: Sequence[str | None] | None = None) -> Lattice:
+        """One path."""
+        count = len(words)
+        if tags is not None and len(tags) != count:
+            raise GlrError(f"there are {count} words but {len(tags)} tags")
+        starts, ends = list(range(count)), list(range(1, count + 1))
+        return cls(starts, ends, list(words), list(tags or [None] * count), [0.0] * count)
+
+    @classmethod
+    def from_weighted_tags(
+        cls, words: Sequence[str], tags: Sequence[Mapping[str, float]]
+    ) -> Lattice:
+        """An arc for each tag of each word. Tags map to probabilities, and 0 rules one out."""
+        if len(tags) != len(words):
+            raise GlrError(f"there are {len(words)} words but {len(tags)} sets of tags")
+        arcs = []
+        for i, (word, choices) in enumerate(zip(words, tags, strict=True)):
+            if not any(choices.values()) or not all(0 <= p < math.inf for p in choices.values()):
+                raise GlrError(f"the tags of {word!r} need finite weights, one of them above 0")
+            arcs += [(i, i + 1, word, tag, math.log(p)) for tag, p in choices.items() if p]
+        return cls._from_rows(arcs)
+
+    @classmethod
+    def from_arcs(cls, arcs: Iterable[Arc]) -> Lattice:
+        """A word graph with one first and one last node. Nodes may have any names."""
+        import networkx as nx
+
+        rows = [Arc(*arc) for arc in arcs]
+        graph = nx.DiGraph([(arc.start, arc.end) for arc in rows])
+        if not nx.is_directed_acyclic_graph(graph):
+            raise GlrError(f"the lattice has a cycle through node {nx.find_cycle(graph)[0][0]!r}")
+        for which, degrees in ("first", graph.in_degree), ("last", graph.out_degree):
+            if len(loose := [node for node, degree in degrees if degree == 0]) > 1:
+                raise GlrError(f"the lattice has more than one {which} node: {loose[:5]}")
+        for arc in rows:
+            if not math.isfinite(arc.weight):
+                raise GlrError(f"the arc for {arc.word!r} has the log weight {arc.weight}")
+        number = {node: i for i, node in enumerate(nx.topological_sort(graph))}
+        numbered = [(number[a.start], number[a.end], a.word, a.tag, a.weight) for a in rows]
+        return cls._from_rows(sorted(numbered, key=lambda row: row[0]))
+
+    @classmethod
+    def _from_rows(cls, rows: Sequence[tuple[int, int, str, str | None, float]]) -> Lattice:
+        return cls(*map(list, zip(*rows, strict=True))) if rows else cls.from_tokens([])
+
+    @property
+    def length(self) -> int:
+        """The last node: for a sentence, the number of words."""
+        return self.ends[-1] if self.ends else 0
+
+    def best_path(self) -> list[int]:
+        """The arcs of the path with the greatest weight."""
+        if len(self.starts) == self.length:
+            return list(range(self.length))
+        best = {0: (0.0, -1)}
+        for arc, (start, end) in enumerate(zip(self.starts, self.ends, strict=True)):
+            weight = best[start][0] + self.weights[arc]
+            if end not in best or weight > best[end][0]:
+                best[end] = weight, arc
+        path, node = [], self.length
+        while node:
+            path.append(best[node][1])
+            node = self.starts[path[-1]]
+        return path[::-1]
+
+    @property
+    def tokens(self) -> list[str]:
+        """The words; of a word graph, those on its best path."""
+        return [self.words[arc] for arc in self.best_path()]

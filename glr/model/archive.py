@@ -1,0 +1,136 @@
+"""The model file: a zip archive of a JSON manifest and raw little-endian arrays."""
+
+from __future__ import annotations
+
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr.errors import GlrError, InputError
+from glr.files import Source, name_of, replacing
+from glr.grammar.backbone import Backbone
+from glr.grammar.grammar import Grammar
+from glr.model.model import Model, Parameters
+from glr.table.table import METHODS, Table
+from glr.trees.profile import Profile
+
+FORMAT = "glr-model"
+VERSION = 1
+
+_MANIFEST = "manifest.json"
+_NUMERIC_KINDS = "biuf"
+# No real model unpacks to more than this many times its size.
+_MOST_COMPRESSION = 200
+_DAMAGE = (
+    AttributeError,
+    EOFError,
+    GlrError,
+    LookupError,
+    OverflowError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+def is_model_file(source: Source) -> bool:
+    """Whether a file starts as a zip archive does."""
+    try:
+        with open(source, "rb") as file:
+            return file.read(4) == b"PK\x03\x04"
+    except OSError:
+        return False
+
+
+def save_model(model: Model, path: Source) -> None:
+    """Write a model atomically. The same model always gives the same bytes."""
+    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
+        manifest = {
+            "format": FORMAT,
+            "version": VERSION,
+            "method": model.table.method,
+            "grammar": model.grammar.to_json(),
+            "backbone": model.backbone and asdict(model.backbone),
+            "profile": model.profile and model.profile.to_json(),
+            "table": _write_arrays(archive, "table", model.table.arrays),
+            "parameters": {
+                name: _write_arrays(archive, f"parameters/{name}", arrays)
+                for name, arrays in sorted(model.parameters.items())
+            },
+        }
+        _write(archive, _MANIFEST, json.dumps(manifest, separators=(",", ":")).encode())
+
+
+def _write(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
+    member = zipfile.ZipInfo(name)
+    member.create_system = 3
+    # Learned weights barely shrink, and inflating them would slow every start.
+    ratio = len(content[: 1 << 20]) / len(zlib.compress(content[: 1 << 20], 1))
+    worthwhile = 1.5 < ratio < _MOST_COMPRESSION / 4
+    archive.writestr(member, content, zipfile.ZIP_DEFLATED if worthwhile else zipfile.ZIP_STORED)
+
+
+def _write_arrays(archive: zipfile.ZipFile, folder: str, arrays: Parameters) -> dict[str, Any]:
+    described = {}
+    for name, values in sorted(arrays.items()):
+        array = np.asarray(values)
+        if array.dtype.kind not in _NUMERIC_KINDS:
+            raise GlrError(f"cannot save {folder}/{name}: a model holds only arrays of numbers")
+        array = array.astype(array.dtype.newbyteorder("<"))
+        _write(archive, f"{folder}/{name}", array.tobytes())
+        described[name] = {"dtype": array.dtype.str, "shape": array.shape}
+    return described
+
+
+def load_model(source: Source) -> Model:
+    """Read and check a model. Nothing in the file is ever executed."""
+    name = name_of(source)
+    try:
+        with zipfile.ZipFile(source) as archive:
+            members = archive.infolist()
+            packed = sum(member.compress_size for member in members)
+            if sum(member.file_size for member in members) > _MOST_COMPRESSION * packed + 2**26:
+                raise ValueError("it unpacks to an absurd size")
+            manifest = json.loads(archive.read(_MANIFEST))
+            if manifest["format"] != FORMAT:
+                raise ValueError("it has another format")
+            if manifest["version"] <= VERSION:
+                return _read_model(archive, manifest)
+    except OSError as error:
+        raise InputError(name, None, f"cannot read it: {error.strerror or error}") from None
+    except _DAMAGE as error:
+        cause = f"not a glr model, or a damaged one ({error}): build or copy it again"
+        raise InputError(name, None, cause) from None
+    raise InputError(name, None, f"its format version {manifest['version']} needs a newer glr")
+
+
+def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> Model:
+    if manifest["method"] not in METHODS:
+        raise ValueError("unknown table method")
+    grammar = Grammar.from_json(manifest["grammar"])
+    return Model(
+        Table(grammar, manifest["method"], _read_arrays(archive, "table", manifest["table"])),
+        Backbone(**manifest["backbone"]) if manifest["backbone"] else None,
+        Profile.from_json(manifest["profile"]) if manifest["profile"] else None,
+        {
+            name: _read_arrays(archive, f"parameters/{name}", described)
+            for name, described in manifest["parameters"].items()
+        },
+    )
+
+
+def _read_arrays(archive: zipfile.ZipFile, folder: str, described: Mapping[str, Any]) -> Parameters:
+    def read(name: str, dtype: str, shape: list[int]) -> NDArray[Any]:
+        if np.dtype(dtype).kind not in _NUMERIC_KINDS:
+            raise ValueError(f"{name} is not an array of numbers")
+        return np.frombuffer(archive.read(f"{folder}/{name}"), dtype).reshape(shape)
+
+    return {name: read(name, **layout) for name, layout in described.items()}

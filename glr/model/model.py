@@ -1,0 +1,73 @@
+"""A model: a table, and whatever its scorers have learned."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from glr.errors import GlrError
+from glr.forest.forest import Forest
+from glr.grammar.backbone import Backbone, Step, literal_steps
+from glr.grammar.grammar import ACCEPT, SHIFT, Grammar, Production
+from glr.lattice.lattice import Lattice
+from glr.table.table import Table
+from glr.trees.profile import Profile
+from glr.trees.tree import Tree
+
+Parameters = dict[str, NDArray[Any]]
+
+
+class NotDerivable(GlrError):
+    """A tree uses a rule or a tag that the grammar lacks."""
+
+
+@dataclass(eq=False, repr=False)
+class Model:
+    """What a model file holds."""
+
+    table: Table
+    backbone: Backbone | None = None
+    """None for a hand-written grammar."""
+    profile: Profile | None = None
+    """How its treebank was cleaned, so that other trees are read in the same way."""
+    parameters: dict[str, Parameters] = field(default_factory=dict)
+    """Named arrays, under the `stored_as` of the scorers that read them."""
+
+    @property
+    def grammar(self) -> Grammar:
+        """The table's grammar."""
+        return self.table.grammar
+
+    def forest_of(self, tree: Tree) -> Forest:
+        """The forest that holds just this tree, which any scorer can weigh."""
+        grammar = self.grammar
+        terminals, actions = [], []
+        last = None
+        for last in self._steps(tree):
+            if isinstance(last, Production):
+                if (rule := grammar.rule_ids.get(last)) is None:
+                    text = " ".join([last.lhs.name, "->", *(symbol.name for symbol in last.rhs)])
+                    raise NotDerivable(f"the grammar has no rule {text}")
+                actions.append(rule)
+            elif last.name in grammar.terminal_ids:
+                terminals.append(grammar.terminal_ids[last.name])
+                actions.append(SHIFT)
+            else:
+                raise NotDerivable(f"the grammar has no terminal {last.name!r}")
+        start = grammar.symbols[grammar.rules[ACCEPT].rhs[0]]
+        if not isinstance(last, Production) or last.lhs != start:
+            raise NotDerivable(f"the tree is not rooted in {start.name}")
+        try:
+            arrays = self.table.native.replay(terminals, [*actions, ACCEPT])
+        except ValueError as error:
+            raise NotDerivable(str(error)) from None
+        pairs = tree.tagged()
+        names = [grammar.symbols[terminal].name for terminal in terminals]
+        tags = [tag if tag == name else None for (_, tag), name in zip(pairs, names, strict=True)]
+        return Forest(grammar, Lattice.from_tokens([word for word, _ in pairs], tags), *arrays)
+
+    def _steps(self, tree: Tree) -> Iterator[Step]:
+        return self.backbone.steps(tree) if self.backbone else literal_steps(tree, self.grammar)

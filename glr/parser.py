@@ -1,0 +1,100 @@
+"""The parser: a model, a scorer and a search, put together."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+
+from glr.driver.driver import EXACT, Driver, Limits
+from glr.errors import GlrError, InputError
+from glr.files import Source, name_of
+from glr.forest.forest import Forest, Status
+from glr.lattice.lattice import Lattice
+from glr.model.archive import is_model_file, load_model
+from glr.model.model import Model
+from glr.scorers.registry import make_scorer, ready_scorers
+from glr.scorers.scorer import GuidingScorer, Scorer
+from glr.table.table import Table
+
+Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
+
+
+def open_model(source: Source, encoding: str | None = None) -> Model:
+    """Read a model file, or build the table of a grammar file."""
+    if is_model_file(source) or os.fspath(source).endswith(".glr"):
+        return load_model(source)
+    from glr.grammar.reader import is_grammar_file, read_grammar
+
+    if os.path.exists(source) and not is_grammar_file(source):
+        cause = "neither a model nor a grammar; if it is a treebank, run glr build on it first"
+        raise InputError(name_of(source), None, cause)
+    return Model(Table.build(read_grammar(source, encoding)))
+
+
+class Parser:
+    """Parses sentences into weighted forests. Threads may share one.
+
+    `scorer` is a name, `name:smoothing` or a `Scorer`, and defaults to the model's best. `guide`
+    names the scorer that steers the beam. `beam` is in nats, with `math.inf` for an exact parse;
+    by default a treebank's grammar has its guide's beam and a hand-written one is exact.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        scorer: str | Scorer | None = None,
+        *,
+        smoothing: str | None = None,
+        guide: str | None = None,
+        beam: float | None = None,
+        limits: Limits | None = None,
+    ) -> None:
+        self.model = model
+        scorer = scorer or ready_scorers(model)[0]
+        self.scorer = make_scorer(model, scorer, smoothing) if isinstance(scorer, str) else scorer
+        exact = beam == EXACT or (beam is None and model.backbone is None)
+        self._guide = self._choose_guide(guide, guide == scorer, exact)
+        self.beam = EXACT if exact else self._guide.beam if beam is None else beam
+        self._driver = Driver(model.table, self._guide.guide, self.beam, limits or Limits())
+
+    def _choose_guide(self, name: str | None, is_own: bool, exact: bool) -> GuidingScorer:
+        own = self.scorer
+        if name is None and isinstance(own, GuidingScorer) and (exact or own.steers_well):
+            return own
+        guide = own if is_own else make_scorer(self.model, name or ready_scorers(self.model)[0])
+        if not isinstance(guide, GuidingScorer):
+            raise GlrError(f"the scorer {name!r} cannot guide a beam: try inui")
+        return guide
+
+    def parse(self, sentence: Input) -> Forest:
+        """Parse words, (word, tag) pairs, a lattice, or a string of words between spaces."""
+        forest = self._driver.parse(self._lattice(sentence))
+        if self.scorer is self._guide and self._guide.guide_is_exact and forest.status.full:
+            return forest
+        return self.scorer.score(forest)
+
+    def count(self, sentence: Input) -> tuple[int, Status]:
+        """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
+        forest = self._driver.parse(self._lattice(sentence), fragments=False)
+        return forest.count(), forest.status
+
+    def _lattice(self, sentence: Input) -> Lattice:
+        if isinstance(sentence, Lattice):
+            return sentence
+        tokens = sentence.split() if isinstance(sentence, str) else sentence
+        pairs = [(token, None) if isinstance(token, str) else token for token in tokens]
+        return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
+
+
+def load(
+    source: Source,
+    scorer: str | None = None,
+    *,
+    smoothing: str | None = None,
+    guide: str | None = None,
+    beam: float | None = None,
+    limits: Limits | None = None,
+) -> Parser:
+    """A parser for a model file or a grammar file. The other arguments are `Parser`'s."""
+    model = open_model(source)
+    return Parser(model, scorer, smoothing=smoothing, guide=guide, beam=beam, limits=limits)

@@ -1,0 +1,122 @@
+"""Building models, and training their scorers on trees."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from glr.errors import GlrError, InputError, warn
+from glr.files import Source, name_of
+from glr.forest.forest import Forest
+from glr.grammar.backbone import Backbone
+from glr.grammar.reader import is_grammar_file, read_grammar
+from glr.model.model import Model, NotDerivable
+from glr.progress import track
+from glr.scorers.registry import scorer_class
+from glr.table.table import MAX_STATES, Table
+from glr.trees.profile import Profile
+from glr.trees.treebank import LocatedTree, read_treebank
+
+
+@dataclass(frozen=True)
+class Treebank:
+    """Files or folders of trees, and how to read them."""
+
+    sources: Sequence[Source]
+    profile: Profile = field(default_factory=Profile.default)
+    skip_bad: bool = False
+    encoding: str | None = None
+
+    def read(self) -> list[LocatedTree]:
+        """The trees that have words."""
+        trees = read_treebank(
+            self.sources, self.profile, skip_bad=self.skip_bad, encoding=self.encoding
+        )
+        found = [located for located in track(trees, "Reading trees") if located.tree.children]
+        if not found:
+            raise InputError(", ".join(map(name_of, self.sources)), None, "there are no trees")
+        return found
+
+
+@contextmanager
+def _without_cycle_collection() -> Iterator[None]:
+    """Trees have no cycles, and scanning a million nodes for them doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_cycle_collection()
+def build_model(
+    treebank: Treebank,
+    backbone: Backbone,
+    method: str = "lalr",
+    max_states: int = MAX_STATES,
+) -> Model:
+    """Build a table from one grammar file; or from trees, and train its scorers on them."""
+    grammars = [source for source in treebank.sources if is_grammar_file(source)]
+    if grammars:
+        if len(treebank.sources) > 1:
+            cause = "a grammar file must be the only source; add trees with glr train"
+            raise InputError(name_of(grammars[0]), None, cause)
+        return Model(Table.build(read_grammar(grammars[0], treebank.encoding), method, max_states))
+    trees = _with_tags(treebank.read(), treebank.skip_bad)
+    grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
+    model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
+    _train(model, _gold_forests(model, trees), "inui")
+    return model
+
+
+@_without_cycle_collection()
+def train_scorer(model: Model, treebank: Treebank, scorer: str) -> None:
+    """Estimate a scorer from full trees, in place of whatever it had learned."""
+    if scorer_class(scorer).stored_as is None:
+        raise GlrError(f"the scorer {scorer!r} has nothing to learn")
+    trees = treebank.read()
+    if model.backbone:
+        trees = _with_tags(trees, treebank.skip_bad)
+    _train(model, _gold_forests(model, trees), scorer)
+
+
+def _train(model: Model, gold: Sequence[Forest], scorer: str) -> None:
+    kind = scorer_class(scorer)
+    model.parameters[kind.stored_as or scorer] = kind.train(model, gold)
+
+
+def _with_tags(trees: list[LocatedTree], skip_bad: bool) -> list[LocatedTree]:
+    """A treebank's terminals are its tags, so each word needs one."""
+    kept = []
+    for located in trees:
+        tree, source, line = located
+        bare = tree.children if tree.is_tag else [w for w, tag in tree.tagged() if tag is None]
+        if not bare:
+            kept.append(located)
+        elif skip_bad:
+            warn(source, line, f"skipped the tree: the word {bare[0]!r} has no tag of its own")
+        else:
+            cause = f"the word {bare[0]!r} has no tag of its own: write (TAG word), or --skip-bad"
+            raise InputError(source, line, cause)
+    if not kept:
+        raise GlrError("no tree has a tag on every word")
+    return kept
+
+
+def _gold_forests(model: Model, trees: Sequence[LocatedTree]) -> list[Forest]:
+    forests, failures = [], []
+    for tree, source, line in track(trees, "Deriving trees"):
+        try:
+            forests.append(model.forest_of(tree))
+        except NotDerivable as error:
+            failures.append((source, line, error))
+    if failures:
+        source, line, first = failures[0]
+        if not forests:
+            raise InputError(source, line, f"{first}, and no other tree can be derived either")
+        warn(source, line, f"{first}; {len(failures)} of {len(trees)} trees are not trained on")
+    return forests
