@@ -73,7 +73,9 @@ def _records(columns: Mapping[str, list[int]], dtype: np.dtype[np.void]) -> NDAr
 
 
 def _check(forest: Forest) -> None:
-    arcs = {len(column) for column in asdict(forest.lattice).values()}
+    lattice = forest.lattice
+    columns = lattice.starts, lattice.ends, lattice.words, lattice.tags, lattice.weights
+    arcs = {len(column) for column in columns}
     if len(forest.inside()) != len(forest.nodes) or len(arcs) != 1:
         raise ValueError("its arrays differ in length")
     for values, low, limit in (

@@ -29,6 +29,8 @@ class Lattice:
     words: Sequence[str]
     tags: Sequence[str | None]
     weights: Sequence[float]
+    guessed_tags: bool = False
+    """Whether the tags are a tagger's guesses, which are no news to a scorer that sees words."""
 
     @classmethod
     def from_tokens(cls, words: Sequence[str], tags: Sequence[str | None] | None = None) -> Lattice:

@@ -1,0 +1,1 @@
+"""Part-of-speech taggers, and the tag models that feed their output to the parser."""

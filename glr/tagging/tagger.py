@@ -1,0 +1,27 @@
+"""What every tagger is."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from glr.forest.forest import Floats
+from glr.model.model import Model
+
+
+class Tagger:
+    """Gives each word a distribution over the terminals of a treebank's grammar."""
+
+    stored_as: ClassVar[str]
+    """The key of `model.parameters` that holds what it has learned."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def posteriors(self, words: Sequence[str]) -> Floats:
+        """A row for each word and a column for each terminal. The end marker's column is 0."""
+        raise NotImplementedError
+
+    def best(self, words: Sequence[str]) -> list[int]:
+        """One terminal for each word."""
+        return self.posteriors(words).argmax(axis=1).tolist()
