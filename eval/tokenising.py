@@ -1,0 +1,130 @@
+"""Score sentence splitting, tokens and lemmas on GUM: `python -m eval.tokenising DATA_FOLDER`."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+import time
+from collections.abc import Callable, Iterator
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+from nltk.tokenize import NLTKWordTokenizer
+from nltk.tokenize.punkt import PunktSentenceTokenizer
+
+from glr.text import chunks
+from glr.text.lemmas import lemma
+from glr.text.sentences import split_sentences
+
+Splitter = Callable[[str], list[list[str]]]
+
+
+class Gold(NamedTuple):
+    """A sentence as written, and the form, lemma and Penn tag of each word."""
+
+    text: str
+    words: list[tuple[str, str, str]]
+    starts_paragraph: bool
+
+
+def read_gold(folder: Path) -> Iterator[Gold]:
+    """The sentences of a folder's CoNLL-U files."""
+    for path in sorted(folder.glob("*.conllu")):
+        for block in path.read_text("utf-8").strip().split("\n\n"):
+            rows = [line.split("\t") for line in block.split("\n")]
+            words = [(row[1], row[2], row[4]) for row in rows if row[0].isdigit()]
+            (text,) = re.findall(r"^# text = (.*)", block, re.MULTILINE)
+            yield Gold(text, words, "# newpar" in block or "# newdoc" in block)
+
+
+def layouts(gold: list[Gold]) -> dict[str, str]:
+    """The same sentences, laid out in the ways that files are."""
+    text = "".join(("\n\n" if s.starts_paragraph else " ") + s.text for s in gold).lstrip()
+    wrapper = textwrap.TextWrapper(72, break_long_words=False, break_on_hyphens=False)
+    return {
+        "paragraphs": text,
+        "wrapped": "\n\n".join(map(wrapper.fill, text.split("\n\n"))),
+        "a line each": "\n".join(sentence.text for sentence in gold),
+    }
+
+
+def glr_splitter(text: str) -> list[list[str]]:
+    """glr, starting with an empty cache."""
+    chunks.clear_cache()
+    return [sentence.tokens for sentence in split_sentences(text.splitlines(keepends=True))]
+
+
+def nltk_splitter(training_text: str) -> Splitter:
+    """Punkt, trained here so that nothing is downloaded, then NLTK's word tokeniser."""
+    punkt, words = PunktSentenceTokenizer(training_text), NLTKWordTokenizer()
+    return lambda text: [
+        words.tokenize(sentence)
+        for paragraph in text.split("\n\n")
+        for sentence in punkt.tokenize(paragraph)
+    ]
+
+
+def _length(token: str) -> int:
+    # NLTK rewrites a double quote as two characters.
+    return len("".join(token.replace("``", '"').replace("''", '"').split()))
+
+
+def token_spans(sentences: list[list[str]]) -> set[tuple[int, int]]:
+    """Each token's start and end, counting only what is not space."""
+    lengths = (_length(token) for sentence in sentences for token in sentence)
+    return set(pairwise(accumulate(lengths, initial=0)))
+
+
+def sentence_ends(sentences: list[list[str]]) -> set[int]:
+    """Where each sentence ends, counting only what is not space."""
+    return set(accumulate(sum(map(_length, sentence)) for sentence in sentences))
+
+
+def score(split: Splitter, text: str, gold: list[Gold]) -> str:
+    """Token F1, boundary F1, and tokens for each second of processor time at best of three."""
+    wanted = [[form for form, _, _ in sentence.words] for sentence in gold]
+    seconds = []
+    for _ in range(3):
+        started = time.process_time()
+        found = split(text)
+        seconds.append(time.process_time() - started)
+    cells = []
+    for units in (token_spans, sentence_ends):
+        ours, theirs = units(found), units(wanted)
+        cells.append(f"{200 * len(ours & theirs) / (len(ours) + len(theirs)):12.2f}")
+    return "".join(cells) + f"{sum(map(len, wanted)) / min(seconds):12,.0f}"
+
+
+def _lemma_report(gold: list[Gold]) -> str:
+    words = [word for sentence in gold for word in sentence.words]
+    found = [(lemma(form, tag), wanted) for form, wanted, tag in words]
+    exact = sum(ours == wanted for ours, wanted in found)
+    caseless = sum(ours.lower() == wanted.lower() for ours, wanted in found)
+    unchanged = sum(form.lower() == wanted.lower() for form, wanted, _ in words)
+    return (
+        f"Lemmas from gold tags: {exact / len(words):.2%}, or {caseless / len(words):.2%} ignoring"
+        f" case (the word itself: {unchanged / len(words):.2%})"
+    )
+
+
+@click.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--part", type=click.Choice(["dev", "train"]), default="dev", show_default=True)
+def main(data: Path, part: str) -> None:
+    """Score glr and NLTK on the CoNLL-U files of DATA/gum."""
+    gold, training = (list(read_gold(data / "gum" / name)) for name in (part, "train"))
+    if not gold or not training:
+        raise click.ClickException(f"no .conllu files in {data / 'gum'}/train or {part}")
+    splitters = {"glr": glr_splitter, "NLTK": nltk_splitter(layouts(training)["paragraphs"])}
+    click.echo(f"{len(gold):,} sentences, {sum(len(s.words) for s in gold):,} tokens")
+    click.echo(f"{'':18}{'token F1':>12}{'boundary F1':>12}{'tokens/s':>12}")
+    for layout, text in layouts(gold).items():
+        for name, split in splitters.items():
+            click.echo(f"{layout:13}{name:5}{score(split, text, gold)}")
+    click.echo(_lemma_report(gold))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+"""What a chunk of text is, as far as can be told without its neighbours."""
+
+from __future__ import annotations
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+from typing import NamedTuple
+
+from glr.text.conventions import english
+from glr.text.scanner import is_face, is_title, scan
+
+WIDE_STOPS = "。！？।॥؟۔።"
+_STOPS = ".!?…‽" + WIDE_STOPS
+_CLOSERS = frozenset([*"\"'”’»)]}」』）*_", "''", "**"])
+_CITATION = re.compile(r"(?:\[\d[\d,–-]{0,12}\]){1,9}$")
+_TRAILER = re.compile(r"(?:[”’»)\]}.!?,;:]|'')+")
+
+_LONGEST_CACHED = 64
+
+
+class Ending(Enum):
+    """How a chunk ends, if a sentence might end with it."""
+
+    STOP = auto()  # owls.
+    MARK = auto()  # owls?
+    PAUSE = auto()  # owls...  "Owls?"
+    ABBREVIATION = auto()  # Inc.
+    INITIAL = auto()  # J.
+    BEFORE_NUMBER = auto()  # No.
+
+
+class Chunk(NamedTuple):
+    """Tokens with no space between them, each with its start and end in the chunk."""
+
+    tokens: tuple[tuple[str, int, int], ...]
+    ending: Ending | None
+    first_word: str
+    trails: bool  # it belongs to the sentence before, even after a stop
+
+
+def chunks_of(text: str) -> tuple[Chunk, ...]:
+    """Text with no space in it: one chunk, or more if sentences end inside it."""
+    return _cached(text) if len(text) <= _LONGEST_CACHED else _analyse(text)
+
+
+def _analyse(text: str) -> tuple[Chunk, ...]:
+    if text.isalpha() and text.lower() not in english().fused:
+        return (Chunk(((text, 0, len(text)),), None, text, False),)
+    ends = scan(text)
+    tokens = [(text[start:end], start, end) for start, end in zip([0, *ends], ends, strict=False)]
+    cuts = [0, *_inner_starts(tokens), len(tokens)]
+    return tuple([_chunk(text, tokens[cuts[i] : cuts[i + 1]]) for i in range(len(cuts) - 1)])
+
+
+_cached = lru_cache(1 << 15)(_analyse)
+clear_cache = _cached.cache_clear
+
+
+def _inner_starts(tokens: list[tuple[str, int, int]]) -> list[int]:
+    """Where a sentence starts with no space before it."""
+    starts = []
+    stopped = False
+    for index in range(1, len(tokens)):
+        before, token = tokens[index - 1][0], tokens[index][0]
+        stopped = stopped or before in WIDE_STOPS
+        if stopped and token not in _CLOSERS and token not in _STOPS:
+            starts.append(index)
+            stopped = False
+        elif before in ".!?" and token.istitle() and token.lower() in english().starters:
+            starts.append(index)
+    return starts
+
+
+def _chunk(text: str, tokens: list[tuple[str, int, int]]) -> Chunk:
+    text = text[tokens[0][1] : tokens[-1][2]]
+    words = [token for token, _, _ in tokens]
+    first_word = next((word for word in words if word[0].isalnum()), "")
+    trails = not text[0].isalnum() and bool(
+        _TRAILER.fullmatch(text) or _CITATION.match(text) or is_face(text)
+    )
+    if text[-1] == "]" and (citation := _CITATION.search(text)):
+        words = [token for token, _, end in tokens if end <= tokens[0][1] + citation.start()]
+    return Chunk(tuple(tokens), _ending(words), first_word, trails)
+
+
+def _ending(words: list[str]) -> Ending | None:
+    last = len(words) - 1
+    while last > 0 and words[last] in _CLOSERS:
+        last -= 1
+    if last < 0 or words[last][-1] not in _STOPS:
+        return None
+    token, is_enclosed = words[last], last < len(words) - 1
+    if token == ".":
+        return _ending_after(words[last - 1]) if last and not is_enclosed else Ending.STOP
+    if token[0].isalnum():
+        return None if is_title(token[:-1]) and not is_enclosed else Ending.ABBREVIATION
+    return Ending.PAUSE if is_enclosed or token[0] in ".…" else Ending.MARK
+
+
+def _ending_after(word: str) -> Ending:
+    if len(word) == 1 and word.isalpha():
+        return Ending.INITIAL
+    return Ending.BEFORE_NUMBER if word.lower() in english().before_numbers else Ending.STOP

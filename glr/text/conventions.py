@@ -1,0 +1,45 @@
+"""The word lists that say how a language's text is cut up."""
+
+from __future__ import annotations
+
+import tomllib
+from functools import cache
+from typing import Any, NamedTuple
+
+from glr.resources import shipped
+
+
+class Conventions(NamedTuple):
+    """The lists of `grammars/english-text.toml`, which explains each."""
+
+    titles: frozenset[str]
+    abbreviations: frozenset[str]
+    capitalised_titles: frozenset[str]
+    before_numbers: frozenset[str]
+    starters: frozenset[str]
+    dangling: frozenset[str]
+    never_final: frozenset[str]
+    conjunctions: frozenset[str]
+    elisions: frozenset[str]
+    prefixes: frozenset[str]
+    suffixes: frozenset[str]
+    compounds: frozenset[str]
+    units: frozenset[str]
+    clitics: tuple[str, ...]
+    fused: dict[str, int]  # the length of each word's first part
+
+
+def read_table(name: str) -> dict[str, Any]:
+    """A TOML file of `grammars/`."""
+    return tomllib.loads(shipped(f"grammars/{name}").read_text("utf-8"))
+
+
+@cache
+def english() -> Conventions:
+    """The conventions of the English treebanks."""
+    lists = {key: text.split() for key, text in read_table("english-text.toml").items()}
+    return Conventions(
+        clitics=tuple(lists.pop("clitics")),
+        fused={word.replace("|", ""): word.index("|") for word in lists.pop("fused")},
+        **{key: frozenset(words) for key, words in lists.items()},
+    )

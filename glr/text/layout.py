@@ -1,0 +1,80 @@
+"""Telling wrapped prose from headings, list items and files of one sentence a line."""
+
+from __future__ import annotations
+
+import re
+
+from glr.text.conventions import english
+
+# Prose is wrapped at a width between these.
+_NARROWEST, _WIDEST = 40, 132
+# A proportional font or a careless hand leaves a full line this far short of the longest.
+_FULL = 0.85
+
+_BULLET = re.compile(r"\s*(?:[-*+]\s|[•◦▪‣●■]|#{1,6}\s)")
+_NUMBERED = re.compile(r"\s*\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)]\s")
+_STANDS_ALONE = re.compile(r"\s{0,3}(?:#{1,6}\s|([-=*_~])\1{2,}+\s*$)")
+_FIRST_WORD = re.compile(r"[^\W_]+")
+_HAS_STOP = re.compile(r"[.!?](?!\w)")
+
+
+def stands_alone(line: str) -> bool:
+    """Whether a line is a Markdown heading or a rule."""
+    return _STANDS_ALONE.match(line) is not None
+
+
+def starts_item(before: str, line: str, width: int) -> bool:
+    """Whether a line starts a list item, rather than with a dash or number that was wrapped."""
+    if stands_alone(line):
+        return True
+    if _BULLET.match(line):
+        return line.lstrip()[0] != "-" or _is_item(before) or not _runs_on(before, line, width)
+    return bool(_NUMBERED.match(line)) and (_is_item(before) or not _runs_on(before, line, width))
+
+
+def is_break(before: str, line: str, width: int, opening: str) -> bool:
+    """Whether a sentence with no final stop ends between two lines.
+
+    `width` is that of the paragraph's longest line, and `opening` is the sentence's first token.
+    """
+    words = english()
+    last = before.rsplit(None, 1)[-1]
+    if last[-1] in ",-–—([/&" or last in words.never_final:
+        return False
+    first = match[0] if (match := _FIRST_WORD.search(line)) else ""
+    is_full = _is_full(before, line, width)
+    if first[:1].islower():
+        # Where nothing has capitals or stops, short lines are all the evidence there is.
+        is_bare = opening.islower() and not _HAS_STOP.search(before + " " + line)
+        return is_bare and not is_full and last not in words.dangling
+    if first.istitle() and first != "I" and first.lower() in words.starters:
+        return not (is_full and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
+    if last in words.dangling or (last[-1] == "." and last[0].isupper() and len(last) <= 5):
+        return False
+    return not is_full or _is_title_case(before)
+
+
+def _is_item(line: str) -> bool:
+    return bool(_BULLET.match(line) or _NUMBERED.match(line))
+
+
+def _runs_on(before: str, line: str, width: int) -> bool:
+    return before.rstrip()[-1] not in ".:;!?" and _is_full(before, line, width)
+
+
+def _is_full(before: str, line: str, width: int) -> bool:
+    """Whether the line's first word would not have fitted on the line before."""
+    if len(line) <= _WIDEST:
+        width = max(width, len(line))
+    needed = len(before) + 1 + len(line.split(None, 1)[0])
+    return len(before) <= _WIDEST and needed > max(_NARROWEST, _FULL * width)
+
+
+def _is_title_case(line: str) -> bool:
+    long_words = [word for word in line.split() if len(word) > 4]
+    return len(long_words) > 2 and all(word.istitle() for word in long_words)
+
+
+def widen(width: int, line: str) -> int:
+    """A paragraph's width once it has this line, unless that is too long to have been wrapped."""
+    return max(width, len(line)) if len(line) <= _WIDEST else width

@@ -1,0 +1,107 @@
+"""The dictionary form of a word, given its Penn tag."""
+
+from __future__ import annotations
+
+import re
+from functools import cache, lru_cache
+from typing import Any
+
+from glr.text.conventions import read_table
+
+_PENN_TAG = re.compile(
+    r"CC|CD|DT|EX|IN|JJ[RS]?|MD|NNS?|PDT|POS|PRP\$?|RB[RS]?|RP|TO|UH|VB[DGNPZ]?|WDT|WP\$?|WRB"
+)
+_LONGEST_WORD = 60
+
+Rules = list[tuple[re.Pattern[str], str]]
+
+
+def lemma(word: str, tag: str | None) -> str:
+    """A word's lemma. With no tag, or one from another tagset, it is the word.
+
+    >>> lemma("saw", "VBD"), lemma("saw", "NN"), lemma("Mice", "NNS"), lemma("n’t", "RB")
+    ('see', 'saw', 'mouse', 'not')
+    """
+    return word if tag is None or len(word) > _LONGEST_WORD else _lemma(word, tag)
+
+
+@lru_cache(1 << 15)
+def _lemma(word: str, tag: str) -> str:
+    is_name = tag == "NNPS"
+    if not is_name and not _PENN_TAG.fullmatch(tag):
+        return word
+    lower = word.lower().replace("’", "'")
+    word_class = _word_class(tag)
+    found = (word_class.lemma(lower) if word_class else lower) or lower
+    if is_name or (tag.startswith("NN") and word[1:] != word[1:].lower()):
+        return _with_capitals_of(word, found)
+    return found
+
+
+def _with_capitals_of(word: str, found: str) -> str:
+    """Names and acronyms keep their capitals."""
+    kept = [old if old.lower() == new else new for old, new in zip(word, found, strict=False)]
+    return "".join(kept) + found[len(kept) :]
+
+
+class _WordClass:
+    """The irregular forms and the rules for some tags."""
+
+    def __init__(self, table: dict[str, Any]) -> None:
+        self._irregular = {word: word for word in table.get("unchanged", "").split()}
+        for entry in table.get("irregular", "").split():
+            base, forms = entry.split(":")
+            self._irregular.update(dict.fromkeys(forms.split(","), base))
+        self._prefixes: list[str] = table.get("prefixes", "").split()
+        self._endings: list[str] = table.get("endings", "").split()
+        self._rules = _compile(table.get("rules", []))
+
+    def lemma(self, word: str) -> str:
+        """The lemma of a word in lower case."""
+        head, hyphen, word = word.rpartition("-")
+        return (
+            head + hyphen + (self._look_up(word) or _rewrite(self._rules, word) or self._stem(word))
+        )
+
+    def _look_up(self, word: str) -> str | None:
+        if word in self._irregular:
+            return self._irregular[word]
+        for prefix in self._prefixes:
+            if word.startswith(prefix) and (base := self._irregular.get(word[len(prefix) :])):
+                return prefix + base
+        return None
+
+    def _stem(self, word: str) -> str:
+        for ending in self._endings:
+            if word.endswith(ending) and len(word) > len(ending) + 1:
+                stem = word.removesuffix(ending)
+                return _rewrite(_stem_rules(), stem) or stem
+        return word
+
+
+def _compile(rules: list[list[str]]) -> Rules:
+    return [(re.compile(f"(?:{pattern})$"), replacement) for pattern, replacement in rules]
+
+
+def _rewrite(rules: Rules, word: str) -> str | None:
+    for pattern, replacement in rules:
+        if match := pattern.search(word):
+            return word[: match.start()] + match.expand(replacement)
+    return None
+
+
+@cache
+def _table() -> dict[str, Any]:
+    return read_table("english-lemmas.toml")
+
+
+# Patterns are compiled on first need, which keeps a cold start short.
+@cache
+def _word_class(tag: str) -> _WordClass | None:
+    classes = _table()["classes"].values()
+    return next((_WordClass(table) for table in classes if tag in table["tags"].split()), None)
+
+
+@cache
+def _stem_rules() -> Rules:
+    return _compile(_table()["stems"]["rules"])

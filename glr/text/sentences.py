@@ -1,0 +1,171 @@
+"""Splitting a stream of text into tokenised sentences."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from glr.text import layout
+from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
+from glr.text.chunks import Chunk, Ending, chunks_of
+from glr.text.conventions import english
+from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
+
+_NAME = re.compile(
+    rf"{OPEN_NAME}(?=[^<]{{1,{LONGEST_NAME}}}+{CLOSE_NAME})\s*+([^<]*[^<\s])\s*{CLOSE_NAME}"
+)
+
+
+class TextSentence(NamedTuple):
+    """Tokens, their start and end in the whole text, and the line of the first, from 1."""
+
+    tokens: list[str]
+    offsets: list[tuple[int, int]]
+    line: int
+
+
+def split_sentences(pieces: Iterable[str], *, line_by_line: bool = False) -> Iterator[TextSentence]:
+    """Stream the sentences of a text that comes in pieces, such as lines with their endings.
+
+    With `line_by_line`, no sentence goes past the end of a line.
+
+    >>> [sentence.tokens for sentence in split_sentences(["Dr. Who can't\\n", "stay. Go!"])]
+    [['Dr.', 'Who', 'ca', "n't", 'stay', '.'], ['Go', '!']]
+    """
+    splitter = _Splitter(line_by_line)
+    for line in lines_of(pieces):
+        splitter.read(line)
+        yield from splitter.finished
+        splitter.finished.clear()
+    splitter.finish()
+    yield from splitter.finished
+
+
+class _Splitter:
+    """The sentence being read, and those finished since the caller last took them."""
+
+    def __init__(self, line_by_line: bool) -> None:
+        self.finished: list[TextSentence] = []
+        self._line_by_line = line_by_line
+        self._tokens: list[str] = []
+        self._offsets: list[tuple[int, int]] = []
+        self._ending: Ending | None = None
+        # The line numbers of the sentence's first token and of those that start a line.
+        self._lines: dict[int, int] = {}
+        self._number = 0
+        self._last_text = ""  # the latest line or part that is not blank
+        self._width = 0
+
+    def read(self, line: Line) -> None:
+        """Take in the next line, or part of a line."""
+        text = line.text.rstrip()
+        is_new = line.number != self._number
+        if text:
+            if is_new and self._tokens and self._breaks_before(text):
+                self.finish()
+            self._add_line(line, is_new)
+            self._last_text, self._width = text, layout.widen(self._width, text)
+            self._cut_overlong()
+        elif is_new and line.ends:
+            self._width = 0
+            self.finish()
+        if line.ends and self._tokens and self._is_complete():
+            self.finish()
+
+    def finish(self) -> None:
+        """End the sentence here."""
+        self._cut_overlong()
+        if self._tokens:
+            self._emit(len(self._tokens))
+        self._ending = None
+
+    def _breaks_before(self, text: str) -> bool:
+        before, width = self._last_text, self._width
+        if layout.starts_item(before, text, width):
+            return True
+        return self._ending is not Ending.BEFORE_NUMBER and layout.is_break(
+            before, text, width, self._tokens[0]
+        )
+
+    def _is_complete(self) -> bool:
+        """Whether the line just read ends the sentence, whatever the next line holds."""
+        is_stopped = self._ending is Ending.STOP or self._ending is Ending.MARK
+        return self._line_by_line or is_stopped or layout.stands_alone(self._last_text)
+
+    def _add_line(self, line: Line, is_new: bool) -> None:
+        text, offset = line.text, line.offset
+        self._number = line.number
+        if is_new:
+            self._lines[offset + len(text) - len(text.lstrip())] = line.number
+        at = 0
+        for name in _NAME.finditer(text) if OPEN_NAME in text else ():
+            self._add_text(text[at : name.start()], offset + at)
+            self._add_chunk(Chunk(((name[1], *name.span(1)),), None, name[1], False), offset)
+            at = name.end()
+        self._add_text(text[at:], offset + at)
+
+    def _add_text(self, text: str, offset: int) -> None:
+        tokens, offsets, fused = self._tokens, self._offsets, english().fused
+        at = 0
+        for word in text.split():
+            at = text.find(word, at)
+            start = offset + at
+            at += len(word)
+            # Most chunks are plain words in mid-sentence, so this path sets the speed.
+            if self._ending is None and word.isalpha() and word.lower() not in fused:
+                tokens.append(word)
+                offsets.append((start, offset + at))
+            else:
+                for chunk in chunks_of(word):
+                    self._add_chunk(chunk, start)
+
+    def _add_chunk(self, chunk: Chunk, offset: int) -> None:
+        ending = chunk.ending
+        if self._ending is not None:
+            if chunk.trails or self._closes_quote(chunk):
+                ending = _ending_with_trailer(self._ending, chunk)
+            else:
+                self._settle(self._ending, chunk)
+        for token, start, end in chunk.tokens:
+            self._tokens.append(token)
+            self._offsets.append((offset + start, offset + end))
+        self._ending = ending
+
+    def _closes_quote(self, chunk: Chunk) -> bool:
+        """Whether a chunk is a lone straight quote that the sentence is waiting for."""
+        is_quote = len(chunk.tokens) == 1 and chunk.tokens[0][0] == '"'
+        return is_quote and self._tokens.count('"') % 2 == 1
+
+    def _settle(self, ending: Ending, after: Chunk) -> None:
+        """Decide what the last stop was, now that the next chunk is known."""
+        tokens, offsets = self._tokens, self._offsets
+        if owns_stop(tokens, ending, after) and offsets[-2][1] == offsets[-1][0]:
+            tokens[-2:] = [tokens[-2] + tokens[-1]]
+            offsets[-2:] = [(offsets[-2][0], offsets[-1][1])]
+        elif ends_sentence(tokens, ending, after, max(self._lines) >= offsets[-1][1]):
+            self.finish()
+
+    def _cut_overlong(self) -> None:
+        while len(self._tokens) > MOST_TOKENS:
+            self._emit(best_cut(self._tokens, self._offsets, self._lines))
+
+    def _emit(self, count: int) -> None:
+        tokens, offsets = self._tokens[:count], self._offsets[:count]
+        del self._tokens[:count], self._offsets[:count]
+        first = max(start for start in self._lines if start <= offsets[0][0])
+        self.finished.append(TextSentence(tokens, offsets, self._lines[first]))
+        if len(self._lines) > 1:
+            last = max(start for start in self._lines if start < offsets[-1][1])
+            self._lines = {start: line for start, line in self._lines.items() if start >= last}
+
+
+def _ending_with_trailer(ending: Ending, trailer: Chunk) -> Ending | None:
+    last = trailer.tokens[-1][0]
+    if last in (",", ";", ":"):
+        return None
+    if ending in (Ending.INITIAL, Ending.BEFORE_NUMBER):
+        return Ending.STOP
+    if ending is Ending.STOP and last == ".":  # a spaced ellipsis
+        return Ending.PAUSE
+    return trailer.ending or (Ending.PAUSE if ending is Ending.MARK else ending)
