@@ -74,11 +74,16 @@ def read_raw_lines(source: Source, encoding: str | None = None) -> Iterator[str]
 
 
 def _as_windows_1252(line: str) -> str:
-    raw = line.encode("utf-8", "surrogateescape")
+    """Decode a line again; or, if it is mostly good UTF-8, only its stray bytes."""
+    stray = len(_UNDECODED.findall(line))
+    if sum(not character.isascii() for character in line) - stray <= stray:
+        line = line.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
+    return _UNDECODED.sub(lambda match: _windows_1252(ord(match[0]) - 0xDC00), line)
+
+
+def _windows_1252(byte: int) -> str:
     # The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
-    return _UNDECODED.sub(
-        lambda m: chr(ord(m[0]) - 0xDC00), raw.decode("cp1252", "surrogateescape")
-    )
+    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)
 
 
 @contextmanager
@@ -87,6 +92,8 @@ def _open_text(source: Source, encoding: str | None) -> Iterator[IO[str]]:
         stream: Any
         if source != STANDARD_INPUT:
             stream = stack.enter_context(open(source, "rb"))
+        elif sys.stdin is None:
+            raise InputError(name_of(source), None, "cannot read it: it is closed")
         elif hasattr(sys.stdin.buffer, "peek"):
             stream = sys.stdin.buffer
         else:

@@ -42,6 +42,12 @@ def test_windows_1252_reads_with_one_warning(write):
     assert len(caught) == 1
 
 
+def test_a_stray_byte_leaves_the_rest_of_a_utf_8_line_alone(write):
+    content = "café’s ".encode() + b"\xb5m\n" + "“CAFÉ”".encode("cp1252") + b"\x81"
+    with pytest.warns(GlrWarning, match="text:1: not UTF-8"):
+        assert list(read_lines(write("text", content))) == [(1, "café’s µm"), (2, "“CAFÉ”\x81")]
+
+
 def test_a_named_encoding_is_obeyed(write):
     path = write("text", "совы".encode("koi8-r"))
     assert list(read_lines(path, "koi8-r")) == [(1, "совы")]

@@ -1,0 +1,33 @@
+import time
+from itertools import count, islice
+
+import pytest
+
+from glr.errors import GlrError
+from glr.workers import map_in_order
+
+
+def test_results_keep_their_order_when_later_work_ends_first():
+    def work(number):
+        time.sleep(0.02 if number % 40 == 0 else 0)
+        return -number
+
+    assert list(map_in_order(work, range(100), 2)) == [-number for number in range(100)]
+
+
+def test_an_endless_input_is_read_only_a_little_ahead():
+    numbers = count()
+    assert list(islice(map_in_order(str, numbers, 2), 3)) == ["0", "1", "2"]
+    assert next(numbers) < 100
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_results_come_before_a_fault_in_the_input(jobs):
+    def items():
+        yield from range(3)
+        raise GlrError("bad line")
+
+    results = map_in_order(str, items(), jobs)
+    assert list(islice(results, 3)) == ["0", "1", "2"]
+    with pytest.raises(GlrError, match="bad line"):
+        next(results)
