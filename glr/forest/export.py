@@ -72,22 +72,35 @@ def _records(columns: Mapping[str, list[int]], dtype: np.dtype[np.void]) -> NDAr
     return np.array(list(rows), dtype)
 
 
-def _check(forest: Forest) -> None:
-    lattice = forest.lattice
+def _check_lattice(lattice: Lattice) -> None:
+    reached = {0}
     columns = lattice.starts, lattice.ends, lattice.words, lattice.tags, lattice.weights
-    arcs = {len(column) for column in columns}
-    if len(forest.inside()) != len(forest.nodes) or len(arcs) != 1:
+    for start, end, word, tag, weight in zip(*columns, strict=True):
+        if not (isinstance(word, str) and isinstance(tag, str | None) and math.isfinite(weight)):
+            raise ValueError("an arc's word, tag or weight is wrong")
+        if not (start in reached and isinstance(end, int) and start < end):
+            raise ValueError("the arcs are not in topological order")
+        reached.add(end)
+
+
+def _check(forest: Forest) -> None:
+    lattice, arcs = forest.lattice, len(forest.lattice.words)
+    _check_lattice(lattice)
+    if len(forest.inside()) != len(forest.nodes):
         raise ValueError("its arrays differ in length")
     for values, low, limit in (
         (forest.nodes["symbol"], NONE, len(forest.grammar.symbols)),
         (forest.edges["rule"], NONE, len(forest.grammar.rules)),
-        (forest.nodes["lookahead"], NONE, min(arcs)),
+        (forest.nodes["lookahead"], NONE, arcs),
+        (forest.nodes["start"], 0, lattice.length + 1),
+        (forest.nodes["end"], 0, lattice.length + 1),
     ):
         if ((values < low) | (values >= limit)).any():
             raise ValueError("an index is out of range")
-    leaves = forest.nodes["arc"][forest.edges["head"][forest.leaf_edges()]]
-    if ((leaves < 0) | (leaves >= min(arcs))).any():
-        raise ValueError("a leaf has no arc")
+    leaves = forest.edges[forest.leaf_edges()]
+    read = forest.nodes["arc"][leaves["head"]]
+    if ((read < 0) | (read >= arcs) | (leaves["left"] != NONE)).any():
+        raise ValueError("a leaf has no arc, or has daughters")
 
 
 def _with_own_grammar(forest: Forest) -> Forest:

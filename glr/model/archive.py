@@ -25,6 +25,7 @@ VERSION = 1
 
 _MANIFEST = "manifest.json"
 _NUMERIC_KINDS = "biuf"
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 # No real model unpacks to more than this many times its size.
 _MOST_COMPRESSION = 200
 _DAMAGE = (
@@ -96,6 +97,8 @@ def load_model(source: Source) -> Model:
     try:
         with zipfile.ZipFile(source) as archive:
             members = archive.infolist()
+            if any(member.compress_type not in _COMPRESSIONS for member in members):
+                raise ValueError("it is packed by an unknown method")
             packed = sum(member.compress_size for member in members)
             if sum(member.file_size for member in members) > _MOST_COMPRESSION * packed + 2**26:
                 raise ValueError("it unpacks to an absurd size")
@@ -116,15 +119,36 @@ def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> Model:
     if manifest["method"] not in METHODS:
         raise ValueError("unknown table method")
     grammar = Grammar.from_json(manifest["grammar"])
+    table = Table(grammar, manifest["method"], _read_arrays(archive, "table", manifest["table"]))
+    _check_states(table)
     return Model(
-        Table(grammar, manifest["method"], _read_arrays(archive, "table", manifest["table"])),
-        Backbone(**manifest["backbone"]) if manifest["backbone"] else None,
+        table,
+        _read_backbone(manifest["backbone"]) if manifest["backbone"] else None,
         Profile.from_json(manifest["profile"]) if manifest["profile"] else None,
         {
             name: _read_arrays(archive, f"parameters/{name}", described)
             for name, described in manifest["parameters"].items()
         },
     )
+
+
+def _check_states(table: Table) -> None:
+    """What the scorers rely on, beyond the bounds that the native table checks for itself."""
+    arrays = table.arrays
+    if any(array.ndim != 1 or array.dtype.kind not in "iu" for array in arrays.values()):
+        raise ValueError("the table's arrays are not lists of integers")
+    if (arrays["symbol"][1:] < 0).any() or not np.diff(arrays["kernels_offsets"]).all():
+        raise ValueError("a state has no symbol or no items")
+    for rows in "transitions", "predicted":
+        if (arrays["symbol"][arrays[f"{rows}_values"]] != arrays[f"{rows}_keys"]).any():
+            raise ValueError("a transition leads to another symbol's state")
+
+
+def _read_backbone(options: Mapping[str, Any]) -> Backbone:
+    usual = asdict(Backbone())
+    if any(type(value) is not type(usual[name]) for name, value in options.items()):
+        raise ValueError("a backbone option has the wrong type")
+    return Backbone(**options)
 
 
 def _read_arrays(archive: zipfile.ZipFile, folder: str, described: Mapping[str, Any]) -> Parameters:
