@@ -53,9 +53,9 @@ class _Search:
 
     def forest(self, gold: Tree) -> Forest:
         lattice = lattice_of(gold)
-        started = time.perf_counter()
+        started = time.process_time()
         forest = self.parser.parse(lattice)
-        self.seconds += time.perf_counter() - started
+        self.seconds += time.process_time() - started
         self.full += forest.status.full
         self.oracle.append(score_sentence(gold, oracle_tree(forest, gold)))
         return forest
@@ -73,13 +73,13 @@ class _Contestant:
     log_probs: list[float] = field(default_factory=list)
 
     def rank(self, forest: Forest, gold: Tree) -> None:
-        started = time.perf_counter()
+        started = time.process_time()
         if self.scorer is not self.search.parser.scorer:
             forest = self.scorer.score(forest)
         # Breaking the uninformed scorer's ties by the forest's order would leak the guide's view.
         uninformed = isinstance(self.scorer, Uniform)
         tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
-        self.seconds += time.perf_counter() - started
+        self.seconds += time.process_time() - started
         self.scores.append(score_sentence(gold, tree))
 
     def weigh(self, gold_forest: Forest) -> None:

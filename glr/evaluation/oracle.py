@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from glr.evaluation.brackets import gold_brackets, score_sentence
 from glr.evaluation.parameters import DEFAULT
 from glr.forest.decoders import constituents, richest_tree
-from glr.forest.forest import Forest
+from glr.forest.forest import NONE, Forest, Parse
 from glr.trees.tree import Tree
+
+Labels = tuple[str, ...]
 
 
 def oracle_tree(forest: Forest, gold: Tree) -> Tree:
@@ -19,19 +23,84 @@ def oracle_tree(forest: Forest, gold: Tree) -> Tree:
     F1 is a ratio, so Dinkelbach's method finds it: charge each bracket half the F1 reached so
     far, take the tree with the most matches after charges, and repeat while F1 rises.
     """
-    wanted, positions = gold_brackets(gold, DEFAULT)
-    groups, members = constituents(forest)
-    matched, proposed = np.zeros(len(groups)), np.zeros(len(groups))
-    for i, (labels, start, end) in enumerate(groups):
-        span = positions[start], positions[end]
-        if span[0] < span[1]:
-            kept = Counter(filter(None, map(DEFAULT.bracket_label, labels)))
-            matched[i] = sum(min(count, wanted[label, *span]) for label, count in kept.items())
-            proposed[i] = kept.total()
+    search = _Search(forest, gold)
     best = forest.best().tree
     reached = score_sentence(gold, best).f1
     while True:
-        tree = richest_tree(forest, (matched - reached / 200 * proposed)[members]).tree
-        if (f1 := score_sentence(gold, tree).f1) <= reached:
+        tree, f1 = search.richest(reached / 200)
+        if f1 <= reached:
             return best
         best, reached = tree, f1
+
+
+class _Constituent(NamedTuple):
+    span: tuple[int, int]
+    """In scored words, which leave out punctuation."""
+    proposed: int
+    matches: Labels
+
+
+class _Subtree(NamedTuple):
+    gain: float
+    edge: int
+    daughters: tuple[_Subtree, ...]
+
+
+class _Search:
+    """Finds the tree with the most matches, less a charge for each bracket."""
+
+    def __init__(self, forest: Forest, gold: Tree) -> None:
+        self._forest, self._gold = forest, gold
+        self._wanted, positions = gold_brackets(gold, DEFAULT)
+        groups, self._members = constituents(forest)
+        self._groups = []
+        for labels, start, end in groups:
+            span = positions[start], positions[end]
+            kept = [x for x in map(DEFAULT.bracket_label, labels) if x and span[0] < span[1]]
+            self._groups.append(_Constituent(span, len(kept), self._capped(tuple(kept), span)))
+
+    def _capped(self, labels: Labels, span: tuple[int, int]) -> Labels:
+        """The labels that match, each no more often than the gold tree has it over that span."""
+        if len(labels) < 2:
+            return labels if labels and (labels[0], *span) in self._wanted else ()
+        counts = sorted(Counter(labels).items())
+        return tuple(x for x, n in counts for _ in range(min(n, self._wanted[x, *span])))
+
+    def richest(self, charge: float) -> tuple[Tree, float]:
+        """That tree, and its F1."""
+        matched = np.array([len(group.matches) for group in self._groups])[self._members]
+        proposed = np.array([group.proposed for group in self._groups])[self._members]
+        parse = richest_tree(self._forest, matched - charge * proposed)
+        score = score_sentence(self._gold, parse.tree)
+        if score.matched == matched[self._forest.edges["head"][parse.derivation]].sum():
+            return parse.tree, score.f1
+        # Nested nodes that differ only in punctuation, or not at all, claimed one gold bracket.
+        tree = Parse(self._forest, self._without_double_claims(charge)).tree
+        return tree, score_sentence(self._gold, tree).f1
+
+    def _without_double_claims(self, charge: float) -> list[int]:
+        """Slower: each node keeps a subtree for each set of labels matched over its own span."""
+        nodes = [self._groups[member] for member in self._members.tolist()]
+        best: list[dict[Labels, _Subtree]] = [{} for _ in nodes]
+        for edge, (head, left, right, _) in enumerate(self._forest.edges.tolist()):
+            span, proposed, own = nodes[head]
+            tails = [tail for tail in (left, right) if tail != NONE]
+            for choice in product(*(best[tail].items() for tail in tails)):
+                pairs = zip(tails, choice, strict=True)
+                below = next((taken for t, (taken, _) in pairs if nodes[t].span == span), ())
+                claimed = self._capped(below + own, span) if own else below
+                daughters = tuple(subtree for _, subtree in choice)
+                gain = len(claimed) - len(below) - charge * proposed
+                gain += sum(daughter.gain for daughter in daughters)
+                if claimed not in best[head] or gain > best[head][claimed].gain:
+                    best[head][claimed] = _Subtree(gain, edge, daughters)
+        return _post_order(max(best[-1].values(), key=lambda subtree: subtree.gain))
+
+
+def _post_order(root: _Subtree) -> list[int]:
+    edges, pending = [], [root]
+    while pending:
+        subtree = pending.pop()
+        edges.append(subtree.edge)
+        pending += subtree.daughters
+    return edges[::-1]

@@ -14,7 +14,12 @@ from glr.files import replacing
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FORMATS = ("png", "svg", "pdf")
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+_FORMATS = tuple(_UNDATED)
 
 
 def check_can_plot(path: str) -> str:
@@ -22,6 +27,8 @@ def check_can_plot(path: str) -> str:
     kind = Path(path).suffix[1:].lower()
     if kind not in _FORMATS:
         raise InputError(path, None, f"a plot's name must end in .{', .'.join(_FORMATS)}")
+    if not Path(path).parent.is_dir():
+        raise InputError(path, None, "cannot write it: there is no such folder")
     try:
         import matplotlib  # noqa: F401
     except ImportError:
@@ -33,12 +40,15 @@ def check_can_plot(path: str) -> str:
 def figure(path: str, width: float, height: float) -> Iterator[Figure]:
     """A figure, in inches, that is saved on leaving the block."""
     kind = check_can_plot(path)
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    drawn = Figure((width, height), dpi=150, layout="constrained")
-    yield drawn
-    with replacing(path) as file:
-        drawn.savefig(file, format=kind)
+    # Names are text even with `$` in them, and the same figure gives the same bytes.
+    with rc_context({"text.parse_math": False, "svg.hashsalt": "glr"}):
+        drawn = Figure((width, height), dpi=150, layout="constrained")
+        yield drawn
+        with replacing(path) as file:
+            drawn.savefig(file, format=kind, metadata=_UNDATED[kind])
 
 
 def plot_comparison(rows: Rows, path: str) -> None:
@@ -49,7 +59,7 @@ def plot_comparison(rows: Rows, path: str) -> None:
         accuracy.barh(names, [row["oracle_f1"] for row in rows], color="0.88", label="Oracle")
         bars = accuracy.barh(names, [row["f1"] for row in rows], label="Chosen tree")
         accuracy.bar_label(bars, fmt="%.1f", padding=3)
-        accuracy.set(xlabel="Labelled F1", xlim=(0, 105))
+        accuracy.set(xlabel="Labelled F1", xlim=(0, 112))
         accuracy.invert_yaxis()
         bars = speed.barh(names, [row["sentences_per_second"] for row in rows], color="C1")
         speed.bar_label(bars, fmt="%.0f", padding=3)
