@@ -33,7 +33,7 @@ class ActionCounts(NamedTuple):
         """A model's counts, checked against its table; none if it is untrained."""
         stored = model.parameters.get(CountingScorer.stored_as)
         if stored is None:
-            return cls(*np.zeros((4, 0), np.int64), np.zeros(0))
+            return cls._make([*np.zeros((4, 0), np.int64), np.zeros(0)])
         events, counts = stored.get("events", np.zeros(0)), stored.get("counts", np.zeros(0))
         states, grammar = model.table.states, model.grammar
         low, limit = (
@@ -47,7 +47,7 @@ class ActionCounts(NamedTuple):
             and ((counts > 0) & (counts < np.inf)).all()
         ):
             raise GlrError("the model's action counts do not fit its table: build it again")
-        return cls(*events.T.astype(np.int64), counts.astype(np.float64))
+        return cls._make([*events.T.astype(np.int64), counts.astype(np.float64)])
 
 
 class CountingScorer(GuidingScorer):

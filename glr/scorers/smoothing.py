@@ -68,7 +68,7 @@ def estimate(
         if smoothing == "add-one":
             mass = np.asarray(seen.choices)[first]
         elif smoothing == "backoff":
-            mass = _WITTEN_BELL_SCALE * np.bincount(owner)
+            mass = _WITTEN_BELL_SCALE * np.bincount(owner).astype(np.float64)
         totals = np.bincount(history, seen.counts) + mass
         shares = np.bincount(event, seen.counts) / totals[owner]
         levels.append((context, histories, mass / totals, events, shares))
