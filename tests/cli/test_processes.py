@@ -1,0 +1,97 @@
+"""What shows only in a real process: pipes, signals and hash seeds."""
+
+import os
+import select
+import signal
+import subprocess
+import sys
+from subprocess import PIPE
+
+import pytest
+
+from glr.resources import shipped
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
+
+GLR = [sys.executable, "-m", "glr"]
+GIVES = b"he/Pro gives/V it/Pro to/P her/Pro\n"
+TREEBANK = shipped("grammars/english.mrg")
+
+
+@pytest.fixture
+def parsing(g2_file):
+    return [*GLR, "parse", "-m", g2_file, "--input", "tagged", "--scorer", "inui"]
+
+
+def output(hash_seed, *arguments):
+    environment = {**os.environ, "PYTHONHASHSEED": str(hash_seed)}
+    return subprocess.run(
+        [*GLR, *arguments], env=environment, capture_output=True, check=True
+    ).stdout
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_reader_that_stops_after_one_line(parsing, write, jobs):
+    command = [*parsing, "--jobs", jobs, write("big.txt", GIVES * 20_000)]
+    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE) as process:
+        head = subprocess.Popen(["head", "-1"], stdin=process.stdout, stdout=PIPE)
+        process.stdout.close()
+        assert head.communicate(timeout=60)[0].startswith(b"(ROOT (T ")
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_each_line_from_a_pipe_is_answered_at_once(parsing):
+    with subprocess.Popen(parsing, stdin=PIPE, stdout=PIPE, bufsize=0) as process:
+        process.stdin.write(GIVES)
+        answered, _, _ = select.select([process.stdout], [], [], 30)
+        process.stdin.close()
+        assert answered
+        assert process.stdout.readline().startswith(b"(ROOT (T ")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_disk_gets_one_line(parsing):
+    with open("/dev/full", "wb") as full:
+        done = subprocess.run(parsing, input=GIVES, stdout=full, stderr=PIPE)
+    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
+    assert done.stderr.startswith(b"Error: cannot write the output")
+
+
+@pytest.mark.xfail(strict=True, reason="glr parse asks a closed standard input if it can seek")
+def test_a_closed_standard_input_gets_one_line(parsing):
+    done = subprocess.run(["sh", "-c", '"$@" <&-', "sh", *parsing], capture_output=True)
+    assert done.stderr == b"Error: <stdin>: cannot read it: it is closed\n"
+
+
+def test_ctrl_c_during_a_build_leaves_the_old_model(g2_file, write, tmp_path):
+    model = write("model.glr", g2_file.read_bytes())
+    with subprocess.Popen(
+        [*GLR, "build", "-", "-o", model, "--skip-bad"],
+        stdin=PIPE,
+        stderr=PIPE,
+        # A test run in the background would hand down an ignored interrupt.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        process.stdin.write(b"(())\n" + TREEBANK.read_bytes())
+        process.stdin.flush()
+        # The warning shows that the build is under way, and the open pipe keeps it so.
+        assert b"<stdin>:1: " in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert (process.stderr.read().strip(), process.wait()) == (b"Aborted!", 1)
+    assert model.read_bytes() == g2_file.read_bytes()
+    assert list(tmp_path.iterdir()) == [model]
+
+
+def test_the_hash_seed_does_not_change_a_model(write, tmp_path):
+    trees = write("trees.mrg", "\n".join(TREEBANK.read_text().splitlines()[:20]))
+    for seed in 1, 2:
+        output(seed, "build", trees, "-o", tmp_path / f"{seed}.glr", "--binarise", "--parents")
+    assert (tmp_path / "1.glr").read_bytes() == (tmp_path / "2.glr").read_bytes()
+
+
+@pytest.mark.parametrize("options", [["--output", "forest"], ["--decode", "sample", "-k", "3"]])
+def test_the_hash_seed_and_the_workers_do_not_change_the_output(english_file, options):
+    command = ["parse", "-m", english_file, "--input", "trees", "--scorer", "inui", TREEBANK]
+    alone = output(1, *command, *options)
+    assert alone.count(b"ROOT") >= 60
+    assert output(2, *command, *options, "--jobs", "2") == alone
