@@ -9,11 +9,26 @@ set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
 set(PYBIND11_FINDPYTHON ON)
 find_package(pybind11 CONFIG REQUIRED)
 
+include_directories(glr/native)
+add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
+add_compile_options($<$<BOOL:${GLR_WERROR}>:-Werror>)
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS glr/native/*.cpp)
 pybind11_add_module(_native ${sources})
-target_include_directories(_native PRIVATE glr/native)
-if(NOT MSVC)
-  target_compile_options(_native PRIVATE -Wall -Wextra $<$<BOOL:${GLR_WERROR}>:-Werror>)
+
+# The network's kernels are compiled again for each wider instruction set.
+function(add_kernels name)
+  add_library(${name} OBJECT glr/native/network/kernels.cpp)
+  set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+  target_compile_definitions(${name} PRIVATE GLR_KERNELS=${name})
+  target_compile_options(${name} PRIVATE ${ARGN})
+  target_link_libraries(_native PRIVATE ${name})
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm")
+  add_kernels(kAvx2Kernels -mavx2 -mfma)
+  add_kernels(kAvx512Kernels -mavx512f -mfma)
+  target_compile_definitions(_native PRIVATE GLR_X86_KERNELS)
 endif()
 
 install(TARGETS _native DESTINATION glr)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from glr.driver.driver import EXACT, Driver, Limits
 from glr.errors import GlrError, InputError
@@ -12,15 +13,24 @@ from glr.forest.forest import Forest, Status
 from glr.lattice.lattice import Lattice
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
+from glr.resources import shipped
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import GuidingScorer, Scorer
 from glr.table.table import Table
+from glr.tagging.registry import make_tagger, ready_taggers
+from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
+from glr.tagging.tagger import Tagger
+from glr.tagging.untagged import tagged_lattices
 
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
 
 
-def open_model(source: Source, encoding: str | None = None) -> Model:
-    """Read a model file, or build the table of a grammar file."""
+BUILT_IN_MODEL = "tables/english.glr"
+
+
+def open_model(source: Source | None, encoding: str | None = None) -> Model:
+    """Read a model file, or build the table of a grammar file. None is the built-in model."""
+    source = shipped(BUILT_IN_MODEL) if source is None else source
     if is_model_file(source) or os.fspath(source).endswith(".glr"):
         return load_model(source)
     from glr.grammar.reader import is_grammar_file, read_grammar
@@ -37,6 +47,7 @@ class Parser:
     `scorer` is a name, `name:smoothing` or a `Scorer`, and defaults to the model's best. `guide`
     names the scorer that steers the beam. `beam` is in nats, with `math.inf` for an exact parse;
     by default a treebank's grammar has its guide's beam and a hand-written one is exact.
+    Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep.
     """
 
     def __init__(
@@ -48,6 +59,8 @@ class Parser:
         guide: str | None = None,
         beam: float | None = None,
         limits: Limits | None = None,
+        tagger: str | None = None,
+        tags: str = DEFAULT_TAG_MODEL,
     ) -> None:
         self.model = model
         scorer = scorer or ready_scorers(model)[0]
@@ -56,6 +69,15 @@ class Parser:
         self._guide = self._choose_guide(guide, guide == scorer, exact)
         self.beam = EXACT if exact else self._guide.beam if beam is None else beam
         self._driver = Driver(model.table, self._guide.guide, self.beam, limits or Limits())
+        self._tag_model = tag_model(tags)
+        if tagger:
+            self._tagger = make_tagger(model, tagger)
+
+    @cached_property
+    def _tagger(self) -> Tagger | None:
+        # Made late, since tagged input never needs one.
+        names = ready_taggers(self.model)
+        return make_tagger(self.model, names[0]) if names else None
 
     def _choose_guide(self, name: str | None, is_own: bool, exact: bool) -> GuidingScorer:
         own = self.scorer
@@ -67,34 +89,67 @@ class Parser:
         return guide
 
     def parse(self, sentence: Input) -> Forest:
-        """Parse words, (word, tag) pairs, a lattice, or a string of words between spaces."""
-        forest = self._driver.parse(self._lattice(sentence))
+        """Parse one sentence: raw text, a list of words, (word, tag) pairs or a lattice."""
+        forest = self._search(sentence, fragments=True)
         if self.scorer is self._guide and self._guide.guide_is_exact and forest.status.full:
             return forest
         return self.scorer.score(forest)
 
+    def parse_text(self, text: str) -> Iterator[Forest]:
+        """Split raw text into sentences, and parse each."""
+        from glr.text.sentences import split_sentences
+
+        return (self.parse(found.tokens) for found in split_sentences(text.splitlines(True)))
+
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
-        forest = self._driver.parse(self._lattice(sentence), fragments=False)
+        forest = self._search(sentence, fragments=False)
         return forest.count(), forest.status
+
+    def _search(self, sentence: Input, fragments: bool) -> Forest:
+        given = self._lattice(sentence)
+        lattices: Iterable[Lattice] = (given,)
+        if None in given.tags and self._tagger:
+            lattices = tagged_lattices(given, self._tagger, self._tag_model)
+        for lattice in lattices:
+            forest = self._driver.parse(lattice, self._guide.link_guide(lattice), fragments)
+            if forest.status.full or forest.status.limit:
+                break
+        return forest
 
     def _lattice(self, sentence: Input) -> Lattice:
         if isinstance(sentence, Lattice):
             return sentence
-        tokens = sentence.split() if isinstance(sentence, str) else sentence
-        pairs = [(token, None) if isinstance(token, str) else token for token in tokens]
+        if isinstance(sentence, str):
+            from glr.text.tokens import tokenise
+
+            return Lattice.from_tokens([sentence[start:end] for start, end in tokenise(sentence)])
+        pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
         return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
 
 
 def load(
-    source: Source,
+    source: Source | None = None,
     scorer: str | None = None,
     *,
     smoothing: str | None = None,
     guide: str | None = None,
     beam: float | None = None,
     limits: Limits | None = None,
+    tagger: str | None = None,
+    tags: str = DEFAULT_TAG_MODEL,
 ) -> Parser:
-    """A parser for a model file or a grammar file. The other arguments are `Parser`'s."""
-    model = open_model(source)
-    return Parser(model, scorer, smoothing=smoothing, guide=guide, beam=beam, limits=limits)
+    """A parser for a model file, a grammar file, or by default the built-in English model.
+
+    The other arguments are `Parser`'s.
+    """
+    return Parser(
+        open_model(source),
+        scorer,
+        smoothing=smoothing,
+        guide=guide,
+        beam=beam,
+        limits=limits,
+        tagger=tagger,
+        tags=tags,
+    )

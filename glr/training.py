@@ -13,9 +13,13 @@ from glr.forest.forest import Forest
 from glr.grammar.backbone import Backbone
 from glr.grammar.reader import is_grammar_file, read_grammar
 from glr.model.model import Model, NotDerivable
+from glr.network.learning import Recipe
 from glr.progress import track
+from glr.scorers.counts import CountingScorer
+from glr.scorers.lexical import Lexical
 from glr.scorers.registry import scorer_class
 from glr.table.table import MAX_STATES, Table
+from glr.tagging.hmm import Hmm
 from glr.trees.profile import Profile
 from glr.trees.treebank import LocatedTree, read_treebank
 
@@ -58,8 +62,12 @@ def build_model(
     backbone: Backbone,
     method: str = "lalr",
     max_states: int = MAX_STATES,
+    recipe: Recipe | None = Recipe(),  # noqa: B008
 ) -> Model:
-    """Build a table from one grammar file; or from trees, and train its scorers on them."""
+    """Build a table from one grammar file; or from trees, and train on them.
+
+    Without a `recipe` there is no network, only the scorers and the tagger that count.
+    """
     grammars = [source for source in treebank.sources if is_grammar_file(source)]
     if grammars:
         if len(treebank.sources) > 1:
@@ -69,24 +77,31 @@ def build_model(
     trees = _with_tags(treebank.read(), treebank.skip_bad)
     grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
     model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
-    _train(model, _gold_forests(model, trees), "inui")
+    gold = _gold_forests(model, trees)
+    model.parameters[CountingScorer.stored_as] = CountingScorer.train(model, gold)
+    model.parameters[Hmm.stored_as] = Hmm.train(model, gold)
+    if recipe:
+        model.parameters[Lexical.stored_as] = Lexical.train(model, gold, recipe)
     return model
 
 
 @_without_cycle_collection()
-def train_scorer(model: Model, treebank: Treebank, scorer: str) -> None:
-    """Estimate a scorer from full trees, in place of whatever it had learned."""
-    if scorer_class(scorer).stored_as is None:
-        raise GlrError(f"the scorer {scorer!r} has nothing to learn")
+def gold_forests(model: Model, treebank: Treebank) -> list[Forest]:
+    """A one-tree forest for each tree that the model's grammar derives."""
     trees = treebank.read()
-    if model.backbone:
-        trees = _with_tags(trees, treebank.skip_bad)
-    _train(model, _gold_forests(model, trees), scorer)
+    return _gold_forests(model, _with_tags(trees, treebank.skip_bad) if model.backbone else trees)
 
 
-def _train(model: Model, gold: Sequence[Forest], scorer: str) -> None:
+def train_scorer(
+    model: Model, treebank: Treebank, scorer: str, recipe: Recipe | None = None
+) -> None:
+    """Estimate a scorer from full trees, in place of whatever it had learned."""
     kind = scorer_class(scorer)
-    model.parameters[kind.stored_as or scorer] = kind.train(model, gold)
+    if kind.stored_as is None:
+        raise GlrError(f"the scorer {scorer!r} has nothing to learn")
+    gold = gold_forests(model, treebank)
+    learned = Lexical.train(model, gold, recipe) if kind is Lexical else kind.train(model, gold)
+    model.parameters[kind.stored_as] = learned
 
 
 def _with_tags(trees: list[LocatedTree], skip_bad: bool) -> list[LocatedTree]:

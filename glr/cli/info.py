@@ -13,18 +13,19 @@ from glr.model.model import Model
 from glr.parser import open_model
 from glr.scorers.registry import ready_scorers
 from glr.table import display
+from glr.tagging.registry import ready_taggers
 
 _CONFLICTS_SHOWN = 50
 
 
 @click.command()
-@click.argument("model_file", metavar="MODEL")
+@click.argument("model_file", metavar="[MODEL]", required=False)
 @options.as_json
 @click.option("--grid", is_flag=True, help="Print a small table in full.")
 @click.option("--conflicts", is_flag=True, help=f"Describe the first {_CONFLICTS_SHOWN} conflicts.")
 @click.option("--dot", is_flag=True, help="Print the automaton for Graphviz.")
-def info(model_file: str, as_json: bool, grid: bool, conflicts: bool, dot: bool) -> None:
-    """Describe a model or a grammar file: its sizes, conflicts and scorers."""
+def info(model_file: str | None, as_json: bool, grid: bool, conflicts: bool, dot: bool) -> None:
+    """Describe a model, a grammar file or the built-in model: sizes, conflicts and scorers."""
     if as_json + grid + conflicts + dot > 1:
         raise click.UsageError("choose one of --json, --grid, --conflicts and --dot")
     model = open_model(model_file)
@@ -39,7 +40,7 @@ def info(model_file: str, as_json: bool, grid: bool, conflicts: bool, dot: bool)
         click.echo(json.dumps(_facts(model), indent=2))
     else:
         for name, value in _facts(model).items():
-            if value is not None:
+            if value not in (None, []):
                 click.echo(f"{name.replace('_', ' '):<25}{_readable(value)}")
 
 
@@ -57,6 +58,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "shift_reduce_conflicts": conflicts.shift_reduce,
         "reduce_reduce_conflicts": conflicts.reduce_reduce,
         "scorers": ready_scorers(model),
+        "taggers": ready_taggers(model),
         "backbone": model.backbone and asdict(model.backbone),
     }
 

@@ -10,6 +10,7 @@ import click
 
 from glr.driver.driver import Limits
 from glr.scorers.counts import SMOOTHINGS
+from glr.tagging.registry import TAGGERS
 from glr.trees.profile import Profile
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -45,6 +46,18 @@ reading_trees = together(
     profile,
     click.option("--skip-bad", is_flag=True, help="Warn of a malformed tree and go on."),
     encoding,
+)
+
+model = click.option(
+    "-m",
+    "--model",
+    "model_file",
+    metavar="MODEL",
+    help="A model or a grammar file.  [default: the built-in English model]",
+)
+
+tagger = click.option(
+    "--tagger", type=click.Choice(list(TAGGERS)), help="For words without tags.  [default: neural]"
 )
 
 searching = together(

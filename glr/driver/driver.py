@@ -50,7 +50,9 @@ class Driver:
         self._seconds = limits.seconds
         self._sizes = int(min(limits.megabytes, 2**15) * 2**20), min(limits.tokens, 2**30)
 
-    def parse(self, lattice: Lattice, fragments: bool = True) -> Forest:
+    def parse(
+        self, lattice: Lattice, link_guide: _native.LinkGuide | None = None, fragments: bool = True
+    ) -> Forest:
         """The forest under the guide's weights.
 
         With no full parse it holds fragments; or, if those are not wanted, may have no nodes.
@@ -68,10 +70,19 @@ class Driver:
         for beam in beams:
             recover = fragments and beam == beams[-1]
             search = _native.Search(beam, deadline - time.monotonic(), *self._sizes, recover)
-            arrays, full, pruned, cyclic, limit = native.parse(*arcs, search)
-            if len(arrays[0]):
+            (nodes, edges, weights), full, pruned, cyclic, limit = native.parse(
+                *arcs, search, link_guide
+            )
+            if len(nodes):
                 break
-        return Forest(self._grammar, lattice, *arrays, Status(full, pruned, cyclic, limit, unknown))
+        return Forest(
+            self._grammar,
+            lattice,
+            nodes,
+            edges,
+            weights,
+            Status(full, pruned, cyclic, limit, unknown),
+        )
 
     @staticmethod
     def _unknown(lattice: Lattice, terminals: list[int]) -> tuple[str, ...]:

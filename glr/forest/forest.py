@@ -16,7 +16,7 @@ from glr import _native
 from glr.errors import GlrError
 from glr.grammar.grammar import END, SHIFT, Grammar
 from glr.lattice.lattice import Lattice
-from glr.trees.tree import ROOT, Tree
+from glr.trees.tree import ROOT, Tree, escape
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -121,7 +121,7 @@ class Forest:
     @cached_property
     def ranking_weights(self) -> Floats:
         """The weights, with zeros made tiny if no derivation at all has any probability."""
-        if self.weights.min() > -math.inf or self.log_total > -math.inf:
+        if self.weights[self.weights.argmin()] > -math.inf or self.log_total > -math.inf:
             return self.weights
         return np.maximum(self.weights, _LOG_TINY)
 
@@ -162,39 +162,17 @@ class Forest:
         heads, edges = heads[chosen], self.edges[chosen]
         last = np.where(edges["right"] == NONE, edges["left"], edges["right"])
         states = np.where(last == NONE, heads["below"], self.nodes["state"][last])
-        # Index NONE finds the end marker, which also stands for a terminal the grammar lacks.
-        terminals = np.array([*self.grammar.terminals_of(self.lattice.words, self.lattice.tags), 0])
         arcs = np.where(edges["rule"] == SHIFT, heads["arc"], heads["lookahead"])
-        lookaheads = np.maximum(terminals[arcs], END).astype(np.int32)
-        return Actions(chosen, states, lookaheads, edges["rule"], heads["state"])
+        return Actions(chosen, states, self.terminals_at(arcs), edges["rule"], heads["state"])
 
-    def tree(self, derivation: Sequence[int] | Ints) -> Tree:
-        """The tree of some edges in post-order, with helper symbols and unary chains undone."""
-        edges = self.edges.take(derivation)
-        heads = self.nodes.take(edges["head"])
-        columns = heads["symbol"], heads["arc"], edges["left"], edges["right"]
-        symbols = self.grammar.symbols
-        built: list[list[Tree | str]] = []
-        for symbol, arc, left, right in zip(*(c.tolist() for c in columns), strict=True):
-            if right != NONE:
-                last = built.pop()
-                built[-1] += last
-            elif left == NONE:
-                is_leaf = symbol != NONE and symbols[symbol].terminal
-                built.append([self._leaf(symbol, arc)] if is_leaf else [])
-            if symbol != NONE:
-                for label in reversed(symbols[symbol].labels):
-                    built[-1] = [Tree(label, built[-1])]
-        (top,) = built
-        if self.status.full and len(top) == 1 and isinstance(top[0], Tree):
-            return top[0]
-        return Tree(ROOT, top)
+    def terminals_at(self, arcs: Ints) -> Ints:
+        """The terminals on arcs; the end marker for NONE, and for one that the grammar lacks."""
+        terminals = self.grammar.terminals_of(self.lattice.words, self.lattice.tags)
+        return np.maximum(np.array([*terminals, END], np.int32)[arcs], END)
 
-    def _leaf(self, symbol: int, arc: int) -> Tree | str:
+    def _leaf(self, arc: int) -> Tree | str:
         word, tag = self.lattice.words[arc], self.lattice.tags[arc]
-        if tag is None or (symbol != END and self.grammar.symbols[symbol].name != tag):
-            return word
-        return Tree(tag, (word,))
+        return word if tag is None or self.grammar.matches_word(word, tag) else Tree(tag, (word,))
 
     def _printed_as(self) -> Ints:
         """A number for each node, equal where the nodes print alike; NONE for hidden ones."""
@@ -204,7 +182,7 @@ class Forest:
         def number(symbol: int, arc: int) -> int:
             if symbol == NONE:
                 return NONE
-            text = str(self._leaf(symbol, arc)) if symbols[symbol].terminal else None
+            text = str(self._leaf(arc)) if symbols[symbol].terminal else None
             return ids.setdefault(text or symbols[symbol].labels, len(ids))
 
         columns = self.nodes["symbol"].tolist(), self.nodes["arc"].tolist()
@@ -222,7 +200,31 @@ class Parse:
     @cached_property
     def tree(self) -> Tree:
         """The tree, in the treebank's or grammar's own shape, under `ROOT`."""
-        return self.forest.tree(self.derivation)
+        symbols = self.forest.grammar.symbols
+        first_word = 2 * len(symbols)
+        path = [Tree(ROOT)]
+        for piece in self._outline():
+            if piece >= first_word:
+                path[-1].children.append(self.forest._leaf(piece - first_word))
+            elif piece % 2:
+                del path[len(path) - len(symbols[piece // 2].labels) :]
+            else:
+                for label in symbols[piece // 2].labels:
+                    path.append(Tree(label))
+                    path[-2].children.append(path[-1])
+        top = path[0].children[0] if self.forest.status.full else None
+        return top if isinstance(top, Tree) else path[0]
+
+    def tagged(self) -> list[tuple[str, str | None]]:
+        """Each word that it reads, with the tag on that word's arc."""
+        lattice, first_word = self.forest.lattice, 2 * len(self.forest.grammar.symbols)
+        arcs = [piece - first_word for piece in self._outline() if piece >= first_word]
+        return [(lattice.words[arc], lattice.tags[arc]) for arc in arcs]
+
+    def _outline(self) -> list[int]:
+        forest, grammar = self.forest, self.forest.grammar
+        sizes = grammar.terminal_count, len(grammar.symbols)
+        return _native.outline(forest.nodes, forest.edges, self.derivation, *sizes)
 
     @property
     def log_prob(self) -> float:
@@ -236,7 +238,20 @@ class Parse:
         return min(1.0, math.exp(weight - self.forest._log_ranking_total))
 
     def __str__(self) -> str:
-        return str(self.tree)
+        forest, grammar = self.forest, self.forest.grammar
+        if grammar.reads_words or not forest.status.full:
+            return str(self.tree)
+        # What a treebank's parser mostly prints, at a tenth of the cost of building the tree.
+        brackets, first_word = grammar.brackets, 2 * len(grammar.symbols)
+        words, tags = forest.lattice.words, forest.lattice.tags
+        openings = grammar.tag_openings
+        pieces = [
+            brackets[piece]
+            if piece < first_word
+            else f"{openings[tags[piece - first_word]]}{escape(words[piece - first_word])})"
+            for piece in self._outline()
+        ]
+        return "".join(pieces)[1:]
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"

@@ -25,7 +25,7 @@ class Backbone:
     Unary chains are always collapsed into one symbol, which keeps the grammar free of cycles.
     """
 
-    binarise: bool = False
+    binarise: bool = True
     """Whether to split long rules, from the left, with hidden helper symbols."""
     markov: int = 0
     """How many of its last daughters a helper symbol remembers."""

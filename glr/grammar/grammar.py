@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from glr.trees.tree import ROOT
+from glr.trees.tree import ROOT, escape
 
 END = 0
 """The end marker's symbol."""
@@ -106,6 +106,25 @@ class Grammar:
                 if found[i] == -1:
                     found[i] = ids.get(normalize("NFC", word), -1)
         return found
+
+    def matches_word(self, word: str, tag: str) -> bool:
+        """Whether a tagged word is read by the word, since the grammar lacks the tag."""
+        ids = self.terminal_ids
+        return self.reads_words and tag not in ids and normalize("NFC", word) in ids
+
+    @cached_property
+    def brackets(self) -> list[str]:
+        """For each symbol in turn, the text that opens it and the text that closes it."""
+        return [
+            text
+            for _, _, labels in self.symbols
+            for text in ("".join(f" ({escape(label)}" for label in labels), ")" * len(labels))
+        ]
+
+    @cached_property
+    def tag_openings(self) -> dict[str | None, str]:
+        """The text before a word, by its tag."""
+        return {name: f" ({escape(name)} " for name in self.terminal_ids}
 
     @cached_property
     def rule_ids(self) -> dict[Production, int]:

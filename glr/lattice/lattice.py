@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from glr.errors import GlrError
 
@@ -75,8 +75,13 @@ class Lattice:
         return cls._from_rows(sorted(numbered, key=lambda row: row[0]))
 
     @classmethod
-    def _from_rows(cls, rows: Sequence[tuple[int, int, str, str | None, float]]) -> Lattice:
-        return cls(*map(list, zip(*rows, strict=True))) if rows else cls.from_tokens([])
+    def _from_rows(cls, rows: Sequence[tuple[Any, Any, str, str | None, float]]) -> Lattice:
+        columns: list[Any] = [[row[i] for row in rows] for i in range(len(Arc._fields))]
+        return cls(*columns)
+
+    def arcs(self) -> list[Arc]:
+        """The columns as rows."""
+        return list(map(Arc, self.starts, self.ends, self.words, self.tags, self.weights))
 
     @property
     def length(self) -> int:

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from glr.errors import InputError, warn
-from glr.files import Source, name_of, read_lines
+from glr.conllu import read_conllu
+from glr.errors import GlrError, InputError, warn
+from glr.files import STANDARD_INPUT, Source, name_of, read_raw_lines
 from glr.formats import DESCRIPTIONS, likely_format
 from glr.lattice.lattice import Lattice
 from glr.trees.profile import Profile
@@ -17,6 +20,10 @@ from glr.trees.treebank import read_treebank
 
 # The last separator wins, so `and/or/CC` and `a_b_NN` are read rightly.
 _TAGGED = re.compile(r"(.+)[/_]([^/_]+)")
+_NUMBER = r"-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_WEIGHTED_TAG = re.compile(rf"(.+?):({_NUMBER})(?:\|(?=.)|$)")
+_WEIGHTS = re.compile(rf":{_NUMBER}(?:\|\S+)?(?!\S)")
+_SPACE = re.compile(r"\s")
 
 
 class Sentence(NamedTuple):
@@ -25,6 +32,8 @@ class Sentence(NamedTuple):
     lattice: Lattice
     source: str
     line: int
+    offsets: list[tuple[int, int]] | None = None
+    """For raw text, where each word starts and ends, in characters."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,8 @@ class Reader:
     encoding: str | None = None
     profile: Profile | None = None
     skip_bad: bool = False
+    line_by_line: bool = False
+    """Whether a line break in raw text ends a sentence, as it always does at a terminal."""
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""
@@ -48,48 +59,117 @@ def lattice_of(tree: Tree) -> Lattice:
 
 
 def split_tagged(line: str) -> Lattice:
-    """Read `word/TAG` or `word_TAG` tokens. A token with no tag is left without one.
+    """Read `word/TAG`, `word_TAG` or `word/TAG:0.9|TAG:0.1` tokens. One with no tag gets none.
 
-    >>> split_tagged("and/or/CC a_b_NN").tags
-    ['CC', 'NN']
+    >>> split_tagged("and/or/CC a_b_NN saw/VBD:0.9|NN:0.1").tags
+    ['CC', 'NN', 'VBD', 'NN']
     """
-    tokens = line.split()
-    matches = [_TAGGED.fullmatch(token) for token in tokens]
-    words = [match[1] if match else token for match, token in zip(matches, tokens, strict=True)]
-    return Lattice.from_tokens(words, [match[2] if match else None for match in matches])
+    starts: list[int] = []
+    words: list[str] = []
+    tags: list[str | None] = []
+    weights: list[float] = []
+    for position, token in enumerate(line.split()):
+        word, choices = _split_token(token)
+        for tag, weight in choices:
+            starts.append(position)
+            words.append(word)
+            tags.append(tag)
+            weights.append(weight)
+    return Lattice(starts, [start + 1 for start in starts], words, tags, weights)
 
 
-def _checked_lines(reader: Reader, source: Source) -> Iterator[tuple[int, str]]:
-    """A file's lines, unless the first with any text looks like another format."""
+def _split_token(token: str) -> tuple[str, Sequence[tuple[str | None, float]]]:
+    """A word, and its tags with their log weights."""
+    if not (match := _TAGGED.fullmatch(token)):
+        return token, [(None, 0.0)]
+    word, text = match.groups()
+    if ":" not in text or not (choices := _weighted_tags(text)):
+        return word, [(text, 0.0)]
+    if not any(choices.values()) or not all(0 <= p < math.inf for p in choices.values()):
+        raise GlrError(f"the tags of {word!r} need finite weights of 0 or more, one above 0")
+    return word, [(tag, math.log(p)) for tag, p in choices.items() if p]
+
+
+def _weighted_tags(text: str) -> dict[str, float]:
+    """The weights in `VBD:0.9|NN:0.1`; none if the text is just a tag."""
+    choices: dict[str, float] = {}
+    position = 0
+    while position < len(text):
+        match = _WEIGHTED_TAG.match(text, position)
+        # Some tag sets have tags such as `V:3`, so a lone weight needs a point or an exponent.
+        if not match or (match[0] == text and match[2].isdigit()):
+            return {}
+        choices[match[1]] = choices.get(match[1], 0.0) + float(match[2])
+        position = match.end()
+    return choices
+
+
+def format_tagged(words: Sequence[str], tags: Sequence[Mapping[str, float]]) -> str:
+    """Write what `split_tagged` reads, with weights to four significant digits.
+
+    >>> format_tagged(["New York", "saw"], [{"NNP": 1.0}, {"VBD": 0.9, "NN": 0.1}])
+    'New_York/NNP saw/VBD:0.9|NN:0.1'
+    """
+    pairs = zip(words, tags, strict=True)
+    return " ".join(_SPACE.sub("_", word) + _format_tags(choices) for word, choices in pairs)
+
+
+def _format_tags(choices: Mapping[str, float]) -> str:
+    rounded = {tag: float(f"{weight:.4g}") for tag, weight in choices.items()}
+    if list(rounded.values()) == [1.0]:
+        return "/" + next(iter(rounded))
+    return "/" + "|".join(f"{tag}:{weight}" for tag, weight in rounded.items()) if rounded else ""
+
+
+def _checked_lines(reader: Reader, source: Source) -> Iterator[str]:
+    """A file's lines with their endings, unless the first with text looks like another format."""
     checked = False
-    for number, line in read_lines(source, reader.encoding):
+    for number, line in enumerate(read_raw_lines(source, reader.encoding), 1):
         if not checked and line.strip():
             checked = True
-            likely = likely_format(line)
+            likely = likely_format(line) or likely_format(_WEIGHTS.sub("", line))
             if likely and likely != reader.format:
                 mend = f": try --input {likely}" if likely in FORMATS else ""
                 cause = f"this looks like {DESCRIPTIONS[likely]}, not {reader.format}{mend}"
                 raise InputError(name_of(source), number, cause)
-        yield number, line
+        yield line
+
+
+def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
+    from glr.text.sentences import split_sentences
+
+    name = name_of(source)
+    line_by_line = reader.line_by_line or (source == STANDARD_INPUT and sys.stdin.isatty())
+    for found in split_sentences(_checked_lines(reader, source), line_by_line=line_by_line):
+        yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
 
 
 def _read_tokens(reader: Reader, source: Source) -> Iterator[Sentence]:
     name = name_of(source)
-    for number, line in _checked_lines(reader, source):
+    for number, line in enumerate(_checked_lines(reader, source), 1):
         yield Sentence(Lattice.from_tokens(line.split()), name, number)
 
 
 def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
     name = name_of(source)
     seen_tags = False
-    for number, line in _checked_lines(reader, source):
-        lattice = split_tagged(line)
+    for number, line in enumerate(_checked_lines(reader, source), 1):
+        try:
+            lattice = split_tagged(line)
+        except GlrError as error:
+            raise InputError(name, number, str(error)) from None
         seen_tags = seen_tags or any(lattice.tags)
         if lattice.words and not seen_tags:
             raise InputError(name, number, "no token is word/TAG or word_TAG: try --input tokens")
         if None in lattice.tags:
             warn(name, number, f"{lattice.words[lattice.tags.index(None)]!r} has no tag")
         yield Sentence(lattice, name, number)
+
+
+def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
+    for rows, _, name, line in read_conllu(source, reader.encoding, skip_bad=reader.skip_bad):
+        lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
+        yield Sentence(lattice, name, line)
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -101,7 +181,9 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
 
 
 FORMATS: dict[str, Callable[[Reader, Source], Iterator[Sentence]]] = {
+    "text": _read_text,
     "tokens": _read_tokens,
     "tagged": _read_tagged,
+    "conllu": _read_conllu,
     "trees": _read_trees,
 }

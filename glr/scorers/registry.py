@@ -8,6 +8,7 @@ from glr.errors import GlrError
 from glr.model.model import Model
 from glr.scorers.actions import BriscoeCarroll, Inui, Lookahead, State
 from glr.scorers.counts import CountingScorer
+from glr.scorers.lexical import Lexical
 from glr.scorers.pcfg import Pcfg
 from glr.scorers.scorer import Scorer, Uniform
 
@@ -18,6 +19,7 @@ ENTRY_POINT_GROUP = "glr.scorers"
 
 # In order of preference: a model's default is the first that is ready.
 BUILT_IN: dict[str, type[Scorer]] = {
+    "lexical": Lexical,
     "inui": Inui,
     "pcfg": Pcfg,
     "briscoe-carroll": BriscoeCarroll,

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from glr import _native
 from glr.errors import GlrError
 from glr.forest.forest import Forest
+from glr.lattice.lattice import Lattice
 from glr.model.model import Model, Parameters
 
 
@@ -59,6 +60,10 @@ class GuidingScorer(Scorer):
     guide: _native.Guide
     guide_is_exact: ClassVar[bool] = True
     """Whether a full forest comes from the driver with this scorer's weights on it already."""
+
+    def link_guide(self, lattice: Lattice) -> _native.LinkGuide | None:
+        """What weighs actions in place of `guide`, if they depend on the input."""
+        return None
 
     def weights(self, forest: Forest) -> ArrayLike:
         weights = np.zeros(len(forest.edges))

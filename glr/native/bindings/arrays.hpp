@@ -5,6 +5,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <map>
 #include <memory>
 
 #include "forest/hypergraph.hpp"
@@ -49,5 +50,6 @@ auto without_gil(Work work) {
 void bind_table(py::module_& module);
 void bind_forest(py::module_& module);
 void bind_driver(py::module_& module);
+void bind_network(py::module_& module);
 
 }  // namespace glr

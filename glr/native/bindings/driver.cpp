@@ -37,6 +37,8 @@ void bind_guides(py::module_& module) {
              return self->weight(state, lookahead, action);
            }));
 
+  py::class_<LinkGuide>(module, "LinkGuide");
+
   py::class_<RuleGuide, Guide>(module, "RuleGuide")
       .def(py::init([](const Table& table, Array<double> weights) {
              return std::make_unique<RuleGuide>(table, copy(weights));
@@ -79,9 +81,10 @@ void bind_driver(py::module_& module) {
            }),
            py::keep_alive<1, 2>())
       .def("parse", [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
-                       const std::vector<double>& weights, const Search& search) {
+                       const std::vector<double>& weights, const Search& search,
+                       LinkGuide* link_guide) {
         const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
-        Outcome outcome = without_gil([&] { return driver.parse(lattice, search); });
+        Outcome outcome = without_gil([&] { return driver.parse(lattice, search, link_guide); });
         return py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full, outcome.pruned,
                               outcome.cyclic, name_of(outcome.limit));
       });

@@ -1,5 +1,6 @@
 #include "bindings/arrays.hpp"
 #include "forest/kbest.hpp"
+#include "forest/outline.hpp"
 #include "forest/sweeps.hpp"
 
 namespace glr {
@@ -33,6 +34,11 @@ void bind_forest(py::module_& module) {
                           uint64_t seed) {
     return without_gil(
         [&] { return sample_derivations(Hypergraph(view(edges), view(weights)), count, seed); });
+  });
+
+  module.def("outline", [](const Array<Node>& nodes, const Array<Edge>& edges,
+                           const Array<int32_t>& derivation, int32_t terminals, int32_t symbols) {
+    return outline(view(nodes), view(edges), view(derivation), terminals, symbols);
   });
 
   py::class_<KBest>(module, "KBest")

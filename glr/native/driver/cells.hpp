@@ -7,7 +7,7 @@
 namespace glr {
 
 struct WeightedRule {
-  int32_t rule, lhs, length;
+  int32_t rule, length;
   double weight;
 };
 
@@ -60,7 +60,7 @@ class Cells {
     Cell cell;
     auto add = [&](int32_t rule) {
       const int32_t length = table.rules().length(rule);
-      reductions_.push_back({rule, table.rules().lhs[rule], length, weight(rule)});
+      reductions_.push_back({rule, length, weight(rule)});
       cell.has_empty_rules |= length == 0;
     };
     cell.begin = size_of(reductions_);

@@ -1,5 +1,7 @@
 #include "driver/driver.hpp"
 
+#include <utility>
+
 #include "driver/extraction.hpp"
 #include "driver/fragments.hpp"
 
@@ -18,10 +20,13 @@ Driver::Driver(const Guide& guide, Ints cycles)
   require(size_of(cycles_) == rules_.symbols, "each symbol needs the number of its cycle");
 }
 
-Outcome Driver::parse(const Lattice& lattice, const Search& search) {
+Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
+  require(!link_guide || link_guide->fits(table_, lattice.last_node()),
+          "the guide is for another table or input");
   require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
   const std::lock_guard<std::mutex> lock(busy_);
   lattice_ = &lattice;
+  link_guide_ = link_guide;
   search_ = search;
   started_ = std::chrono::steady_clock::now();
   pruned_ = false;
@@ -119,9 +124,9 @@ void Driver::advance(int32_t position, int32_t first_arc, int32_t end_arc) {
 void Driver::restart(int32_t position, Span<int32_t> states) {
   open(position);
   for (int32_t state : states) {
-    if (position == lattice_->last_node()) vertex_for(state, kNone, 0);
+    if (position == lattice_->last_node()) reach(vertex_for(state, kNone), 0);
     for (int32_t arc = lattice_->first_arc(position); arc < lattice_->end_arc(position); ++arc) {
-      vertex_for(state, arc, 0);
+      reach(vertex_for(state, arc), 0);
     }
   }
   work();
@@ -136,7 +141,7 @@ void Driver::work() {
     Link& link = stack_.links[task.link];
     if (task.reduction != kNone) {
       const WeightedRule& reduction = cells_.reduction(task.reduction);
-      pop({reduction.rule, reduction.length - 1, task.link, reduction.weight});
+      pop({reduction.rule, reduction.length - 1, task.link, task.weight});
     } else if (!link.done) {
       link.done = true;
       if (link.symbol == kNone) {
@@ -176,48 +181,74 @@ void Driver::keep_shifts() {
   }
 }
 
-int32_t Driver::vertex_for(int32_t state, int32_t lookahead, double forward) {
+int32_t Driver::vertex_for(int32_t state, int32_t lookahead) {
   int32_t& known = vertex_index_.at(pack(state, lookahead));
-  const bool added = known == kNone;
-  if (added) {
+  if (known == kNone) {
     known = size_of(stack_.vertices);
     const int32_t cell = cells_.find(state, terminal(lookahead), blind_);
     stack_.vertices.push_back({state, position_, lookahead, cell});
   }
-  const int32_t v = known;
+  return known;
+}
+
+// Notes a stack that ends in this vertex. The first also makes its empty reductions.
+void Driver::reach(int32_t v, double forward) {
   Vertex& vertex = stack_.vertices[v];
   vertex.forward = std::max(vertex.forward, forward);
   const Cell cell = cells_[vertex.cell];
-  if (cell.shift != kNone) raise_threshold(forward + cell.shift_weight + bias(lookahead));
-  if (!added || !cell.has_empty_rules) return v;
+  if (cell.shift != kNone) raise_threshold(forward + cell.shift_weight + bias(vertex.lookahead));
+  if (std::exchange(vertex.reached, true) || !cell.has_empty_rules) return;
   for (int32_t r = cell.begin; r < cell.end; ++r) {
-    const auto [rule, lhs, length, weight] = cells_.reduction(r);
+    const auto [rule, length, weight] = cells_.reduction(r);
     if (length == 0) derive(rule, 0, v, {kNone, kNone, rule, kNone, weight}, weight);
   }
-  return v;
 }
 
 // Puts a finished constituent on the stack and begins the reductions that end with it.
 void Driver::push_link(int32_t index) {
   const Link link = stack_.links[index];
-  const double priority = link.forward + bias(link.lookahead);
   if (link.symbol == rules_.lhs[kAcceptRule]) {
     if (stack_.start(link) == 0 && position_ == lattice_->last_node() && !blind_) root_ = index;
-    raise_threshold(priority);
+    raise_threshold(link.forward + bias(link.lookahead));
     return;
   }
-  const int32_t v = vertex_for(link.state, link.lookahead, link.forward);
+  const int32_t v = vertex_for(link.state, link.lookahead);
+  const Cell cell = cells_[stack_.vertices[v].cell];
+  if (cell.is_error()) return;
+  const Span<float> weights = weigh(link, cell);
+  if (link_guide_ && cell.shift != kNone)
+    stack_.links[index].shift = weights[cell.end - cell.begin];
+  reach(v, link.forward + stack_.links[index].shift);
+
   Vertex& vertex = stack_.vertices[v];
   (vertex.last_link == kNone ? vertex.first_link : stack_.links[vertex.last_link].next) = index;
   vertex.last_link = index;
   for (int32_t w = vertex.first_waiting; w != kNone; w = waiting_[w].next_waiting) {
     combine(waiting_[w], index);
   }
-  const Cell cell = cells_[vertex.cell];
+  schedule_reductions(index, cell, weights);
+}
+
+// The link guide's weights for the cell's reductions and then its shift; none without that guide.
+Span<float> Driver::weigh(const Link& link, const Cell& cell) {
+  if (!link_guide_) return {};
+  actions_.clear();
+  for (int32_t r = cell.begin; r < cell.end; ++r) actions_.push_back(cells_.reduction(r).rule);
+  if (cell.shift != kNone) actions_.push_back(kShift);
+  const Vertex& below = stack_.vertices[link.below];
+  const int32_t lookahead = std::max(terminal(link.lookahead), kEndMarker);
+  return link_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
+                            actions_);
+}
+
+void Driver::schedule_reductions(int32_t index, const Cell& cell, Span<float> weights) {
+  const double priority = stack_.links[index].forward + bias(stack_.links[index].lookahead);
   for (int32_t r = cell.begin; r < cell.end; ++r) {
     const WeightedRule& reduction = cells_.reduction(r);
-    if (!survives(priority + reduction.weight)) break;
-    if (reduction.length > 0) schedule({priority + reduction.weight, index, r});
+    const double weight = link_guide_ ? weights[r - cell.begin] : reduction.weight;
+    // A cell's own weights are sorted; a link guide's are not.
+    if (!survives(priority + weight) && !link_guide_) break;
+    if (reduction.length > 0) schedule({priority + weight, index, r, weight});
   }
 }
 
@@ -240,15 +271,17 @@ void Driver::pop(Popping popping) {
   const double gain = right.inside + popping.weight + bias(right.lookahead);
   for (int32_t left = vertex.first_link; left != kNone; left = stack_.links[left].next) {
     if (!survives(stack_.links[left].forward + gain)) break;
-    combine(popping, left);
+    if (survives(stack_.links[left].forward + stack_.links[left].shift + gain))
+      combine(popping, left);
   }
 }
 
 void Driver::combine(const Popping& popping, int32_t left) {
   const Link& link = stack_.links[left];
+  const double weight = link.shift + popping.weight;
   derive(popping.rule, popping.dot - 1, link.below,
-         {left, popping.right, popping.rule, kNone, popping.weight},
-         link.inside + stack_.links[popping.right].inside + popping.weight);
+         {left, popping.right, popping.rule, kNone, weight},
+         link.inside + stack_.links[popping.right].inside + weight);
 }
 
 // Packs an analysis into the link that stands for (rule, dot) or, at dot 0, for the rule's mother.

@@ -38,7 +38,8 @@ class Driver {
   // `cycles` gives each symbol the number of its cycle (A derives B derives A), or kNone.
   Driver(const Guide& guide, Ints cycles);
 
-  Outcome parse(const Lattice& lattice, const Search& search);
+  // With a `link_guide`, its weights take the place of the driver's own guide's.
+  Outcome parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
   const Table& table() const { return table_; }
 
  private:
@@ -50,6 +51,7 @@ class Driver {
     double priority;
     int32_t link;
     int32_t reduction;  // to begin from the link; kNone to put the link on the stack
+    double weight = 0;  // of that reduction
 
     bool operator<(const Task& other) const { return priority < other.priority; }
   };
@@ -69,8 +71,11 @@ class Driver {
   bool within_limits();
   void keep_shifts();
 
-  int32_t vertex_for(int32_t state, int32_t lookahead, double forward);
+  int32_t vertex_for(int32_t state, int32_t lookahead);
+  void reach(int32_t v, double forward);
   void push_link(int32_t index);
+  void schedule_reductions(int32_t index, const Cell& cell, Span<float> weights);
+  Span<float> weigh(const Link& link, const Cell& cell);
   void pop(Popping popping);
   void combine(const Popping& popping, int32_t left);
   void derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside);
@@ -101,6 +106,7 @@ class Driver {
 
   // One sentence.
   const Lattice* lattice_ = nullptr;
+  LinkGuide* link_guide_ = nullptr;
   Search search_{};
   std::chrono::steady_clock::time_point started_;
   Stack stack_;
@@ -116,6 +122,7 @@ class Driver {
   double threshold_ = kLogZero;
   std::vector<Task> agenda_;
   std::vector<Popping> waiting_;
+  Ints actions_;
   IndexMap vertex_index_, link_index_;
 };
 

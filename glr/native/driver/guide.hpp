@@ -21,6 +21,28 @@ class Guide {
   const Table& table;
 };
 
+// What one link of the stack shows: all that a weight can depend on without splitting the stack.
+struct Configuration {
+  int32_t state, below;
+  int32_t start, end;  // of the constituent on top
+  int32_t lookahead;   // a terminal
+
+  bool operator==(const Configuration& other) const {
+    return state == other.state && below == other.below && start == other.start &&
+           end == other.end && lookahead == other.lookahead;
+  }
+};
+
+// Weighs actions link by link, for one input. The grammar must have no empty rules.
+class LinkGuide {
+ public:
+  virtual ~LinkGuide() = default;
+
+  virtual bool fits(const Table& table, int32_t last_node) const = 0;
+  // The log probability of each of a cell's actions. The result lasts until the next call.
+  virtual Span<float> weigh(const Configuration& configuration, Span<int32_t> actions) = 0;
+};
+
 // A PCFG. Its shifts are free, which makes it a poor guide to a beam.
 class RuleGuide : public Guide {
  public:

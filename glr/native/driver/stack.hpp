@@ -16,6 +16,7 @@ struct Vertex {
   double forward = kLogZero;  // the weight of the best stack with this vertex on top
   int32_t first_link = kNone, last_link = kNone;
   int32_t first_waiting = kNone;
+  bool reached = false;
 };
 
 // A link from a vertex down to `below`, which is also a forest node. With no symbol it is a
@@ -30,6 +31,7 @@ struct Link {
   bool done = false;         // taken from the agenda
   double inside = kLogZero;  // of its best analysis
   double forward = kLogZero;
+  double shift = 0;  // a link guide's weight for shifting next, paid by whatever pops the link
 };
 
 struct Analysis {

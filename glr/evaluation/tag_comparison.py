@@ -1,0 +1,94 @@
+"""Tag models side by side on one set of gold trees (Watson's tables 3.2 and 3.3)."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from glr.errors import GlrError
+from glr.evaluation.brackets import SentenceScore, percent, score_sentence, summarise
+from glr.evaluation.significance import wilcoxon
+from glr.evaluation.tags import tag_measures
+from glr.forest.forest import Forest
+from glr.progress import track
+from glr.tagging.forest_tags import READINGS, WeightedTags, lattice_tags
+from glr.trees.tree import Tree
+
+COLUMNS = {
+    "tag_model": ("Tags", ""),
+    "tags_per_word": ("Per word", ".2f"),
+    "precision": ("Prec.", ".2f"),
+    "recall": ("Recall", ".2f"),
+    "mean_reciprocal_rank": ("MRR", ".2f"),
+    "accuracy": ("Tagger", ".2f"),
+    **{f"{name}_accuracy": (name.capitalize(), ".2f") for name in READINGS},
+    "bracket_f1": ("F1", ".2f"),
+    "coverage": ("Full", ".1f"),
+    "sentences_per_second": ("Sent./s", ",.0f"),
+    "p_value": ("p", ".2g"),
+}
+"""For `table_text`. The rows have more keys than these."""
+
+
+@dataclass
+class _Contestant:
+    """One tag model's results."""
+
+    name: str
+    parse: Callable[[list[str]], Forest]
+    seconds: float = 0.0
+    full: int = 0
+    scores: list[SentenceScore] = field(default_factory=list)
+    given: list[WeightedTags] = field(default_factory=list)
+    read: dict[str, list[WeightedTags]] = field(default_factory=dict)
+
+    def add(self, gold: Tree) -> None:
+        words = gold.leaves()
+        started = time.perf_counter()
+        forest = self.parse(words)
+        tree = forest.best().tree
+        self.seconds += time.perf_counter() - started
+        self.full += forest.status.full
+        self.scores.append(score_sentence(gold, tree))
+        self.given.append(lattice_tags(forest.lattice))
+        for name, reading in READINGS.items():
+            self.read.setdefault(name, []).append(reading(forest))
+
+    def row(self, gold: Sequence[Sequence[str]], best: _Contestant) -> dict[str, Any]:
+        z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
+        return {
+            "tag_model": self.name,
+            **tag_measures(gold, self.given),
+            **{
+                f"{name}_accuracy": tag_measures(gold, tags)["accuracy"]
+                for name, tags in self.read.items()
+            },
+            "bracket_f1": summarise(self.scores)["f1"],
+            "coverage": percent(self.full, len(gold)),
+            "sentences_per_second": len(gold) / self.seconds,
+            "wilcoxon_z": None if self is best else z,
+            "p_value": None if self is best else p,
+        }
+
+
+def compare_tag_models(
+    parsers: Mapping[str, Callable[[list[str]], Forest]], gold_trees: Sequence[Tree]
+) -> list[dict[str, Any]]:
+    """A row for each way of parsing the trees' words, in the order given.
+
+    Each is tested against the one with the best bracket F1.
+    """
+    trees = [tree for tree in gold_trees if tree.leaves()]
+    if not (trees and parsers):
+        raise GlrError("a comparison needs a tag model, and a gold tree with words")
+    contestants = [_Contestant(name, parse) for name, parse in parsers.items()]
+    for number, tree in enumerate(track(trees, "Comparing")):
+        # Whoever is first fills a shared tagger's cache for the rest, so they take turns.
+        first = number % len(contestants)
+        for contestant in contestants[first:] + contestants[:first]:
+            contestant.add(tree)
+    gold = [[tag or "" for _, tag in tree.tagged()] for tree in trees]
+    best = max(contestants, key=lambda contestant: summarise(contestant.scores)["f1"])
+    return [contestant.row(gold, best) for contestant in contestants]

@@ -1,0 +1,106 @@
+#include "bindings/arrays.hpp"
+#include "network/trainer.hpp"
+
+namespace glr {
+namespace {
+
+py::array_t<float> to_array(const Matrix& matrix) {
+  return py::array_t<float>({matrix.rows, matrix.columns}, matrix[0]);
+}
+
+py::dict to_arrays(const Parameters& parameters, Matrix Parameter::* part) {
+  py::dict arrays;
+  for (const auto& [name, parameter] : parameters) arrays[name.c_str()] = to_array(parameter.*part);
+  return arrays;
+}
+
+Parameters to_parameters(const std::map<std::string, Array<float>>& arrays) {
+  Parameters parameters;
+  for (const auto& [name, array] : arrays) {
+    require(array.ndim() == 2 && array.size() < 1 << 30, "a weight array is not a matrix");
+    Matrix& matrix = parameters[name].value;
+    matrix.rows = static_cast<int32_t>(array.shape(0));
+    matrix.columns = static_cast<int32_t>(array.shape(1));
+    matrix.values.assign(array.data(), array.data() + array.size());
+  }
+  return parameters;
+}
+
+// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors.
+py::tuple encode(const Network& network, Ints features, int32_t slots, Ints tags, float sharpness) {
+  const int32_t count = size_of(tags), terminals = network.table.rules().terminals;
+  require(slots > 0, "a word needs features");
+  const Words words{slots, std::move(features), std::move(tags), {0, count}};
+  thread_local Encoder::Pass pass;
+  const int32_t tagged = sharpness > 0 ? count : 0;
+  py::array_t<double> probabilities({tagged, terminals});
+  double* row = probabilities.mutable_data();
+  without_gil([&] {
+    network.encoder.forward(words, pass, 0, nullptr);
+    if (tagged > 0) network.encoder.score_tags(pass);
+    for (int32_t i = 0; i < tagged; ++i, row += terminals) {
+      kernels().softmax(terminals, sharpness, pass.tag_scores[i], pass.own_tag_scores[i]);
+      std::copy_n(pass.own_tag_scores[i], terminals, row);
+      row[kEndMarker] = 0;
+    }
+  });
+  return py::make_tuple(probabilities, to_array(pass.fences));
+}
+
+void bind_trainer(py::module_& module) {
+  py::class_<Example>(module, "Example")
+      .def(py::init([](Array<int32_t> features, Array<int32_t> terminals, Array<int32_t> actions) {
+        return Example{copy(features), copy(terminals), copy(actions)};
+      }));
+
+  py::class_<Trainer>(module, "Trainer")
+      .def(py::init([](Network& network, float dropout, Array<float> feature_dropout,
+                       float hide_all_tags, float hide_one_tag, float exploration,
+                       int32_t error_steps, uint64_t seed) {
+             const Noise noise{dropout,      copy(feature_dropout), hide_all_tags,
+                               hide_one_tag, exploration,           error_steps};
+             return std::make_unique<Trainer>(network, noise, seed);
+           }),
+           py::keep_alive<1, 2>())
+      .def("accumulate", &Trainer::accumulate, py::call_guard<py::gil_scoped_release>())
+      .def("update", [](Trainer& trainer, float rate, float beta1, float beta2, float epsilon) {
+        without_gil([&] { trainer.update({rate, beta1, beta2, epsilon}); });
+      });
+}
+
+}  // namespace
+
+void bind_network(py::module_& module) {
+  module.attr("LANES") = kLanes;
+  module.def("kernels", [] { return kernels().name; });
+  module.def("use_kernels", [](const std::string& name) { return use_kernels(name.c_str()); });
+
+  py::class_<Network>(module, "Network")
+      .def(py::init([](const Table& table, const std::map<std::string, Array<float>>& weights,
+                       Array<int32_t> states, Array<int32_t> lookaheads, Array<int32_t> lengths,
+                       Array<int32_t> actions) {
+             Layout layout{copy(states), copy(lookaheads), copy(lengths), copy(actions)};
+             return std::make_unique<Network>(table, to_parameters(weights), std::move(layout));
+           }),
+           py::keep_alive<1, 2>())
+      .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::value); })
+      .def("gradients",
+           [](const Network& n) { return to_arrays(n.parameters, &Parameter::gradient); })
+      .def("encode", encode);
+
+  py::class_<LexicalGuide, LinkGuide>(module, "LexicalGuide")
+      .def(py::init([](const Network& network, Array<float> fences, float sharpness) {
+             return std::make_unique<LexicalGuide>(network, view(fences), sharpness);
+           }),
+           py::keep_alive<1, 2>())
+      .def("weights",
+           py::vectorize([](LexicalGuide* self, int32_t state, int32_t below, int32_t start,
+                            int32_t end, int32_t lookahead, int32_t action) {
+             require(self != nullptr, "there is no guide");
+             return self->weight({state, below, start, end, lookahead}, action);
+           }));
+
+  bind_trainer(module);
+}
+
+}  // namespace glr

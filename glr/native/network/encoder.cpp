@@ -1,0 +1,109 @@
+#include "network/encoder.hpp"
+
+namespace glr {
+
+Encoder::Encoder(Parameters& all, int32_t terminals)
+    : terminals_(terminals),
+      features_(all.shaped("features", Parameters::kAny, Parameters::kAny)),
+      tags_(all.shaped("tags", terminals, Parameters::kAny)),
+      size_(all.shaped("lower_right_recurrent", Parameters::kAny, Parameters::kAny).value.rows),
+      lower_{{all, "lower_right", features_.value.columns, size_, false},
+             {all, "lower_left", features_.value.columns, size_, true}},
+      upper_{{all, "upper_right", 2 * size_ + tags_.value.columns, size_, false},
+             {all, "upper_left", 2 * size_ + tags_.value.columns, size_, true}},
+      tagger_(all, "tagger", 2 * size_, Parameters::kAny),
+      own_tagger_(all, "own_tagger", features_.value.columns, tagger_.outputs()),
+      fences_(all, "fences", 2 * size_, Parameters::kAny) {
+  require(size_ % kLanes == 0 && tagger_.outputs() >= terminals,
+          "a matrix of the network has the wrong shape");
+}
+
+// Calls `visit(fencepost, word, column)` for each half of a state that faces a fencepost.
+template <class Visit>
+void Encoder::for_each_meeting(const Words& words, Visit visit) const {
+  for (int32_t s = 0; s < words.sentences(); ++s) {
+    for (int32_t row = words.offsets[s]; row < words.offsets[s + 1]; ++row) {
+      visit(row + s + 1, row, 0);
+      visit(row + s, row, size_);
+    }
+  }
+}
+
+void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* random) const {
+  const int32_t rows = size_of(words.tags), width = features_.value.columns;
+  require(words.features.size() == static_cast<size_t>(rows) * words.slots &&
+              all_within(words.features, kNone, feature_count()) &&
+              all_within(words.tags, 0, terminals_),
+          "a word has a feature or a tag that the network lacks");
+  // The vectors lie all over a large table, so ask for them all before waiting for any.
+  for (int32_t feature : words.features) {
+    for (int32_t i = 0; feature != kNone && i < width; i += kLanes) {
+      __builtin_prefetch(features_.value[feature] + i);
+    }
+  }
+  pass.embedded.reset(rows, width);
+  for (size_t i = 0; i < words.features.size(); ++i) {
+    if (words.features[i] == kNone) continue;
+    kernels().add_scaled(width, 1, features_.value[words.features[i]],
+                         pass.embedded[i / words.slots]);
+  }
+  pass.dropouts[0].forward(pass.embedded, dropout, random);
+
+  pass.lower.resize(rows, 2 * size_ + tags_.value.columns);
+  for (int d : {0, 1}) lower_[d].forward(pass.embedded, words.offsets, pass.tapes[d], pass.lower);
+  for (int32_t row = 0; row < rows; ++row) {
+    std::copy_n(tags_.value[words.tags[row]], tags_.value.columns, pass.lower[row] + 2 * size_);
+  }
+  pass.dropouts[1].forward(pass.lower, dropout, random);
+
+  pass.upper.resize(rows, 2 * size_);
+  for (int d : {0, 1}) upper_[d].forward(pass.lower, words.offsets, pass.tapes[2 + d], pass.upper);
+  pass.meetings.reset(rows + words.sentences(), 2 * size_);
+  for_each_meeting(words, [&](int32_t fence, int32_t row, int32_t column) {
+    kernels().add_scaled(size_, 1, pass.upper[row] + column, pass.meetings[fence] + column);
+    kernels().add_scaled(size_, 1, pass.lower[row] + column, pass.meetings[fence] + column);
+  });
+  pass.dropouts[2].forward(pass.meetings, dropout, random);
+  fences_.forward(pass.meetings, pass.fences);
+}
+
+void Encoder::score_tags(Pass& pass) const {
+  tagger_.forward(pass.lower, pass.tag_scores);
+  own_tagger_.forward(pass.embedded, pass.own_tag_scores);
+  kernels().add_scaled(size_of(pass.tag_scores.values), 1, pass.own_tag_scores[0],
+                       pass.tag_scores[0]);
+  for (int32_t row = 0; row < pass.tag_scores.rows; ++row) pass.tag_scores[row][kEndMarker] = -1e4f;
+}
+
+void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_scores,
+                       const Matrix& d_fences) {
+  auto like = [](const Matrix& matrix) { return Matrix(matrix.rows, matrix.columns); };
+  Matrix d_meetings = like(pass.meetings), d_upper = like(pass.upper);
+  Matrix d_lower = like(pass.lower), d_embedded = like(pass.embedded);
+
+  fences_.backward(pass.meetings, d_fences, d_meetings);
+  pass.dropouts[2].backward(d_meetings);
+  for_each_meeting(words, [&](int32_t fence, int32_t row, int32_t column) {
+    std::copy_n(d_meetings[fence] + column, size_, d_upper[row] + column);
+    std::copy_n(d_meetings[fence] + column, size_, d_lower[row] + column);
+  });
+  for (int d : {0, 1})
+    upper_[d].backward(pass.lower, words.offsets, pass.tapes[2 + d], d_upper, d_lower);
+
+  tagger_.backward(pass.lower, d_tag_scores, d_lower);
+  own_tagger_.backward(pass.embedded, d_tag_scores, d_embedded);
+  pass.dropouts[1].backward(d_lower);
+  for (int32_t row = 0; row < d_lower.rows; ++row) {
+    tags_.add_to_row(words.tags[row], 1, d_lower[row] + 2 * size_);
+  }
+  for (int d : {0, 1})
+    lower_[d].backward(pass.embedded, words.offsets, pass.tapes[d], d_lower, d_embedded);
+
+  pass.dropouts[0].backward(d_embedded);
+  for (size_t i = 0; i < words.features.size(); ++i) {
+    if (words.features[i] != kNone)
+      features_.add_to_row(words.features[i], 1, d_embedded[i / words.slots]);
+  }
+}
+
+}  // namespace glr

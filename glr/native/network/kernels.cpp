@@ -1,0 +1,196 @@
+// No standard header is included: the linker could give its AVX copy of one to every caller.
+#include "network/kernels.hpp"
+
+#ifndef GLR_KERNELS
+#define GLR_KERNELS kBaselineKernels
+#endif
+
+namespace glr {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr int kWidth = 16, kBlockColumns = 4;
+constexpr const char* kName = "avx512";
+#elif defined(__AVX2__)
+constexpr int kWidth = 8, kBlockColumns = 2;
+constexpr const char* kName = "avx2";
+#else
+constexpr int kWidth = 4, kBlockColumns = 2;
+constexpr const char* kName = "baseline";
+#endif
+constexpr int kBlockRows = 6;
+
+typedef float Vector __attribute__((vector_size(4 * kWidth), aligned(4), may_alias));
+
+inline Vector& at(float* p) { return *reinterpret_cast<Vector*>(p); }
+inline const Vector& at(const float* p) { return *reinterpret_cast<const Vector*>(p); }
+
+struct Product {
+  int k;
+  const float* a;
+  long a_row, a_column;
+  const float* b;
+  long b_row;
+  float* c;
+  long c_row;
+
+  // One block of the result stays in registers for the whole of k.
+  template <int Rows, int Columns>
+  void block(int row, int column) const {
+    Vector sums[Rows][Columns] = {};
+    const float *left = a + row * a_row, *right = b + column;
+    for (int step = 0; step < k; ++step, left += a_column, right += b_row) {
+#pragma GCC unroll 12
+      for (int i = 0; i < Rows; ++i) {
+#pragma GCC unroll 12
+        for (int j = 0; j < Columns; ++j) sums[i][j] += left[i * a_row] * at(right + j * kWidth);
+      }
+    }
+#pragma GCC unroll 12
+    for (int i = 0; i < Rows; ++i) {
+#pragma GCC unroll 12
+      for (int j = 0; j < Columns; ++j)
+        at(c + (row + i) * c_row + column + j * kWidth) += sums[i][j];
+    }
+  }
+
+  template <int Columns>
+  void panel(int m, int column) const {
+    int row = 0;
+    for (; row + kBlockRows <= m; row += kBlockRows) block<kBlockRows, Columns>(row, column);
+    if (row + 4 <= m) block<4, Columns>(row, column), row += 4;
+    if (row + 2 <= m) block<2, Columns>(row, column), row += 2;
+    if (row < m) block<1, Columns>(row, column);
+  }
+};
+
+void multiply(int m, int n, int k, const float* a, long a_row, long a_column, const float* b,
+              long b_row, float* c, long c_row) {
+  const Product product{k, a, a_row, a_column, b, b_row, c, c_row};
+  int column = 0;
+  if (m == 1) {
+    for (; column + 12 * kWidth <= n; column += 12 * kWidth) product.block<1, 12>(0, column);
+    for (; column + 3 * kWidth <= n && n % (4 * kWidth); column += 3 * kWidth) {
+      product.block<1, 3>(0, column);
+    }
+  }
+  for (; column + kBlockColumns * kWidth <= n; column += kBlockColumns * kWidth) {
+    product.panel<kBlockColumns>(m, column);
+  }
+  for (; column + 2 * kWidth <= n; column += 2 * kWidth) product.panel<2>(m, column);
+  for (; column < n; column += kWidth) product.panel<1>(m, column);
+}
+
+void add_scaled(int n, float scale, const float* source, float* target) {
+  for (int i = 0; i < n; i += kWidth) at(target + i) += scale * at(source + i);
+}
+
+void sum_and_rectify(int n, int count, const float* const* rows, float* target) {
+  for (int i = 0; i < n; i += kWidth) {
+    Vector sum = {};
+    for (int row = 0; row < count; ++row) sum += at(rows[row] + i);
+    at(target + i) = sum > 0 ? sum : Vector{};
+  }
+}
+
+// Adds four lanes at a time, since adding them singly is one long chain.
+inline float total(const Vector& lanes) {
+  typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
+  const Quad* quads = reinterpret_cast<const Quad*>(&lanes);
+  Quad sum = quads[0];
+  for (int i = 1; i < kWidth / 4; ++i) sum += quads[i];
+  return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+void dot_products(int n, int count, const float* const* rows, const float* with, float* out) {
+  for (int row = 0; row < count; ++row) {
+    Vector sum = {};
+    for (int i = 0; i < n; i += kWidth) sum += at(rows[row] + i) * at(with + i);
+    out[row] += total(sum);
+  }
+}
+
+// Lambert's continued fraction, within 1e-4 everywhere.
+inline Vector tanh(Vector x) {
+  const Vector limit = Vector{} + 4.97f;
+  x = x > limit ? limit : x;
+  x = x < -limit ? -limit : x;
+  const Vector square = x * x;
+  return x * (135135.f + square * (17325.f + square * (378.f + square))) /
+         (135135.f + square * (62370.f + square * (3150.f + square * 28.f)));
+}
+
+inline Vector sigmoid(Vector x) { return 0.5f + 0.5f * tanh(0.5f * x); }
+
+void lstm_forward(int n, float* gates, const float* old_cell, float* cell, float* output) {
+  for (int i = 0; i < n; i += kWidth) {
+    float* gate = gates + i;
+    const Vector input = at(gate) = sigmoid(at(gate));
+    const Vector out = at(gate + n) = sigmoid(at(gate + n));
+    const Vector candidate = at(gate + 2 * n) = tanh(at(gate + 2 * n));
+    at(cell + i) = at(old_cell + i) + input * (candidate - at(old_cell + i));
+    at(output + i) = out * at(cell + i);
+  }
+}
+
+void lstm_backward(int n, float* gates, const float* old_cell, const float* cell,
+                   const float* d_output, float* d_cell) {
+  for (int i = 0; i < n; i += kWidth) {
+    float* gate = gates + i;
+    const Vector input = at(gate), out = at(gate + n), candidate = at(gate + 2 * n);
+    const Vector d = at(d_cell + i) + at(d_output + i) * out;
+    at(gate) = d * (candidate - at(old_cell + i)) * input * (1.f - input);
+    at(gate + n) = at(d_output + i) * at(cell + i) * out * (1.f - out);
+    at(gate + 2 * n) = d * input * (1.f - candidate * candidate);
+    at(d_cell + i) = d * (1.f - input);
+  }
+}
+
+// For x at most 0: a power of two times a Taylor series, within 1e-5 of the truth.
+inline Vector exp(Vector x) {
+  typedef int Whole __attribute__((vector_size(4 * kWidth)));
+  x = x > -40.f ? x : Vector{} - 40.f;
+  const Whole power = __builtin_convertvector(x * 1.44269504f - 0.5f, Whole);
+  const Vector r = x - __builtin_convertvector(power, Vector) * 0.69314718f;
+  const Vector series = 1.f + r * (1.f + r * (0.5f + r * (1.f / 6 + r * (1.f / 24 + r / 120.f))));
+  return series * reinterpret_cast<Vector>((power + 127) << 23);
+}
+
+void softmax(int count, float sharpness, float* scores, float* probabilities) {
+  float high = scores[0];
+  for (int i = 1; i < count; ++i) high = scores[i] > high ? scores[i] : high;
+  Vector sums = {}, lane;
+  for (int i = 0; i < kWidth; ++i) lane[i] = static_cast<float>(i);
+  for (int i = 0; i < count; i += kWidth) {
+    at(scores + i) = (at(scores + i) - high) * sharpness;
+    const auto real = lane < static_cast<float>(count - i);
+    at(scores + i) = real ? at(scores + i) : Vector{};
+    sums += at(probabilities + i) = real ? exp(at(scores + i)) : Vector{};
+  }
+  const float sum = total(sums), log_sum = __builtin_logf(sum);
+  for (int i = 0; i < count; i += kWidth) {
+    at(scores + i) -= log_sum;
+    at(probabilities + i) *= 1 / sum;
+  }
+}
+
+void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict mean,
+          float* __restrict square, float* __restrict value) {
+  // Keeps idle moments from decaying into subnormal numbers, which are very slow.
+  constexpr float kFloor = 1e-15f;
+  for (long i = 0; i < n; ++i) {
+    const float g = gradient[i] + kFloor;
+    mean[i] = step.beta1 * mean[i] + (1 - step.beta1) * g;
+    square[i] = step.beta2 * square[i] + (1 - step.beta2) * g * g;
+    value[i] -= step.rate * mean[i] / (__builtin_sqrtf(square[i]) + step.epsilon);
+    gradient[i] = 0;
+  }
+}
+
+}  // namespace
+
+const Kernels GLR_KERNELS{kName,           multiply,      add_scaled,
+                          sum_and_rectify, dot_products,  softmax,
+                          lstm_forward,    lstm_backward, adam};
+
+}  // namespace glr

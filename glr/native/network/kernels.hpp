@@ -1,0 +1,41 @@
+// The vector loops of the network. They are compiled once for each instruction set, and the
+// widest that the processor has is chosen at run time. Every width is a multiple of kLanes.
+#pragma once
+
+namespace glr {
+
+constexpr int kLanes = 16;
+
+struct AdamStep {
+  float rate, beta1, beta2, epsilon;
+};
+
+struct Kernels {
+  const char* name;
+  // c[m, n] += a[m, k] b[k, n], where a[i, j] is at a + i * a_row + j * a_column.
+  void (*multiply)(int m, int n, int k, const float* a, long a_row, long a_column, const float* b,
+                   long b_row, float* c, long c_row);
+  // target += scale * source
+  void (*add_scaled)(int n, float scale, const float* source, float* target);
+  // target = max(0, the sum of the rows)
+  void (*sum_and_rectify)(int n, int count, const float* const* rows, float* target);
+  // out[i] += rows[i] . with
+  void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
+  // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.
+  void (*softmax)(int count, float sharpness, float* scores, float* probabilities);
+  // Turns `gates` (input, output, candidate) into their activations.
+  void (*lstm_forward)(int n, float* gates, const float* old_cell, float* cell, float* output);
+  // Turns those activations into the gradient before them, and carries `d_cell` back one step.
+  void (*lstm_backward)(int n, float* gates, const float* old_cell, const float* cell,
+                        const float* d_output, float* d_cell);
+  // Also clears the gradient.
+  void (*adam)(long n, AdamStep step, float* gradient, float* mean, float* square, float* value);
+};
+
+extern const Kernels kBaselineKernels, kAvx2Kernels, kAvx512Kernels;
+
+const Kernels& kernels();
+// For tests of the narrower sets. False if the processor lacks the set.
+bool use_kernels(const char* name);
+
+}  // namespace glr

@@ -1,0 +1,82 @@
+"""What the network sees of a word. Nothing here is particular to a language."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from itertools import chain
+from unicodedata import normalize
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+SLOTS = 10
+"""The number of features of a word."""
+
+_ABSENT = -1
+_LONGEST = 64
+_FOLDED = str.maketrans({"’": "'", "‐": "-", "‑": "-", "−": "-", **dict.fromkeys("123456789", "0")})
+_BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
+_RUNS = re.compile(r"(.)\1{2,}")
+
+
+def _kind(character: str) -> str:
+    if character.isalpha():
+        return "X" if character.isupper() else "x"
+    return character if character.isascii() else "?"
+
+
+def feature_keys(word: str) -> list[int | None]:
+    """Hashes of the word, its spelling in lower case, its affixes and its shape.
+
+    A model holds only these numbers, so changing them needs a new version of the model format.
+    """
+    word = normalize("NFC", _BRACKETS.get(word, word)).translate(_FOLDED)
+    if len(word) > _LONGEST:
+        word = word[: _LONGEST // 2] + word[-_LONGEST // 2 :]
+    lower = word.lower()
+    shape = _RUNS.sub(r"\1\1", "".join(map(_kind, word)))
+    suffixes = [lower[-size:] if size <= len(lower) else None for size in (1, 2, 3, 4)]
+    prefixes = [lower[:size] if size < len(lower) else None for size in (2, 4)]
+    texts = [lower, word if word != lower else None, *suffixes, *prefixes, shape[:8], shape[:2]]
+    return [
+        None if text is None else crc32(text.encode("utf-8", "surrogatepass"), slot)
+        for slot, text in enumerate(texts)
+    ]
+
+
+class Vocabulary:
+    """The features that have a vector, in the order of their vectors."""
+
+    def __init__(self, keys: NDArray[np.uint32]) -> None:
+        self.keys = keys
+        rows: dict[int | None, int] = dict(zip(keys.tolist(), range(len(keys)), strict=True))
+
+        @lru_cache(maxsize=50_000)
+        def rows_of(word: str) -> list[int]:
+            return [rows.get(key, _ABSENT) for key in feature_keys(word)]
+
+        self._rows_of = rows_of
+
+    def features(self, words: Sequence[str]) -> list[int]:
+        """`SLOTS` rows for each word, one word after another."""
+        return list(chain.from_iterable(map(self._rows_of, words)))
+
+
+def count_features(words: Iterable[str], most: int) -> tuple[Vocabulary, NDArray[np.float64]]:
+    """The `most` frequent features worth a vector, and how often each occurs."""
+    counts: Counter[int] = Counter()
+    spellings = set()
+    for word, count in Counter(words).items():
+        keys = feature_keys(word)
+        spellings.add(keys[0])
+        for key in keys:
+            if key is not None:
+                counts[key] += count
+    # A word seen once still tells its tag; an affix seen once tells nothing more.
+    worthwhile = (key for key, count in counts.items() if count > 2 or key in spellings)
+    kept = sorted(worthwhile, key=lambda key: (-counts[key], key))[:most]
+    return Vocabulary(np.array(kept, np.uint32)), np.array([counts[key] for key in kept], float)

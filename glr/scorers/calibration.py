@@ -1,0 +1,79 @@
+"""Making the network's probabilities mean what they say, on trees that it was not trained on.
+
+Each softmax gets one number, its sharpness (the inverse of a temperature), so it still sums to 1.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from glr.forest.decoders import bracket_posteriors
+from glr.forest.forest import Forest
+from glr.network.network import Network
+
+_BLOCK = 100
+_SHARE = 0.02
+_MOST_BLOCKS = 8
+_FEWEST_TREES = 500
+_SHARPNESS_RANGE = 0.3, 1.3
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+
+
+def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
+    """Split trees into those to train on and those to calibrate on; a tiny treebank spares none.
+
+    Runs of neighbours are held back, since a new text's words are new in runs too.
+    """
+    if len(gold) < _FEWEST_TREES:
+        return list(gold), []
+    blocks = min(math.ceil(len(gold) * _SHARE / _BLOCK), _MOST_BLOCKS)
+    stride = len(gold) // blocks
+    is_held = [stride // 2 <= i % stride < stride // 2 + _BLOCK for i in range(len(gold))]
+    pairs = list(zip(gold, is_held, strict=True))
+    return [tree for tree, held in pairs if not held], [tree for tree, held in pairs if held]
+
+
+def fit_tag_sharpness(network: Network, held: Sequence[Forest]) -> None:
+    """Minimise the log loss of the tags."""
+    network.tag_sharpness = 1.0
+    posteriors = np.concatenate([network.read(gold.lattice.words).tag_posteriors for gold in held])
+    tags = np.concatenate([gold.nodes["symbol"][gold.leaf_edges()] for gold in held])
+
+    def loss(sharpness: float) -> float:
+        weights = posteriors**sharpness
+        return -np.log(weights[np.arange(len(tags)), tags] / weights.sum(axis=1)).sum()
+
+    network.tag_sharpness = _minimise(loss)
+
+
+def fit_action_sharpness(
+    network: Network, held: Sequence[Forest], parse: Callable[[Sequence[str]], Forest]
+) -> None:
+    """Minimise the squared error of the brackets' posteriors when parsing from words."""
+    truths = [bracket_posteriors(gold) for gold in held]
+
+    def loss(sharpness: float) -> float:
+        network.action_sharpness = sharpness
+        total = 0.0
+        for gold, truth in zip(held, truths, strict=True):
+            found = bracket_posteriors(parse(gold.lattice.words))
+            total += sum((found.get(b, 0) - truth.get(b, 0)) ** 2 for b in {**found, **truth})
+        return total
+
+    network.action_sharpness = _minimise(loss)
+
+
+def _minimise(loss: Callable[[float], float], steps: int = 5) -> float:
+    """Golden-section search."""
+    low, high = _SHARPNESS_RANGE
+    inner = high - _GOLDEN_RATIO * (high - low)
+    best = loss(inner)
+    for _ in range(steps):
+        other = low + high - inner
+        if (value := loss(other)) < best:
+            inner, other, best = other, inner, value
+        low, high = (other, high) if other < inner else (low, other)
+    return round(inner, 3)

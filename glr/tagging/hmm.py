@@ -1,0 +1,304 @@
+"""A first-order hidden Markov model tagger (Watson 3.1.3).
+
+The states are the grammar's terminals. The end marker stands before and after each sentence.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr.errors import GlrError
+from glr.forest.forest import Floats, Forest
+from glr.grammar.grammar import END
+from glr.model.model import Model, Parameters
+from glr.tagging.tagger import Tagger
+from glr.tagging.unknown_words import RARE, UnknownWords
+
+Longs = NDArray[np.int64]
+
+# No UTF-8 text has this byte.
+_SEPARATOR = b"\xff"
+# In occurrences: what is added to each word's tags, and to each tag's successors.
+_WORD_SMOOTHING = 0.3
+_TRANSITION_SMOOTHING = 1.0
+# The share of a guess that comes from the word in lower case, where that is known.
+_LOWER_CASE_SHARE = 0.6
+# Smaller expected counts would fill the model file with every tag of every word.
+_LEAST_COUNT = 0.01
+_CACHED_WORDS = 2**15
+_BATCH_WORDS = 2**13
+
+
+class Counts(NamedTuple):
+    """What the model is estimated from. `pairs` are rows of (word, tag), sorted and distinct."""
+
+    words: list[str]
+    pairs: Longs
+    counts: Floats
+    transitions: Floats
+
+    @classmethod
+    def summed(cls, words: list[str], pairs: Longs, counts: Floats, transitions: Floats) -> Counts:
+        """Add up the counts of equal pairs, and drop the words that have none."""
+        size, seen = len(transitions), counts > 0
+        keys, groups = np.unique(pairs[seen] @ [size, 1], return_inverse=True)
+        used, numbers = np.unique(keys // size, return_inverse=True)
+        pairs = np.column_stack([numbers, keys % size])
+        return cls([words[i] for i in used], pairs, np.bincount(groups, counts[seen]), transitions)
+
+    @classmethod
+    def of(cls, model: Model) -> Counts:
+        """A model's counts, checked against its grammar."""
+        if Hmm.stored_as not in model.parameters:
+            raise GlrError("the model has no HMM: run glr train MODEL TREES --tagger hmm")
+        stored = model.parameters[Hmm.stored_as]
+        try:
+            parts = stored["words"].tobytes().split(_SEPARATOR)
+            words = [part.decode("utf-8", "surrogatepass") for part in parts]
+            pairs = stored["pairs"].astype(np.int64, casting="safe")
+            found = cls(words, pairs, *(stored[k].astype(float) for k in ("counts", "transitions")))
+            if found._fits(model.grammar.terminal_count):
+                return found
+        except (KeyError, TypeError, ValueError):
+            pass
+        raise GlrError("the model's HMM does not fit its grammar: build it again")
+
+    def _fits(self, size: int) -> bool:
+        words, pairs, counts, transitions = self
+        return bool(
+            counts.ndim == 1
+            and pairs.shape == (len(counts), 2)
+            and transitions.shape == (size, size)
+            and ((pairs >= [0, 1]) & (pairs < [len(words), size])).all()
+            and (np.diff(pairs @ [size, 1]) > 0).all()
+            and np.bincount(pairs[:, 0], minlength=len(words)).all()
+            and ((counts > 0) & (counts < np.inf)).all()
+            and ((transitions >= 0) & (transitions < np.inf)).all()
+        )
+
+    def parameters(self) -> Parameters:
+        """The counts as a model holds them."""
+        text = _SEPARATOR.join(word.encode("utf-8", "surrogatepass") for word in self.words)
+        counts = np.maximum(self.counts, np.finfo(np.float32).tiny)
+        return {
+            "words": np.frombuffer(text, np.uint8),
+            "pairs": self.pairs.astype(np.int32),
+            "counts": counts.astype(np.float32),
+            "transitions": self.transitions.astype(np.float32),
+        }
+
+
+class Probabilities:
+    """P(next tag | tag) and P(word | tag). Once smoothed, they allow any sentence."""
+
+    def __init__(self, counts: Counts, smoothed: bool = True) -> None:
+        self._counts, self._smoothed = counts, smoothed
+        self._size = len(counts.transitions)
+        self._numbers = {word: i for i, word in enumerate(counts.words)}
+        self._bounds = np.searchsorted(counts.pairs[:, 0], np.arange(len(counts.words) + 1))
+        totals = np.bincount(counts.pairs[:, 1], counts.counts, self._size)
+        self._tag_totals = totals + 1 if smoothed else np.where(totals > 0, totals, 1)
+        self._unknown = UnknownWords(*self._rare_words())
+        self._emission = lru_cache(_CACHED_WORDS)(self._estimate_emission)
+        self.transitions = self._estimate_transitions()
+
+    def emissions(self, words: Sequence[str]) -> Floats:
+        """A row for each word and a column for each terminal."""
+        return np.array([self._emission(word) for word in words]).reshape(-1, self._size)
+
+    def _rare_words(self) -> tuple[list[str], Floats]:
+        words, pairs, counts, _ = self._counts
+        is_rare = np.bincount(pairs[:, 0], counts) <= RARE
+        chosen = is_rare[pairs[:, 0]]
+        table = np.zeros((is_rare.sum(), self._size))
+        table[is_rare.cumsum()[pairs[chosen, 0]] - 1, pairs[chosen, 1]] = counts[chosen]
+        return [words[i] for i in np.flatnonzero(is_rare)], table
+
+    def _estimate_transitions(self) -> Floats:
+        counts = self._counts.transitions
+        if self._smoothed:
+            unigrams = counts.sum(axis=0) + 1
+            counts = counts + _TRANSITION_SMOOTHING * unigrams / unigrams.sum()
+        totals = counts.sum(axis=1, keepdims=True)
+        return counts / np.where(totals > 0, totals, 1)
+
+    def _estimate_emission(self, word: str) -> Floats:
+        counts = self._tag_counts(word)
+        if self._smoothed:
+            counts += _WORD_SMOOTHING * self._guess(word)
+        return counts / self._tag_totals
+
+    def _guess(self, word: str) -> Floats:
+        guess, lower = self._unknown.guess(word), word.lower()
+        if lower == word or lower not in self._numbers:
+            return guess
+        counts = self._tag_counts(lower)
+        return (1 - _LOWER_CASE_SHARE) * guess + _LOWER_CASE_SHARE * counts / counts.sum()
+
+    def _tag_counts(self, word: str) -> Floats:
+        counts = np.zeros(self._size)
+        if (number := self._numbers.get(word)) is not None:
+            rows = slice(self._bounds[number], self._bounds[number + 1])
+            counts[self._counts.pairs[rows, 1]] = self._counts.counts[rows]
+        return counts
+
+
+def viterbi(transitions: Floats, emissions: Floats) -> list[int]:
+    """The most probable states for one word or more."""
+    with np.errstate(divide="ignore"):
+        into, outputs = np.log(transitions.T, order="C"), np.log(emissions)
+    scores = [into[:, END] + outputs[0]]
+    for output in outputs[1:]:
+        scores.append((into + scores[-1]).max(axis=1) + output)
+    path = [END]
+    for score in reversed(scores):
+        path.append(int((score + into[path[-1]]).argmax()))
+    return path[:0:-1]
+
+
+def forward_backward(transitions: Floats, emissions: Floats) -> tuple[Floats, Floats, Floats]:
+    """Forward and backward probabilities, scaled so that their product is the posterior.
+
+    `emissions` is indexed by word, optionally by sentence, and by state. The third result holds
+    the scales, whose product over the words is a sentence's probability.
+    """
+    forward, backward = np.empty_like(emissions), np.empty_like(emissions)
+    scales = np.empty((*emissions.shape[:-1], 1))
+    reached = transitions[END]
+    for i, emission in enumerate(emissions):
+        joint = reached * emission
+        scales[i] = joint.sum(axis=-1, keepdims=True)
+        forward[i] = joint / scales[i]
+        reached = forward[i] @ transitions
+    ending = reached[..., END, None]
+    backward[-1] = transitions[:, END] / ending
+    scaled = emissions / scales
+    for i in range(len(emissions) - 1, 0, -1):
+        backward[i - 1] = (scaled[i] * backward[i]) @ transitions.T
+    scales[0] *= ending
+    return forward, backward, scales
+
+
+class Hmm(Tagger):
+    """Tags by Viterbi, and gives posteriors by the forward-backward algorithm."""
+
+    stored_as = "hmm"
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        self.probabilities = Probabilities(Counts.of(model))
+
+    def posteriors(self, words: Sequence[str]) -> Floats:
+        emissions = self.probabilities.emissions(words)
+        if not words:
+            return emissions
+        forward, backward, _ = forward_backward(self.probabilities.transitions, emissions)
+        return np.minimum(forward * backward, 1.0)
+
+    def best(self, words: Sequence[str]) -> list[int]:
+        if not words:
+            return []
+        return viterbi(self.probabilities.transitions, self.probabilities.emissions(words))
+
+    @classmethod
+    def train(cls, model: Model, gold: Sequence[Forest]) -> Parameters:
+        """Count the words and tags of gold trees."""
+        numbers: dict[str, int] = {}
+        words, states = [], [END]
+        for forest in gold:
+            lattice = forest.lattice
+            if None in lattice.tags:
+                word = lattice.words[lattice.tags.index(None)]
+                raise GlrError(f"a tagger learns tags that are terminals, and {word!r} has none")
+            words += [numbers.setdefault(word, len(numbers)) for word in lattice.words]
+            states += [*model.grammar.terminals_of(lattice.words, lattice.tags), END]
+        if not words:
+            raise GlrError("there are no tagged words to train on")
+        size, path = model.grammar.terminal_count, np.array(states)
+        transitions = np.bincount(path[:-1] * size + path[1:], minlength=size * size)
+        pairs = np.column_stack([words, path[path != END]])
+        table = transitions.reshape(size, size).astype(float)
+        return Counts.summed(list(numbers), pairs, np.ones(len(pairs)), table).parameters()
+
+
+def baum_welch(
+    model: Model,
+    sentences: Sequence[Sequence[str]],
+    passes: int,
+    report: Callable[[int, float], None] | None = None,
+    *,
+    prior: float = 1.0,
+    smoothed: bool = True,
+) -> Parameters:
+    """Re-estimate a model's HMM from untagged sentences.
+
+    Each pass adds `prior` times the model's counts to the expected ones. `report` gets the pass's
+    number, from 1, and the text's cross-entropy as the pass began, in bits a word.
+    """
+    if passes < 1 or not 0 <= prior < math.inf:
+        raise GlrError("Baum-Welch needs at least one pass, and a prior of 0 or more")
+    counts = known = Counts.of(model)
+    numbers: dict[str, int] = {}
+    text = [[numbers.setdefault(word, len(numbers)) for word in words] for words in sentences]
+    if not numbers:
+        raise GlrError("there are no words to train on")
+    words, batches = list(numbers), list(_batches(text))
+    for number in range(1, passes + 1):
+        emitted, moved, log_prob = _expectations(Probabilities(counts, smoothed), words, batches)
+        if report:
+            report(number, -log_prob / math.log(2) / sum(map(len, text)))
+        if smoothed:
+            emitted[emitted < _LEAST_COUNT * emitted.max(axis=1, keepdims=True).clip(max=1)] = 0
+        counts = _with_prior(words, emitted, moved, known, prior)
+    return counts.parameters()
+
+
+def _batches(text: Sequence[list[int]]) -> Iterator[Longs]:
+    """Sentences of one length side by side, a column each."""
+    by_length = defaultdict(list)
+    for sentence in filter(None, text):
+        by_length[len(sentence)].append(sentence)
+    for length, group in by_length.items():
+        step = 1 + _BATCH_WORDS // length
+        for start in range(0, len(group), step):
+            yield np.array(group[start : start + step]).T
+
+
+def _expectations(
+    probabilities: Probabilities, words: list[str], batches: Sequence[Longs]
+) -> tuple[Floats, Floats, float]:
+    """The expected counts of each word's tags and of transitions, and the log likelihood."""
+    transitions, table = probabilities.transitions, probabilities.emissions(words)
+    emitted, moved, log_prob = np.zeros_like(table), np.zeros_like(transitions), 0.0
+    for batch in batches:
+        emissions = table[batch]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            forward, backward, scales = forward_backward(transitions, emissions)
+        if not (scales > 0).all():
+            raise GlrError("without smoothing, the HMM gives a sentence no probability")
+        posteriors = forward * backward
+        np.add.at(emitted, batch, posteriors)
+        onward = (emissions * backward / scales)[1:]
+        moved += transitions * np.tensordot(forward[:-1], onward, ([0, 1], [0, 1]))
+        moved[END] += posteriors[0].sum(axis=0)
+        moved[:, END] += posteriors[-1].sum(axis=0)
+        log_prob += float(np.log(scales).sum())
+    return emitted, moved, log_prob
+
+
+def _with_prior(
+    words: list[str], emitted: Floats, moved: Floats, known: Counts, prior: float
+) -> Counts:
+    numbers = {word: i for i, word in enumerate(words)}
+    renumbered = np.array([numbers.setdefault(word, len(numbers)) for word in known.words])
+    known_pairs = np.column_stack([renumbered[known.pairs[:, 0]], known.pairs[:, 1]])
+    pairs = np.vstack([np.argwhere(emitted), known_pairs])
+    counts = np.concatenate([emitted[emitted != 0], prior * known.counts])
+    return Counts.summed(list(numbers), pairs, counts, moved + prior * known.transitions)

@@ -1,0 +1,23 @@
+"""The discriminative tagger: a softmax over the network's view of each word in its sentence."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from glr.forest.forest import Floats
+from glr.model.model import Model
+from glr.network.network import STORED_AS, Network, network_of
+from glr.tagging.tagger import Tagger
+
+
+class Neural(Tagger):
+    """It is trained with the lexical scorer, whose network it shares."""
+
+    stored_as = STORED_AS
+
+    def __init__(self, model: Model, network: Network | None = None) -> None:
+        super().__init__(model)
+        self._network = network or network_of(model)
+
+    def posteriors(self, words: Sequence[str]) -> Floats:
+        return self._network.read(words).tag_posteriors
