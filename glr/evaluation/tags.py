@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from glr.conllu import parse_conllu
@@ -39,7 +40,8 @@ def tag_cost(gold: str, test: str) -> float:
     >>> tag_cost("VVD", "VVG"), tag_cost("VVD", "NP1")
     (0.25, 1.0)
     """
-    return 0.0 if gold == test else 0.5 ** len(os.path.commonprefix([gold, test]))
+    differences = (i for i, (a, b) in enumerate(zip_longest(gold, test)) if a != b)
+    return 0.0 if gold == test else 0.5 ** next(differences)
 
 
 def tag_measures(
@@ -182,7 +184,7 @@ def _file_sentences(source: Source, profile: Profile, encoding: str | None) -> I
 
 
 def _format_of(lines: Sequence[str]) -> str:
-    first = next((line for line in lines if not line.startswith((*COMMENT_MARKS, "#"))), "")
+    first = next((line for line in lines if not line.startswith(COMMENT_MARKS)), "")
     if likely := likely_format(first):
         return likely
     if first.count("\t") > 1 and first[0].isdigit() and "/" not in first.split()[0]:

@@ -51,7 +51,8 @@ class Counts(NamedTuple):
         keys, groups = np.unique(pairs[seen] @ [size, 1], return_inverse=True)
         used, numbers = np.unique(keys // size, return_inverse=True)
         pairs = np.column_stack([numbers, keys % size])
-        return cls([words[i] for i in used], pairs, np.bincount(groups, counts[seen]), transitions)
+        sums = np.bincount(groups, counts[seen]).astype(float, copy=False)
+        return cls([words[i] for i in used], pairs, sums, transitions)
 
     @classmethod
     def of(cls, model: Model) -> Counts:
