@@ -34,7 +34,7 @@ class Recipe:
     word_size: int = 64
     tag_size: int = 16
     lstm_size: int = 64
-    hidden_size: int = 128
+    hidden_size: int = 64
     most_features: int = 80_000
     most_states: int = 2000
     """Rarer states have no vector of their own, only their symbol's."""
@@ -147,7 +147,8 @@ def _random_weights(
         for name in f"{layer}_right", f"{layer}_left":
             add_linear(name, inputs, _GATES * size)
             add(f"{name}_recurrent", size, _GATES * size, 0.5 * size**-0.5)
-    add_linear("tagger", 2 * size, terminals)
+    for name in "tagger", "upper_tagger":
+        add_linear(name, 2 * size, terminals)
     add_linear("own_tagger", recipe.word_size, terminals)
     add_linear("fences", 2 * size, 2 * recipe.hidden_size)
     add("stack", layout.lengths.max() + 1, recipe.hidden_size, 0.05)

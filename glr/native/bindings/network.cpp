@@ -37,10 +37,10 @@ py::tuple encode(const Network& network, Ints features, int32_t slots, Ints tags
   double* row = probabilities.mutable_data();
   without_gil([&] {
     network.encoder.forward(words, pass, 0, nullptr);
-    if (tagged > 0) network.encoder.score_tags(pass);
+    if (tagged > 0) network.encoder.score_tags(words, pass);
     for (int32_t i = 0; i < tagged; ++i, row += terminals) {
-      kernels().softmax(terminals, sharpness, pass.tag_scores[i], pass.own_tag_scores[i]);
-      std::copy_n(pass.own_tag_scores[i], terminals, row);
+      kernels().softmax(terminals, sharpness, pass.tag_scores[i], pass.more_tag_scores[i]);
+      std::copy_n(pass.more_tag_scores[i], terminals, row);
       row[kEndMarker] = 0;
     }
   });

@@ -13,6 +13,7 @@ Encoder::Encoder(Parameters& all, int32_t terminals)
              {all, "upper_left", 2 * size_ + tags_.value.columns, size_, true}},
       tagger_(all, "tagger", 2 * size_, Parameters::kAny),
       own_tagger_(all, "own_tagger", features_.value.columns, tagger_.outputs()),
+      upper_tagger_(all, "upper_tagger", 2 * size_, tagger_.outputs()),
       fences_(all, "fences", 2 * size_, Parameters::kAny) {
   require(size_ % kLanes == 0 && tagger_.outputs() >= terminals,
           "a matrix of the network has the wrong shape");
@@ -67,12 +68,19 @@ void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* ran
   fences_.forward(pass.meetings, pass.fences);
 }
 
-void Encoder::score_tags(Pass& pass) const {
+void Encoder::score_tags(const Words& words, Pass& pass) const {
+  const int32_t width = tagger_.outputs();
   tagger_.forward(pass.lower, pass.tag_scores);
-  own_tagger_.forward(pass.embedded, pass.own_tag_scores);
-  kernels().add_scaled(size_of(pass.tag_scores.values), 1, pass.own_tag_scores[0],
+  own_tagger_.forward(pass.embedded, pass.more_tag_scores);
+  kernels().add_scaled(size_of(pass.tag_scores.values), 1, pass.more_tag_scores[0],
                        pass.tag_scores[0]);
-  for (int32_t row = 0; row < pass.tag_scores.rows; ++row) pass.tag_scores[row][kEndMarker] = -1e4f;
+  upper_tagger_.forward(pass.upper, pass.more_tag_scores);
+  for (int32_t row = 0; row < pass.tag_scores.rows; ++row) {
+    // The upper layer has no say about a tag that it was shown.
+    const float say = words.tags[row] == kEndMarker;
+    kernels().add_scaled(width, say, pass.more_tag_scores[row], pass.tag_scores[row]);
+    pass.tag_scores[row][kEndMarker] = -1e4f;
+  }
 }
 
 void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_scores,
@@ -87,6 +95,11 @@ void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_score
     std::copy_n(d_meetings[fence] + column, size_, d_upper[row] + column);
     std::copy_n(d_meetings[fence] + column, size_, d_lower[row] + column);
   });
+  Matrix d_upper_say = d_tag_scores;
+  for (int32_t row = 0; row < d_upper_say.rows; ++row) {
+    if (words.tags[row] != kEndMarker) std::fill_n(d_upper_say[row], d_upper_say.columns, 0);
+  }
+  upper_tagger_.backward(pass.upper, d_upper_say, d_upper);
   for (int d : {0, 1})
     upper_[d].backward(pass.lower, words.offsets, pass.tapes[2 + d], d_upper, d_lower);
 

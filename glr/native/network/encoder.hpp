@@ -1,8 +1,9 @@
 // Reads words in context, for the tagger and for the lexical scorer.
 //
-// A word is the sum of its features' vectors. A lower BiLSTM reads those and predicts the tags. An
-// upper one reads the lower and any tags that are known. The two states that meet between each
-// pair of words give that fencepost a vector as the start of a span and another as its end.
+// A word is the sum of its features' vectors. A lower BiLSTM reads those. An upper one reads
+// the lower and any tags that are known, and all three levels predict the other tags. The two
+// states that meet between each pair of words give that fencepost a vector as the start of a span
+// and another as its end.
 #pragma once
 
 #include "network/layers.hpp"
@@ -25,7 +26,7 @@ class Encoder {
  public:
   struct Pass {
     Matrix embedded, lower, upper, meetings;
-    Matrix tag_scores, own_tag_scores, fences;
+    Matrix tag_scores, more_tag_scores, fences;
     Lstm::Tape tapes[4];
     Dropout dropouts[3];
   };
@@ -38,7 +39,7 @@ class Encoder {
   // `random` is null except in training.
   void forward(const Words& words, Pass& pass, float dropout, Random* random) const;
   // After `forward`.
-  void score_tags(Pass& pass) const;
+  void score_tags(const Words& words, Pass& pass) const;
   void backward(const Words& words, Pass& pass, const Matrix& d_tag_scores, const Matrix& d_fences);
 
  private:
@@ -49,7 +50,7 @@ class Encoder {
   Parameter &features_, &tags_;
   const int32_t size_;  // of each LSTM
   Lstm lower_[2], upper_[2];
-  Linear tagger_, own_tagger_, fences_;
+  Linear tagger_, own_tagger_, upper_tagger_, fences_;
 };
 
 }  // namespace glr

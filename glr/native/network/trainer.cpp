@@ -51,7 +51,7 @@ Trainer::Trainer(Network& network, Noise noise, uint64_t seed)
 std::pair<double, double> Trainer::accumulate(const std::vector<Example>& batch, int32_t slots) {
   const Words words = noisy_words(batch, slots);
   network_.encoder.forward(words, pass_, noise_.dropout, &random_);
-  network_.encoder.score_tags(pass_);
+  network_.encoder.score_tags(words, pass_);
   d_tag_scores_.reset(pass_.tag_scores.rows, pass_.tag_scores.columns);
   d_fences_.reset(pass_.fences.rows, pass_.fences.columns);
   double tag_loss = 0, action_loss = 0;
