@@ -28,7 +28,7 @@ def owns_stop(tokens: list[str], ending: Ending, after: Chunk) -> bool:
         return True
     before, letter = tokens[-3:-1]
     if letter.islower():
-        return not word[:1].isupper()
+        return before in ("(", ",", ";") or not word[:1].isupper()
     # A number before makes it a unit, and "I" is far more often the pronoun.
     if before[0].isdigit() or (letter == "I" and before.islower()):
         return False
@@ -41,7 +41,8 @@ def ends_sentence(tokens: list[str], ending: Ending, after: Chunk, at_line_end: 
     if ending is Ending.ABBREVIATION:
         return _is_starter(word) and after.ending is not Ending.INITIAL
     if ending is Ending.PAUSE:
-        return word[:1].isupper() and (word != "I" or tokens[-1][0] not in ".…")
+        may_start = word[:1].isalpha() and not word[0].islower()  # some scripts have no case
+        return may_start and (word != "I" or tokens[-1][0] not in ".…")
     if at_line_end or not (word.isalpha() and word.islower() and word.isascii()):
         return True
     # Lower case follows: either the writer uses no capitals, or this is an unlisted

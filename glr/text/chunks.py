@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from glr.text.conventions import english
@@ -14,6 +16,7 @@ WIDE_STOPS = "。！？।॥؟۔።"
 _STOPS = ".!?…‽" + WIDE_STOPS
 _CLOSERS = frozenset([*"\"'”’»)]}」』）*_", "''", "**"])
 _CITATION = re.compile(r"(?:\[\d[\d,–-]{0,12}\]){1,9}$")
+_SPACE = re.compile(r"\s")
 _TRAILER = re.compile(r"(?:[”’»)\]}.!?,;:]|'')+")
 
 _LONGEST_CACHED = 64
@@ -40,21 +43,44 @@ class Chunk(NamedTuple):
 
 
 def chunks_of(text: str) -> tuple[Chunk, ...]:
-    """Text with no space in it: one chunk, or more if sentences end inside it."""
+    """Text with no plain space: one chunk, or more if it holds other spaces or sentence ends."""
     return _cached(text) if len(text) <= _LONGEST_CACHED else _analyse(text)
 
 
 def _analyse(text: str) -> tuple[Chunk, ...]:
-    if text.isalpha() and text.lower() not in english().fused:
+    if text.isalpha() and text not in english().fused:
         return (Chunk(((text, 0, len(text)),), None, text, False),)
+    if not text.isprintable() and _SPACE.search(text):
+        return tuple(_between_rare_spaces(text))
+    if text[-1] in ",." and (chunk := _word_and_mark(text[:-1], text[-1])):
+        return (chunk,)
     ends = scan(text)
-    tokens = [(text[start:end], start, end) for start, end in zip([0, *ends], ends, strict=False)]
-    cuts = [0, *_inner_starts(tokens), len(tokens)]
-    return tuple([_chunk(text, tokens[cuts[i] : cuts[i + 1]]) for i in range(len(cuts) - 1)])
+    tokens = [(text[start:end], start, end) for start, end in pairwise([0, *ends])]
+    if not (starts := _inner_starts(tokens)):
+        return (_chunk(text, tokens),)
+    cuts = pairwise([0, *starts, len(tokens)])
+    return tuple(_chunk(text, tokens[first:last]) for first, last in cuts)
 
 
 _cached = lru_cache(1 << 15)(_analyse)
 clear_cache = _cached.cache_clear
+
+
+def _between_rare_spaces(text: str) -> Iterator[Chunk]:
+    for match in re.finditer(r"\S+", text):
+        at = match.start()
+        for chunk in chunks_of(match[0]):
+            moved = tuple((token, at + start, at + end) for token, start, end in chunk.tokens)
+            yield chunk._replace(tokens=moved)
+
+
+def _word_and_mark(word: str, mark: str) -> Chunk | None:
+    """A short cut for the commonest chunk that is not a bare word."""
+    if not word.isalpha() or word.lower() in english().special:
+        return None
+    length = len(word)
+    ending = _ending_after(word) if mark == "." else None
+    return Chunk(((word, 0, length), (mark, length, length + 1)), ending, word, False)
 
 
 def _inner_starts(tokens: list[tuple[str, int, int]]) -> list[int]:
@@ -99,6 +125,6 @@ def _ending(words: list[str]) -> Ending | None:
 
 
 def _ending_after(word: str) -> Ending:
-    if len(word) == 1 and word.isalpha():
+    if len(word) == 1 and word.lower() != word.upper():
         return Ending.INITIAL
     return Ending.BEFORE_NUMBER if word.lower() in english().before_numbers else Ending.STOP

@@ -26,7 +26,8 @@ class Conventions(NamedTuple):
     compounds: frozenset[str]
     units: frozenset[str]
     clitics: tuple[str, ...]
-    fused: dict[str, int]  # the length of each word's first part
+    fused: dict[str, int]  # the length of each word's first part, with and without a capital
+    special: frozenset[str]  # words that are split, or that may keep a stop
 
 
 def read_table(name: str) -> dict[str, Any]:
@@ -38,8 +39,11 @@ def read_table(name: str) -> dict[str, Any]:
 def english() -> Conventions:
     """The conventions of the English treebanks."""
     lists = {key: text.split() for key, text in read_table("english-text.toml").items()}
+    fused = {word.replace("|", ""): word.index("|") for word in lists.pop("fused")}
+    stopped = lists["titles"] + lists["capitalised_titles"] + lists["abbreviations"]
     return Conventions(
         clitics=tuple(lists.pop("clitics")),
-        fused={word.replace("|", ""): word.index("|") for word in lists.pop("fused")},
+        fused=fused | {word.capitalize(): cut for word, cut in fused.items()},
+        special=frozenset([*fused, *stopped]),
         **{key: frozenset(words) for key, words in lists.items()},
     )

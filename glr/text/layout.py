@@ -15,12 +15,18 @@ _BULLET = re.compile(r"\s*(?:[-*+]\s|[•◦▪‣●■]|#{1,6}\s)")
 _NUMBERED = re.compile(r"\s*\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)]\s")
 _STANDS_ALONE = re.compile(r"\s{0,3}(?:#{1,6}\s|([-=*_~])\1{2,}+\s*$)")
 _FIRST_WORD = re.compile(r"[^\W_]+")
+_PUNCTUATION = re.compile(r"[.!?,;:()]")
 _HAS_STOP = re.compile(r"[.!?](?!\w)")
 
 
 def stands_alone(line: str) -> bool:
     """Whether a line is a Markdown heading or a rule."""
     return _STANDS_ALONE.match(line) is not None
+
+
+def plainly_continues(line: str, opening: str) -> bool:
+    """The usual case in wrapped prose: lower case goes on with what began with a capital."""
+    return line[0].islower() and opening.istitle() and not _NUMBERED.match(line)
 
 
 def starts_item(before: str, line: str, width: int) -> bool:
@@ -51,7 +57,11 @@ def is_break(before: str, line: str, width: int, opening: str) -> bool:
         return not (is_full and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
     if last in words.dangling or (last[-1] == "." and last[0].isupper() and len(last) <= 5):
         return False
-    return not is_full or _is_title_case(before)
+    if not is_full or (len(before) == width and _is_heading(before, opening)):
+        return True
+    # Lines that happen to be of one length, each with a capital and no punctuation.
+    is_unpunctuated = not _PUNCTUATION.search(before + line)
+    return is_unpunctuated and before.startswith(opening) and last.islower() and first.istitle()
 
 
 def _is_item(line: str) -> bool:
@@ -70,11 +80,13 @@ def _is_full(before: str, line: str, width: int) -> bool:
     return len(before) <= _WIDEST and needed > max(_NARROWEST, _FULL * width)
 
 
-def _is_title_case(line: str) -> bool:
-    long_words = [word for word in line.split() if len(word) > 4]
-    return len(long_words) > 2 and all(word.istitle() for word in long_words)
+def _is_heading(line: str, opening: str) -> bool:
+    """Whether a line is the whole sentence so far, and in title case."""
+    words = line.split()
+    is_title_case = all(word[0].isupper() or word in english().dangling for word in words)
+    return is_title_case and words[0] == opening and "," not in line
 
 
 def widen(width: int, line: str) -> int:
     """A paragraph's width once it has this line, unless that is too long to have been wrapped."""
-    return max(width, len(line)) if len(line) <= _WIDEST else width
+    return len(line) if width < len(line) <= _WIDEST else width

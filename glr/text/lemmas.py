@@ -19,7 +19,7 @@ Rules = list[tuple[re.Pattern[str], str]]
 def lemma(word: str, tag: str | None) -> str:
     """A word's lemma. With no tag, or one from another tagset, it is the word.
 
-    >>> lemma("saw", "VBD"), lemma("saw", "NN"), lemma("Mice", "NNS"), lemma("n’t", "RB")
+    >>> lemma("saw", "VBD"), lemma("saw", "NN"), lemma("Mice", "NNS"), lemma("n't", "RB")
     ('see', 'saw', 'mouse', 'not')
     """
     return word if tag is None or len(word) > _LONGEST_WORD else _lemma(word, tag)

@@ -12,6 +12,7 @@ OPEN_NAME, CLOSE_NAME = "<w>", "</w>"
 LONGEST_NAME = 200
 
 _LINE_END = re.compile(r"\r\n?|\n")
+_WHOLE_LINE = re.compile(rf"[^\r\n]{{0,{LONGEST_PART}}}+\r?\n")
 _UP_TO_SPACE = re.compile(r".*\s")
 
 
@@ -31,9 +32,13 @@ def lines_of(pieces: Iterable[str]) -> Iterator[Line]:
         # A CR ends its line at once, so the LF of a CRLF may come late.
         at = int(after_return and piece[0] == "\n")
         after_return = piece[-1] == "\r"
+        if not (held or at) and _WHOLE_LINE.fullmatch(piece):
+            yield Line(piece.rstrip("\r\n"), offset, number, True)
+            offset, number = offset + len(piece), number + 1
+            continue
         text = held + piece
         searched = len(held) + at
-        while True:
+        while at < len(text):
             # Two more: one shows that the line is too long, and a CRLF is seen whole.
             ending = _LINE_END.search(text, max(at, searched), at + LONGEST_PART + 2)
             if ending and ending.start() <= at + LONGEST_PART:

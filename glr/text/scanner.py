@@ -31,7 +31,7 @@ _ADDRESS = re.compile(
 _SIGN_OF_ADDRESS = re.compile(r"@|:/|[A-Za-z][.:]\w|\.[a-z]")
 _TOKEN = re.compile(
     rf"""(?:
-      (?=\d)(?<![-/])(?:\d{{4}}-\d\d-\d\d | (?:1-)?\d{{3}}-\d{{3}}-\d{{4}}    # date, telephone
+      (?=\d)(?<![-/])(?:\d{{4}}-\d\d-\d\d | (?:1-)?(?:\d{{3}}-){{1,2}}\d{{4}} # date, telephone
         | \d\d?/\d\d?(?:/\d\d(?:\d\d)?)?)(?![\w/-]|\.\d)                      # fraction, date
     | [A-Z](?:\+\+|\#)(?!\w) | [A-Z]{{1,3}}\$                                 # C++, US$
     | (?P<word>(?:(?<![\w.)\]"'?!])\.(?=\d) | (?<![^(=])[-+](?=\d))?
@@ -39,7 +39,7 @@ _TOKEN = re.compile(
     | (?<!\w)[@\#][^\W\d]\w* | &(?:[a-z]{{2,4}}|\#\d{{2,5}}); | -[LR][RSC]B- | °[CF]\b
     | (?P<face>(?:[:;]['-]?[()]{{1,9}}+ | ^(?:[:;=]-?[DPpO/|)(\]] | <3 | \^_?\^ | -_-))
         (?=[.,!?]{{0,9}}$))
-    | [!?]+ | ``? | '' | (?P<repeated>[-.*=_\#~+<>|&^])(?P=repeated)+ | [<>]= | [-=]>
+    | \[\.\.\.\] | [!?]+ | ``? | '' | (?P<repeated>[-.*=_\#~+<>|&^])(?P=repeated)+ | [<>]= | [-=]>
     | [\U0001F1E6-\U0001F1FF]{{2}}                                            # flag
     | .
     )(?:{_MARK}|{_JOINER}\W?)*
@@ -170,7 +170,7 @@ def is_initials(word: str) -> bool:
 def _cuts(text: str, start: int, end: int) -> list[int]:
     """Split a word at its clitics, its unit, or a stop that lacks its space."""
     word, words = text[start:end], english()
-    if first := words.fused.get(word.lower() if word != word.upper() else ""):
+    if first := words.fused.get(word):
         return [start + first, end]
     if "'" in word:
         return _clitic_cuts(text, start, end)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
 _NAME = re.compile(
     rf"{OPEN_NAME}(?=[^<]{{1,{LONGEST_NAME}}}+{CLOSE_NAME})\s*+([^<]*[^<\s])\s*{CLOSE_NAME}"
 )
+_FINAL = (Ending.STOP, Ending.MARK)
 
 
 class TextSentence(NamedTuple):
@@ -36,8 +38,9 @@ def split_sentences(pieces: Iterable[str], *, line_by_line: bool = False) -> Ite
     splitter = _Splitter(line_by_line)
     for line in lines_of(pieces):
         splitter.read(line)
-        yield from splitter.finished
-        splitter.finished.clear()
+        if splitter.finished:
+            yield from splitter.finished
+            splitter.finished.clear()
     splitter.finish()
     yield from splitter.finished
 
@@ -51,8 +54,7 @@ class _Splitter:
         self._tokens: list[str] = []
         self._offsets: list[tuple[int, int]] = []
         self._ending: Ending | None = None
-        # The line numbers of the sentence's first token and of those that start a line.
-        self._lines: dict[int, int] = {}
+        self._lines: deque[tuple[int, int]] = deque()  # the offset and number of recent lines
         self._number = 0
         self._last_text = ""  # the latest line or part that is not blank
         self._width = 0
@@ -81,6 +83,8 @@ class _Splitter:
         self._ending = None
 
     def _breaks_before(self, text: str) -> bool:
+        if layout.plainly_continues(text, self._tokens[0]):
+            return False
         before, width = self._last_text, self._width
         if layout.starts_item(before, text, width):
             return True
@@ -90,14 +94,13 @@ class _Splitter:
 
     def _is_complete(self) -> bool:
         """Whether the line just read ends the sentence, whatever the next line holds."""
-        is_stopped = self._ending is Ending.STOP or self._ending is Ending.MARK
-        return self._line_by_line or is_stopped or layout.stands_alone(self._last_text)
+        return self._line_by_line or self._ending in _FINAL or layout.stands_alone(self._last_text)
 
     def _add_line(self, line: Line, is_new: bool) -> None:
         text, offset = line.text, line.offset
         self._number = line.number
         if is_new:
-            self._lines[offset + len(text) - len(text.lstrip())] = line.number
+            self._lines.append((offset + len(text) - len(text.lstrip()), line.number))
         at = 0
         for name in _NAME.finditer(text) if OPEN_NAME in text else ():
             self._add_text(text[at : name.start()], offset + at)
@@ -105,20 +108,21 @@ class _Splitter:
             at = name.end()
         self._add_text(text[at:], offset + at)
 
-    def _add_text(self, text: str, offset: int) -> None:
+    def _add_text(self, text: str, start: int) -> None:
         tokens, offsets, fused = self._tokens, self._offsets, english().fused
-        at = 0
-        for word in text.split():
-            at = text.find(word, at)
-            start = offset + at
-            at += len(word)
+        is_open = self._ending is None
+        # Splitting at single spaces lets offsets be counted, not searched for.
+        for word in text.replace("\t", " ").split(" "):
+            end = start + len(word)
             # Most chunks are plain words in mid-sentence, so this path sets the speed.
-            if self._ending is None and word.isalpha() and word.lower() not in fused:
+            if is_open and word.isalpha() and word not in fused:
                 tokens.append(word)
-                offsets.append((start, offset + at))
-            else:
+                offsets.append((start, end))
+            elif word:
                 for chunk in chunks_of(word):
                     self._add_chunk(chunk, start)
+                is_open = self._ending is None
+            start = end + 1
 
     def _add_chunk(self, chunk: Chunk, offset: int) -> None:
         ending = chunk.ending
@@ -143,21 +147,19 @@ class _Splitter:
         if owns_stop(tokens, ending, after) and offsets[-2][1] == offsets[-1][0]:
             tokens[-2:] = [tokens[-2] + tokens[-1]]
             offsets[-2:] = [(offsets[-2][0], offsets[-1][1])]
-        elif ends_sentence(tokens, ending, after, max(self._lines) >= offsets[-1][1]):
+        elif ends_sentence(tokens, ending, after, self._lines[-1][0] >= offsets[-1][1]):
             self.finish()
 
     def _cut_overlong(self) -> None:
         while len(self._tokens) > MOST_TOKENS:
-            self._emit(best_cut(self._tokens, self._offsets, self._lines))
+            self._emit(best_cut(self._tokens, self._offsets, dict(self._lines)))
 
     def _emit(self, count: int) -> None:
-        tokens, offsets = self._tokens[:count], self._offsets[:count]
+        tokens, offsets, lines = self._tokens[:count], self._offsets[:count], self._lines
         del self._tokens[:count], self._offsets[:count]
-        first = max(start for start in self._lines if start <= offsets[0][0])
-        self.finished.append(TextSentence(tokens, offsets, self._lines[first]))
-        if len(self._lines) > 1:
-            last = max(start for start in self._lines if start < offsets[-1][1])
-            self._lines = {start: line for start, line in self._lines.items() if start >= last}
+        while len(lines) > 1 and lines[1][0] <= offsets[0][0]:
+            lines.popleft()
+        self.finished.append(TextSentence(tokens, offsets, lines[0][1]))
 
 
 def _ending_with_trailer(ending: Ending, trailer: Chunk) -> Ending | None:
