@@ -1,0 +1,110 @@
+"""Backbones, schemes and smoothings on CRAFT, from gold tags: `python -m eval.schemes DATA`."""
+
+from __future__ import annotations
+
+import gc
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from glr.errors import GlrError
+from glr.evaluation.brackets import score_sentence, summarise
+from glr.evaluation.comparison import compare_scorers
+from glr.evaluation.tables import table_text
+from glr.grammar.backbone import Backbone
+from glr.lattice.readers import lattice_of
+from glr.model.model import Model
+from glr.parser import Parser
+from glr.scorers.actions import Inui
+from glr.scorers.counts import SMOOTHINGS
+from glr.table.table import Table
+from glr.training import Treebank
+from glr.trees.tree import Tree
+
+BACKBONES = {
+    "flat": Backbone(binarise=False),
+    "flat+parents": Backbone(binarise=False, parents=True),
+    "markov0": Backbone(binarise=True, markov=0),
+    "markov1": Backbone(binarise=True, markov=1),
+    "markov2": Backbone(binarise=True, markov=2),
+    "markov1+parents": Backbone(binarise=True, markov=1, parents=True),
+}
+SCHEMES = ("inui", "briscoe-carroll", "state", "lookahead", "pcfg")
+
+_BACKBONE_COLUMNS = {
+    "backbone": ("Backbone", ""),
+    "rules": ("Rules", ",d"),
+    "states": ("States", ",d"),
+    "f1": ("F1", ".2f"),
+    "speed": ("Sent/s", ",.0f"),
+}
+_SCHEME_COLUMNS = {
+    "scorer": ("Scorer", ""),
+    "f1": ("F1", ".2f"),
+    "exact_match": ("Exact", ".1f"),
+    "coverage": ("Full", ".1f"),
+    "oracle_f1": ("Oracle", ".2f"),
+    "log_likelihood": ("Log-lik", ".2f"),
+    "zero_probability": ("Zero", "d"),
+    "p_value": ("p", ".2g"),
+}
+
+
+def counted_model(backbone: Backbone, trees: Sequence[Tree]) -> Model:
+    """A model with the action counts, and no other scorer."""
+    model = Model(Table.build(backbone.grammar(trees)), backbone)
+    model.parameters[Inui.stored_as] = Inui.train(model, [model.forest_of(t) for t in trees])
+    return model
+
+
+def measure(model: Model, gold: Sequence[Tree]) -> dict[str, Any]:
+    """Sizes, and inui's F1 and speed from tags to trees, in processor time."""
+    parser = Parser(model, "inui")
+    lattices = [lattice_of(tree) for tree in gold]
+    started = time.process_time()
+    trees = [parser.parse(lattice).best().tree for lattice in lattices]
+    seconds = time.process_time() - started
+    return {
+        "rules": len(model.grammar.rules) - 1,
+        "states": model.table.states,
+        "f1": summarise(list(map(score_sentence, gold, trees)))["f1"],
+        "speed": len(gold) / seconds,
+    }
+
+
+def scheme_table(model: Model, gold: Sequence[Tree]) -> str:
+    """Every scheme under every smoothing, on the forests that inui finds."""
+    names = [f"{scheme}:{smoothing}" for scheme in SCHEMES for smoothing in SMOOTHINGS]
+    result = compare_scorers(model, gold, names, guide="inui")
+    heading = f"The grammar derives {result['derivable']} of {result['sentences']} gold trees."
+    return f"{heading}\n{table_text(result['rows'], _SCHEME_COLUMNS)}"
+
+
+def _trees(source: Path) -> list[Tree]:
+    try:
+        return [located.tree for located in Treebank([source]).read()]
+    except GlrError as error:
+        raise click.ClickException(str(error)) from None
+
+
+@click.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+def main(data: Path) -> None:
+    """Train on DATA/craft/train, and test on DATA/craft/dev-601.mrg."""
+    gold, training = _trees(data / "craft" / "dev-601.mrg"), _trees(data / "craft" / "train")
+    # A parser at work has no treebank in memory for the collector to scan.
+    gc.freeze()
+    rows = []
+    for name, backbone in BACKBONES.items():
+        model = counted_model(backbone, training)
+        rows.append({"backbone": name, **measure(model, gold)})
+        if name == "flat":
+            click.echo(f"Schemes on the flat backbone. {scheme_table(model, gold)}\n")
+    click.echo(f"Backbones under inui.\n{table_text(rows, _BACKBONE_COLUMNS)}")
+
+
+if __name__ == "__main__":
+    main()
