@@ -123,8 +123,11 @@ def _detect_encoding(head: bytes, name: str) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
-    if b"\0" in head or len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
+    if len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
         raise InputError(name, None, "this is a binary file, not text")
+    if b"\0" in head:
+        line = head.count(b"\n", 0, head.index(0)) + 1
+        raise InputError(name, line, "a NUL byte: remove it, unless this is a binary file")
     return "utf-8"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -9,6 +10,8 @@ import yaml
 
 from glr.errors import InputError
 from glr.files import Source, name_of, read_lines
+
+_QUOTED_OR_NO_BREAK = re.compile(r"""("[^"\n]*"|(?<!\w)'[^'\n]*')|\xa0""")
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,15 @@ def read_yaml(source: Source, encoding: str | None = None) -> Entry:
     """Read one YAML document as nodes. No object is ever constructed from it."""
     name = name_of(source)
     text = "\n".join(line for _, line in read_lines(source, encoding))
+    # Text copied from a web page has no-break spaces, which YAML would take for letters.
+    text = _QUOTED_OR_NO_BREAK.sub(lambda match: match[1] or " ", text)
     try:
         node = yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else None
-        raise InputError(name, line, f"not valid YAML: {error.problem}") from None
+        cause = _plain_cause(text[mark.index :] if mark else "") or error.problem
+        raise InputError(name, line, f"not valid YAML: {cause}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(name, line, f"not valid YAML: {error.reason}") from None
@@ -83,3 +89,10 @@ def read_yaml(source: Source, encoding: str | None = None) -> Entry:
     if node is None:
         raise InputError(name, None, "the file is empty")
     return Entry(name, node)
+
+
+def _plain_cause(rest: str) -> str | None:
+    """The mend for a common slip, given the text from the fault on."""
+    if rest.startswith("\t"):
+        return "use spaces in place of the tab"
+    return "remove the Markdown code fence" if rest.startswith("```") else None

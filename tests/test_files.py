@@ -59,7 +59,11 @@ def test_a_named_encoding_is_obeyed(write):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(bytes(range(256)), "binary file"), (FORMS["gzip"][:-12], "gzip data is damaged")],
+    [
+        (bytes(range(256)), "binary file"),
+        (b"Owls hunt.\nMice\0 hide.\n", ":2: a NUL byte"),
+        (FORMS["gzip"][:-12], "gzip data is damaged"),
+    ],
 )
 def test_what_is_not_text_is_refused(write, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -34,6 +34,8 @@ def read_yaml_notation(source: Source, encoding: str | None = None) -> WrittenGr
             raise InputError(document.source, line, cause)
     rules = _share_remainders(rules, document.source)
     if "start" in fields:
+        if not fields["start"].text():
+            raise fields["start"].error("`start` is empty: name a symbol, or leave the key out")
         return WrittenGrammar(nonterminal(fields["start"].text()), fields["start"].line, rules)
     return WrittenGrammar(rules[0].production.lhs, rules[0].line, rules)
 

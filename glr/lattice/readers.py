@@ -139,7 +139,8 @@ def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
     from glr.text.sentences import split_sentences
 
     name = name_of(source)
-    line_by_line = reader.line_by_line or (source == STANDARD_INPUT and sys.stdin.isatty())
+    is_typed = source == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
+    line_by_line = reader.line_by_line or is_typed
     for found in split_sentences(_checked_lines(reader, source), line_by_line=line_by_line):
         yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
 

@@ -16,6 +16,7 @@ from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
 _NAME = re.compile(
     rf"{OPEN_NAME}(?=[^<]{{1,{LONGEST_NAME}}}+{CLOSE_NAME})\s*+([^<]*[^<\s])\s*{CLOSE_NAME}"
 )
+_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,40}[mK]")
 _FINAL = (Ending.STOP, Ending.MARK)
 
 
@@ -61,6 +62,9 @@ class _Splitter:
 
     def read(self, line: Line) -> None:
         """Take in the next line, or part of a line."""
+        if "\x1b" in line.text:
+            # Spaces of the same length keep the offsets true.
+            line = line._replace(text=_COLOUR_CODE.sub(lambda code: " " * len(code[0]), line.text))
         text = line.text.rstrip()
         is_new = line.number != self._number
         if text:

@@ -9,6 +9,7 @@ from subprocess import PIPE
 
 import pytest
 
+from glr.lattice.readers import FORMATS
 from glr.resources import shipped
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
@@ -57,9 +58,10 @@ def test_a_full_disk_gets_one_line(parsing):
     assert done.stderr.startswith(b"Error: cannot write the output")
 
 
-@pytest.mark.xfail(strict=True, reason="glr parse asks a closed standard input if it can seek")
-def test_a_closed_standard_input_gets_one_line(parsing):
-    done = subprocess.run(["sh", "-c", '"$@" <&-', "sh", *parsing], capture_output=True)
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_closed_standard_input_gets_one_line(parsing, form):
+    command = ["sh", "-c", '"$@" <&-', "sh", *parsing, "--input", form]
+    done = subprocess.run(command, capture_output=True)
     assert done.stderr == b"Error: <stdin>: cannot read it: it is closed\n"
 
 

@@ -91,10 +91,10 @@ def test_samples_follow_the_posteriors(parser):
 
 
 @pytest.mark.filterwarnings("ignore::glr.GlrWarning")
-@pytest.mark.parametrize("name", ["atis", "commandtalk"])
-def test_published_parse_counts(data, name):
+@pytest.mark.parametrize(("name", "sentences"), [("atis", 49), ("commandtalk", 162)])
+def test_published_parse_counts(data, name, sentences):
     published = glr.load(data / "grammars" / f"{name}.cfg")
     lines = [line for _, line in read_lines(data / "grammars" / f"{name}_sentences.txt")]
-    cases = [line.split(" : ") for line in lines if line[:1].isdigit()]
-    assert len(cases) > 40
+    cases = [line.split(" : ") for line in lines if line.strip() and line[0] != "#"]
+    assert len(cases) >= sentences
     assert [published.parse(text).count() for _, text in cases] == [int(n) for n, _ in cases]

@@ -179,6 +179,11 @@ def test_yaml_has_tags_wide_names_and_a_lexicon(write):
     assert (grammar.rule_text(0), grammar.probabilities) == ("NP' -> NP", None)
 
 
+def test_no_break_spaces_in_yaml_are_spaces_outside_quotes(write):
+    text = "tags:~[A,~B]\nrules:\n~~-~S -> A B 'c~d'".replace("~", "\xa0")
+    assert set(read_grammar(write("g.yaml", text)).terminal_ids) == {"A", "B", "c\xa0d"}
+
+
 def test_unmarked_yaml_rules_share_what_is_left(write):
     text = "rules:\n- S -> A [0.5] | B | C\nlexicon:\n  A: a\n  B: [b: 0.75, c]\n  C: {d: 1}"
     probabilities = read_grammar(write("g.yaml", text)).probabilities
@@ -189,6 +194,9 @@ def test_unmarked_yaml_rules_share_what_is_left(write):
     ("text", "line", "cause"),
     [
         ("start: S", 1, "needs `rules`"),
+        ("start:\nrules: [S -> 'a']", 1, "`start` is empty"),
+        ("rules:\n\t- S -> 'a'", 2, "spaces in place of the tab"),
+        ("```yaml\nrules: [S -> 'a']\n```", 1, "code fence"),
         ("rules: [S -> 'a']\nlexikon: {}", 2, "unknown key"),
         ("rules:\n  S: NP VP", 2, "expected a list"),
         ("rules:\n- S -> 'a'\n- S 'b'", 3, "expected `->`"),

@@ -157,3 +157,10 @@ def test_memory_does_not_grow_with_the_input(piece):
             tracemalloc.stop()
 
     assert peak(1000) + 100_000 > peak(8000)
+
+
+def test_terminal_colour_codes_count_as_space():
+    text = "\x1b[1;32mOwls\x1b[0m hunt.\x1b[m\x1b[K\nMice hide."
+    first, second = split_sentences([text])
+    assert (first.tokens, second.tokens) == (["Owls", "hunt", "."], ["Mice", "hide", "."])
+    assert [text[start:end] for start, end in first.offsets] == first.tokens
