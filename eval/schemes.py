@@ -101,8 +101,8 @@ def main(data: Path) -> None:
     for name, backbone in BACKBONES.items():
         model = counted_model(backbone, training)
         rows.append({"backbone": name, **measure(model, gold)})
-        if name == "flat":
-            click.echo(f"Schemes on the flat backbone. {scheme_table(model, gold)}\n")
+        if backbone == Backbone():
+            click.echo(f"Schemes on the default backbone, {name}. {scheme_table(model, gold)}\n")
     click.echo(f"Backbones under inui.\n{table_text(rows, _BACKBONE_COLUMNS)}")
 
 
