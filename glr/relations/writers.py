@@ -1,0 +1,124 @@
+"""The formats in which a sentence's relations are printed."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+from glr.records import inert, json_line
+from glr.relations.brackets import brackets_text
+from glr.relations.conllu_trees import conllu_text, sentence_id
+from glr.relations.relation import Analysis
+
+_CSV_HEADER = (
+    "sent_id,weight,type,head,dependent,head_word,dependent_word,head_tag,dependent_tag,"
+    "subtype,initial,words"
+)
+_SPACE = re.compile(r"\s")
+
+_json_name = lru_cache(1024)(json_line)
+
+
+def _table(analysis: Analysis) -> str:
+    tokens, relations = analysis.tokens, analysis.relations
+    sentence = " ".join(tokens)
+    if not sentence.isprintable():
+        tokens = [token if token.isprintable() else repr(token)[1:-1] for token in tokens]
+        sentence = " ".join(tokens)
+    if not relations:
+        return sentence + "\n"
+    words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
+    types = [
+        f"{type} ({_slots(subtype, initial)})" if subtype or initial else type
+        for type, _, _, _, subtype, initial in relations
+    ]
+    type_cells = _column("type", set(types))
+    head_cells = _column("head", {words[relation.head] for relation in relations})
+    rows = [
+        f"  {weight:6.3f}  {type_cells[type]}  {head_cells[words[head]]}  "
+        f"{words[dependent] if dependent else '-'}\n"
+        for type, (_, head, dependent, weight, _, _) in zip(types, relations, strict=True)
+    ]
+    heading = f"  weight  {type_cells['type']}  {head_cells['head']}  dependent"
+    return f"{sentence}\n{heading}\n{''.join(rows)}"
+
+
+def _slots(subtype: str | None, initial: str | None) -> str:
+    return ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
+
+
+def _column(heading: str, cells: set[str]) -> dict[str, str]:
+    """Each cell, and the heading, padded to the same width on a terminal."""
+    cells = cells | {heading}
+    if "".join(cells).isascii():
+        width = max(map(len, cells))
+        return {cell: cell.ljust(width) for cell in cells}
+    from rich.cells import cell_len
+
+    width = max(map(cell_len, cells))
+    return {cell: cell + " " * (width - cell_len(cell)) for cell in cells}
+
+
+def _json(analysis: Analysis) -> str:
+    record: dict[str, Any] = {"line": analysis.line}
+    if analysis.source:
+        record["source"] = analysis.source
+    record["tokens"] = analysis.tokens
+    record["status"] = "full" if analysis.full else "fragments"
+    record["pruned"] = analysis.pruned
+    if analysis.offsets:
+        record["offsets"] = analysis.offsets
+    if any(analysis.tags):
+        record["tags"] = analysis.tags
+    # Quicker than a dictionary for each relation.
+    relations = [
+        f'{{"type": {_json_name(type)}, "head": {head}, "dependent": {dependent or "null"}, '
+        f'"weight": {float(weight):.12}'
+        f"{_json_slots(subtype, initial) if subtype or initial else ''}}}"
+        for type, head, dependent, weight, subtype, initial in analysis.relations
+    ]
+    return f'{json_line(record)[:-1]}, "relations": [{", ".join(relations)}]}}'
+
+
+@lru_cache(1024)
+def _json_slots(subtype: str | None, initial: str | None) -> str:
+    slots = {"subtype": subtype, "initial": initial}
+    return "".join(f', "{name}": {json_line(value)}' for name, value in slots.items() if value)
+
+
+def _csv(analysis: Analysis) -> str:
+    tokens = [_SPACE.sub("_", token) for token in analysis.tokens]
+    words = ["", *map(inert, tokens)]
+    tags = ["", *(inert(tag or "") for tag in analysis.tags)]
+    name = inert(sentence_id(analysis))
+    rows = [
+        [
+            *(name, f"{float(weight):.12}", inert(type), head, dependent),
+            *(words[head], words[dependent or 0], tags[head], tags[dependent or 0]),
+            *(subtype and inert(subtype), initial and inert(initial), ""),
+        ]
+        for type, head, dependent, weight, subtype, initial in analysis.relations
+    ]
+    # A sentence without relations still has a row, so that no input goes missing.
+    rows = rows or [[name, *[""] * _CSV_HEADER.count(",")]]
+    rows[0][-1] = inert(" ".join(tokens))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()[:-1]
+
+
+WRITERS: dict[str, Callable[[Analysis], str]] = {
+    "text": _table,
+    "rasp": brackets_text,
+    "json": _json,
+    "csv": _csv,
+    "conllu": conllu_text,
+}
+"""Each format's text for one sentence. The caller adds a newline."""
+
+HEADERS: dict[str, str] = {"csv": _CSV_HEADER}
+"""What is printed once, before all else. The caller adds a newline."""
