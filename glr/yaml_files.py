@@ -12,6 +12,7 @@ from glr.errors import InputError
 from glr.files import Source, name_of, read_lines
 
 _QUOTED_OR_NO_BREAK = re.compile(r"""("[^"\n]*"|(?<!\w)'[^'\n]*')|\xa0""")
+_MOST_LEVELS = 4000
 
 
 @dataclass(frozen=True)
@@ -68,14 +69,17 @@ class Entry:
         return found
 
 
-def read_yaml(source: Source, encoding: str | None = None) -> Entry:
-    """Read one YAML document as nodes. No object is ever constructed from it."""
+def read_yaml(source: Source, encoding: str | None = None, *, quick: bool = False) -> Entry:
+    """Read one YAML document as nodes. No object is ever constructed from it.
+
+    With `quick`, libyaml is tried first. It is ten times as fast, and a little more lenient.
+    """
     name = name_of(source)
     text = "\n".join(line for _, line in read_lines(source, encoding))
     # Text copied from a web page has no-break spaces, which YAML would take for letters.
     text = _QUOTED_OR_NO_BREAK.sub(lambda match: match[1] or " ", text)
     try:
-        node = yaml.compose(text, yaml.SafeLoader)
+        node = (quick and _with_libyaml(text)) or yaml.compose(text, yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else None
@@ -89,6 +93,17 @@ def read_yaml(source: Source, encoding: str | None = None) -> Entry:
     if node is None:
         raise InputError(name, None, "the file is empty")
     return Entry(name, node)
+
+
+def _with_libyaml(text: str) -> yaml.Node | None:
+    """None leaves the text to the Python loader, whose messages are better."""
+    # libyaml's loader recurses on the C stack unchecked, and each level takes one of these marks.
+    if not yaml.__with_libyaml__ or sum(map(text.count, "[{-:?")) > _MOST_LEVELS:
+        return None
+    try:
+        return yaml.compose(text, yaml.CSafeLoader)
+    except yaml.YAMLError:
+        return None
 
 
 def _plain_cause(rest: str) -> str | None:
