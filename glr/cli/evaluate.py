@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 
 import click
 
@@ -10,6 +11,10 @@ from glr.cli import options
 from glr.evaluation.alignment import score_files
 from glr.evaluation.brackets import summarise
 from glr.evaluation.parameters import DEFAULT, Parameters
+from glr.evaluation.plots import check_can_plot
+from glr.evaluation.relation_files import compare_files, hold_relations
+from glr.evaluation.relation_reports import plot_relations, relations_text
+from glr.evaluation.relations import THRESHOLD
 from glr.evaluation.report import evalb_report, summary_text
 from glr.evaluation.tags import score_tag_files, tags_text
 from glr.trees.profile import Profile
@@ -22,6 +27,13 @@ from glr.trees.profile import Profile
 @click.option("-p", "--params", metavar="FILE", help="An EVALB parameter file; implies --evalb.")
 @click.option("--evalb", is_flag=True, help="Print EVALB's report, with a row for each sentence.")
 @click.option("--tags", is_flag=True, help="Score tags: of trees, tagged text or CoNLL-U.")
+@click.option("--relations", is_flag=True, help="Score relations, where the files leave it open.")
+@click.option(
+    "--threshold",
+    type=click.FloatRange(0, 1),
+    help=f"The least weight at which a relation counts as found.  [default: {THRESHOLD}]",
+)
+@click.option("--plot", metavar="FILE", help="Draw relations' precision, recall and calibration.")
 @options.profile
 @options.encoding
 def evaluate(
@@ -31,10 +43,22 @@ def evaluate(
     params: str | None,
     evalb: bool,
     tags: bool,
+    relations: bool,
+    threshold: float | None,
+    plot: str | None,
     profile: Profile | None,
     encoding: str | None,
 ) -> None:
-    """Score the trees in TEST against those in GOLD, a treebank file or folder."""
+    """Score the trees or relations in TEST against those in GOLD, a file or folder."""
+    for_relations = relations or threshold is not None or plot is not None
+    for_trees = bool(tags or evalb or params)
+    if for_relations and for_trees:
+        raise click.UsageError(
+            "--relations, --threshold and --plot do not go with --tags, --evalb or --params"
+        )
+    if for_relations or (not for_trees and hold_relations(gold, test, encoding)):
+        _score_relations(gold, test, as_json, threshold, plot, encoding)
+        return
     if tags:
         measures = score_tag_files(gold, test, profile or Profile.default(), encoding)
         click.echo(json.dumps(measures, indent=2) if as_json else tags_text(measures).rstrip())
@@ -49,3 +73,22 @@ def evaluate(
         click.echo(evalb_report(scores, parameters), nl=False)
     else:
         click.echo(summary_text(summarise(scores)), nl=False)
+
+
+def _score_relations(
+    gold: str,
+    test: str,
+    as_json: bool,
+    threshold: float | None,
+    plot: str | None,
+    encoding: str | None,
+) -> None:
+    if threshold is not None and math.isnan(threshold):
+        raise click.BadParameter("it must be a number from 0 to 1", param_hint="--threshold")
+    if plot is not None:
+        check_can_plot(plot)
+    comparison, counts = compare_files(gold, test, encoding)
+    measures = counts | comparison.measures(THRESHOLD if threshold is None else threshold)
+    click.echo(json.dumps(measures, indent=2) if as_json else relations_text(measures).rstrip())
+    if plot is not None:
+        plot_relations(comparison, plot)

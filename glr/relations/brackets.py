@@ -28,26 +28,31 @@ def brackets_text(analysis: Analysis) -> str:
     """The words, then a line for each relation with its weight."""
     pairs = enumerate(zip(analysis.tokens, analysis.tags, strict=True), 1)
     words = ["ROOT:0", *(_word(token, number, tag) for number, (token, tag) in pairs)]
-    lines = [" ".join([WORDS_MARK, *map(escape, analysis.tokens)])]
+    lines = [" ".join([WORDS_MARK, *map(_escape, analysis.tokens)])]
     for type, head, dependent, weight, subtype, initial in analysis.relations:
-        before = [escape(subtype or _EMPTY)] if subtype or type in _WITH_SUBTYPE else []
-        after = [escape(initial or _EMPTY)] if initial or type in _WITH_INITIAL else []
+        before = [_escape(subtype or _EMPTY)] if subtype or type in _WITH_SUBTYPE else []
+        after = [_escape(initial or _EMPTY)] if initial or type in _WITH_INITIAL else []
         if dependent or before or after:
             after.insert(0, words[dependent] if dependent else _EMPTY)
-        slots = [escape(type), *before, words[head], *after]
+        slots = [_escape(type), *before, words[head], *after]
         lines.append(f"{float(weight):.6} ({' '.join(slots)})")
     return "\n".join(lines) + "\n"
 
 
+def _escape(text: str) -> str:
+    # Every space but the plain one is unprintable.
+    return escape(text if text.isprintable() else re.sub(r"\s", "_", text))
+
+
 def _word(token: str, number: int, tag: str | None) -> str:
     if tag is None:
-        return escape(f"{token}:{number}")
+        return _escape(f"{token}:{number}")
     base, affix = lemma(token, tag), _AFFIXES.get(tag, "")
     # `put` has its affix unseen, but `more` is not `more+er`.
     if base.lower() == token.lower() and tag not in ("VBD", "VBN", "NNS"):
         affix = ""
     # A word with no affix stays as written, so `I` and `me` stay apart.
-    return escape(f"{base + affix if affix else token}:{number}_{tag}")
+    return _escape(f"{base + affix if affix else token}:{number}_{tag}")
 
 
 def parse_brackets(line: str) -> tuple[Relation, dict[int, str]]:
@@ -59,7 +64,7 @@ def parse_brackets(line: str) -> tuple[Relation, dict[int, str]]:
     found = _LINE.fullmatch(line.strip())
     if not found or not found[2].strip():
         raise ValueError("expected one relation, such as 0.9 (dobj saw:2 man:4)")
-    type, *slots = re.findall(r"[^ \t]+", found[2])
+    type, *slots = found[2].split()
     has_subtype = len(slots) > 3 or (
         len(slots) == 3
         and type not in _WITH_INITIAL

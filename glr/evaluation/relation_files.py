@@ -1,0 +1,84 @@
+"""Telling files of relations from files of trees, and pairing their sentences."""
+
+from __future__ import annotations
+
+import io
+import os
+import re
+import sys
+import warnings
+from unicodedata import normalize
+
+from glr.errors import GlrError, InputError, warn
+from glr.evaluation.relations import Comparison, hierarchy_of
+from glr.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr.relations.readers import format_of, read_relations, relation_files
+from glr.relations.relation import Analysis
+from glr.trees.tree import escape
+
+
+def hold_relations(gold: Source, test: Source, encoding: str | None = None) -> bool:
+    """Whether two sources are to be scored as relations."""
+    in_gold = _has_relations(gold, encoding)
+    # A gold folder may hold trees as well, and then the test decides.
+    if in_gold is None or (in_gold and os.path.isdir(gold)):
+        return bool(_has_relations(test, encoding))
+    return in_gold
+
+
+def _has_relations(source: Source, encoding: str | None) -> bool | None:
+    is_piped = source == STANDARD_INPUT and sys.stdin is not None
+    if is_piped:
+        # Held whole, so that it can be read again.
+        sys.stdin = io.TextIOWrapper(io.BytesIO(sys.stdin.buffer.read()))
+    elif not (os.path.isfile(source) or os.path.isdir(source)):
+        return None  # a named pipe can be read only once
+    with warnings.catch_warnings(action="ignore"):
+        found = format_of(read_lines(relation_files(source)[0], encoding))
+    if is_piped:
+        sys.stdin.buffer.seek(0)
+    return found is not None
+
+
+def compare_files(
+    gold_source: Source, test_source: Source, encoding: str | None = None
+) -> tuple[Comparison, dict[str, int]]:
+    """Compare the sentences whose words agree, and count `sentences` and the others, `errors`."""
+    if gold_source == test_source == STANDARD_INPUT:
+        raise GlrError("the gold relations and those to score cannot both come from standard input")
+    golds = [a for a in read_relations(gold_source, encoding, weighted=False) if a.tokens]
+    if not any(gold.relations for gold in golds):
+        raise InputError(name_of(gold_source), None, "there are no relations here to score against")
+    tests = [a for a in read_relations(test_source, encoding) if a.tokens]
+    pairs = [(gold, test, _mismatch(gold, test)) for gold, test in zip(golds, tests, strict=False)]
+    faults = [(test.source, test.line, cause) for _, test, cause in pairs if cause]
+    if len(golds) != len(tests):
+        counts = f"{name_of(gold_source)} has {len(golds)} sentences, but this has {len(tests)}"
+        if not faults:
+            raise InputError(name_of(test_source), None, counts)
+        raise InputError(*faults[0][:2], f"{faults[0][2]}; {counts}")
+    if len(faults) == len(pairs):
+        raise InputError(*faults[0][:2], f"{faults[0][2]}, and no other sentence matches either")
+    for source, line, cause in faults:
+        warn(source, line, f"not scored: {cause}")
+    if any(test.relations for test in tests) and hierarchy_of(golds) is not hierarchy_of(tests):
+        cause = "only one of this and the gold keeps to the rasp scheme's types: see --scheme"
+        warn(name_of(test_source), None, cause)
+    scored = [(gold, test) for gold, test, cause in pairs if not cause]
+    comparison = Comparison([gold for gold, _ in scored], [test for _, test in scored])
+    return comparison, {"sentences": len(golds), "errors": len(faults)}
+
+
+def _mismatch(gold: Analysis, test: Analysis) -> str | None:
+    place = f"({gold.source}:{gold.line})"
+    for wanted, found in zip(gold.tokens, test.tokens, strict=False):
+        if wanted != found and _spelling(wanted) != _spelling(found):
+            return f"found {found!r} where the gold sentence has {wanted!r} {place}"
+    if len(gold.tokens) != len(test.tokens):
+        return f"found {len(test.tokens)} words where the gold has {len(gold.tokens)} {place}"
+    return None
+
+
+def _spelling(word: str) -> str:
+    # The formats write brackets, spaces and accents differently.
+    return normalize("NFC", re.sub(r"[\s_]+", "_", escape(word)).strip("_"))

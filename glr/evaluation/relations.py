@@ -1,0 +1,213 @@
+"""Measures of grammatical relations (Watson 1.3.2 and 4.4.4), and attachment scores."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from glr.errors import GlrError
+from glr.evaluation.calibration import calibration_error
+from glr.relations.hierarchy import Hierarchy, rasp_hierarchy
+from glr.relations.one_tree import one_tree, universal
+from glr.relations.relation import Analysis, Relation
+
+THRESHOLD = 0.5
+"""By default a relation counts as found when it is at least as likely as not."""
+
+_CERTAIN = 1 - 1e-4  # Watson's threshold for the upper bound on precision
+_HIGH_PRECISION = 95
+
+
+class Point(NamedTuple):
+    """What a threshold gives, in percent."""
+
+    threshold: float
+    precision: float
+    recall: float
+
+
+@dataclass
+class _Tally:
+    gold: float = 0
+    test: float = 0
+    correct: float = 0
+
+    def scores(self) -> dict[str, float]:
+        return _scores(_share(self.correct, self.test), _share(self.correct, self.gold))
+
+
+def _share(part: float, whole: float) -> float:
+    return 100 * part / whole if whole else 0.0
+
+
+def _scores(precision: float, recall: float) -> dict[str, float]:
+    f1 = 2 * precision * recall / (precision + recall) if precision + recall else 0.0
+    return {"precision": precision, "recall": recall, "f1": f1}
+
+
+def hierarchy_of(analyses: Sequence[Analysis]) -> Hierarchy | None:
+    """RASP's hierarchy if it has every type here; otherwise none, as for UD."""
+    types = {relation.type for analysis in analyses for relation in analysis.relations}
+    return rasp_hierarchy() if types and types <= set(rasp_hierarchy().types) else None
+
+
+class Comparison:
+    """Gold and test relations for the same sentences. The hierarchy defaults to the gold's."""
+
+    def __init__(
+        self, gold: Sequence[Analysis], test: Sequence[Analysis], hierarchy: Hierarchy | None = None
+    ) -> None:
+        if [len(a.tokens) for a in gold] != [len(a.tokens) for a in test]:
+            raise GlrError("the gold sentences and those to score differ in number or in length")
+        self._analyses = list(zip(gold, test, strict=True))
+        self._hierarchy = hierarchy or hierarchy_of(gold)
+        pairs = [(self._distinct(g), self._distinct(t)) for g, t in self._analyses]
+        self._gold_size = sum(len(wanted) for wanted, _ in pairs)
+        self.weights: list[float] = []
+        """Every test relation's weight."""
+        self.correct: list[bool] = []
+        """Whether each is in the gold standard, under its own type."""
+        self._matches: list[tuple[str, list[Relation], list[Relation]]] = []
+        for wanted, found in pairs:
+            for _, golds, tests in _by_place(wanted, found, None):
+                self.weights += [relation.weight for relation in tests]
+                self.correct += map(bool, _credits(golds, tests, weighted=False))
+            self._matches += _by_place(wanted, found, self._hierarchy)
+
+    def _distinct(self, analysis: Analysis) -> list[Relation]:
+        """Heaviest first. Relations that differ only in a UD subtype are one."""
+        weights: dict[tuple[Any, ...], float] = defaultdict(float)
+        for type, head, dependent, weight, subtype, initial in analysis.relations:
+            label = type if self._hierarchy else universal(type)
+            weights[label, head, dependent, subtype, initial] += weight
+        found = [
+            Relation(label, head, dependent, min(weight, 1.0), subtype, initial)
+            for (label, head, dependent, subtype, initial), weight in weights.items()
+        ]
+        return sorted(found, key=lambda relation: -relation.weight)
+
+    def _tallies(self, threshold: float, *, weighted: bool = False) -> dict[str, _Tally]:
+        tallies: dict[str, _Tally] = defaultdict(_Tally)
+        for type, golds, tests in self._matches:
+            kept = [relation for relation in tests if relation.weight >= threshold]
+            if golds or kept:
+                tally = tallies[type]
+                tally.gold += len(golds)
+                tally.test += sum(r.weight for r in kept) if weighted else len(kept)
+                tally.correct += sum(_credits(golds, kept, weighted=weighted))
+        return tallies
+
+    def curve(self) -> list[Point]:
+        """Precision and recall at each threshold that makes a difference, from the highest."""
+        ranked = sorted(zip(self.weights, self.correct, strict=True), reverse=True)
+        points, found, right = [], 0, 0
+        for weight, tied in groupby(ranked, lambda pair: pair[0]):
+            for _, correct in tied:
+                found += 1
+                right += correct
+            points.append(Point(weight, _share(right, found), _share(right, self._gold_size)))
+        return points
+
+    def measures(self, threshold: float = THRESHOLD) -> dict[str, Any]:
+        """Every figure. Shares are in percent; thresholds and the calibration error are not."""
+        tallies = self._tallies(threshold)
+        order = {type: i for i, type in enumerate(self._hierarchy.types if self._hierarchy else ())}
+        rows: list[dict[str, Any]] = [
+            {"type": type, **vars(tallies[type]), **tallies[type].scores()}
+            for type in sorted(tallies, key=lambda type: (order.get(type, len(order)), type))
+        ]
+        means = (sum(row[k] for row in rows) / max(len(rows), 1) for k in ("precision", "recall"))
+        bounds = _scores(
+            _micro(self._tallies(_CERTAIN))["precision"], _micro(self._tallies(0))["recall"]
+        )
+        precise = [p for p in self.curve() if p.precision >= _HIGH_PRECISION]
+        best = max(precise, key=lambda point: point.recall, default=None)
+        return {
+            "threshold": threshold,
+            **_micro(tallies),
+            **_prefixed("macro", _scores(*means)),
+            **_prefixed("weighted", _micro(self._tallies(0, weighted=True))),
+            **_prefixed("upper_bound", bounds),
+            **self._attachment(),
+            "calibration_error": calibration_error(self.weights, self.correct),
+            "recall_at_95_precision": best.recall if best else 0.0,
+            "threshold_at_95_precision": best.threshold if best else None,
+            "types": rows,
+        }
+
+    def _attachment(self) -> dict[str, float | None]:
+        if not all(_is_tree(gold) for gold, _ in self._analyses):
+            return {"uas": None, "las": None}
+        words = attached = labelled = 0
+        for gold, test in self._analyses:
+            arcs = {arc.dependent: arc for arc in one_tree(test)}
+            words += len(arcs)
+            for wanted in gold.relations:
+                if (found := arcs[wanted.dependent]).head == wanted.head:
+                    attached += 1
+                    labelled += universal(found.type) == universal(wanted.type)
+        return {"uas": _share(attached, words), "las": _share(labelled, words)}
+
+
+def relation_measures(
+    gold: Sequence[Analysis],
+    test: Sequence[Analysis],
+    threshold: float = THRESHOLD,
+    hierarchy: Hierarchy | None = None,
+) -> dict[str, Any]:
+    """Score each sentence's relations. `uas` and `las` are None unless the gold ones are trees."""
+    return Comparison(gold, test, hierarchy).measures(threshold)
+
+
+def _by_place(
+    gold: list[Relation], test: list[Relation], hierarchy: Hierarchy | None
+) -> Iterator[tuple[str, list[Relation], list[Relation]]]:
+    """Group by head, dependent and type. A relation is also one of each type that subsumes it."""
+    groups: dict[tuple[str, int, int | None], tuple[list[Relation], list[Relation]]]
+    groups = defaultdict(lambda: ([], []))
+    for side, relations in enumerate((gold, test)):
+        for relation in relations:
+            for type in hierarchy.ancestors(relation.type) if hierarchy else (relation.type,):
+                groups[type, relation.head, relation.dependent][side].append(relation)
+    return ((type, *sides) for (type, _, _), sides in groups.items())
+
+
+def _credits(golds: list[Relation], tests: list[Relation], *, weighted: bool) -> list[float]:
+    """What each test relation earns. A gold relation has 1 to give, to the heaviest first."""
+    left: list[float] = [1] * len(golds)
+    credits = []
+    for test in tests:
+        credit: float = 0
+        fitting = [i for i, gold in enumerate(golds) if _slots_agree(gold, test)]
+        for index in sorted(fitting, key=lambda i: _slots(golds[i]) != _slots(test)):
+            taken = min(left[index], (test.weight if weighted else 1) - credit)
+            left[index] -= taken
+            credit += taken
+        credits.append(credit)
+    return credits
+
+
+def _slots(relation: Relation) -> tuple[str | None, str | None]:
+    return relation.subtype, relation.initial
+
+
+def _slots_agree(gold: Relation, test: Relation) -> bool:
+    return all(a == b for a, b in zip(_slots(gold), _slots(test), strict=True) if a and b)
+
+
+def _micro(tallies: dict[str, _Tally]) -> dict[str, float]:
+    columns = zip(*((t.gold, t.test, t.correct) for t in tallies.values()), strict=True)
+    return _Tally(*map(sum, columns)).scores()
+
+
+def _prefixed(prefix: str, scores: dict[str, float]) -> dict[str, float]:
+    return {f"{prefix}_{name}": value for name, value in scores.items()}
+
+
+def _is_tree(analysis: Analysis) -> bool:
+    """Whether every word has one head."""
+    dependents = sorted(relation.dependent or 0 for relation in analysis.relations)
+    return dependents == list(range(1, len(analysis.tokens) + 1))
