@@ -10,6 +10,7 @@ from glr.forest.export import forest_from_json, forest_to_dot, forest_to_json
 from glr.forest.forest import Forest, Parse
 from glr.lattice.lattice import Arc, Lattice
 from glr.parser import Parser, load
+from glr.relations.relation import Relation
 from glr.scorers.scorer import Scorer
 from glr.trees.tree import Tree
 
@@ -25,6 +26,7 @@ __all__ = [
     "Limits",
     "Parse",
     "Parser",
+    "Relation",
     "Scorer",
     "Tree",
     "bracket_posteriors",

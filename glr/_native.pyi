@@ -1,4 +1,4 @@
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
 from typing import Any
 
@@ -108,7 +108,13 @@ class Network:
     def weights(self) -> dict[str, NDArray[np.float32]]: ...
     def gradients(self) -> dict[str, NDArray[np.float32]]: ...
     def encode(
-        self, features: Sequence[int], slots: int, tags: Sequence[int], sharpness: float, /
+        self,
+        features: ArrayLike,
+        slots: int,
+        tags: Sequence[int],
+        sharpness: float,
+        /,
+        ends: Sequence[int] = (),
     ) -> tuple[_Floats, NDArray[np.float32]]: ...
 
 class LexicalGuide(LinkGuide):
@@ -133,3 +139,65 @@ class Trainer:
     ) -> None: ...
     def accumulate(self, batch: Sequence[Example], slots: int, /) -> tuple[float, float]: ...
     def update(self, rate: float, beta1: float, beta2: float, epsilon: float, /) -> None: ...
+
+WORD: np.dtype[np.void]
+
+class FeatureNetwork:
+    def __init__(
+        self, weights: Mapping[str, NDArray[np.float32]], keys: ArrayLike, to_train: bool, /
+    ) -> None: ...
+    def weights(self) -> dict[str, NDArray[np.float32]]: ...
+    def gradients(self) -> dict[str, NDArray[np.float32]]: ...
+    def update(self, rate: float, beta1: float, beta2: float, epsilon: float, /) -> None: ...
+
+class Labelling:
+    def __init__(self, terminals: int, chains: Sequence[Sequence[int]], root: int, /) -> None: ...
+
+class Budget:
+    def __init__(self, cut: float, steps: int, /) -> None: ...
+
+class RelationInput:
+    def __init__(self, nodes: _Records, edges: _Records, weights: _Floats, words: _Records, /): ...
+
+class Scheme:
+    def relations(
+        self,
+        forest: RelationInput,
+        labelling: Labelling,
+        numbers: Sequence[int],
+        full: bool,
+        budget: Budget,
+        negligible: float,
+        threshold: float,
+        /,
+    ) -> tuple[list[tuple[int, int, int, int, float]], bool]: ...
+
+class SpecScheme(Scheme):
+    def __init__(self, registers: int, compile: Callable[[list[int]], Any], /) -> None: ...
+
+class LearnedScheme(Scheme):
+    def __init__(
+        self, attachments: FeatureNetwork, labels: FeatureNetwork, first: float, second: float, /
+    ) -> None: ...
+
+def eisner(factors: ArrayLike, /) -> tuple[float, _Floats]: ...
+
+class ConversionExamples:
+    def add(
+        self,
+        forest: RelationInput,
+        labelling: Labelling,
+        heads: Sequence[int],
+        labels: Sequence[int],
+        /,
+    ) -> None: ...
+    def attachment_count(self) -> int: ...
+    def label_count(self) -> int: ...
+    def attachment_keys(self) -> NDArray[np.uint32]: ...
+    def label_keys(self) -> NDArray[np.uint32]: ...
+    def learn_attachments(
+        self, network: FeatureNetwork, batch: ArrayLike, dropout: float, seed: int, /
+    ) -> float: ...
+    def learn_labels(
+        self, network: FeatureNetwork, batch: ArrayLike, dropout: float, seed: int, /
+    ) -> float: ...

@@ -13,6 +13,9 @@ from glr.forest.forest import Forest, Status
 from glr.lattice.lattice import Lattice
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
+from glr.relations.registry import DEFAULT_SCHEME, make_scheme
+from glr.relations.relation import Relation
+from glr.relations.scheme import Scheme
 from glr.resources import shipped
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import GuidingScorer, Scorer
@@ -21,11 +24,14 @@ from glr.tagging.registry import make_tagger, ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
 from glr.tagging.tagger import Tagger
 from glr.tagging.untagged import tagged_lattices
+from glr.workers import map_in_batches
 
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
 
-
 BUILT_IN_MODEL = "tables/english.glr"
+
+_LONGEST_READ_AHEAD = 200
+_WIDEST_BATCHED_BEAM = 10
 
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:
@@ -69,6 +75,7 @@ class Parser:
         self._guide = self._choose_guide(guide, guide == scorer, exact)
         self.beam = EXACT if exact else self._guide.beam if beam is None else beam
         self._driver = Driver(model.table, self._guide.guide, self.beam, limits or Limits())
+        self._schemes: dict[Source, Scheme] = {}
         self._tag_model = tag_model(tags)
         if tagger:
             self._tagger = make_tagger(model, tagger)
@@ -95,11 +102,42 @@ class Parser:
             return forest
         return self.scorer.score(forest)
 
+    def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
+        """Parse a stream of sentences in order, on `jobs` threads. It is quicker than `parse`."""
+        return map_in_batches(self._parse_batch, sentences, jobs)
+
+    def _parse_batch(self, sentences: Sequence[Input]) -> Iterable[Forest]:
+        lattices = list(map(self._lattice, sentences))
+        self._guide.read_ahead([x for x in lattices if x.length <= _LONGEST_READ_AHEAD])
+        # Doing one stage for all keeps its code in the cache, but wide forests can be huge.
+        forests = map(self.parse, lattices)
+        return list(forests) if self.beam <= _WIDEST_BATCHED_BEAM else forests
+
     def parse_text(self, text: str) -> Iterator[Forest]:
         """Split raw text into sentences, and parse each."""
         from glr.text.sentences import split_sentences
 
-        return (self.parse(found.tokens) for found in split_sentences(text.splitlines(True)))
+        sentences = split_sentences(text.splitlines(True), is_whole=self._is_whole)
+        return self.parse_all(found.tokens for found in sentences)
+
+    def relations(
+        self,
+        sentence: Input | Forest,
+        scheme: Source = DEFAULT_SCHEME,
+        threshold: float | None = None,
+    ) -> list[Relation]:
+        """The relations of every reading of a sentence or a forest, each with its probability.
+
+        `scheme` is `ud`, `rasp` or a spec's file. Relations lighter than `threshold` are left out:
+        by default those under 0.01 for `ud`, and otherwise none.
+        """
+        forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
+        return self._scheme(scheme).weigh(forest, threshold).relations
+
+    def _scheme(self, name: Source) -> Scheme:
+        if name not in self._schemes:
+            self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
+        return self._schemes[name]
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
@@ -117,13 +155,21 @@ class Parser:
                 break
         return forest
 
+    def _is_whole(self, word: str, cut: int) -> bool:
+        """Whether the treebank has this word, but not the two that English would make of it."""
+        knows = self._tagger.knows if self._tagger else lambda word: False
+        return knows(word) and not (knows(word[:cut]) and knows(word[cut:]))
+
     def _lattice(self, sentence: Input) -> Lattice:
         if isinstance(sentence, Lattice):
             return sentence
+        if isinstance(sentence, str) and self.model.backbone is None:
+            return Lattice.from_tokens(sentence.split())
         if isinstance(sentence, str):
             from glr.text.tokens import tokenise
 
-            return Lattice.from_tokens([sentence[start:end] for start, end in tokenise(sentence)])
+            spans = tokenise(sentence, self._is_whole)
+            return Lattice.from_tokens([sentence[start:end] for start, end in spans])
         pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
         return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -14,13 +14,18 @@ from glr.grammar.backbone import Backbone
 from glr.grammar.reader import is_grammar_file, read_grammar
 from glr.model.model import Model, NotDerivable
 from glr.network.learning import Recipe
+from glr.parser import Parser
 from glr.progress import track
+from glr.relations import learned
+from glr.relations.learning import learn_conversion
+from glr.relations.pairs import read_pairs
 from glr.scorers.counts import CountingScorer
 from glr.scorers.lexical import Lexical
 from glr.scorers.registry import scorer_class
 from glr.table.table import MAX_STATES, Table
 from glr.tagging.hmm import Hmm
 from glr.trees.profile import Profile
+from glr.trees.tree import Tree
 from glr.trees.treebank import LocatedTree, read_treebank
 
 
@@ -100,8 +105,19 @@ def train_scorer(
     if kind.stored_as is None:
         raise GlrError(f"the scorer {scorer!r} has nothing to learn")
     gold = gold_forests(model, treebank)
-    learned = Lexical.train(model, gold, recipe) if kind is Lexical else kind.train(model, gold)
-    model.parameters[kind.stored_as] = learned
+    arrays = Lexical.train(model, gold, recipe) if kind is Lexical else kind.train(model, gold)
+    model.parameters[kind.stored_as] = arrays
+
+
+@_without_cycle_collection()
+def train_conversion(model: Model, data: Treebank) -> None:
+    """Learn the `ud` scheme from CoNLL-U files, and from any trees of the same sentences."""
+
+    def parse(sentences: Iterable[list[str]]) -> Iterator[Tree]:
+        return (forest.best().tree for forest in Parser(model).parse_all(sentences))
+
+    pairs = read_pairs(data.sources, parse, data.profile, data.skip_bad, data.encoding)
+    model.parameters[learned.STORED_AS] = learn_conversion(pairs)
 
 
 def _with_tags(trees: list[LocatedTree], skip_bad: bool) -> list[LocatedTree]:

@@ -1,4 +1,4 @@
-"""Running a function over a stream on several threads, in order and in bounded memory."""
+"""Running a function over a stream in batches, on several threads, in order and bounded memory."""
 
 from __future__ import annotations
 
@@ -11,30 +11,50 @@ from glr.errors import GlrError
 T = TypeVar("T")
 R = TypeVar("R")
 
-_AHEAD_PER_JOB = 16
+BATCH_SIZE = 32
+
+_BATCHES_AHEAD_PER_JOB = 2
 
 
-def map_in_order(work: Callable[[T], R], items: Iterable[T], jobs: int) -> Iterator[R]:
-    """Like `map`. If reading the items fails, the results so far come before the error."""
+def map_in_batches(
+    work: Callable[[list[T]], Iterable[R]],
+    items: Iterable[T],
+    jobs: int,
+    may_wait: Callable[[], bool] = lambda: False,
+) -> Iterator[R]:
+    """The results of `work` on each batch. If reading fails, those so far come before the error.
+
+    Whenever the next item `may_wait` for a person or a program, all results come first.
+    """
+    if jobs < 1:
+        raise GlrError("the number of jobs must be at least 1")
     if jobs == 1:
-        yield from map(work, items)
+        for batch, _ in _batches(items, may_wait):
+            yield from work(batch)
         return
     from concurrent.futures import Future, ThreadPoolExecutor
 
-    pending: deque[Future[R]] = deque()
+    pending: deque[Future[list[R]]] = deque()
     pool = ThreadPoolExecutor(jobs)
-    failure = None
     try:
-        try:
-            for item in items:
-                pending.append(pool.submit(work, item))
-                if len(pending) > _AHEAD_PER_JOB * jobs:
-                    yield pending.popleft().result()
-        except GlrError as error:
-            failure = error
-        while pending:
-            yield pending.popleft().result()
+        for batch, is_urgent in _batches(items, may_wait):
+            pending.append(pool.submit(lambda batch: list(work(batch)), batch))
+            while len(pending) > (0 if is_urgent else _BATCHES_AHEAD_PER_JOB * jobs):
+                yield from pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
-    if failure:
-        raise failure
+
+
+def _batches(items: Iterable[T], may_wait: Callable[[], bool]) -> Iterator[tuple[list[T], bool]]:
+    """Each batch, and whether its results are due before anything more is read."""
+    batch: list[T] = []
+    try:
+        for item in items:
+            batch.append(item)
+            if (is_urgent := may_wait()) or len(batch) == BATCH_SIZE:
+                yield batch, is_urgent
+                batch = []
+    except GlrError:
+        yield batch, True
+        raise
+    yield batch, True

@@ -4,7 +4,11 @@ from itertools import count, islice
 import pytest
 
 from glr.errors import GlrError
-from glr.workers import map_in_order
+from glr.workers import BATCH_SIZE, map_in_batches
+
+
+def map_in_order(work, items, jobs, **options):
+    return map_in_batches(lambda batch: map(work, batch), items, jobs, **options)
 
 
 def test_results_keep_their_order_when_later_work_ends_first():
@@ -18,7 +22,14 @@ def test_results_keep_their_order_when_later_work_ends_first():
 def test_an_endless_input_is_read_only_a_little_ahead():
     numbers = count()
     assert list(islice(map_in_order(str, numbers, 2), 3)) == ["0", "1", "2"]
-    assert next(numbers) < 100
+    assert next(numbers) <= 5 * BATCH_SIZE
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_nothing_is_read_ahead_of_someone_who_may_be_waiting(jobs):
+    numbers = count()
+    assert next(map_in_order(str, numbers, jobs, may_wait=lambda: True)) == "0"
+    assert next(numbers) == 1
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

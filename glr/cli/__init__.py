@@ -18,6 +18,7 @@ from glr.progress import showing_progress
 # Each command is imported only when it runs, to keep the start quick.
 _COMMANDS = {
     "parse": "parse.parse",
+    "relations": "relations.relations",
     "build": "build.build",
     "train": "build.train",
     "info": "info.info",

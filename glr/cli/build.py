@@ -19,7 +19,7 @@ from glr.parser import open_model
 from glr.table.table import MAX_STATES, METHODS
 from glr.tagging.hmm import Hmm, baum_welch
 from glr.tagging.registry import TAGGERS
-from glr.training import Treebank, build_model, gold_forests, train_scorer
+from glr.training import Treebank, build_model, gold_forests, train_conversion, train_scorer
 from glr.trees.profile import Profile
 
 _BAUM_WELCH_PASSES = 3
@@ -91,6 +91,9 @@ def build(
 @click.option("--scorer", help="The scorer to estimate.  [default: inui]")
 @click.option("--tagger", type=click.Choice(list(TAGGERS)), help="Or the tagger to estimate.")
 @click.option(
+    "--scheme", type=click.Choice(["ud"]), help="Or learn relations from trees and CoNLL-U."
+)
+@click.option(
     "--input",
     "input_format",
     type=click.Choice(["trees", "text", "tokens"]),
@@ -106,6 +109,7 @@ def train(
     sources: tuple[str, ...],
     scorer: str | None,
     tagger: str | None,
+    scheme: str | None,
     input_format: str,
     passes: int | None,
     output: str | None,
@@ -113,13 +117,13 @@ def train(
     skip_bad: bool,
     encoding: str | None,
 ) -> None:
-    """Add a scorer or a tagger to a model, or estimate one again.
+    """Add a scorer, a tagger or a scheme of relations to a model, or estimate one again.
 
     The scorers pcfg, state, lookahead, briscoe-carroll and inui share their counts, so training
     one trains them all. The lexical scorer and the neural tagger share their network.
     """
-    if scorer and tagger:
-        raise click.UsageError("choose one of --scorer and --tagger")
+    if bool(scorer) + bool(tagger) + bool(scheme) > 1:
+        raise click.UsageError("choose one of --scorer, --tagger and --scheme")
     if input_format != "trees" and tagger != "hmm":
         raise click.UsageError("only --tagger hmm learns from anything but trees")
     model = open_model(model_file)
@@ -131,6 +135,8 @@ def train(
     treebank = Treebank(sources, profile or model.profile or Profile.default(), skip_bad, encoding)
     if input_format != "trees":
         _adapt_hmm(model, Reader(input_format, encoding), sources, passes or _BAUM_WELCH_PASSES)
+    elif scheme:
+        train_conversion(model, treebank)
     elif tagger == "hmm":
         model.parameters[Hmm.stored_as] = Hmm.train(model, gold_forests(model, treebank))
     else:

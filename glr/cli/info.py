@@ -11,6 +11,7 @@ import click
 from glr.cli import options
 from glr.model.model import Model
 from glr.parser import open_model
+from glr.relations.registry import DEFAULT_SCHEME
 from glr.scorers.registry import ready_scorers
 from glr.table import display
 from glr.tagging.registry import ready_taggers
@@ -59,6 +60,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "reduce_reduce_conflicts": conflicts.reduce_reduce,
         "scorers": ready_scorers(model),
         "taggers": ready_taggers(model),
+        "schemes": [DEFAULT_SCHEME] if DEFAULT_SCHEME in model.parameters else [],
         "backbone": model.backbone and asdict(model.backbone),
     }
 

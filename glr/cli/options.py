@@ -9,8 +9,12 @@ from typing import Any, TypeVar
 import click
 
 from glr.driver.driver import Limits
+from glr.forest.decoders import DECODERS
+from glr.lattice.readers import FORMATS
+from glr.relations.registry import DEFAULT_SCHEME
 from glr.scorers.counts import SMOOTHINGS
 from glr.tagging.registry import TAGGERS
+from glr.tagging.tag_models import DEFAULT_TAG_MODEL, TAG_MODELS
 from glr.trees.profile import Profile
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -96,6 +100,47 @@ searching = together(
         show_default=True,
         help="A longer sentence is parsed in pieces.",
     ),
+)
+
+DECODER_NAMES = [*DECODERS, "relations"]
+
+scheme = click.option(
+    "--scheme",
+    "scheme_name",
+    default=DEFAULT_SCHEME,
+    show_default=True,
+    metavar="ud|rasp|FILE",
+    help="The kind of relations, or a spec of your own.",
+)
+
+parsing = together(
+    click.argument("files", metavar="[FILE]...", nargs=-1),
+    click.option(
+        "-k", type=click.IntRange(1, 10**9), default=1, metavar="N", help="Trees to decode."
+    ),
+    click.option("--seed", default=0, help="For --decode sample."),
+    model,
+    click.option(
+        "--input",
+        "input_format",
+        type=click.Choice(list(FORMATS)),
+        help="tokens and tagged (word/TAG) have one sentence a line; conllu and trees give their"
+        " words and tags.  [default: text; tokens for a hand-written grammar]",
+    ),
+    click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence."),
+    click.option("--scorer", help="One that glr info lists, or a plug-in.  [default: the first]"),
+    tagger,
+    click.option(
+        "--tags",
+        default=DEFAULT_TAG_MODEL,
+        show_default=True,
+        help=f"How many of the tagger's tags to parse: {', '.join(TAG_MODELS)}, or as in 0.95,100.",
+    ),
+    searching,
+    click.option(
+        "--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Threads to use."
+    ),
+    reading_trees,
 )
 
 

@@ -2,70 +2,45 @@
 
 from __future__ import annotations
 
-import json
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from glr.forest.decoders import DECODERS
+from glr.cli.streaming import Answer, Run, from_forests, trouble
 from glr.forest.export import finite, forest_to_dot, forest_to_json
-from glr.forest.forest import Forest, Parse, Status
+from glr.forest.forest import Forest, Parse
 from glr.lattice.readers import Sentence, format_tagged
-from glr.parser import Parser
+from glr.records import json_line
 from glr.tagging.forest_tags import READINGS, lattice_tags
-
-_LIMIT_OPTIONS = {"time": "--max-seconds", "memory": "--max-memory", "length": "--max-tokens"}
 
 
 @dataclass(frozen=True)
 class Printer:
     """Turns a sentence into text in one of `OUTPUTS`."""
 
-    parser: Parser
+    run: Run
     output: str
-    decoder: str
-    k: int
-    seed: int
     read_tags: str | None = None
 
-    def __call__(self, sentence: Sentence) -> tuple[str, str | None]:
-        """The text, and a warning if the sentence deserves one."""
+    def __call__(self, batch: list[Sentence]) -> Iterator[Answer]:
+        if self.output == "count":
+            return map(self._count, batch)
+        return from_forests(self.run.parser, batch, partial(OUTPUTS[self.output], self))
+
+    def _count(self, sentence: Sentence) -> Answer:
         if not sentence.lattice.words:
             return "", None
-        if self.output == "count":
-            count, status = self.parser.count(sentence.lattice)
-            # A plain 0 says all there is to say.
-            return _digits(count), trouble(status) if status.limit or status.unknown else None
-        forest = self.parser.parse(sentence.lattice)
-        return OUTPUTS[self.output](self, sentence, forest), trouble(forest.status)
-
-    def parses(self, sentence: Sentence, forest: Forest) -> list[Parse]:
-        """What the decoder chooses."""
-        return DECODERS[self.decoder](forest, self.k, self.seed * 1_000_003 + sentence.line)
-
-
-def trouble(status: Status) -> str | None:
-    """Why there is no full parse, if there is none."""
-    if status.full:
-        return None
-    if status.limit:
-        return f"no full parse: over the {status.limit} limit ({_LIMIT_OPTIONS[status.limit]})"
-    if status.unknown:
-        return f"no full parse: the grammar lacks {', '.join(map(repr, status.unknown[:5]))}"
-    return "no full parse within the beam" if status.pruned else "no full parse"
+        count, status = self.run.parser.count(sentence.lattice)
+        # A plain 0 says all there is to say.
+        return _digits(count), trouble(status) if status.limit or status.unknown else None
 
 
 def _digits(count: int) -> str:
     sys.set_int_max_str_digits(0)
     return str(count)
-
-
-def _json_line(record: dict[str, Any]) -> str:
-    text = json.dumps(record, ensure_ascii=False)
-    # Some readers end a line at these, though JSON does not.
-    return text.translate({0x85: "\\u0085", 0x2028: "\\u2028", 0x2029: "\\u2029"})
 
 
 def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
@@ -94,17 +69,17 @@ def words_of(sentence: Sentence, parse: Parse) -> dict[str, Any]:
 
 
 def _trees(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    lines = "\n".join(map(str, printer.parses(sentence, forest)))
-    return lines if printer.k == 1 else lines + "\n"
+    lines = "\n".join(map(str, printer.run.parses(sentence, forest)))
+    return lines if printer.run.k == 1 else lines + "\n"
 
 
 def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    chosen = printer.parses(sentence, forest)
+    chosen = printer.run.parses(sentence, forest)
     parses = [
         {"tree": str(parse), "log_prob": finite(parse.log_prob), "posterior": parse.posterior}
         for parse in chosen
     ]
-    return _json_line(
+    return json_line(
         {**header(sentence, forest), **words_of(sentence, chosen[0]), "parses": parses}
     )
 
@@ -119,11 +94,11 @@ def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     from glr.trees.drawing import draw
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    return "\n".join(draw(p.tree, width=width) + "\n" for p in printer.parses(sentence, forest))
+    return "\n".join(draw(p.tree, width=width) + "\n" for p in printer.run.parses(sentence, forest))
 
 
 def _forest(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    return _json_line({**header(sentence, forest), "forest": forest_to_json(forest)})
+    return json_line({**header(sentence, forest), "forest": forest_to_json(forest)})
 
 
 OUTPUTS: dict[str, Callable[[Printer, Sentence, Forest], str]] = {

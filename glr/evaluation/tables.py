@@ -7,6 +7,8 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from glr.records import inert
+
 Rows = Sequence[Mapping[str, Any]]
 
 
@@ -20,8 +22,7 @@ def csv_text(rows: Rows) -> str:
 
 
 def _inert(value: Any) -> Any:
-    is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return "'" + value if is_formula else value
+    return inert(value) if isinstance(value, str) else value
 
 
 def table_text(rows: Rows, columns: Mapping[str, tuple[str, str]]) -> str:

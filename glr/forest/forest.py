@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from glr import _native
 from glr.errors import GlrError
 from glr.grammar.grammar import END, SHIFT, Grammar
 from glr.lattice.lattice import Lattice
-from glr.trees.tree import ROOT, Tree, escape
+from glr.trees.tree import ROOT, Tree, escape, needs_escape
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
@@ -215,11 +216,15 @@ class Parse:
         top = path[0].children[0] if self.forest.status.full else None
         return top if isinstance(top, Tree) else path[0]
 
+    def arcs(self) -> list[int]:
+        """The lattice's arcs that it reads, in order."""
+        first_word = 2 * len(self.forest.grammar.symbols)
+        return [piece - first_word for piece in self._outline() if piece >= first_word]
+
     def tagged(self) -> list[tuple[str, str | None]]:
         """Each word that it reads, with the tag on that word's arc."""
-        lattice, first_word = self.forest.lattice, 2 * len(self.forest.grammar.symbols)
-        arcs = [piece - first_word for piece in self._outline() if piece >= first_word]
-        return [(lattice.words[arc], lattice.tags[arc]) for arc in arcs]
+        lattice = self.forest.lattice
+        return [(lattice.words[arc], lattice.tags[arc]) for arc in self.arcs()]
 
     def _outline(self) -> list[int]:
         forest, grammar = self.forest, self.forest.grammar
@@ -242,16 +247,12 @@ class Parse:
         if grammar.reads_words or not forest.status.full:
             return str(self.tree)
         # What a treebank's parser mostly prints, at a tenth of the cost of building the tree.
-        brackets, first_word = grammar.brackets, 2 * len(grammar.symbols)
-        words, tags = forest.lattice.words, forest.lattice.tags
-        openings = grammar.tag_openings
-        pieces = [
-            brackets[piece]
-            if piece < first_word
-            else f"{openings[tags[piece - first_word]]}{escape(words[piece - first_word])})"
-            for piece in self._outline()
-        ]
-        return "".join(pieces)[1:]
+        words, openings = forest.lattice.words, grammar.tag_openings
+        if needs_escape("".join(words)):
+            words = list(map(escape, words))
+        pairs = zip(forest.lattice.tags, words, strict=True)
+        leaves = [f"{openings.get(tag)}{word})" for tag, word in pairs]
+        return "".join(itemgetter(*self._outline())(grammar.brackets + leaves))[1:]
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"

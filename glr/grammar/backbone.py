@@ -27,7 +27,7 @@ class Backbone:
 
     binarise: bool = True
     """Whether to split long rules, from the left, with hidden helper symbols."""
-    markov: int = 0
+    markov: int = 1
     """How many of its last daughters a helper symbol remembers."""
     parents: bool = False
     """Whether a phrase's symbol includes its mother's label."""
@@ -70,7 +70,7 @@ class Backbone:
                 built.append(_terminal(child.label))
                 yield built[-1]
             else:
-                labels, foot = _unary_chain(child)
+                labels, foot = unary_chain(child)
                 symbol = _phrase(labels, mother.labels[-1] if self.parents else None)
                 stack.append((symbol, iter(foot.children), len(foot.children), []))
 
@@ -85,7 +85,8 @@ class Backbone:
         return _helper(mother.labels[-1], parent, tuple(remembered))
 
 
-def _unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
+def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
+    """The labels from a phrase down through its only daughters, and the last of those phrases."""
     labels = [tree.label]
     while (
         len(tree.children) == 1 and isinstance(only := tree.children[0], Tree) and not only.is_tag

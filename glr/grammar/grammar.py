@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import repeat
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
@@ -100,7 +101,7 @@ class Grammar:
     def terminals_of(self, words: Sequence[str], tags: Sequence[str | None]) -> list[int]:
         """The terminal for each tagged or untagged word; -1 where the grammar has none."""
         ids = self.terminal_ids
-        found = [-1 if tag is None else ids.get(tag, -1) for tag in tags]
+        found: list[int] = list(map(ids.get, tags, repeat(-1)))  # type: ignore[arg-type]
         if -1 in found and self.reads_words:
             for i, word in enumerate(words):
                 if found[i] == -1:

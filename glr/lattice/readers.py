@@ -34,6 +34,8 @@ class Sentence(NamedTuple):
     line: int
     offsets: list[tuple[int, int]] | None = None
     """For raw text, where each word starts and ends, in characters."""
+    tree: Tree | None = None
+    """The tree that the words were taken from."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ class Reader:
     skip_bad: bool = False
     line_by_line: bool = False
     """Whether a line break in raw text ends a sentence, as it always does at a terminal."""
+    is_whole: Callable[[str, int], bool] | None = None
+    """For `split_sentences`."""
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""
@@ -141,7 +145,8 @@ def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
     name = name_of(source)
     is_typed = source == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
     line_by_line = reader.line_by_line or is_typed
-    for found in split_sentences(_checked_lines(reader, source), line_by_line=line_by_line):
+    lines = _checked_lines(reader, source)
+    for found in split_sentences(lines, line_by_line=line_by_line, is_whole=reader.is_whole):
         yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
 
 
@@ -178,7 +183,7 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
         [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
     )
     for tree, name, line in trees:
-        yield Sentence(lattice_of(tree), name, line)
+        yield Sentence(lattice_of(tree), name, line, tree=tree)
 
 
 FORMATS: dict[str, Callable[[Reader, Source], Iterator[Sentence]]] = {

@@ -10,12 +10,18 @@ class IndexMap {
   // The key's index, kNone if the key is new. The reference lasts until the next call.
   int32_t& at(uint64_t key, int32_t tag = 0) {
     if (2 * used_ >= slots_.size()) grow();
-    Slot& slot = probe(key, tag);
+    Slot& slot = slots_[probe(key, tag)];
     if (slot.generation != generation_) {
       slot = {key, tag, kNone, generation_};
       ++used_;
     }
     return slot.index;
+  }
+
+  // The key's index, or kNone. Threads may call it at once.
+  int32_t find(uint64_t key, int32_t tag = 0) const {
+    const Slot& slot = slots_[probe(key, tag)];
+    return slot.generation == generation_ ? slot.index : kNone;
   }
 
   void clear() {
@@ -31,13 +37,13 @@ class IndexMap {
     uint64_t generation = 0;
   };
 
-  Slot& probe(uint64_t key, int32_t tag) {
+  size_t probe(uint64_t key, int32_t tag) const {
     const size_t mask = slots_.size() - 1;
     size_t i = ((key + tag * 0x632be59bd9b4e019ULL) * 0x9e3779b97f4a7c15ULL) >> shift_;
     while (slots_[i].generation == generation_ && (slots_[i].key != key || slots_[i].tag != tag)) {
       i = (i + 1) & mask;
     }
-    return slots_[i];
+    return i;
   }
 
   void grow() {
@@ -45,7 +51,7 @@ class IndexMap {
     old.swap(slots_);
     --shift_;
     for (const Slot& slot : old) {
-      if (slot.generation == generation_) probe(slot.key, slot.tag) = slot;
+      if (slot.generation == generation_) slots_[probe(slot.key, slot.tag)] = slot;
     }
   }
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import chain
+from struct import Struct
 from unicodedata import normalize
 from zlib import crc32
 
@@ -17,6 +17,7 @@ SLOTS = 10
 """The number of features of a word."""
 
 _ABSENT = -1
+_ROWS = Struct(f"={SLOTS}i")
 _LONGEST = 64
 _FOLDED = str.maketrans({"’": "'", "‐": "-", "‑": "-", "−": "-", **dict.fromkeys("123456789", "0")})
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
@@ -43,7 +44,7 @@ def feature_keys(word: str) -> list[int | None]:
     prefixes = [lower[:size] if size < len(lower) else None for size in (2, 4)]
     texts = [lower, word if word != lower else None, *suffixes, *prefixes, shape[:8], shape[:2]]
     return [
-        None if text is None else crc32(text.encode("utf-8", "surrogatepass"), slot)
+        None if text is None else crc32(f"{slot}{text}".encode("utf-8", "surrogatepass"))
         for slot, text in enumerate(texts)
     ]
 
@@ -56,14 +57,14 @@ class Vocabulary:
         rows: dict[int | None, int] = dict(zip(keys.tolist(), range(len(keys)), strict=True))
 
         @lru_cache(maxsize=50_000)
-        def rows_of(word: str) -> list[int]:
-            return [rows.get(key, _ABSENT) for key in feature_keys(word)]
+        def rows_of(word: str) -> bytes:
+            return _ROWS.pack(*[rows.get(key, _ABSENT) for key in feature_keys(word)])
 
         self._rows_of = rows_of
 
-    def features(self, words: Sequence[str]) -> list[int]:
+    def features(self, words: Sequence[str]) -> NDArray[np.int32]:
         """`SLOTS` rows for each word, one word after another."""
-        return list(chain.from_iterable(map(self._rows_of, words)))
+        return np.frombuffer(b"".join(map(self._rows_of, words)), np.int32)
 
 
 def count_features(words: Iterable[str], most: int) -> tuple[Vocabulary, NDArray[np.float64]]:

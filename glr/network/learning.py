@@ -13,15 +13,13 @@ from glr import _native
 from glr.forest.forest import Floats, Forest, Ints
 from glr.grammar.grammar import SHIFT
 from glr.network.features import SLOTS, count_features
-from glr.network.network import Layout, Network, Weights
-from glr.progress import track
+from glr.network.network import Layout, Network
+from glr.network.schedule import schedule
+from glr.network.storage import Weights
 from glr.table.table import Table
 
 _GATES = 3
 _LONGEST_SPAN = 64
-_BETAS = 0.9, 0.99
-_EPSILON = 1e-6
-_WARM_UP = 0.03
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ class Recipe:
     batch_size: int = 16
     rate: float = 0.006
     dropout: float = 0.15
-    feature_dropout: float = 0.5
+    feature_dropout: float = 1.0
     """A feature seen n times is hidden with the probability x / (x + n)."""
     hide_all_tags: float = 0.6
     hide_one_tag: float = 0.05
@@ -59,18 +57,10 @@ def learn(table: Table, gold: Sequence[Forest], recipe: Recipe) -> Network:
     network, counts = untrained_network(table, gold, recipe, random)
     trainer = make_trainer(network, counts, recipe)
     examples = [example_of(forest, network) for forest in gold]
-    batches = math.ceil(len(examples) / recipe.batch_size)
-    passes = max(recipe.passes, math.ceil(recipe.least_updates / batches))
-    schedule = [
-        batch
-        for _ in range(passes)
-        for batch in np.array_split(random.permutation(len(examples)), batches)
-    ]
-    for step, batch in enumerate(track(schedule, "Training the network"), 1):
+    plan = len(examples), recipe.batch_size, recipe.passes, recipe.rate
+    for batch, step in schedule(*plan, random, "Training the network", recipe.least_updates):
         trainer.accumulate([examples[i] for i in batch], SLOTS)
-        done = step / (len(schedule) + 1)
-        unbiased = math.sqrt(1 - _BETAS[1] ** step) / (1 - _BETAS[0] ** step)
-        trainer.update(recipe.rate * min(done / _WARM_UP, 1 - done) * unbiased, *_BETAS, _EPSILON)
+        trainer.update(*step)
     return network
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -16,11 +17,12 @@ from glr.forest.forest import Floats, Ints
 from glr.grammar.grammar import END
 from glr.model.model import Model, Parameters
 from glr.network.features import SLOTS, Vocabulary
+from glr.network.storage import Weights, packed, sharpness_of, unpacked
 from glr.table.table import Table
 
 STORED_AS = "network"
 
-Weights = dict[str, NDArray[np.float32]]
+_MOST_READINGS = 64
 
 
 class Layout(NamedTuple):
@@ -52,55 +54,53 @@ class Network:
         """What scores are multiplied by before each softmax: the result of calibration."""
         self._threads = threading.local()
 
-    def read(self, words: Sequence[str]) -> Reading:
-        """Run the encoder on words alone."""
-        # The tagger and then the scorer ask about the same sentence.
-        asked = list(words), self.tag_sharpness
-        if getattr(self._threads, "asked", None) != asked:
-            self._threads.reading = self._encode(words, [END] * len(words), self.tag_sharpness)
-            self._threads.asked = asked
-        return self._threads.reading
+    def read(self, words: Sequence[str], terminals: Sequence[int] = ()) -> Reading:
+        """Run the encoder on words, and perhaps on their tags, with `END` for those unknown.
 
-    def fences(self, words: Sequence[str], terminals: Sequence[int]) -> NDArray[np.float32]:
-        """The fenceposts' vectors, given the tags that are known and `END` for the others."""
-        return self._encode(words, terminals, 0).fences
+        Given any `terminals`, it leaves out the tags' posteriors.
+        """
+        key = tuple(words), tuple(terminals), self.tag_sharpness
+        if key not in getattr(self._threads, "readings", ()):
+            self.read_ahead([(words, terminals)])
+        return self._threads.readings[key]
 
-    def _encode(self, words: Sequence[str], terminals: Sequence[int], sharpness: float) -> Reading:
+    def read_ahead(self, requests: Sequence[tuple[Sequence[str], Sequence[int]]]) -> None:
+        """Work out together, which is quicker, what this thread is about to `read`."""
+        if not requests:
+            return
+        words = [word for sentence, _ in requests for word in sentence]
+        tags = [tag for sentence, known in requests for tag in known or [END] * len(sentence)]
+        ends = list(accumulate(len(sentence) for sentence, _ in requests))
+        sharpness = 0 if all(known for _, known in requests) else self.tag_sharpness
         features = self.vocabulary.features(words)
-        return Reading(*self.native.encode(features, SLOTS, terminals, sharpness))
+        posteriors, fences = self.native.encode(features, SLOTS, tags, sharpness, ends)
+        readings = getattr(self._threads, "readings", {})
+        # One sentence that was not foreseen should not cost the rest of its batch their readings.
+        if len(requests) > 1 or len(readings) > _MOST_READINGS:
+            readings = {}
+        for i, ((sentence, known), end) in enumerate(zip(requests, ends, strict=True)):
+            start = end - len(sentence)
+            reading = Reading(posteriors[start:end], fences[start + i : end + i + 1])
+            readings[tuple(sentence), tuple(known), self.tag_sharpness] = reading
+        self._threads.readings = readings
 
     def to_parameters(self) -> Parameters:
-        """The arrays to store. Features' vectors, which are most of them, take a byte a weight."""
-        weights = self.native.weights()
-        features = weights.pop("features")
-        scales = np.maximum(abs(features).max(axis=1, keepdims=True), 1e-6) / 127
+        """The arrays to store."""
         return {
             "keys": self.vocabulary.keys,
-            "features": np.rint(features / scales).astype(np.int8),
-            "feature_scales": scales.astype(np.float32),
             "sharpness": np.array([self.tag_sharpness, self.action_sharpness]),
             **{f"layout_{name}": rows for name, rows in self.layout._asdict().items()},
-            **{f"weights_{name}": values.astype(np.float16) for name, values in weights.items()},
+            **packed(self.native.weights()),
         }
 
     @classmethod
     def from_parameters(cls, table: Table, stored: Mapping[str, NDArray[np.generic]]) -> Network:
         """Undo `to_parameters`, checking everything."""
         try:
-            weights = {
-                name.removeprefix("weights_"): values.astype(np.float32)
-                for name, values in stored.items()
-                if name.startswith("weights_")
-            }
-            scales, sharpness = stored["feature_scales"], stored["sharpness"].astype(float)
-            if not all(np.isfinite(x).all() for x in (*weights.values(), scales, sharpness)):
-                raise ValueError("a weight is not finite")
-            if stored["keys"].shape != stored["features"].shape[:1] or (sharpness <= 0).any():
-                raise ValueError("its arrays disagree")
-            weights["features"] = np.multiply(stored["features"], scales, dtype=np.float32)
+            weights = unpacked(stored)
             layout = Layout(*(stored[f"layout_{name}"].astype(np.int32) for name in Layout._fields))
             network = cls(table, Vocabulary(stored["keys"].astype(np.uint32)), layout, weights)
-            network.tag_sharpness, network.action_sharpness = sharpness.tolist()
+            network.tag_sharpness, network.action_sharpness = sharpness_of(stored)
         except (KeyError, TypeError, ValueError) as error:
             raise GlrError(f"the model's network is damaged ({error}): build it again") from None
         return network

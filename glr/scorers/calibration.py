@@ -31,7 +31,8 @@ def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
         return list(gold), []
     blocks = min(math.ceil(len(gold) * _SHARE / _BLOCK), _MOST_BLOCKS)
     stride = len(gold) // blocks
-    is_held = [stride // 2 <= i % stride < stride // 2 + _BLOCK for i in range(len(gold))]
+    size = min(_BLOCK, len(gold) // 10)
+    is_held = [stride // 2 <= i % stride < stride // 2 + size for i in range(len(gold))]
     pairs = list(zip(gold, is_held, strict=True))
     return [tree for tree, held in pairs if not held], [tree for tree, held in pairs if held]
 

@@ -28,7 +28,7 @@ class Lexical(GuidingScorer):
 
     stored_as = STORED_AS
     steers_well = True
-    beam = 6.0
+    beam = 5.0
 
     def __init__(self, model: Model, network: Network | None = None) -> None:
         super().__init__(model)
@@ -56,21 +56,33 @@ class Lexical(GuidingScorer):
             fit_action_sharpness(network, held, parse)
         return network.to_parameters()
 
+    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
+        sentences = [x for x in lattices if 0 < len(x.starts) == x.length]
+        self.network.read_ahead([(x.words, self._known(x.words, x.tags)) for x in sentences])
+
+    def _known(self, words: Sequence[str], tags: Sequence[str | None]) -> Sequence[int]:
+        """What the network is shown of the tags."""
+        if not any(tags) and not self.model.grammar.reads_words:
+            return ()
+        known = self.model.grammar.terminals_of(words, tags)
+        return [max(x, END) for x in known] if NONE in known else known
+
     def link_guide(self, lattice: Lattice) -> _native.LexicalGuide:
         network = self.network
         if len(lattice.starts) == lattice.length:
             path = None
             words, tags = lattice.words, lattice.tags
+        elif lattice.guessed_tags:
+            path = None
+            words, tags = list(dict(zip(lattice.starts, lattice.words, strict=True)).values()), ()
         else:
             path = lattice.best_path()
             words = [lattice.words[arc] for arc in path]
             rivals = np.bincount(lattice.starts).tolist()
             tags = [lattice.tags[a] if rivals[lattice.starts[a]] == 1 else None for a in path]
-        if lattice.guessed_tags:
-            fences = network.read(words).fences
-        else:
-            known = self.model.grammar.terminals_of(words, tags)
-            fences = network.fences(words, [max(x, END) for x in known] if NONE in known else known)
+        fences = network.read(
+            words, () if lattice.guessed_tags else self._known(words, tags)
+        ).fences
         if path is not None and len(path) < lattice.length:
             # A node off a word graph's best path borrows the context of the last node on it.
             ends = [lattice.ends[arc] for arc in path]

@@ -61,6 +61,9 @@ class GuidingScorer(Scorer):
     guide_is_exact: ClassVar[bool] = True
     """Whether a full forest comes from the driver with this scorer's weights on it already."""
 
+    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
+        """A chance to work on several inputs at once, which this thread will parse next."""
+
     def link_guide(self, lattice: Lattice) -> _native.LinkGuide | None:
         """What weighs actions in place of `guide`, if they depend on the input."""
         return None

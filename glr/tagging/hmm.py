@@ -114,6 +114,10 @@ class Probabilities:
         """A row for each word and a column for each terminal."""
         return np.array([self._emission(word) for word in words]).reshape(-1, self._size)
 
+    def knows(self, word: str) -> bool:
+        """Whether the word was counted, as written or in lower case."""
+        return word in self._numbers or word.lower() in self._numbers
+
     def _rare_words(self) -> tuple[list[str], Floats]:
         words, pairs, counts, _ = self._counts
         is_rare = np.bincount(pairs[:, 0], counts) <= RARE
@@ -195,6 +199,9 @@ class Hmm(Tagger):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         self.probabilities = Probabilities(Counts.of(model))
+
+    def knows(self, word: str) -> bool:
+        return self.probabilities.knows(word)
 
     def posteriors(self, words: Sequence[str]) -> Floats:
         emissions = self.probabilities.emissions(words)

@@ -21,3 +21,6 @@ class Neural(Tagger):
 
     def posteriors(self, words: Sequence[str]) -> Floats:
         return self._network.read(words).tag_posteriors
+
+    def knows(self, word: str) -> bool:
+        return bool(self._network.vocabulary.features([word])[0] >= 0)

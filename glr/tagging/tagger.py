@@ -22,6 +22,10 @@ class Tagger:
         """A row for each word and a column for each terminal. The end marker's column is 0."""
         raise NotImplementedError
 
+    def knows(self, word: str) -> bool:
+        """Whether the word was in the training data, as written or in lower case."""
+        raise NotImplementedError
+
     def best(self, words: Sequence[str]) -> list[int]:
         """One terminal for each word."""
         return self.posteriors(words).argmax(axis=1).tolist()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from glr.text import layout
@@ -28,15 +28,21 @@ class TextSentence(NamedTuple):
     line: int
 
 
-def split_sentences(pieces: Iterable[str], *, line_by_line: bool = False) -> Iterator[TextSentence]:
+def split_sentences(
+    pieces: Iterable[str],
+    *,
+    line_by_line: bool = False,
+    is_whole: Callable[[str, int], bool] | None = None,
+) -> Iterator[TextSentence]:
     """Stream the sentences of a text that comes in pieces, such as lines with their endings.
 
-    With `line_by_line`, no sentence goes past the end of a line.
+    With `line_by_line`, no sentence goes past the end of a line. `is_whole(word, cut)` can spare
+    a word that English would cut in two, such as the German `im`.
 
     >>> [sentence.tokens for sentence in split_sentences(["Dr. Who can't\\n", "stay. Go!"])]
     [['Dr.', 'Who', 'ca', "n't", 'stay', '.'], ['Go', '!']]
     """
-    splitter = _Splitter(line_by_line)
+    splitter = _Splitter(line_by_line, is_whole)
     for line in lines_of(pieces):
         splitter.read(line)
         if splitter.finished:
@@ -49,7 +55,8 @@ def split_sentences(pieces: Iterable[str], *, line_by_line: bool = False) -> Ite
 class _Splitter:
     """The sentence being read, and those finished since the caller last took them."""
 
-    def __init__(self, line_by_line: bool) -> None:
+    def __init__(self, line_by_line: bool, is_whole: Callable[[str, int], bool] | None) -> None:
+        self._is_whole = is_whole
         self.finished: list[TextSentence] = []
         self._line_by_line = line_by_line
         self._tokens: list[str] = []
@@ -122,6 +129,9 @@ class _Splitter:
             if is_open and word.isalpha() and word not in fused:
                 tokens.append(word)
                 offsets.append((start, end))
+            elif word in fused and self._is_whole and self._is_whole(word, fused[word]):
+                self._add_chunk(Chunk(((word, 0, len(word)),), None, word, False), start)
+                is_open = True
             elif word:
                 for chunk in chunks_of(word):
                     self._add_chunk(chunk, start)

@@ -1,9 +1,13 @@
 """Tokenising text that is known to be one sentence."""
 
+from collections.abc import Callable
+
 from glr.text.sentences import split_sentences
 
 
-def tokenise(text: str) -> list[tuple[int, int]]:
+def tokenise(
+    text: str, is_whole: Callable[[str, int], bool] | None = None
+) -> list[tuple[int, int]]:
     """The start and end of each token.
 
     >>> text = "It's a well-known co-op."
@@ -11,4 +15,5 @@ def tokenise(text: str) -> list[tuple[int, int]]:
     ['It', "'s", 'a', 'well', '-', 'known', 'co-op', '.']
     """
     # Whether a stop is a token depends on whether a sentence could end there.
-    return [span for sentence in split_sentences([text]) for span in sentence.offsets]
+    sentences = split_sentences([text], is_whole=is_whole)
+    return [span for sentence in sentences for span in sentence.offsets]

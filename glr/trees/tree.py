@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 
 ROOT = "ROOT"
 
 _ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(" \t\n\r\f\v", "_")})
+
+needs_escape = re.compile(f"[{''.join(map(chr, _ESCAPES))}]").search
 
 
 def escape(text: str) -> str:
@@ -15,7 +18,7 @@ def escape(text: str) -> str:
     >>> escape("f(x)")
     'f-LRB-x-RRB-'
     """
-    return text if text.isalnum() else text.translate(_ESCAPES)
+    return text.translate(_ESCAPES) if needs_escape(text) else text
 
 
 def unescape(word: str) -> str:

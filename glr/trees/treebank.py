@@ -68,7 +68,7 @@ def _treebank_files(folder: Source, encoding: str | None) -> list[Source]:
     kept: list[Source] = []
     others: list[Source] = []
     for file in files_under([folder]):
-        (kept if _holds_trees(file, encoding) else others).append(file)
+        (kept if holds_trees(file, encoding) else others).append(file)
     names = ", ".join(os.path.relpath(file, folder) for file in others[:3])
     if len(others) > 3:
         names += f" and {len(others) - 3} more"
@@ -79,7 +79,7 @@ def _treebank_files(folder: Source, encoding: str | None) -> list[Source]:
     return kept
 
 
-def _holds_trees(file: Source, encoding: str | None) -> bool:
+def holds_trees(file: Source, encoding: str | None) -> bool:
     """Whether a tree starts near the top, so that a damaged treebank is not passed over."""
     if _DOCUMENT_NAME.fullmatch(os.path.basename(file)):
         return False

@@ -45,7 +45,7 @@ def test_the_encoder(english, gold, recipe, kernels):
         np.testing.assert_allclose(network.read(words).fences, fences, atol=1e-4)
         shown = random.integers(english.grammar.terminal_count, size=length).tolist()
         _, fences = reference.encode(network, weights, words, shown)
-        np.testing.assert_allclose(network.fences(words, shown), fences, atol=1e-4)
+        np.testing.assert_allclose(network.read(words, shown).fences, fences, atol=1e-4)
 
 
 def test_the_scorers_probability_of_a_tree(english, gold, recipe, kernels):

@@ -157,7 +157,7 @@ def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likel
 
 @pytest.mark.parametrize(
     ("size", "spared"),
-    [(0, 0), (499, 0), (500, 100), (5000, 100), (5001, 200), (39_999, 800), (100_003, 800)],
+    [(0, 0), (499, 0), (500, 50), (5000, 100), (5001, 200), (39_999, 800), (100_003, 800)],
 )
 def test_holding_back_partitions_the_trees(size, spared):
     training, held = hold_back(range(size))
@@ -176,7 +176,7 @@ def german_trees(count, seed):
 
     def sentence():
         verb = f"(VVFIN {choose(['jagt', 'hört', 'grüßt'])})"
-        place = f"(PP (APPR {choose(['am', 'beim'])}) (NN {choose(['Wald', 'Fluß', 'Gebüsch'])}))"
+        place = f"(PP (APPR {choose(['im', 'beim'])}) (NN {choose(['Wald', 'Fluß', 'Gebüsch'])}))"
         first, later = noun_phrase("Die"), noun_phrase("eine")
         templates = [
             f"(SATZ {first} {verb} {later}) ($. .)",

@@ -6,4 +6,5 @@ PYBIND11_MODULE(_native, module) {
   glr::bind_forest(module);
   glr::bind_driver(module);
   glr::bind_network(module);
+  glr::bind_relations(module);
 }

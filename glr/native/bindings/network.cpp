@@ -1,36 +1,18 @@
-#include "bindings/arrays.hpp"
+#include "bindings/parameters.hpp"
 #include "network/trainer.hpp"
 
 namespace glr {
 namespace {
 
-py::array_t<float> to_array(const Matrix& matrix) {
-  return py::array_t<float>({matrix.rows, matrix.columns}, matrix[0]);
-}
-
-py::dict to_arrays(const Parameters& parameters, Matrix Parameter::* part) {
-  py::dict arrays;
-  for (const auto& [name, parameter] : parameters) arrays[name.c_str()] = to_array(parameter.*part);
-  return arrays;
-}
-
-Parameters to_parameters(const std::map<std::string, Array<float>>& arrays) {
-  Parameters parameters;
-  for (const auto& [name, array] : arrays) {
-    require(array.ndim() == 2 && array.size() < 1 << 30, "a weight array is not a matrix");
-    Matrix& matrix = parameters[name].value;
-    matrix.rows = static_cast<int32_t>(array.shape(0));
-    matrix.columns = static_cast<int32_t>(array.shape(1));
-    matrix.values.assign(array.data(), array.data() + array.size());
-  }
-  return parameters;
-}
-
-// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors.
-py::tuple encode(const Network& network, Ints features, int32_t slots, Ints tags, float sharpness) {
+// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors. `ends` cuts the
+// words into sentences, if there are several.
+py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots, Ints tags,
+                 float sharpness, Ints ends) {
   const int32_t count = size_of(tags), terminals = network.table.rules().terminals;
-  require(slots > 0, "a word needs features");
-  const Words words{slots, std::move(features), std::move(tags), {0, count}};
+  if (ends.empty()) ends.push_back(count);
+  ends.insert(ends.begin(), 0);
+  require(slots > 0 && cuts_into_rows(ends, ends.size() - 1, count), "the words are ill arranged");
+  const Words words{slots, copy(features), std::move(tags), std::move(ends)};
   thread_local Encoder::Pass pass;
   const int32_t tagged = sharpness > 0 ? count : 0;
   py::array_t<double> probabilities({tagged, terminals});
@@ -39,8 +21,9 @@ py::tuple encode(const Network& network, Ints features, int32_t slots, Ints tags
     network.encoder.forward(words, pass, 0, nullptr);
     if (tagged > 0) network.encoder.score_tags(words, pass);
     for (int32_t i = 0; i < tagged; ++i, row += terminals) {
-      kernels().softmax(terminals, sharpness, pass.tag_scores[i], pass.more_tag_scores[i]);
-      std::copy_n(pass.more_tag_scores[i], terminals, row);
+      float* shares = pass.more_tag_scores[0];
+      kernels().softmax(terminals, sharpness, pass.tag_scores[pass.packing.rows[i]], shares);
+      std::copy_n(shares, terminals, row);
       row[kEndMarker] = 0;
     }
   });
@@ -76,9 +59,8 @@ void bind_network(py::module_& module) {
   module.def("use_kernels", [](const std::string& name) { return use_kernels(name.c_str()); });
 
   py::class_<Network>(module, "Network")
-      .def(py::init([](const Table& table, const std::map<std::string, Array<float>>& weights,
-                       Array<int32_t> states, Array<int32_t> lookaheads, Array<int32_t> lengths,
-                       Array<int32_t> actions) {
+      .def(py::init([](const Table& table, const NamedMatrices& weights, Array<int32_t> states,
+                       Array<int32_t> lookaheads, Array<int32_t> lengths, Array<int32_t> actions) {
              Layout layout{copy(states), copy(lookaheads), copy(lengths), copy(actions)};
              return std::make_unique<Network>(table, to_parameters(weights), std::move(layout));
            }),
@@ -86,7 +68,7 @@ void bind_network(py::module_& module) {
       .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::value); })
       .def("gradients",
            [](const Network& n) { return to_arrays(n.parameters, &Parameter::gradient); })
-      .def("encode", encode);
+      .def("encode", encode, py::arg(), py::arg(), py::arg(), py::arg(), py::arg("ends") = Ints());
 
   py::class_<LexicalGuide, LinkGuide>(module, "LexicalGuide")
       .def(py::init([](const Network& network, Array<float> fences, float sharpness) {

@@ -22,11 +22,16 @@ struct Cell {
 
 class Cells {
  public:
-  explicit Cells(const Guide& guide) : guide_(guide) {}
+  explicit Cells(const Guide& guide) : guide_(guide), terminals_(guide.table.rules().terminals) {
+    const size_t size = static_cast<size_t>(guide.table.states()) * terminals_;
+    if (size <= kMostRemembered) dense_.assign(size, kNone);
+  }
 
   // A `blind` cell reduces whatever the lookahead, as fragments must.
   int32_t find(int32_t state, int32_t lookahead, bool blind) {
-    int32_t& index = index_.at(pack(state, lookahead), blind);
+    const bool is_dense = !dense_.empty() && !blind && lookahead != kNone;
+    int32_t& index = is_dense ? dense_[lookahead * guide_.table.states() + state]
+                              : index_.at(pack(state, lookahead), blind);
     if (index == kNone) {
       cells_.push_back(fill(state, lookahead, blind));
       index = size_of(cells_) - 1;
@@ -38,10 +43,18 @@ class Cells {
   // A cell's reductions are those from its `begin` to its `end`, the heaviest first.
   const WeightedRule& reduction(int32_t index) const { return reductions_[index]; }
 
+  // The rules of those reductions, and then the shift if there is one.
+  Span<int32_t> actions(const Cell& cell) const {
+    return {&actions_[cell.begin],
+            static_cast<size_t>(cell.end - cell.begin + (cell.shift != kNone))};
+  }
+
   // Call between sentences, so that a long run's memory stays bounded.
   void forget_if_large() {
     if (cells_.size() + reductions_.size() > kMostRemembered) {
       index_.clear();
+      std::fill(dense_.begin(), dense_.end(), kNone);
+      actions_.clear();
       cells_.clear();
       reductions_.clear();
     }
@@ -74,11 +87,18 @@ class Cells {
                      [](const auto& a, const auto& b) { return a.weight > b.weight; });
     if (lookahead > kEndMarker) cell.shift = table.target(state, lookahead);
     if (cell.shift != kNone) cell.shift_weight = weight(kShift);
+    for (int32_t r = cell.begin; r < cell.end; ++r) actions_.push_back(reductions_[r].rule);
+    // The spare reduction keeps the two lists in step.
+    actions_.push_back(kShift);
+    reductions_.emplace_back();
     return cell;
   }
 
   const Guide& guide_;
+  const int32_t terminals_;
+  Ints dense_;  // in place of `index_`, for a small table
   IndexMap index_;
+  Ints actions_;
   std::vector<Cell> cells_;
   std::vector<WeightedRule> reductions_;
 };

@@ -11,6 +11,7 @@ namespace {
 // Where no stack can shift there is no threshold, so a beam also caps the links at one node.
 constexpr int32_t kMostLinksInBeam = 50000;
 constexpr double kLowestWeight = std::numeric_limits<double>::lowest();
+constexpr size_t kAnalysesBetweenChecks = 256;
 constexpr int32_t kStartState = 0;
 
 }  // namespace
@@ -65,6 +66,7 @@ void Driver::run(Recovery recovery) {
   arrivals_.resize(std::max<size_t>(arrivals_.size(), last + 1));
   for (int32_t position = 0; position <= last; ++position) arrivals_[position].clear();
   frontier_ = 0;
+  next_check_ = 0;
   root_ = kNone;
   blind_ = recovery == Recovery::kIslands;
   if (recovery != Recovery::kGiveUp && covering_states_.empty()) {
@@ -155,6 +157,8 @@ void Driver::work() {
 }
 
 bool Driver::within_limits() {
+  if (stack_.analyses.size() < next_check_) return true;
+  next_check_ = stack_.analyses.size() + kAnalysesBetweenChecks;
   if (!exact() && size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000) {
     pruned_ = true;
     return false;
@@ -163,7 +167,6 @@ bool Driver::within_limits() {
     limit_ = Limit::kMemory;
     return false;
   }
-  if (++steps_ % 256 != 0) return true;
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - started_;
   if (taken.count() > search_.seconds) limit_ = Limit::kTime;
   return limit_ != Limit::kTime;
@@ -212,33 +215,36 @@ void Driver::push_link(int32_t index) {
     raise_threshold(link.forward + bias(link.lookahead));
     return;
   }
-  const int32_t v = vertex_for(link.state, link.lookahead);
-  const Cell cell = cells_[stack_.vertices[v].cell];
+  const Cell cell = cells_[cells_.find(link.state, terminal(link.lookahead), blind_)];
   if (cell.is_error()) return;
   const Span<float> weights = weigh(link, cell);
-  if (link_guide_ && cell.shift != kNone)
-    stack_.links[index].shift = weights[cell.end - cell.begin];
-  reach(v, link.forward + stack_.links[index].shift);
+  const double shift = link_guide_ && cell.shift != kNone ? weights[cell.end - cell.begin] : 0;
+  // A link is popped later only if a word or an empty constituent can go on top of it.
+  const double shifting = link.forward + shift + cell.shift_weight + bias(link.lookahead);
+  if (cell.has_empty_rules || (cell.shift != kNone && survives(shifting))) {
+    stack_.links[index].shift = shift;
+    attach(index, vertex_for(link.state, link.lookahead));
+  }
+  schedule_reductions(index, cell, weights);
+}
 
+void Driver::attach(int32_t index, int32_t v) {
+  reach(v, stack_.links[index].forward + stack_.links[index].shift);
   Vertex& vertex = stack_.vertices[v];
   (vertex.last_link == kNone ? vertex.first_link : stack_.links[vertex.last_link].next) = index;
   vertex.last_link = index;
   for (int32_t w = vertex.first_waiting; w != kNone; w = waiting_[w].next_waiting) {
     combine(waiting_[w], index);
   }
-  schedule_reductions(index, cell, weights);
 }
 
 // The link guide's weights for the cell's reductions and then its shift; none without that guide.
 Span<float> Driver::weigh(const Link& link, const Cell& cell) {
   if (!link_guide_) return {};
-  actions_.clear();
-  for (int32_t r = cell.begin; r < cell.end; ++r) actions_.push_back(cells_.reduction(r).rule);
-  if (cell.shift != kNone) actions_.push_back(kShift);
   const Vertex& below = stack_.vertices[link.below];
   const int32_t lookahead = std::max(terminal(link.lookahead), kEndMarker);
   return link_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
-                            actions_);
+                            cells_.actions(cell));
 }
 
 void Driver::schedule_reductions(int32_t index, const Cell& cell, Span<float> weights) {
@@ -247,7 +253,10 @@ void Driver::schedule_reductions(int32_t index, const Cell& cell, Span<float> we
     const WeightedRule& reduction = cells_.reduction(r);
     const double weight = link_guide_ ? weights[r - cell.begin] : reduction.weight;
     // A cell's own weights are sorted; a link guide's are not.
-    if (!survives(priority + weight) && !link_guide_) break;
+    if (!survives(priority + weight)) {
+      if (link_guide_) continue;
+      break;
+    }
     if (reduction.length > 0) schedule({priority + weight, index, r, weight});
   }
 }

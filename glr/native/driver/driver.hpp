@@ -74,6 +74,7 @@ class Driver {
   int32_t vertex_for(int32_t state, int32_t lookahead);
   void reach(int32_t v, double forward);
   void push_link(int32_t index);
+  void attach(int32_t index, int32_t v);
   void schedule_reductions(int32_t index, const Cell& cell, Span<float> weights);
   Span<float> weigh(const Link& link, const Cell& cell);
   void pop(Popping popping);
@@ -115,14 +116,13 @@ class Driver {
   int32_t root_ = kNone;
   bool blind_ = false, pruned_ = false;
   Limit limit_ = Limit::kNotHit;
-  uint32_t steps_ = 0;
+  size_t next_check_ = 0;  // of the limits, as a number of analyses
 
   // One lattice node.
   int32_t position_ = 0, first_vertex_ = 0, first_link_ = 0;
   double threshold_ = kLogZero;
   std::vector<Task> agenda_;
   std::vector<Popping> waiting_;
-  Ints actions_;
   IndexMap vertex_index_, link_index_;
 };
 

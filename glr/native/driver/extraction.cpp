@@ -38,7 +38,12 @@ Extraction::Extraction(const Stack& stack, const Ints& cycles, bool best_only)
       cycles_(cycles),
       best_only_(best_only),
       has_cycles_(!best_only && !all_within(cycles, kNone, 0)),
-      nodes_(stack.links.size(), kUnvisited) {}
+      nodes_(stack.links.size(), kUnvisited) {
+  const size_t guess = std::min<size_t>(stack.links.size() / 2, 4096);
+  forest_.nodes.reserve(guess);
+  forest_.edges.reserve(guess);
+  forest_.weights.reserve(guess);
+}
 
 int32_t Extraction::add(int32_t link) {
   enter({link, 0});

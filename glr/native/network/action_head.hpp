@@ -83,7 +83,7 @@ class ActionHead {
     const float* inputs[8] = {fences + start_of(at), fences + end_of(at)};
     for (int i = 0; i < 6; ++i) inputs[2 + i] = stack_.value[decision.rows[i]];
     if (decision.hidden.columns != width_) decision.hidden.reset(1, width_);
-    kernels().sum_and_rectify(width_, 8, inputs, decision.hidden[0]);
+    kernels().sum_rows(width_, 8, inputs, true, decision.hidden[0]);
 
     const int32_t count = size_of(actions) + 1;
     decision.vectors.resize(count);

@@ -19,50 +19,65 @@ Encoder::Encoder(Parameters& all, int32_t terminals)
           "a matrix of the network has the wrong shape");
 }
 
-// Calls `visit(fencepost, word, column)` for each half of a state that faces a fencepost.
+// Calls `visit(fencepost, row, column)` for each half of a state that faces a fencepost.
 template <class Visit>
-void Encoder::for_each_meeting(const Words& words, Visit visit) const {
+void Encoder::for_each_meeting(const Words& words, const Packing& packing, Visit visit) const {
   for (int32_t s = 0; s < words.sentences(); ++s) {
-    for (int32_t row = words.offsets[s]; row < words.offsets[s + 1]; ++row) {
-      visit(row + s + 1, row, 0);
-      visit(row + s, row, size_);
+    for (int32_t word = words.offsets[s]; word < words.offsets[s + 1]; ++word) {
+      visit(word + s + 1, packing.rows[word], 0);
+      visit(word + s, packing.rows[word], size_);
     }
   }
 }
 
+void Encoder::embed(const Words& words, Pass& pass) const {
+  constexpr size_t kWordsAhead = 3;
+  const int32_t width = features_.value.columns;
+  pass.embedded.resize(size_of(words.tags), width);
+  std::vector<const float*> vectors(words.slots);
+  for (size_t word = 0, fetched = 0; word < words.tags.size(); ++word) {
+    // The vectors lie all over a large table, so ask for them well before they are needed.
+    const size_t wanted = std::min((word + kWordsAhead) * words.slots, words.features.size());
+    for (; fetched < wanted; ++fetched) {
+      for (int32_t i = 0; words.features[fetched] != kNone && i < width; i += kLanes) {
+        __builtin_prefetch(features_.value[words.features[fetched]] + i);
+      }
+    }
+    int32_t count = 0;
+    for (int32_t feature : Span(&words.features[word * words.slots], words.slots)) {
+      if (feature != kNone) vectors[count++] = features_.value[feature];
+    }
+    kernels().sum_rows(width, count, vectors.data(), false, pass.embedded[pass.packing.rows[word]]);
+  }
+}
+
 void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* random) const {
-  const int32_t rows = size_of(words.tags), width = features_.value.columns;
+  const int32_t rows = size_of(words.tags);
   require(words.features.size() == static_cast<size_t>(rows) * words.slots &&
               all_within(words.features, kNone, feature_count()) &&
               all_within(words.tags, 0, terminals_),
           "a word has a feature or a tag that the network lacks");
-  // The vectors lie all over a large table, so ask for them all before waiting for any.
-  for (int32_t feature : words.features) {
-    for (int32_t i = 0; feature != kNone && i < width; i += kLanes) {
-      __builtin_prefetch(features_.value[feature] + i);
-    }
-  }
-  pass.embedded.reset(rows, width);
-  for (size_t i = 0; i < words.features.size(); ++i) {
-    if (words.features[i] == kNone) continue;
-    kernels().add_scaled(width, 1, features_.value[words.features[i]],
-                         pass.embedded[i / words.slots]);
-  }
+  const Packing& packing = pass.packing;
+  pass.packing.arrange(words.offsets);
+  embed(words, pass);
   pass.dropouts[0].forward(pass.embedded, dropout, random);
 
   pass.lower.resize(rows, 2 * size_ + tags_.value.columns);
-  for (int d : {0, 1}) lower_[d].forward(pass.embedded, words.offsets, pass.tapes[d], pass.lower);
-  for (int32_t row = 0; row < rows; ++row) {
-    std::copy_n(tags_.value[words.tags[row]], tags_.value.columns, pass.lower[row] + 2 * size_);
+  for (int d : {0, 1}) lower_[d].forward(pass.embedded, packing, random, pass.tapes[d], pass.lower);
+  for (int32_t word = 0; word < rows; ++word) {
+    std::copy_n(tags_.value[words.tags[word]], tags_.value.columns,
+                pass.lower[packing.rows[word]] + 2 * size_);
   }
+  if (random) pass.undropped_lower = pass.lower;
   pass.dropouts[1].forward(pass.lower, dropout, random);
 
   pass.upper.resize(rows, 2 * size_);
-  for (int d : {0, 1}) upper_[d].forward(pass.lower, words.offsets, pass.tapes[2 + d], pass.upper);
+  for (int d : {0, 1})
+    upper_[d].forward(pass.lower, packing, random, pass.tapes[2 + d], pass.upper);
   pass.meetings.reset(rows + words.sentences(), 2 * size_);
-  for_each_meeting(words, [&](int32_t fence, int32_t row, int32_t column) {
-    kernels().add_scaled(size_, 1, pass.upper[row] + column, pass.meetings[fence] + column);
-    kernels().add_scaled(size_, 1, pass.lower[row] + column, pass.meetings[fence] + column);
+  for_each_meeting(words, packing, [&](int32_t fence, int32_t row, int32_t column) {
+    const float* layers[] = {pass.upper[row] + column, pass.lower[row] + column};
+    kernels().sum_rows(size_, 2, layers, false, pass.meetings[fence] + column);
   });
   pass.dropouts[2].forward(pass.meetings, dropout, random);
   fences_.forward(pass.meetings, pass.fences);
@@ -75,9 +90,10 @@ void Encoder::score_tags(const Words& words, Pass& pass) const {
   kernels().add_scaled(size_of(pass.tag_scores.values), 1, pass.more_tag_scores[0],
                        pass.tag_scores[0]);
   upper_tagger_.forward(pass.upper, pass.more_tag_scores);
-  for (int32_t row = 0; row < pass.tag_scores.rows; ++row) {
+  for (size_t word = 0; word < words.tags.size(); ++word) {
+    const int32_t row = pass.packing.rows[word];
     // The upper layer has no say about a tag that it was shown.
-    const float say = words.tags[row] == kEndMarker;
+    const float say = words.tags[word] == kEndMarker;
     kernels().add_scaled(width, say, pass.more_tag_scores[row], pass.tag_scores[row]);
     pass.tag_scores[row][kEndMarker] = -1e4f;
   }
@@ -89,33 +105,38 @@ void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_score
   Matrix d_meetings = like(pass.meetings), d_upper = like(pass.upper);
   Matrix d_lower = like(pass.lower), d_embedded = like(pass.embedded);
 
+  const Packing& packing = pass.packing;
   fences_.backward(pass.meetings, d_fences, d_meetings);
   pass.dropouts[2].backward(d_meetings);
-  for_each_meeting(words, [&](int32_t fence, int32_t row, int32_t column) {
+  for_each_meeting(words, packing, [&](int32_t fence, int32_t row, int32_t column) {
     std::copy_n(d_meetings[fence] + column, size_, d_upper[row] + column);
     std::copy_n(d_meetings[fence] + column, size_, d_lower[row] + column);
   });
   Matrix d_upper_say = d_tag_scores;
-  for (int32_t row = 0; row < d_upper_say.rows; ++row) {
-    if (words.tags[row] != kEndMarker) std::fill_n(d_upper_say[row], d_upper_say.columns, 0);
+  for (size_t word = 0; word < words.tags.size(); ++word) {
+    if (words.tags[word] == kEndMarker) continue;
+    std::fill_n(d_upper_say[packing.rows[word]], d_upper_say.columns, 0);
   }
   upper_tagger_.backward(pass.upper, d_upper_say, d_upper);
-  for (int d : {0, 1})
-    upper_[d].backward(pass.lower, words.offsets, pass.tapes[2 + d], d_upper, d_lower);
+  for (int d : {0, 1}) {
+    upper_[d].backward(pass.lower, pass.upper, packing, pass.tapes[2 + d], d_upper, d_lower);
+  }
 
   tagger_.backward(pass.lower, d_tag_scores, d_lower);
   own_tagger_.backward(pass.embedded, d_tag_scores, d_embedded);
   pass.dropouts[1].backward(d_lower);
-  for (int32_t row = 0; row < d_lower.rows; ++row) {
-    tags_.add_to_row(words.tags[row], 1, d_lower[row] + 2 * size_);
+  for (size_t word = 0; word < words.tags.size(); ++word) {
+    tags_.add_to_row(words.tags[word], 1, d_lower[packing.rows[word]] + 2 * size_);
   }
-  for (int d : {0, 1})
-    lower_[d].backward(pass.embedded, words.offsets, pass.tapes[d], d_lower, d_embedded);
+  for (int d : {0, 1}) {
+    lower_[d].backward(pass.embedded, pass.undropped_lower, packing, pass.tapes[d], d_lower,
+                       d_embedded);
+  }
 
   pass.dropouts[0].backward(d_embedded);
   for (size_t i = 0; i < words.features.size(); ++i) {
-    if (words.features[i] != kNone)
-      features_.add_to_row(words.features[i], 1, d_embedded[i / words.slots]);
+    if (words.features[i] == kNone) continue;
+    features_.add_to_row(words.features[i], 1, d_embedded[packing.rows[i / words.slots]]);
   }
 }
 

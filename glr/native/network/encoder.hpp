@@ -25,7 +25,8 @@ struct Words {
 class Encoder {
  public:
   struct Pass {
-    Matrix embedded, lower, upper, meetings;
+    Packing packing;  // of every matrix with a row for each word
+    Matrix embedded, lower, undropped_lower, upper, meetings;
     Matrix tag_scores, more_tag_scores, fences;
     Lstm::Tape tapes[4];
     Dropout dropouts[3];
@@ -43,8 +44,9 @@ class Encoder {
   void backward(const Words& words, Pass& pass, const Matrix& d_tag_scores, const Matrix& d_fences);
 
  private:
+  void embed(const Words& words, Pass& pass) const;
   template <class Visit>
-  void for_each_meeting(const Words& words, Visit visit) const;
+  void for_each_meeting(const Words& words, const Packing& packing, Visit visit) const;
 
   const int32_t terminals_;
   Parameter &features_, &tags_;

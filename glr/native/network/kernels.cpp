@@ -33,6 +33,7 @@ struct Product {
   long b_row;
   float* c;
   long c_row;
+  const float* bias;  // to start each row from, in place of what it holds
 
   // One block of the result stays in registers for the whole of k.
   template <int Rows, int Columns>
@@ -49,8 +50,10 @@ struct Product {
 #pragma GCC unroll 12
     for (int i = 0; i < Rows; ++i) {
 #pragma GCC unroll 12
-      for (int j = 0; j < Columns; ++j)
-        at(c + (row + i) * c_row + column + j * kWidth) += sums[i][j];
+      for (int j = 0; j < Columns; ++j) {
+        float* target = c + (row + i) * c_row + column + j * kWidth;
+        at(target) = at(bias ? bias + column + j * kWidth : target) + sums[i][j];
+      }
     }
   }
 
@@ -64,9 +67,7 @@ struct Product {
   }
 };
 
-void multiply(int m, int n, int k, const float* a, long a_row, long a_column, const float* b,
-              long b_row, float* c, long c_row) {
-  const Product product{k, a, a_row, a_column, b, b_row, c, c_row};
+void run(const Product& product, int m, int n) {
   int column = 0;
   if (m == 1) {
     for (; column + 12 * kWidth <= n; column += 12 * kWidth) product.block<1, 12>(0, column);
@@ -81,16 +82,44 @@ void multiply(int m, int n, int k, const float* a, long a_row, long a_column, co
   for (; column < n; column += kWidth) product.panel<1>(m, column);
 }
 
+void multiply(int m, int n, int k, const float* a, long a_row, long a_column, const float* b,
+              long b_row, float* c, long c_row) {
+  // A long sum is taken in parts, so that each part of `b` is read from the first-level cache.
+  constexpr int kPart = 96;
+  const int part = a_column == 1 ? k : kPart;
+  for (int done = 0; done < k; done += part) {
+    run({k - done < part ? k - done : part, a + done * a_column, a_row, a_column, b + done * b_row,
+         b_row, c, c_row, nullptr},
+        m, n);
+  }
+}
+
+void affine(int m, int n, int k, const float* a, long a_row, const float* b, const float* bias,
+            float* c) {
+  run({k, a, a_row, 1, b, n, c, n, bias}, m, n);
+}
+
 void add_scaled(int n, float scale, const float* source, float* target) {
   for (int i = 0; i < n; i += kWidth) at(target + i) += scale * at(source + i);
 }
 
-void sum_and_rectify(int n, int count, const float* const* rows, float* target) {
-  for (int i = 0; i < n; i += kWidth) {
-    Vector sum = {};
-    for (int row = 0; row < count; ++row) sum += at(rows[row] + i);
-    at(target + i) = sum > 0 ? sum : Vector{};
+// Reading a row in one go lets the loads of several rows from memory overlap.
+template <int Columns>
+void sum_columns(int first, int count, const float* const* rows, bool rectified, float* target) {
+  Vector sums[Columns] = {};
+  for (int row = 0; row < count; ++row) {
+    for (int j = 0; j < Columns; ++j) sums[j] += at(rows[row] + first + j * kWidth);
   }
+  for (int j = 0; j < Columns; ++j) {
+    at(target + first + j * kWidth) = rectified ? (sums[j] > 0 ? sums[j] : Vector{}) : sums[j];
+  }
+}
+
+void sum_rows(int n, int count, const float* const* rows, bool rectified, float* target) {
+  int i = 0;
+  for (; i + 4 * kWidth <= n; i += 4 * kWidth) sum_columns<4>(i, count, rows, rectified, target);
+  for (; i + 2 * kWidth <= n; i += 2 * kWidth) sum_columns<2>(i, count, rows, rectified, target);
+  for (; i < n; i += kWidth) sum_columns<1>(i, count, rows, rectified, target);
 }
 
 // Adds four lanes at a time, since adding them singly is one long chain.
@@ -189,8 +218,7 @@ void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict m
 
 }  // namespace
 
-const Kernels GLR_KERNELS{kName,           multiply,      add_scaled,
-                          sum_and_rectify, dot_products,  softmax,
-                          lstm_forward,    lstm_backward, adam};
+const Kernels GLR_KERNELS{kName,        multiply, affine,       add_scaled,    sum_rows,
+                          dot_products, softmax,  lstm_forward, lstm_backward, adam};
 
 }  // namespace glr

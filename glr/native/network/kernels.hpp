@@ -15,10 +15,13 @@ struct Kernels {
   // c[m, n] += a[m, k] b[k, n], where a[i, j] is at a + i * a_row + j * a_column.
   void (*multiply)(int m, int n, int k, const float* a, long a_row, long a_column, const float* b,
                    long b_row, float* c, long c_row);
+  // c[m, n] = a[m, k] b[k, n] + bias[n]
+  void (*affine)(int m, int n, int k, const float* a, long a_row, const float* b, const float* bias,
+                 float* c);
   // target += scale * source
   void (*add_scaled)(int n, float scale, const float* source, float* target);
-  // target = max(0, the sum of the rows)
-  void (*sum_and_rectify)(int n, int count, const float* const* rows, float* target);
+  // target = the sum of the rows; if rectified, with 0 for what is negative
+  void (*sum_rows)(int n, int count, const float* const* rows, bool rectified, float* target);
   // out[i] += rows[i] . with
   void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
   // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.

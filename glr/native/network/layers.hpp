@@ -1,7 +1,8 @@
-// Layers over a batch of sentences laid end to end, a row for each word.
+// Layers over a batch of sentences, a row for each word.
 #pragma once
 
 #include "network/matrix.hpp"
+#include "network/packing.hpp"
 
 namespace glr {
 
@@ -15,12 +16,17 @@ class Linear {
 
   // Reads as many of the input's first columns as the layer has inputs.
   void forward(const Matrix& input, Matrix& output) const {
+    output.resize(input.rows, outputs());
+    // A band of rows stays in the first-level cache while the weights stream past it.
+    for (int32_t first = 0; first < input.rows; first += kBand) {
+      forward(input, first, std::min(kBand, input.rows - first), output[first]);
+    }
+  }
+
+  void forward(const Matrix& input, int32_t first, int32_t count, float* output) const {
     const Matrix& w = weights_.value;
-    output.resize(input.rows, w.columns);
-    for (int32_t row = 0; row < input.rows; ++row)
-      std::copy_n(bias_.value[0], w.columns, output[row]);
-    kernels().multiply(input.rows, w.columns, w.rows, input[0], input.columns, 1, w[0], w.columns,
-                       output[0], w.columns);
+    kernels().affine(count, w.columns, w.rows, input[first], input.columns, w[0], bias_.value[0],
+                     output);
   }
 
   // Adds to `d_input` and to the layer's own gradients.
@@ -35,6 +41,8 @@ class Linear {
   }
 
  private:
+  static constexpr int32_t kBand = 48;
+
   Parameter &weights_, &bias_;
 };
 
@@ -44,7 +52,7 @@ class Lstm {
  public:
   // What the backward pass needs of the forward one.
   struct Tape {
-    Matrix gates, cells, recurrent_input;
+    Matrix gates, cells;
   };
 
   Lstm(Parameters& all, const std::string& name, int32_t inputs, int32_t size, bool leftward)
@@ -54,55 +62,49 @@ class Lstm {
         recurrent_(all.shaped(name + "_recurrent", size, kGates * size)),
         zero_(1, size) {}
 
-  // `offsets` cuts the rows into sentences. The rightward half of `output` comes first.
-  void forward(const Matrix& input, const Ints& offsets, Tape& tape, Matrix& output) const {
-    input_.forward(input, tape.gates);
+  // The rightward half of `output` comes first. Only `training` keeps each step's gates.
+  void forward(const Matrix& input, const Packing& packing, bool training, Tape& tape,
+               Matrix& output) const {
+    const int32_t width = kGates * size_;
+    tape.gates.resize(training || !input.rows ? input.rows : packing.steps[1], width);
     tape.cells.resize(input.rows, size_);
-    tape.recurrent_input.reset(input.rows, size_);
-    in_order(offsets, leftward_, [&](int32_t row, int32_t before, int32_t) {
-      if (before != kNone) {
-        std::copy_n(output[before] + half(), size_, tape.recurrent_input[row]);
-        kernels().multiply(1, kGates * size_, size_, tape.recurrent_input[row], 0, 1,
-                           recurrent_.value[0], kGates * size_, tape.gates[row], 0);
+    for (int32_t i = 0; i < packing.positions(); ++i) {
+      const auto [first, count, before, continued] = packing.step(i, leftward_);
+      float* gates = tape.gates[training ? first : 0];
+      input_.forward(input, first, count, gates);
+      kernels().multiply(continued, width, size_, output[before] + half(), output.columns, 1,
+                         recurrent_.value[0], width, gates, width);
+      for (int32_t j = 0; j < count; ++j, gates += width) {
+        kernels().lstm_forward(size_, gates, cell(tape, j < continued ? before + j : kNone),
+                               tape.cells[first + j], output[first + j] + half());
       }
-      kernels().lstm_forward(size_, tape.gates[row], cell(tape, before), tape.cells[row],
-                             output[row] + half());
-    });
+    }
   }
 
-  // Spends the tape and this direction's half of `d_output`.
-  void backward(const Matrix& input, const Ints& offsets, Tape& tape, Matrix& d_output,
-                Matrix& d_input) {
+  // Spends the tape and this direction's half of `d_output`. `output` is before any dropout.
+  void backward(const Matrix& input, const Matrix& output, const Packing& packing, Tape& tape,
+                Matrix& d_output, Matrix& d_input) {
+    const int32_t width = kGates * size_;
     const Matrix transposed = recurrent_.value.transposed();
-    Matrix d_cell;
-    in_order(offsets, !leftward_, [&](int32_t row, int32_t after, int32_t before) {
-      if (after == kNone) d_cell.reset(1, size_);
-      kernels().lstm_backward(size_, tape.gates[row], cell(tape, before), tape.cells[row],
-                              d_output[row] + half(), d_cell[0]);
-      if (before == kNone) return;
-      kernels().multiply(1, size_, kGates * size_, tape.gates[row], 0, 1, transposed[0], size_,
-                         d_output[before] + half(), 0);
-    });
-    kernels().multiply(size_, kGates * size_, input.rows, tape.recurrent_input[0], 1, size_,
-                       tape.gates[0], kGates * size_, recurrent_.gradient[0], kGates * size_);
+    Matrix d_cells(input.rows ? packing.steps[1] : 0, size_), previous(input.rows, size_);
+    for (int32_t i = packing.positions(); i-- > 0;) {
+      const auto [first, count, before, continued] = packing.step(i, leftward_);
+      for (int32_t j = 0; j < count; ++j) {
+        const int32_t row = first + j, last = j < continued ? before + j : kNone;
+        kernels().lstm_backward(size_, tape.gates[row], cell(tape, last), tape.cells[row],
+                                d_output[row] + half(), d_cells[j]);
+        if (last != kNone) std::copy_n(output[last] + half(), size_, previous[row]);
+      }
+      kernels().multiply(continued, size_, width, tape.gates[first], width, 1, transposed[0], size_,
+                         d_output[before] + half(), d_output.columns);
+    }
+    kernels().multiply(size_, width, input.rows, previous[0], 1, size_, tape.gates[0], width,
+                       recurrent_.gradient[0], width);
     input_.backward(input, tape.gates, d_input);
   }
 
  private:
   static constexpr int32_t kGates = 3;
-
-  // Calls `visit(row, previous row, next row)` through each sentence.
-  template <class Visit>
-  static void in_order(const Ints& offsets, bool leftward, Visit visit) {
-    const int32_t step = leftward ? -1 : 1;
-    for (size_t s = 0; s + 1 < offsets.size(); ++s) {
-      const int32_t begin = offsets[s], end = offsets[s + 1];
-      auto within = [&](int32_t row) { return begin <= row && row < end ? row : kNone; };
-      for (int32_t row = leftward ? end - 1 : begin; within(row) != kNone; row += step) {
-        visit(row, within(row - step), within(row + step));
-      }
-    }
-  }
 
   int32_t half() const { return leftward_ ? size_ : 0; }
   const float* cell(const Tape& tape, int32_t row) const {

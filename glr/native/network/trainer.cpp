@@ -90,11 +90,12 @@ Words Trainer::noisy_words(const std::vector<Example>& batch, int32_t slots) {
   return words;
 }
 
-double Trainer::learn_tags(const Example& example, int32_t first_row) {
+double Trainer::learn_tags(const Example& example, int32_t first_word) {
   const int32_t terminals = network_.table.rules().terminals;
   double loss = 0;
   for (int32_t i = 0; i < size_of(example.terminals); ++i) {
-    float *scores = pass_.tag_scores[first_row + i], *d = d_tag_scores_[first_row + i];
+    const int32_t row = pass_.packing.rows[first_word + i];
+    float *scores = pass_.tag_scores[row], *d = d_tag_scores_[row];
     kernels().softmax(terminals, 1, scores, d);
     d[example.terminals[i]] -= 1;
     loss -= scores[example.terminals[i]];

@@ -32,7 +32,7 @@ class Trainer {
   class Path;
 
   Words noisy_words(const std::vector<Example>& batch, int32_t slots);
-  double learn_tags(const Example& example, int32_t first_row);
+  double learn_tags(const Example& example, int32_t first_word);
   double learn_actions(const Example& example, int32_t first_fence);
   double learn_errors(Path path, const std::vector<Configuration>& correct, int32_t first_fence);
   double learn(const Configuration& at, int32_t action, int32_t first_fence);

@@ -1,0 +1,34 @@
+"""Rebuild the built-in English model: `python -m eval.english DATA`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from eval.common import data_folder
+from glr.grammar.backbone import Backbone
+from glr.model.archive import save_model
+from glr.network.learning import Recipe
+from glr.parser import BUILT_IN_MODEL
+from glr.progress import showing_progress
+from glr.resources import shipped
+from glr.training import Treebank, build_model, train_conversion
+
+RECIPE = Recipe(hidden_size=96, passes=10)
+
+
+@click.command()
+@data_folder
+def main(data: Path) -> None:
+    """Train on the train folders of DATA/masc, DATA/craft and DATA/gum."""
+    gum = sorted((data / "gum" / "train").glob("*.ptb"))
+    treebank = Treebank([data / "masc" / "train", data / "craft" / "train", *gum])
+    with showing_progress():
+        model = build_model(treebank, Backbone(), recipe=RECIPE)
+        train_conversion(model, Treebank([data / "gum" / "train"]))
+    save_model(model, shipped(BUILT_IN_MODEL))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+"""What `glr parse` and `glr relations` share: sentences in, and text out in the same order."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import click
+
+from glr.cli.options import search_settings
+from glr.errors import warn
+from glr.files import STANDARD_INPUT, files_under
+from glr.forest.decoders import DECODERS
+from glr.forest.forest import Forest, Parse, Status
+from glr.lattice.readers import Reader, Sentence
+from glr.parser import Parser, open_model
+from glr.relations.scheme import Scheme
+from glr.relations.selection import by_relations
+from glr.trees.profile import Profile
+from glr.workers import map_in_batches
+
+Answer = tuple[str, str | None]
+"""The text for a sentence, and a warning if it deserves one."""
+
+_BYTES_THAT_HOLD_A_SENTENCE = 4096
+_LIMIT_OPTIONS = {"time": "--max-seconds", "memory": "--max-memory", "length": "--max-tokens"}
+
+
+@dataclass(frozen=True)
+class Run:
+    """The inputs, the parser and the decoder that a command's options ask for."""
+
+    sources: Sequence[str]
+    reader: Reader
+    parser: Parser
+    decode: str
+    k: int
+    seed: int
+    scheme_name: str
+    jobs: int
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        files: Sequence[str],
+        model_file: str | None,
+        input_format: str | None,
+        lines: bool,
+        scorer: str | None,
+        decode: str | None,
+        k: int,
+        seed: int,
+        scheme_name: str,
+        tagger: str | None,
+        tags: str,
+        jobs: int,
+        profile: Profile | None,
+        skip_bad: bool,
+        encoding: str | None,
+        **search: Any,
+    ) -> Run:
+        """From `options.parsing`, `options.scheme` and `--decode`."""
+        if k > 1 and decode == "brackets":
+            raise click.UsageError("--decode brackets gives one tree, so it takes no -k")
+        model = open_model(model_file)
+        parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
+        input_format = input_format or ("text" if model.backbone else "tokens")
+        cleaning = profile or model.profile
+        reader = Reader(input_format, encoding, cleaning, skip_bad, lines, parser._is_whole)
+        sources = files or (STANDARD_INPUT,)
+        return cls(sources, reader, parser, decode or "best", k, seed, scheme_name, jobs)
+
+    def scheme(self) -> Scheme:
+        """The scheme of relations."""
+        return self.parser._scheme(self.scheme_name)
+
+    def parses(self, sentence: Sentence, forest: Forest) -> list[Parse]:
+        """What the decoder chooses."""
+        if self.decode == "relations":
+            return by_relations(self.scheme(), forest, self.k)
+        return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)
+
+    def answer_all(
+        self, answer: Callable[[list[Sentence]], Iterable[Answer]], blanks: bool = True
+    ) -> None:
+        """Print the answer for each sentence; unless it is blank, and `blanks` are unwanted."""
+        sources, reader = self.sources, self.reader
+        # The treebank reader opens folders itself, passing over files that hold no trees.
+        readable = sources if reader.format == "trees" else files_under(sources)
+        sentences = chain.from_iterable(map(reader.read, readable))
+
+        def work(batch: list[Sentence]) -> Iterator[tuple[Sentence, Answer]]:
+            return zip(batch, answer(batch), strict=True)
+
+        # Whoever feeds a pipe may be waiting for each answer.
+        live = STANDARD_INPUT in sources and sys.stdin is not None and not sys.stdin.seekable()
+        results = map_in_batches(work, sentences, self.jobs, lambda: live and _input_runs_low())
+        for sentence, (text, problem) in results:
+            if problem:
+                warn(sentence.source, sentence.line, problem)
+            if text or blanks:
+                sys.stdout.write(text + "\n")
+            if live:
+                sys.stdout.flush()
+
+
+def from_forests(
+    parser: Parser, batch: list[Sentence], write: Callable[[Sentence, Forest], str]
+) -> Iterator[Answer]:
+    """Parse each sentence and write its forest. A blank line gets a blank line."""
+    forests = parser.parse_all(sentence.lattice for sentence in batch if sentence.lattice.words)
+    for sentence in batch:
+        if sentence.lattice.words:
+            forest = next(forests)
+            yield write(sentence, forest), trouble(forest.status)
+        else:
+            yield "", None
+
+
+def trouble(status: Status) -> str | None:
+    """Why there is no full parse, if there is none."""
+    if status.full:
+        return None
+    if status.limit:
+        return f"no full parse: over the {status.limit} limit ({_LIMIT_OPTIONS[status.limit]})"
+    if status.unknown:
+        return f"no full parse: the grammar lacks {', '.join(map(repr, status.unknown[:5]))}"
+    return "no full parse within the beam" if status.pruned else "no full parse"
+
+
+def _input_runs_low() -> bool:
+    try:
+        from fcntl import ioctl
+        from termios import FIONREAD
+
+        waiting = int.from_bytes(ioctl(sys.stdin.fileno(), FIONREAD, bytes(4)), sys.byteorder)
+    except (ImportError, OSError):
+        return True
+    return waiting < _BYTES_THAT_HOLD_A_SENTENCE

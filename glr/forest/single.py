@@ -1,0 +1,65 @@
+"""Forests that hold one tree."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from glr import _native
+from glr.forest.forest import NONE, Forest, Parse
+from glr.grammar.backbone import unary_chain
+from glr.grammar.grammar import Grammar, Symbol, terminal
+from glr.lattice.lattice import Lattice
+from glr.trees.tree import Tree
+
+_ANY_WORD = 1
+
+
+def forest_of_parse(parse: Parse) -> Forest:
+    """The parse's forest, with no weight on any other derivation."""
+    weights = np.full(len(parse.forest.edges), -math.inf)
+    weights[parse.derivation] = 0
+    return parse.forest.reweighted(weights)
+
+
+def forest_of_tree(tree: Tree) -> Forest:
+    """Any tree at all, over symbols of its own with no rules or states."""
+    ids = {terminal("$"): 0, terminal("word"): _ANY_WORD}
+    nodes: list[tuple[int, ...]] = []
+    edges: list[tuple[int, ...]] = []
+
+    def add(symbol: int, start: int, end: int, left: int = NONE, right: int = NONE) -> int:
+        edges.append((len(nodes), left, right, NONE))
+        nodes.append((symbol, start, end, NONE, NONE, start if start < end else NONE, NONE))
+        return len(nodes) - 1
+
+    position = 0
+    # For each open phrase: its labels, its start, its daughters to come, and those done as a node.
+    path: list[tuple[tuple[str, ...], int, Iterator[Tree | str], list[int]]]
+    path = [((tree.label,), 0, iter(tree.children), [NONE])]
+    while path:
+        labels, start, children, done = path[-1]
+        child = next(children, None)
+        if isinstance(child, Tree) and not child.is_tag:
+            chain, foot = unary_chain(child)
+            path.append((chain, position, iter(foot.children), [NONE]))
+            continue
+        if child is None:
+            symbol = ids.setdefault(Symbol("+".join(labels), False, labels), len(ids))
+            node = add(symbol, start, position, done[0])
+            path.pop()
+        else:
+            node = add(_ANY_WORD, position, position := position + 1)
+        if path:
+            _, start, _, done = path[-1]
+            done[0] = node if done[0] == NONE else add(NONE, start, position, done[0], node)
+    pairs = [(tree.leaves()[0], None)] if tree.is_tag else tree.tagged()
+    return Forest(
+        Grammar(list(ids), [], reads_words=False),
+        Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs]),
+        np.array(nodes, _native.NODE),
+        np.array(edges, _native.EDGE),
+        np.zeros(len(edges)),
+    )

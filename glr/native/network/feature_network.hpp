@@ -1,0 +1,124 @@
+// Scores from a bag of discrete features, through one hidden layer.
+#pragma once
+
+#include "network/matrix.hpp"
+
+namespace glr {
+
+// Each feature is a hash of its place in the list and its values. Saved models hold these numbers.
+struct Features {
+  static constexpr int32_t kMost = 32;
+  uint32_t all[kMost];
+  int32_t count = 0;
+
+  Span<uint32_t> keys() const { return {all, static_cast<size_t>(count)}; }
+
+  template <class... Values>
+  void add(Values... values) {
+    uint64_t hash = 0x632be59bd9b4e019ULL * (count + 1);
+    ((hash = (hash ^ hash >> 32 ^ static_cast<uint32_t>(values)) * 0x9e3779b97f4a7c15ULL), ...);
+    all[count++] = static_cast<uint32_t>(hash >> 32);
+  }
+  template <class... Values>
+  void add_each(Values... values) {
+    (add(values), ...);
+  }
+};
+
+// From keys, which are hashes already, to their places in a list. It is small, to stay in cache.
+class KeyIndex {
+ public:
+  explicit KeyIndex(Span<uint32_t> keys) {
+    while (mask_ < 3 * keys.size()) mask_ = 2 * mask_ + 1;
+    slots_.assign(mask_ + 1, {0, kNone});
+    for (int32_t i = 0; i < size_of(keys); ++i) slots_[probe(keys[i])] = {keys[i], i};
+  }
+
+  void prefetch(uint32_t key) const { __builtin_prefetch(&slots_[key & mask_]); }
+  int32_t find(uint32_t key) const { return slots_[probe(key)].index; }
+
+ private:
+  struct Slot {
+    uint32_t key;
+    int32_t index;
+  };
+
+  size_t probe(uint32_t key) const {
+    size_t i = key & mask_;
+    while (slots_[i].key != key && slots_[i].index != kNone) i = (i + 1) & mask_;
+    return i;
+  }
+
+  size_t mask_ = 1;
+  std::vector<Slot> slots_;
+};
+
+class FeatureNetwork {
+ public:
+  // The working of one call, which the backward pass reads.
+  struct Pass {
+    int32_t rows[Features::kMost], count;
+    Matrix hidden, scores;
+  };
+
+  // `keys` are the features that have a vector, in the order of their vectors.
+  FeatureNetwork(Parameters all, Span<uint32_t> keys)
+      : parameters(std::move(all)),
+        features_(parameters.shaped("features", size_of(keys), Parameters::kAny)),
+        width_(features_.value.columns),
+        outputs_(parameters.shaped("outputs", Parameters::kAny, width_)),
+        rows_(keys) {
+    for (int32_t o = 0; o < outputs(); ++o) output_vectors_.push_back(outputs_.value[o]);
+  }
+  FeatureNetwork(const FeatureNetwork&) = delete;
+
+  int32_t outputs() const { return outputs_.value.rows; }
+
+  // The scores, with room after them for the softmax kernel. Training leaves some features out.
+  float* forward(const Features& features, Pass& pass, Random* random = nullptr,
+                 double dropout = 0) const {
+    const float* vectors[Features::kMost];
+    int32_t count = 0;
+    for (uint32_t key : features.keys()) rows_.prefetch(key);
+    for (uint32_t key : features.keys()) {
+      const int32_t row = rows_.find(key);
+      if (row == kNone || (random && random->uniform() < dropout)) continue;
+      pass.rows[count] = row;
+      vectors[count++] = features_.value[row];
+    }
+    pass.count = count;
+    pass.hidden.resize(1, width_);
+    pass.scores.reset(1, outputs() + kLanes);
+    kernels().sum_rows(width_, count, vectors, true, pass.hidden[0]);
+    kernels().dot_products(width_, outputs(), output_vectors_.data(), pass.hidden[0],
+                           pass.scores[0]);
+    return pass.scores[0];
+  }
+
+  // Adds the gradient, given that of each score.
+  void backward(const Pass& pass, const float* d_scores) {
+    d_hidden_.reset(1, width_);
+    float* d = d_hidden_[0];
+    for (int32_t o = 0; o < outputs(); ++o) {
+      if (d_scores[o] < kNegligible && d_scores[o] > -kNegligible) continue;
+      outputs_.add_to_row(o, d_scores[o], pass.hidden[0]);
+      kernels().add_scaled(width_, d_scores[o], outputs_.value[o], d);
+    }
+    for (int32_t i = 0; i < width_; ++i) d[i] = pass.hidden[0][i] > 0 ? d[i] : 0;
+    for (int32_t i = 0; i < pass.count; ++i) features_.add_to_row(pass.rows[i], 1, d);
+  }
+
+  Parameters parameters;
+
+ private:
+  static constexpr float kNegligible = 1e-6f;
+
+  Parameter& features_;
+  const int32_t width_;
+  Parameter& outputs_;
+  const KeyIndex rows_;
+  std::vector<const float*> output_vectors_;
+  Matrix d_hidden_;
+};
+
+}  // namespace glr

@@ -1,0 +1,94 @@
+#include "relations/conversion.hpp"
+
+namespace glr {
+
+void LearnedScheme::begin(const Sentence& sentence) {
+  features_.begin(sentence);
+  program_index_.clear();
+  context_index_.clear();
+  contexts_.clear();
+  programs_used_ = 0;
+}
+
+const Program& LearnedScheme::program(const Sentence& sentence, const LocalTree& tree) {
+  static const Program kNothing, kLifting{{{kHeadRegister, {0, kHeadRegister}}}, {}};
+  if (tree.count < 2) return tree.count == 0 ? kNothing : kLifting;
+  const LocalTrees& forest = sentence.forest;
+  int32_t& index =
+      program_index_.at(features_.look_at(forest, tree.mother, forest.daughters_of(tree)));
+  if (index == kNone) {
+    index = programs_used_++;
+    programs_.resize(std::max(programs_used_, size_of(programs_)));
+    compile(sentence, tree, programs_[index]);
+  }
+  return programs_[index];
+}
+
+void LearnedScheme::compile(const Sentence& sentence, const LocalTree& tree, Program& program) {
+  program.moves.clear();
+  program.links.clear();
+  const Span<int32_t> all = sentence.forest.daughters_of(tree);
+  for (int32_t first = 0; first < tree.count; first += kLargestGroup) {
+    const int32_t size = std::min(kLargestGroup, tree.count - first);
+    if (size < tree.count) {
+      features_.look_at(sentence.forest, tree.mother, {&all[first], static_cast<size_t>(size)});
+    }
+    weights_.resize(size * size);
+    for (int32_t i = 0; i < size * size; ++i) {
+      const Features& features = features_.of_attachment(i / size, i % size);
+      weights_[i] = *conversion_.attachments.forward(features, pass_);
+    }
+    exponentiate(size, conversion_.attachment_sharpness, weights_);
+    eisner_.marginals(size, weights_);
+    for (int32_t i = 0; i < size * size; ++i) {
+      if (!(weights_[i] >= sentence.negligible)) continue;
+      const int32_t h = i / size, d = i % size;
+      const Pick head{first + h, kHeadRegister}, dependent{first + d, kHeadRegister};
+      if (h != d) {
+        const int32_t context = number_of(features_.context(h, d));
+        program.links.push_back({context, head, dependent, kNone, weights_[i]});
+      } else if (first == 0) {
+        program.moves.push_back({kHeadRegister, head, weights_[i]});
+      } else {
+        // A later group hangs from the head of the first.
+        const int32_t context = number_of(features_.context(-1, d));
+        for (const Move& move : program.moves) {
+          program.links.push_back(
+              {context, move.from, dependent, kNone, move.weight * weights_[i]});
+        }
+      }
+    }
+  }
+}
+
+int32_t LearnedScheme::number_of(const ArcContext& context) {
+  uint64_t hash = 0;
+  for (int32_t value : context) hash = mix(hash + static_cast<uint32_t>(value) + 1);
+  int32_t& index = context_index_.at(hash);
+  if (index == kNone) {
+    index = size_of(contexts_);
+    contexts_.push_back(context);
+  }
+  return root_label() + 1 + index;
+}
+
+void LearnedScheme::finish(const Sentence& sentence, const Relation& arc,
+                           std::vector<Relation>& out) {
+  if (arc.label == root_label()) return out.push_back(arc);
+  const ArcContext& context = contexts_[arc.label - root_label() - 1];
+  float* scores =
+      conversion_.labels.forward(features_.of_label(arc.head, arc.dependent, context), pass_);
+  const int32_t count = conversion_.labels.outputs();
+  probabilities_.resize(count + kLanes);
+  kernels().softmax(count, conversion_.label_sharpness, scores, probabilities_.data());
+  // Single precision would leave a word's weights short of 1 by a rounding error.
+  double total = 0;
+  for (int32_t label = 0; label < count; ++label) total += probabilities_[label];
+  for (int32_t label = 0; label < count; ++label) {
+    const double weight = arc.weight * probabilities_[label] / total;
+    if (weight >= sentence.negligible)
+      out.push_back({label, arc.head, arc.dependent, kNone, weight});
+  }
+}
+
+}  // namespace glr

@@ -1,0 +1,103 @@
+// Watson's EWG algorithm (section 4.3): weighted relations from the packed forest.
+//
+// Going up the forest, each constituent gets a distribution over its lexical heads. A relation
+// between two daughters then weighs its local tree's posterior times the shares of its two words.
+// Registers generalise the head: see `glr/relations/programs.py`.
+#pragma once
+
+#include "index_map.hpp"
+#include "relations/local_trees.hpp"
+
+namespace glr {
+
+constexpr int32_t kHeadRegister = 0;
+
+// What a scheme knows of the word on an arc.
+struct Word {
+  uint64_t classes;
+  int32_t label;  // its tag, or itself
+  int32_t form, suffix, shape;
+};
+
+struct Pick {
+  int32_t daughter, source;  // the source is a register
+  uint64_t need = 0, ban = 0;
+};
+
+struct Move {
+  int32_t target;
+  Pick from;
+  double weight = 1;
+};
+
+struct Dependency {
+  int32_t label;
+  Pick head, dependent;  // the dependent's daughter may be kNone
+  int32_t marker = kNone;
+  double weight = 1;
+};
+
+struct Program {
+  std::vector<Move> moves;
+  std::vector<Dependency> links;
+};
+
+// Words are given by their arcs, or kNone.
+struct Relation {
+  int32_t label, head, dependent, marker;
+  double weight;
+};
+
+// Sums the weights of equal relations.
+class Tally {
+ public:
+  void add(const Relation& r) {
+    int32_t& index =
+        index_.at(mix(pack(r.head, r.dependent)) ^ static_cast<uint32_t>(r.marker), r.label);
+    if (index != kNone) {
+      relations[index].weight += r.weight;
+    } else {
+      index = size_of(relations);
+      relations.push_back(r);
+    }
+  }
+  void clear() {
+    index_.clear();
+    relations.clear();
+  }
+
+  std::vector<Relation> relations;
+
+ private:
+  IndexMap index_;
+};
+
+struct Sentence {
+  const LocalTrees& forest;
+  Span<Word> words;
+  double negligible;  // a relation may be left out if it weighs less than this
+};
+
+// Says what each local tree does. It keeps a sentence's state, so it is for one thread.
+class Scheme {
+ public:
+  virtual ~Scheme() = default;
+
+  virtual int32_t registers() const = 0;
+  virtual void begin(const Sentence& sentence) = 0;
+  // The result lasts until the next call.
+  virtual const Program& program(const Sentence& sentence, const LocalTree& tree) = 0;
+  // The label of a relation from the root to its heads, or kNone for no such relation.
+  virtual int32_t root_label() const { return kNone; }
+  // Gives a relation its final labels.
+  virtual void finish(const Sentence&, const Relation& relation, std::vector<Relation>& out) {
+    out.push_back(relation);
+  }
+};
+
+// `numbers` gives each arc its word's number, which stands for the arc in the result. That is in
+// order of dependent, and then heaviest first.
+std::vector<Relation> weighted_relations(const Sentence& sentence, Scheme& scheme,
+                                         Span<int32_t> numbers, double threshold);
+
+}  // namespace glr

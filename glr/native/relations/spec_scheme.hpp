@@ -1,0 +1,73 @@
+// A relation spec: each kind of local tree is compiled once, elsewhere, and remembered.
+#pragma once
+
+#include <functional>
+#include <unordered_map>
+
+#include "relations/ewg.hpp"
+
+namespace glr {
+
+class SpecScheme : public Scheme {
+ public:
+  // The mother's label; then for each daughter its label, whether it is a word, and its classes.
+  using Signature = std::vector<uint64_t>;
+  using Compile = std::function<Program(const Signature&)>;
+
+  SpecScheme(int32_t registers, Compile compile)
+      : registers_(registers), compile_(std::move(compile)) {
+    require(0 < registers && registers <= kMostRegisters, "a spec has too many registers");
+  }
+
+  int32_t registers() const override { return registers_; }
+
+  void begin(const Sentence&) override {
+    if (remembered_ < kMostRemembered) return;
+    programs_.clear();
+    remembered_ = 0;
+  }
+
+  const Program& program(const Sentence& sentence, const LocalTree& tree) override {
+    const auto& constituents = sentence.forest.constituents;
+    signature_.assign(1, constituents[tree.mother].label);
+    for (int32_t d : sentence.forest.daughters_of(tree)) {
+      const Constituent& daughter = constituents[d];
+      signature_.push_back(daughter.is_word ? sentence.words[daughter.arc].label : daughter.label);
+      signature_.push_back(daughter.is_word);
+      signature_.push_back(daughter.arc == kNone ? 0 : sentence.words[daughter.arc].classes);
+    }
+    const auto known = programs_.find(signature_);
+    if (known != programs_.end()) return known->second;
+    Program program = compile_(signature_);
+    check(program, tree.count);
+    remembered_ += signature_.size() + program.moves.size() + program.links.size();
+    return programs_.emplace(signature_, std::move(program)).first->second;
+  }
+
+ private:
+  static constexpr int32_t kMostRegisters = 256;
+  static constexpr size_t kMostRemembered = 1 << 20;
+
+  void check(const Program& program, int32_t daughters) const {
+    auto fits = [&](const Pick& pick, int32_t lowest) {
+      return lowest <= pick.daughter && pick.daughter < daughters && 0 <= pick.source &&
+             pick.source < registers_;
+    };
+    for (const Move& move : program.moves) {
+      require(fits(move.from, 0) && 0 <= move.target && move.target < registers_,
+              "a move names a daughter or register that does not exist");
+    }
+    for (const Dependency& link : program.links) {
+      require(fits(link.head, 0) && fits(link.dependent, kNone) && fits({link.marker, 0}, kNone),
+              "a link names a daughter or register that does not exist");
+    }
+  }
+
+  const int32_t registers_;
+  const Compile compile_;
+  std::unordered_map<Signature, Program, SequenceHash> programs_;
+  size_t remembered_ = 0;
+  Signature signature_;
+};
+
+}  // namespace glr

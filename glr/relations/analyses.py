@@ -1,0 +1,30 @@
+"""Putting a sentence's relations together with its words and tags."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from glr.forest.forest import Forest
+from glr.relations.relation import Analysis
+from glr.relations.scheme import Scheme, Weighted, numbered_words
+
+
+def analysis_of(forest: Forest, weighted: Weighted, **where: Any) -> Analysis:
+    """Each word has its tag in the best parse; a word off that parse's path, its first tag."""
+    lattice = forest.lattice
+    tags = list(lattice.tags)
+    if len(tags) > len(weighted.words):
+        numbers = numbered_words(lattice)[0]
+        arcs = [*reversed(range(len(tags))), *forest.best().arcs()]
+        chosen = {numbers[arc]: tags[arc] for arc in arcs}
+        tags = [chosen[number] for number in range(1, len(weighted.words) + 1)]
+    relations, words, pruned = weighted
+    return Analysis(words, tags, relations, full=forest.status.full, pruned=pruned, **where)
+
+
+def with_universal_tags(analysis: Analysis, scheme: Scheme) -> Analysis:
+    """Add the UPOS that go with each word's heaviest relation, if the scheme has learned any."""
+    heaviest = {relation.dependent: relation.type for relation in reversed(analysis.relations)}
+    types = [heaviest.get(number, "") for number in range(1, len(analysis.tokens) + 1)]
+    tagged = list(zip(analysis.tokens, analysis.tags, strict=True))
+    return analysis._replace(upos=scheme.universal_tags(tagged, types))

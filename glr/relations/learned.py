@@ -1,0 +1,115 @@
+"""The scheme learned from trees and dependencies: see `native/relations/conversion.hpp`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr import _native
+from glr.errors import GlrError
+from glr.model.model import Parameters
+from glr.network.features import feature_keys
+from glr.network.storage import sharpness_of, unpacked
+from glr.relations.programs import Label
+from glr.relations.scheme import Scheme, Traits
+
+STORED_AS = "ud"
+NETWORKS = ("attachments", "labels")
+ROOT_TYPE = "root"
+
+# Of `feature_keys`: the word in lower case, its last three letters, and its shape.
+_SLOTS = 0, 4, 9
+_MOST_NEGLIGIBLE = 5e-4
+
+
+def key_of(*texts: str | None) -> int:
+    """A hash that fits a signed 32-bit number, and is never negative."""
+    return crc32("\n".join(text or "" for text in texts).encode("utf-8", "surrogatepass")) >> 1
+
+
+def to_bytes(names: Sequence[str]) -> NDArray[np.uint8]:
+    """Names with no line break in them, as a model holds them."""
+    return np.frombuffer("\n".join(names).encode("utf-8", "surrogatepass"), np.uint8)
+
+
+def _names(array: NDArray[Any]) -> list[str]:
+    return array.tobytes().decode("utf-8", "surrogatepass").split("\n")
+
+
+def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
+    """What a word's universal tag is looked up by, the most particular first."""
+    return [
+        key_of(tag, kind, word.lower()),
+        key_of(tag, "", word.lower()),
+        key_of(tag, kind),
+        key_of(tag),
+    ]
+
+
+class Hashing(Scheme):
+    """How the conversion sees labels and words, whatever the backbone that a forest is over."""
+
+    def traits(self, word: str, tag: str | None) -> Traits:
+        keys = feature_keys(word)
+        return Traits(0, key_of(tag or word), *((keys[slot] or 0) >> 1 for slot in _SLOTS))
+
+    def chain(self, labels: tuple[str, ...]) -> list[int]:
+        return [key_of(*labels)]
+
+
+class LearnedScheme(Hashing):
+    """It gives every pair of words some weight, so by default the least are left out."""
+
+    default_threshold = 0.01
+
+    def __init__(self, stored: Parameters) -> None:
+        super().__init__()
+        self._stored = stored
+        try:
+            self._networks = [_network(stored, name) for name in NETWORKS]
+            self._sharpness = sharpness_of(stored)
+            self.labels = [Label(name) for name in (*_names(stored["types"]), ROOT_TYPE)]
+            self.tags = _names(stored["tags"])
+            """The treebank's tags that it was trained on."""
+            self._upos_names = _names(stored["upos_names"])
+            outputs = [len(stored[f"{name}_weights_outputs"]) for name in NETWORKS]
+            values = stored["upos_values"].astype(np.int64, casting="safe")
+            if outputs != [1, len(self.labels) - 1] or not (
+                values.shape == stored["upos_keys"].shape == (len(values),)
+                and ((values >= 0) & (values < len(self._upos_names))).all()
+            ):
+                raise ValueError("its arrays disagree")
+        except (KeyError, TypeError, ValueError) as error:
+            raise GlrError(f"the model's ud scheme is damaged ({error}): train it again") from None
+
+    def make_native(self) -> _native.Scheme:
+        attachments, labels = self._networks
+        return _native.LearnedScheme(attachments, labels, self._sharpness[0], self._sharpness[1])
+
+    def negligible(self, threshold: float) -> float:
+        return min(threshold / 20, _MOST_NEGLIGIBLE)
+
+    def universal_tags(
+        self, tagged: Sequence[tuple[str, str | None]], types: Sequence[str]
+    ) -> list[str]:
+        known = self._upos
+        return [
+            next((known[key] for key in upos_keys(word, tag, kind) if key in known), "X")
+            for (word, tag), kind in zip(tagged, types, strict=True)
+        ]
+
+    @cached_property
+    def _upos(self) -> dict[int, str]:
+        names = [self._upos_names[i] for i in self._stored["upos_values"].tolist()]
+        return dict(zip(self._stored["upos_keys"].tolist(), names, strict=True))
+
+
+def _network(stored: Mapping[str, NDArray[Any]], name: str) -> _native.FeatureNetwork:
+    prefix = f"{name}_"
+    own = {key.removeprefix(prefix): x for key, x in stored.items() if key.startswith(prefix)}
+    return _native.FeatureNetwork(unpacked(own), own["keys"].astype(np.uint32), False)

@@ -1,0 +1,42 @@
+"""Relation schemes by name."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+
+from glr.errors import GlrError
+from glr.files import Source
+from glr.model.model import Model
+from glr.relations.learned import STORED_AS, LearnedScheme
+from glr.relations.scheme import Scheme
+from glr.relations.written import WrittenScheme
+from glr.resources import shipped
+
+DEFAULT_SCHEME = STORED_AS
+
+_SPECS = {"rasp": "grammars/rasp.yaml"}
+_LEAST_SHARE_OF_TAGS = 0.75
+
+
+def make_scheme(model: Model, name: Source, built_in: Callable[[], Model]) -> Scheme:
+    """`ud`, `rasp`, or the scheme in a spec file."""
+    if name == STORED_AS:
+        return _learned(model, built_in)
+    if name not in _SPECS and not os.path.exists(name):
+        raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")
+    from glr.relations.spec import read_spec
+
+    return WrittenScheme(read_spec(shipped(_SPECS[str(name)]) if name in _SPECS else name))
+
+
+def _learned(model: Model, built_in: Callable[[], Model]) -> LearnedScheme:
+    """The model's own; or the built-in model's, for another English treebank with Penn tags."""
+    if STORED_AS in model.parameters:
+        return LearnedScheme(model.parameters[STORED_AS])
+    if model.backbone:
+        scheme, tags = LearnedScheme(built_in().parameters[STORED_AS]), model.grammar.terminal_ids
+        if len(tags.keys() & scheme.tags) >= _LEAST_SHARE_OF_TAGS * len(tags):
+            return scheme
+    mend = "give a spec with --scheme FILE, or run glr train MODEL TREES CONLLU --scheme ud"
+    raise GlrError(f"the model has no ud scheme: {mend}")

@@ -1,0 +1,54 @@
+"""The scheme of a relation spec that somebody wrote."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable
+from functools import partial
+
+from glr import _native
+from glr.relations.programs import Compiler, Daughter, Program
+from glr.relations.scheme import Scheme, Traits
+
+
+class _Names:
+    """Numbers for labels, which threads add to."""
+
+    def __init__(self) -> None:
+        self.names: list[str] = []
+        self._numbers: dict[Hashable, int] = {}
+        self._lock = threading.Lock()
+
+    def number(self, name: str) -> int:
+        with self._lock:
+            if name not in self._numbers:
+                self._numbers[name] = len(self.names)
+                self.names.append(name)
+            return self._numbers[name]
+
+
+class WrittenScheme(Scheme):
+    """Compiles each kind of local tree when it is first met."""
+
+    def __init__(self, spec: Compiler) -> None:
+        super().__init__()
+        self.spec = spec
+        self.labels = spec.labels
+        self._names = _Names()
+
+    def traits(self, word: str, tag: str | None) -> Traits:
+        return Traits(self.spec.word_classes(word, tag), self._names.number(tag or word))
+
+    def chain(self, labels: tuple[str, ...]) -> list[int]:
+        return list(map(self._names.number, labels))
+
+    def make_native(self) -> _native.Scheme:
+        # The collector cannot see through native code, so the callback must not hold the scheme.
+        return _native.SpecScheme(self.spec.registers, partial(_compile, self.spec, self._names))
+
+
+def _compile(spec: Compiler, labels: _Names, signature: list[int]) -> Program:
+    names = labels.names
+    triples = zip(signature[1::3], signature[2::3], signature[3::3], strict=True)
+    daughters = [Daughter(names[x], bool(is_word), classes) for x, is_word, classes in triples]
+    return spec.program(names[signature[0]], daughters)
