@@ -14,7 +14,7 @@ import click
 
 from glr.errors import GlrError
 from glr.evaluation.brackets import score_sentence, summarise
-from glr.training import Treebank
+from glr.training.building import Treebank
 from glr.trees.tree import Tree
 
 T = TypeVar("T")

@@ -13,7 +13,7 @@ from glr.network.learning import Recipe
 from glr.parser import BUILT_IN_MODEL
 from glr.progress import showing_progress
 from glr.resources import shipped
-from glr.training import Treebank, build_model, train_conversion
+from glr.training.building import Treebank, build_model, train_conversion
 
 RECIPE = Recipe(hidden_size=96, passes=10)
 

@@ -21,7 +21,7 @@ from glr.parser import Parser
 from glr.scorers.actions import Inui
 from glr.scorers.counts import SMOOTHINGS
 from glr.table.table import Table
-from glr.training import Treebank
+from glr.training.building import Treebank
 from glr.trees.tree import Tree
 
 BACKBONES = {

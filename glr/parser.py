@@ -10,6 +10,7 @@ from glr.driver.driver import EXACT, Driver, Limits
 from glr.errors import GlrError, InputError
 from glr.files import Source, name_of
 from glr.forest.forest import Forest, Status
+from glr.forest.single import only
 from glr.lattice.lattice import Lattice
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
@@ -24,6 +25,7 @@ from glr.tagging.registry import make_tagger, ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
 from glr.tagging.tagger import Tagger
 from glr.tagging.untagged import tagged_lattices
+from glr.trees.tree import Tree
 from glr.workers import map_in_batches
 
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
@@ -36,7 +38,8 @@ _WIDEST_BATCHED_BEAM = 10
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:
     """Read a model file, or build the table of a grammar file. None is the built-in model."""
-    source = shipped(BUILT_IN_MODEL) if source is None else source
+    if source is None:
+        return load_model(shipped(BUILT_IN_MODEL), lazily=True)
     if is_model_file(source) or os.fspath(source).endswith(".glr"):
         return load_model(source)
     from glr.grammar.reader import is_grammar_file, read_grammar
@@ -73,7 +76,8 @@ class Parser:
         self.scorer = make_scorer(model, scorer, smoothing) if isinstance(scorer, str) else scorer
         exact = beam == EXACT or (beam is None and model.backbone is None)
         self._guide = self._choose_guide(guide, guide == scorer, exact)
-        self.beam = EXACT if exact else self._guide.beam if beam is None else beam
+        usual = max(self._guide.beam, self.scorer.least_beam)
+        self.beam = EXACT if exact else usual if beam is None else beam
         self._driver = Driver(model.table, self._guide.guide, self.beam, limits or Limits())
         self._schemes: dict[Source, Scheme] = {}
         self._tag_model = tag_model(tags)
@@ -108,7 +112,8 @@ class Parser:
 
     def _parse_batch(self, sentences: Sequence[Input]) -> Iterable[Forest]:
         lattices = list(map(self._lattice, sentences))
-        self._guide.read_ahead([x for x in lattices if x.length <= _LONGEST_READ_AHEAD])
+        for scorer in dict.fromkeys([self._guide, self.scorer]):
+            scorer.read_ahead([x for x in lattices if x.length <= _LONGEST_READ_AHEAD])
         # Doing one stage for all keeps its code in the cache, but wide forests can be huge.
         forests = map(self.parse, lattices)
         return list(forests) if self.beam <= _WIDEST_BATCHED_BEAM else forests
@@ -138,6 +143,20 @@ class Parser:
         if name not in self._schemes:
             self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
         return self._schemes[name]
+
+    def log_prob(self, tree: Tree) -> float:
+        """The exact natural log of a tree's probability, summed over its derivations.
+
+        Under a scorer that normalises over each forest, a tree that the beam loses has none.
+        """
+        return self._weighed(tree).log_total
+
+    def _weighed(self, tree: Tree) -> Forest:
+        """A forest with weight on this tree alone."""
+        gold = self.model.forest_of(tree)
+        if self.scorer.is_normalised:
+            return self.scorer.score(gold)
+        return only(self.parse(gold.lattice), gold)
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""

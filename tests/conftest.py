@@ -8,7 +8,7 @@ from glr.cli import main
 from glr.grammar.backbone import Backbone
 from glr.model.archive import save_model
 from glr.resources import shipped
-from glr.training import Treebank, build_model
+from glr.training.building import Treebank, build_model
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

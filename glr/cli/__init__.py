@@ -20,7 +20,7 @@ _COMMANDS = {
     "parse": "parse.parse",
     "relations": "relations.relations",
     "build": "build.build",
-    "train": "build.train",
+    "train": "train.train",
     "info": "info.info",
     "eval": "evaluate.evaluate",
     "compare": "compare.compare",

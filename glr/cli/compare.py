@@ -18,7 +18,7 @@ from glr.parser import Parser, open_model
 from glr.scorers.registry import ready_scorers
 from glr.tagging.registry import ready_taggers
 from glr.tagging.tag_models import TAG_MODELS
-from glr.training import Treebank
+from glr.training.building import Treebank
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 

@@ -127,8 +127,13 @@ parsing = together(
         help="tokens and tagged (word/TAG) have one sentence a line; conllu and trees give their"
         " words and tags.  [default: text; tokens for a hand-written grammar]",
     ),
+    click.option("--gold", is_flag=True, help="The input is trees: take them in place of parses."),
     click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence."),
-    click.option("--scorer", help="One that glr info lists, or a plug-in.  [default: the first]"),
+    click.option(
+        "--scorer",
+        help="One that glr info lists, a plug-in, or a product: inui*0.3+lexical."
+        "  [default: the first]",
+    ),
     tagger,
     click.option(
         "--tags",

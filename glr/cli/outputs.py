@@ -13,6 +13,7 @@ from glr.cli.streaming import Answer, Run, from_forests, trouble
 from glr.forest.export import finite, forest_to_dot, forest_to_json
 from glr.forest.forest import Forest, Parse
 from glr.lattice.readers import Sentence, format_tagged
+from glr.model.model import NotDerivable
 from glr.records import json_line
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
@@ -28,7 +29,18 @@ class Printer:
     def __call__(self, batch: list[Sentence]) -> Iterator[Answer]:
         if self.output == "count":
             return map(self._count, batch)
+        if self.run.is_gold:
+            return map(self._weigh, batch)
         return from_forests(self.run.parser, batch, partial(OUTPUTS[self.output], self))
+
+    def _weigh(self, sentence: Sentence) -> Answer:
+        if not (sentence.tree and sentence.lattice.words):
+            return "", None
+        try:
+            forest = self.run.parser._weighed(sentence.tree)
+        except NotDerivable as error:
+            return "", f"the tree has no probability: {error}"
+        return OUTPUTS[self.output](self, sentence, forest), None
 
     def _count(self, sentence: Sentence) -> Answer:
         if not sentence.lattice.words:
@@ -75,13 +87,26 @@ def _trees(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     chosen = printer.run.parses(sentence, forest)
-    parses = [
-        {"tree": str(parse), "log_prob": finite(parse.log_prob), "posterior": parse.posterior}
-        for parse in chosen
-    ]
-    return json_line(
-        {**header(sentence, forest), **words_of(sentence, chosen[0]), "parses": parses}
-    )
+    words, parses = words_of(sentence, chosen[0]), list(map(_described, chosen))
+    total = {"log_total": finite(forest.log_total)}
+    return json_line({**header(sentence, forest), **words, **total, "parses": parses})
+
+
+def _described(parse: Parse) -> dict[str, Any]:
+    notes = {"estimate": parse.is_estimate or None, "error_bound": parse.error_bound}
+    return {
+        "tree": str(parse),
+        "log_prob": finite(parse.log_prob),
+        "posterior": parse.posterior,
+        **{name: value for name, value in notes.items() if value is not None},
+    }
+
+
+def _fragments(printer: Printer, sentence: Sentence, forest: Forest) -> str:
+    lines = []
+    for parse in printer.run.parses(sentence, forest):
+        lines += [str(parse), *(f"{count:10,.0f}  {text}" for text, count in parse.fragments()), ""]
+    return "\n".join(lines)
 
 
 def _tags(printer: Printer, sentence: Sentence, forest: Forest) -> str:
@@ -105,6 +130,7 @@ OUTPUTS: dict[str, Callable[[Printer, Sentence, Forest], str]] = {
     "tree": _trees,
     "draw": _drawings,
     "json": _json,
+    "fragments": _fragments,
     "tags": _tags,
     "forest": _forest,
     "dot": lambda printer, sentence, forest: forest_to_dot(forest),

@@ -25,8 +25,7 @@ from glr.tagging.forest_tags import READINGS
     type=click.Choice(options.DECODER_NAMES),
     default="best",
     show_default=True,
-    help="The most probable trees, the most expected correct brackets, random draws, or the trees"
-    " that agree best with the weighted relations.",
+    help="The most probable trees, or another choice: see docs/parsing.md.",
 )
 @options.scheme
 @click.option(

@@ -34,17 +34,14 @@ _WITHOUT_BLANKS = ("conllu", "csv")
     type=click.Choice(options.DECODER_NAMES),
     help="Read only the trees that this decoder chooses.  [default: the whole forest]",
 )
-@click.option("--gold", is_flag=True, help="The input is trees: read them, and parse nothing.")
 @options.parsing
-def relations(
-    output: str, threshold: float | None, decode: str | None, gold: bool, **settings: Any
-) -> None:
+def relations(output: str, threshold: float | None, decode: str | None, **settings: Any) -> None:
     """Print the grammatical relations of every reading, each with its probability."""
-    if gold and (decode or settings["input_format"] not in (None, "trees")):
-        raise click.UsageError("--gold reads trees, and has none to choose between")
+    if settings["gold"] and decode:
+        raise click.UsageError("--gold leaves no trees to choose between")
     if settings["k"] > 1 and decode is None:
         raise click.UsageError("-k needs --decode, since by default every tree counts")
-    run = Run.of(**{**settings, "input_format": "trees"} if gold else settings, decode=decode)
+    run = Run.of(**settings, decode=decode)
     scheme = run.scheme()
 
     def write(sentence: Sentence, forest: Forest) -> str:
@@ -61,7 +58,7 @@ def relations(
         )
 
     def answer(batch: list[Sentence]) -> Iterator[Answer]:
-        if not gold:
+        if not run.is_gold:
             return from_forests(run.parser, batch, write)
         return (
             (write(s, forest_of_tree(s.tree)) if s.tree and s.lattice.words else "", None)

@@ -13,7 +13,7 @@ import click
 from glr.cli.options import search_settings
 from glr.errors import warn
 from glr.files import STANDARD_INPUT, files_under
-from glr.forest.decoders import DECODERS
+from glr.forest.decoders import DECODERS, ONE_TREE_DECODERS
 from glr.forest.forest import Forest, Parse, Status
 from glr.lattice.readers import Reader, Sentence
 from glr.parser import Parser, open_model
@@ -41,6 +41,8 @@ class Run:
     seed: int
     scheme_name: str
     jobs: int
+    is_gold: bool
+    """Whether the input's own trees stand in for parses."""
 
     @classmethod
     def of(
@@ -58,21 +60,25 @@ class Run:
         tagger: str | None,
         tags: str,
         jobs: int,
+        gold: bool,
         profile: Profile | None,
         skip_bad: bool,
         encoding: str | None,
         **search: Any,
     ) -> Run:
         """From `options.parsing`, `options.scheme` and `--decode`."""
-        if k > 1 and decode == "brackets":
-            raise click.UsageError("--decode brackets gives one tree, so it takes no -k")
+        if k > 1 and decode in ONE_TREE_DECODERS:
+            raise click.UsageError(f"--decode {decode} gives one tree, so it takes no -k")
+        if gold and input_format not in (None, "trees"):
+            raise click.UsageError("--gold reads trees")
+        input_format = "trees" if gold else input_format
         model = open_model(model_file)
         parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
         input_format = input_format or ("text" if model.backbone else "tokens")
         cleaning = profile or model.profile
         reader = Reader(input_format, encoding, cleaning, skip_bad, lines, parser._is_whole)
         sources = files or (STANDARD_INPUT,)
-        return cls(sources, reader, parser, decode or "best", k, seed, scheme_name, jobs)
+        return cls(sources, reader, parser, decode or "best", k, seed, scheme_name, jobs, gold)
 
     def scheme(self) -> Scheme:
         """The scheme of relations."""

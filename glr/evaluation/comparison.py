@@ -13,6 +13,7 @@ from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
 from glr.forest.forest import Forest
+from glr.forest.single import only
 from glr.lattice.readers import lattice_of
 from glr.model.model import Model, NotDerivable
 from glr.parser import Parser
@@ -72,7 +73,7 @@ class _Contestant:
     scores: list[SentenceScore] = field(default_factory=list)
     log_probs: list[float] = field(default_factory=list)
 
-    def rank(self, forest: Forest, gold: Tree) -> None:
+    def rank(self, forest: Forest, gold: Tree, gold_forest: Forest | None) -> None:
         started = time.process_time()
         if self.scorer is not self.search.parser.scorer:
             forest = self.scorer.score(forest)
@@ -81,10 +82,10 @@ class _Contestant:
         tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
         self.seconds += time.process_time() - started
         self.scores.append(score_sentence(gold, tree))
-
-    def weigh(self, gold_forest: Forest) -> None:
-        if not isinstance(self.scorer, Uniform):
-            self.log_probs.append(self.scorer.score(gold_forest).log_total)
+        if gold_forest and not uninformed:
+            is_own = self.scorer.is_normalised
+            weighed = self.scorer.score(gold_forest) if is_own else only(forest, gold_forest)
+            self.log_probs.append(weighed.log_total)
 
     def row(self, best: _Contestant) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
@@ -119,13 +120,17 @@ def compare_scorers(
     guide = guide or ready_scorers(model)[0]
     searches: dict[str, _Search] = {}
     contestants = []
-    for name in dict.fromkeys([*scorers, "uniform"]):
-        scorer = make_scorer(model, name, smoothing)
+    made = {name: make_scorer(model, name, smoothing) for name in [*scorers, "uniform"]}
+    least_beam = max(scorer.least_beam for scorer in made.values())
+    for name, scorer in made.items():
         leader = guide
         if guide == OWN_GUIDE:
             leader = name if scorer.steers_well else ready_scorers(model)[0]
         if leader not in searches:
             parser = Parser(model, leader, guide=leader, smoothing=smoothing, **search)
+            if search.get("beam") is None and parser.beam < least_beam:
+                wider = {**search, "beam": least_beam}
+                parser = Parser(model, leader, guide=leader, smoothing=smoothing, **wider)
             searches[leader] = _Search(leader, parser)
         if leader == name:
             scorer = searches[leader].parser.scorer
@@ -134,13 +139,12 @@ def compare_scorers(
     derivable = 0
     for gold in track(gold_trees, "Comparing"):
         forests = {name: found.forest(gold) for name, found in searches.items()}
-        for contestant in contestants:
-            contestant.rank(forests[contestant.search.name], gold)
+        gold_forest = None
         with suppress(NotDerivable):
             gold_forest = model.forest_of(gold)
             derivable += 1
-            for contestant in contestants:
-                contestant.weigh(gold_forest)
+        for contestant in contestants:
+            contestant.rank(forests[contestant.search.name], gold, gold_forest)
 
     contestants.sort(key=lambda contestant: -summarise(contestant.scores)["f1"])
     return {

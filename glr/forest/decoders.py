@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
+from glr.forest.derivations import DerivationForest
 from glr.forest.forest import NONE, Floats, Forest, Parse
+from glr.forest.fragment_decoders import (
+    best_derivations,
+    by_sampling,
+    by_summing,
+    shortest_derivation,
+)
 
 Bracket = tuple[str, int, int]
 
@@ -48,6 +55,8 @@ def most_brackets(forest: Forest, cost: float = BRACKET_COST) -> Parse:
 
     A cost of 0 is Goodman's labelled recall, which adds brackets however unlikely they are.
     """
+    if isinstance(forest, DerivationForest):
+        return forest.summed(most_brackets(forest.summary, cost).derivation)
     posteriors = bracket_posteriors(forest)
     groups, members = constituents(forest)
     gains = []
@@ -64,5 +73,13 @@ DECODERS: dict[str, Callable[[Forest, int, int], list[Parse]]] = {
     "best": lambda forest, k, seed: forest.kbest(k),
     "brackets": lambda forest, k, seed: [most_brackets(forest)],
     "sample": lambda forest, k, seed: forest.sample(k, seed),
+    "mpd": lambda forest, k, seed: best_derivations(forest, k),
+    "mpp": lambda forest, k, seed: forest.kbest(k),
+    "mpp-kbest": lambda forest, k, seed: by_summing(forest, k),
+    "mpp-sample": by_sampling,
+    "constituents": lambda forest, k, seed: [most_brackets(forest, 0)],
+    "shortest": lambda forest, k, seed: [shortest_derivation(forest)],
 }
 """By their names on the command line. Each takes a forest, a number of trees and a seed."""
+
+ONE_TREE_DECODERS = ("brackets", "constituents", "shortest")

@@ -171,6 +171,9 @@ class Forest:
         terminals = self.grammar.terminals_of(self.lattice.words, self.lattice.tags)
         return np.maximum(np.array([*terminals, END], np.int32)[arcs], END)
 
+    def _fragments_of(self, parse: Parse) -> list[tuple[str, float]]:
+        raise GlrError("only a scorer with fragments can list them: try --scorer dop")
+
     def _leaf(self, arc: int) -> Tree | str:
         word, tag = self.lattice.words[arc], self.lattice.tags[arc]
         return word if tag is None or self.grammar.matches_word(word, tag) else Tree(tag, (word,))
@@ -192,6 +195,11 @@ class Forest:
 
 class Parse:
     """One derivation of a forest. It prints as its tree."""
+
+    is_estimate = False
+    """Whether a decoder that looks for the most probable parse may have missed it."""
+    error_bound: float | None = None
+    """If it was chosen by sampling, a bound on the chance of that."""
 
     def __init__(self, forest: Forest, derivation: Sequence[int] | Ints) -> None:
         self.forest = forest
@@ -225,6 +233,13 @@ class Parse:
         """Each word that it reads, with the tag on that word's arc."""
         lattice = self.forest.lattice
         return [(lattice.words[arc], lattice.tags[arc]) for arc in self.arcs()]
+
+    def fragments(self) -> list[tuple[str, float]]:
+        """Under `dop` or `gibbs`: each fragment that built it, and its count in training.
+
+        Fragments are in brackets, where a label with nothing after it is a substitution site.
+        """
+        return self.forest._fragments_of(self)
 
     def _outline(self) -> list[int]:
         forest, grammar = self.forest, self.forest.grammar

@@ -24,6 +24,24 @@ def forest_of_parse(parse: Parse) -> Forest:
     return parse.forest.reweighted(weights)
 
 
+def only(forest: Forest, gold: Forest) -> Forest:
+    """The derivations of `gold`'s one tree, each with its share of the whole forest."""
+    wanted = set(_steps(gold))
+    is_wanted = np.fromiter((step in wanted for step in _steps(forest)), bool)
+    shares = forest.ranking_weights.copy()
+    shares[forest.edges["head"] == len(forest.nodes) - 1] -= forest._log_ranking_total
+    kept = forest.reweighted(np.where(is_wanted, shares, -math.inf))
+    return kept if kept.log_total > -math.inf else gold.reweighted(gold.weights - math.inf)
+
+
+def _steps(forest: Forest) -> Iterator[tuple[int, ...]]:
+    """What each edge builds, and from what, whatever the states and fragments."""
+    heads, lefts = forest.nodes[forest.edges["head"]], forest.edges["left"]
+    middles = np.where(lefts == NONE, NONE, forest.nodes["end"][lefts])
+    columns = heads["symbol"], heads["start"], heads["end"], forest.edges["rule"], middles
+    return zip(*(column.tolist() for column in columns), strict=True)
+
+
 def forest_of_tree(tree: Tree) -> Forest:
     """Any tree at all, over symbols of its own with no rules or states."""
     ids = {terminal("$"): 0, terminal("word"): _ANY_WORD}

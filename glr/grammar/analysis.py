@@ -67,6 +67,9 @@ def cycle_numbers(grammar: Grammar) -> NDArray[np.int32]:
     Two symbols have the same number if each derives the other.
     """
     numbers = np.full(len(grammar.symbols), -1, np.int32)
+    if not grammar.reads_words:
+        # A treebank's backbone has its unary chains collapsed.
+        return numbers
     graph = defaultdict(list)
     for _, mother, daughter in _sole_daughters(grammar):
         graph[mother].append(daughter)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from functools import cached_property
-from itertools import repeat
+from functools import cached_property, partial
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
@@ -94,6 +94,11 @@ class Grammar:
         return sum(symbol.terminal for symbol in self.symbols)
 
     @cached_property
+    def terminal_names(self) -> list[str]:
+        """Each terminal's name by its number."""
+        return [symbol.name for symbol in self.symbols[: self.terminal_count]]
+
+    @cached_property
     def terminal_ids(self) -> dict[str, int]:
         """Each terminal's number by its name, without the end marker."""
         return {self.symbols[i].name: i for i in range(1, self.terminal_count)}
@@ -147,13 +152,18 @@ class Grammar:
             Symbol(str(name), bool(is_terminal), tuple(map(str, labels)))
             for name, is_terminal, labels in data["symbols"]
         ]
-        rules = [Rule(int(lhs), tuple(map(int, rhs))) for lhs, rhs in data["rules"]]
+        # Written so that no Python runs for each rule, which would slow every start.
+        mothers, daughters = zip(*data["rules"], strict=True) if data["rules"] else ((), ())
+        rules = list(
+            map(partial(tuple.__new__, Rule), zip(mothers, map(tuple, daughters), strict=True))
+        )
+        used = [*mothers, *chain.from_iterable(daughters)]
         given = data["probabilities"]
         probabilities = None if given is None else [float(p) for p in given]
         grammar = cls(symbols, rules, probabilities, bool(data["reads_words"]))
         if not all(symbol.terminal for symbol in symbols[: grammar.terminal_count]):
             raise ValueError("the terminals do not come first")
-        if not all(0 <= x < len(symbols) for lhs, rhs in rules for x in (lhs, *rhs)):
+        if used and (set(map(type, used)) != {int} or min(used) < 0 or max(used) >= len(symbols)):
             raise ValueError("a rule names a symbol that does not exist")
         if given is not None and (len(given) != len(rules) or not all(0 <= p <= 1 for p in given)):
             raise ValueError("the rules' probabilities are wrong")

@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import zipfile
 import zlib
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -91,8 +93,28 @@ def _write_arrays(archive: zipfile.ZipFile, folder: str, arrays: Parameters) -> 
     return described
 
 
-def load_model(source: Source) -> Model:
-    """Read and check a model. Nothing in the file is ever executed."""
+def load_model(source: Source, lazily: bool = False) -> Model:
+    """Read and check a model. Nothing in the file is ever executed.
+
+    `lazily` leaves each scorer's arrays unread until they are used, for a file that never changes.
+    """
+    with _opened(source) as archive:
+        manifest = json.loads(archive.read(_MANIFEST))
+        if manifest["format"] != FORMAT:
+            raise ValueError("it has another format")
+        if manifest["version"] <= VERSION:
+            model = _read_model(archive, manifest)
+            for key, described in manifest["parameters"].items():
+                arrays = _LazyArrays(source, f"parameters/{key}", described)
+                model.parameters[key] = arrays if lazily else arrays.read_from(archive)
+            return model
+    cause = f"its format version {manifest['version']} needs a newer glr"
+    raise InputError(name_of(source), None, cause)
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
+    """The archive, with a message for whatever goes wrong in reading it."""
     name = name_of(source)
     try:
         with zipfile.ZipFile(source) as archive:
@@ -102,17 +124,36 @@ def load_model(source: Source) -> Model:
             packed = sum(member.compress_size for member in members)
             if sum(member.file_size for member in members) > _MOST_COMPRESSION * packed + 2**26:
                 raise ValueError("it unpacks to an absurd size")
-            manifest = json.loads(archive.read(_MANIFEST))
-            if manifest["format"] != FORMAT:
-                raise ValueError("it has another format")
-            if manifest["version"] <= VERSION:
-                return _read_model(archive, manifest)
+            yield archive
     except OSError as error:
         raise InputError(name, None, f"cannot read it: {error.strerror or error}") from None
     except _DAMAGE as error:
         cause = f"not a glr model, or a damaged one ({error}): build or copy it again"
         raise InputError(name, None, cause) from None
-    raise InputError(name, None, f"its format version {manifest['version']} needs a newer glr")
+
+
+@dataclass(eq=False)
+class _LazyArrays(Mapping[str, NDArray[Any]]):
+    source: Source
+    folder: str
+    described: Mapping[str, Any]
+
+    def read_from(self, archive: zipfile.ZipFile) -> Parameters:
+        return _read_arrays(archive, self.folder, self.described)
+
+    @cached_property
+    def _arrays(self) -> Parameters:
+        with _opened(self.source) as archive:
+            return self.read_from(archive)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self._arrays[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.described)
+
+    def __len__(self) -> int:
+        return len(self.described)
 
 
 def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> Model:
@@ -121,15 +162,9 @@ def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> Model:
     grammar = Grammar.from_json(manifest["grammar"])
     table = Table(grammar, manifest["method"], _read_arrays(archive, "table", manifest["table"]))
     _check_states(table)
-    return Model(
-        table,
-        _read_backbone(manifest["backbone"]) if manifest["backbone"] else None,
-        Profile.from_json(manifest["profile"]) if manifest["profile"] else None,
-        {
-            name: _read_arrays(archive, f"parameters/{name}", described)
-            for name, described in manifest["parameters"].items()
-        },
-    )
+    backbone = _read_backbone(manifest["backbone"]) if manifest["backbone"] else None
+    profile = Profile.from_json(manifest["profile"]) if manifest["profile"] else None
+    return Model(table, backbone, profile)
 
 
 def _check_states(table: Table) -> None:

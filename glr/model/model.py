@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +17,7 @@ from glr.table.table import Table
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 
-Parameters = dict[str, NDArray[Any]]
+Parameters = Mapping[str, NDArray[Any]]
 
 
 class NotDerivable(GlrError):
@@ -71,3 +71,14 @@ class Model:
 
     def _steps(self, tree: Tree) -> Iterator[Step]:
         return self.backbone.steps(tree) if self.backbone else literal_steps(tree, self.grammar)
+
+
+def under(prefix: str, stored: Parameters) -> Parameters:
+    """Arrays to store beside others, with a prefix on their names."""
+    return {f"{prefix}_{name}": array for name, array in stored.items()}
+
+
+def part(prefix: str, stored: Parameters) -> Parameters:
+    """Undo `under`."""
+    start = f"{prefix}_"
+    return {name.removeprefix(start): stored[name] for name in stored if name.startswith(start)}

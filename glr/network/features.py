@@ -6,18 +6,17 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from struct import Struct
 from unicodedata import normalize
 from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
+from glr import _native
+
 SLOTS = 10
 """The number of features of a word."""
 
-_ABSENT = -1
-_ROWS = Struct(f"={SLOTS}i")
 _LONGEST = 64
 _FOLDED = str.maketrans({"’": "'", "‐": "-", "‑": "-", "−": "-", **dict.fromkeys("123456789", "0")})
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
@@ -54,11 +53,11 @@ class Vocabulary:
 
     def __init__(self, keys: NDArray[np.uint32]) -> None:
         self.keys = keys
-        rows: dict[int | None, int] = dict(zip(keys.tolist(), range(len(keys)), strict=True))
+        index = _native.KeyIndex(keys)
 
         @lru_cache(maxsize=50_000)
         def rows_of(word: str) -> bytes:
-            return _ROWS.pack(*[rows.get(key, _ABSENT) for key in feature_keys(word)])
+            return index.places(feature_keys(word))
 
         self._rows_of = rows_of
 

@@ -35,8 +35,11 @@ def unpacked(stored: Mapping[str, NDArray[np.generic]]) -> Weights:
             if name.startswith("weights_")
         }
         scales = stored["feature_scales"]
-        weights["features"] = np.multiply(stored["features"], scales, dtype=np.float32)
-    if not all(x.min() > -_HEAVIEST and x.max() < _HEAVIEST for x in weights.values()):
+        checked = [*weights.values(), 128 * scales]
+        # Bytes need no check of their own, which would slow every start.
+        features = stored["features"].astype(np.int8, casting="safe", copy=False)
+        weights["features"] = np.multiply(features, scales, dtype=np.float32)
+    if not all(x.min() > -_HEAVIEST and x.max() < _HEAVIEST for x in checked):
         raise ValueError("a weight is out of range")
     if stored["keys"].shape != weights["features"].shape[:1]:
         raise ValueError("its arrays disagree")

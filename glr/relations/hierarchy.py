@@ -41,8 +41,9 @@ class Hierarchy:
 
 def read_hierarchy(entry: Entry) -> Hierarchy:
     """Read a spec's `types`: a plain list, or each type with those just below it."""
-    if entry.is_list:
-        return Hierarchy({item.text(): () for item in entry.items()})
+    if entry.is_list or entry.is_text:
+        items = entry.items() if entry.is_list else [entry]
+        return Hierarchy({name: () for item in items for name in item.text().split()})
     fields = entry.fields()
     subtypes = {name: [item.text() for item in below.items()] for name, below in fields.items()}
     hierarchy = Hierarchy(subtypes)

@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
 from glr.errors import GlrError
-from glr.model.model import Parameters
-from glr.network.features import feature_keys
-from glr.network.storage import sharpness_of, unpacked
+from glr.model.model import Parameters, part
+from glr.network.bags import hashed_word, key_of, trained
+from glr.network.storage import sharpness_of
 from glr.relations.programs import Label
-from glr.relations.scheme import Scheme, Traits
+from glr.relations.scheme import Scheme
 
 STORED_AS = "ud"
 NETWORKS = ("attachments", "labels")
 ROOT_TYPE = "root"
 
-# Of `feature_keys`: the word in lower case, its last three letters, and its shape.
-_SLOTS = 0, 4, 9
 _MOST_NEGLIGIBLE = 5e-4
-
-
-def key_of(*texts: str | None) -> int:
-    """A hash that fits a signed 32-bit number, and is never negative."""
-    return crc32("\n".join(text or "" for text in texts).encode("utf-8", "surrogatepass")) >> 1
 
 
 def to_bytes(names: Sequence[str]) -> NDArray[np.uint8]:
@@ -54,9 +46,8 @@ def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
 class Hashing(Scheme):
     """How the conversion sees labels and words, whatever the backbone that a forest is over."""
 
-    def traits(self, word: str, tag: str | None) -> Traits:
-        keys = feature_keys(word)
-        return Traits(0, key_of(tag or word), *((keys[slot] or 0) >> 1 for slot in _SLOTS))
+    def packed_word(self, word: str, tag: str | None) -> bytes:
+        return hashed_word(word, tag)
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return [key_of(*labels)]
@@ -71,7 +62,7 @@ class LearnedScheme(Hashing):
         super().__init__()
         self._stored = stored
         try:
-            self._networks = [_network(stored, name) for name in NETWORKS]
+            self._networks = [trained(part(name, stored)) for name in NETWORKS]
             self._sharpness = sharpness_of(stored)
             self.labels = [Label(name) for name in (*_names(stored["types"]), ROOT_TYPE)]
             self.tags = _names(stored["tags"])
@@ -107,9 +98,3 @@ class LearnedScheme(Hashing):
     def _upos(self) -> dict[int, str]:
         names = [self._upos_names[i] for i in self._stored["upos_values"].tolist()]
         return dict(zip(self._stored["upos_keys"].tolist(), names, strict=True))
-
-
-def _network(stored: Mapping[str, NDArray[Any]], name: str) -> _native.FeatureNetwork:
-    prefix = f"{name}_"
-    own = {key.removeprefix(prefix): x for key, x in stored.items() if key.startswith(prefix)}
-    return _native.FeatureNetwork(unpacked(own), own["keys"].astype(np.uint32), False)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,8 @@ from glr.conllu import UNSPECIFIED, Row
 from glr.errors import GlrError
 from glr.forest.forest import NONE
 from glr.forest.single import forest_of_tree
-from glr.model.model import Parameters
+from glr.model.model import Parameters, under
+from glr.network.bags import frequent_keys, untrained
 from glr.network.schedule import schedule
 from glr.network.storage import packed
 from glr.progress import track
@@ -35,11 +35,11 @@ class ConversionRecipe:
     least_count: int = 3
     """A feature seen less often has no vector."""
     most_features: int = 30_000
-    passes: int = 6
+    passes: int = 4
     batch_size: int = 32
     rate: float = 0.004
     dropout: float = 0.2
-    sharpness: tuple[float, float] = 0.85, 0.85
+    sharpness: tuple[float, float] = 0.9, 0.9
     """For attachments and labels. A parser's trees are worse than those that are learned from."""
     seed: int = 0
 
@@ -70,7 +70,7 @@ def learn_conversion(pairs: Sequence[Pair], recipe: ConversionRecipe | None = No
         (examples.label_keys(), len(types), examples.label_count(), examples.learn_labels),
     ]
     for name, width, task in zip(NETWORKS, recipe.widths, tasks, strict=True):
-        stored |= {f"{name}_{key}": x for key, x in _learn(name, width, *task, recipe).items()}
+        stored |= under(name, _learn(name, width, *task, recipe))
     return stored
 
 
@@ -83,15 +83,9 @@ def _learn(
     accumulate: Callable[[_native.FeatureNetwork, NDArray[np.intp], float, int], float],
     recipe: ConversionRecipe,
 ) -> Parameters:
-    keys, counts = np.unique(occurrences, return_counts=True)
-    order = np.argsort(-counts, kind="stable")[: recipe.most_features]
-    keys = keys[order[counts[order] >= min(recipe.least_count, counts.max())]]
+    keys = frequent_keys(occurrences, recipe.least_count, recipe.most_features)
     random = np.random.default_rng(recipe.seed)
-    weights: dict[str, NDArray[Any]] = {
-        "features": random.standard_normal((len(keys), width), np.float32) / 50,
-        "outputs": random.standard_normal((outputs, width), np.float32) / 8,
-    }
-    network = _native.FeatureNetwork(weights, keys, True)
+    network = untrained(keys, width, outputs, random)
     plan = count, recipe.batch_size, recipe.passes, recipe.rate
     for number, (batch, step) in enumerate(schedule(*plan, random, f"Learning {name}")):
         accumulate(network, batch, recipe.dropout, number)

@@ -24,7 +24,10 @@ def read_pairs(
     skip_bad: bool = False,
     encoding: str | None = None,
 ) -> list[Pair]:
-    """A tree for each annotated sentence. `parse` makes those that the files lack."""
+    """Each annotated sentence with its tree, if the files have one, and with its `parse` too.
+
+    A parser's trees have faults that a treebank's lack, and the conversion learns to mend some.
+    """
     sentences: list[ConlluSentence] = []
     tree_files = []
     for file in files_under(sources):
@@ -39,13 +42,17 @@ def read_pairs(
     read = read_treebank(tree_files, profile, skip_bad=skip_bad, encoding=encoding)
     trees = {tuple(located.tree.leaves()): located.tree for located in read}
     words = [tuple(row.form for row in sentence.rows) for sentence in sentences]
-    lacking = {key: s for key, s in zip(words, sentences, strict=True) if key not in trees}
+    lacking = [s for key, s in zip(words, sentences, strict=True) if key not in trees]
     if lacking and tree_files:
-        first = next(iter(lacking.values()))
-        cause = f"no tree has these words; the model parses the {len(lacking)} such sentences"
-        warn(first.source, first.line, cause)
-    trees.update(zip(lacking, parse(map(list, lacking)), strict=True))
-    return [(trees[key], sentence.rows) for key, sentence in zip(words, sentences, strict=True)]
+        cause = (
+            f"no tree has these words; {len(lacking)} such sentences have only the model's parse"
+        )
+        warn(lacking[0].source, lacking[0].line, cause)
+    given: list[Pair] = [
+        (trees[key], s.rows) for key, s in zip(words, sentences, strict=True) if key in trees
+    ]
+    parsed = zip(parse([row.form for row in s.rows] for s in sentences), sentences, strict=True)
+    return given + [(tree, sentence.rows) for tree, sentence in parsed]
 
 
 def _holds_conllu(file: Source, encoding: str | None) -> bool:

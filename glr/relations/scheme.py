@@ -4,38 +4,25 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
-from functools import lru_cache
-from struct import Struct
 from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from glr import _native
 from glr.errors import GlrError
+from glr.forest.derivations import DerivationForest
 from glr.forest.forest import NONE, Forest
 from glr.grammar.grammar import Grammar
 from glr.lattice.lattice import Lattice
+from glr.network.bags import word_array
 from glr.relations.programs import Label
 from glr.relations.relation import Relation
 from glr.trees.tree import ROOT
 
-_WORD = Struct("=Qiiii")
 # Steps of listing local trees. A beam has already lost more than a smaller budget would.
 _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
 # After a beam, a local tree is left out if it weighs less than this many negligible parts.
 _CUT = 20
-
-
-class Traits(NamedTuple):
-    """What a scheme knows of a word: see `native/relations/ewg.hpp`."""
-
-    classes: int
-    label: int
-    form: int = 0
-    suffix: int = 0
-    shape: int = 0
 
 
 class Weighted(NamedTuple):
@@ -56,14 +43,8 @@ class Scheme:
         self._threads = threading.local()
         self._labellings: WeakKeyDictionary[Grammar, _native.Labelling] = WeakKeyDictionary()
 
-        @lru_cache(maxsize=50_000)
-        def packed_traits(word: str, tag: str | None) -> bytes:
-            return _WORD.pack(*self.traits(word, tag))
-
-        self._packed_traits = packed_traits
-
-    def traits(self, word: str, tag: str | None) -> Traits:
-        """What the native scheme is told of a word."""
+    def packed_word(self, word: str, tag: str | None) -> bytes:
+        """What the native scheme is told of a word, as a `WORD`."""
         raise NotImplementedError
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
@@ -96,7 +77,7 @@ class Scheme:
             # A tag that the grammar passed over is in no tree.
             pairs = zip(lattice.words, tags, strict=True)
             tags = [None if tag and grammar.matches_word(w, tag) else tag for w, tag in pairs]
-        words = np.frombuffer(b"".join(map(self._packed_traits, lattice.words, tags)), _native.WORD)
+        words = word_array(list(map(self.packed_word, lattice.words, tags)))
         arrays = forest.nodes, forest.edges, forest.ranking_weights
         return _native.RelationInput(*arrays, words), labelling
 
@@ -110,6 +91,9 @@ class Scheme:
         except AttributeError:
             native = self._threads.native = self.make_native()
         status = forest.status
+        if status.pruned and isinstance(forest, DerivationForest):
+            # Its local trees are far too many, and the beam has made the weights inexact already.
+            forest = forest.summary
         numbers, words = numbered_words(forest.lattice)
         negligible = self.negligible(threshold)
         budget = _native.Budget(0, _EXACT_STEPS)

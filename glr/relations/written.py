@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Hashable
-from functools import partial
+from functools import lru_cache, partial
 
 from glr import _native
+from glr.network.bags import WORD
 from glr.relations.programs import Compiler, Daughter, Program
-from glr.relations.scheme import Scheme, Traits
+from glr.relations.scheme import Scheme
 
 
 class _Names:
@@ -34,10 +35,16 @@ class WrittenScheme(Scheme):
         super().__init__()
         self.spec = spec
         self.labels = spec.labels
-        self._names = _Names()
+        self._names = names = _Names()
 
-    def traits(self, word: str, tag: str | None) -> Traits:
-        return Traits(self.spec.word_classes(word, tag), self._names.number(tag or word))
+        @lru_cache(maxsize=50_000)
+        def packed_word(word: str, tag: str | None) -> bytes:
+            return WORD.pack(spec.word_classes(word, tag), names.number(tag or word), 0, 0, 0)
+
+        self._packed_word = packed_word
+
+    def packed_word(self, word: str, tag: str | None) -> bytes:
+        return self._packed_word(word, tag)
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return list(map(self._names.number, labels))

@@ -54,6 +54,7 @@ class CountingScorer(GuidingScorer):
     """A scorer estimated from the action counts, which all such scorers share."""
 
     stored_as = "actions"
+    variants = SMOOTHINGS
 
     def __init__(self, model: Model, smoothing: str = SMOOTHINGS[0]) -> None:
         super().__init__(model)

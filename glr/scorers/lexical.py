@@ -28,7 +28,7 @@ class Lexical(GuidingScorer):
 
     stored_as = STORED_AS
     steers_well = True
-    beam = 5.0
+    beam = 4.5
 
     def __init__(self, model: Model, network: Network | None = None) -> None:
         super().__init__(model)

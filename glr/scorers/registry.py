@@ -8,8 +8,11 @@ from glr.errors import GlrError
 from glr.model.model import Model
 from glr.scorers.actions import BriscoeCarroll, Inui, Lookahead, State
 from glr.scorers.counts import CountingScorer
+from glr.scorers.dop import Dop
+from glr.scorers.gibbs import Gibbs
 from glr.scorers.lexical import Lexical
 from glr.scorers.pcfg import Pcfg
+from glr.scorers.product import Product
 from glr.scorers.scorer import Scorer, Uniform
 
 if TYPE_CHECKING:
@@ -26,6 +29,8 @@ BUILT_IN: dict[str, type[Scorer]] = {
     "state": State,
     "lookahead": Lookahead,
     "uniform": Uniform,
+    "dop": Dop,
+    "gibbs": Gibbs,
 }
 
 
@@ -59,15 +64,29 @@ def ready_scorers(model: Model) -> list[str]:
 
 
 def make_scorer(model: Model, spec: str, smoothing: str | None = None) -> Scorer:
-    """Make a scorer from `name`, or `name:smoothing`, which overrides the argument."""
-    name, _, own_smoothing = spec.partition(":")
+    """Make a scorer from `name`; `name:variant`, which overrides `smoothing`; or `a*0.5+b`."""
+    if "+" in spec or "*" in spec:
+        factors = [_factor(text) for text in spec.split("+")]
+        return Product(model, [(make_scorer(model, name, smoothing), p) for name, p in factors])
+    name, _, variant = spec.partition(":")
     kind = scorer_class(name)
     if not kind.is_ready(model):
         mend = f"glr train MODEL TREEBANK --scorer {name}"
         raise GlrError(f"the model is not trained for the scorer {name!r}: run {mend}")
-    chosen = own_smoothing or smoothing
-    if chosen and issubclass(kind, CountingScorer):
+    if issubclass(kind, CountingScorer) and (chosen := variant or smoothing):
         return kind(model, chosen)
-    if own_smoothing:
+    if variant and not kind.variants:
         raise GlrError(f"the scorer {name!r} has no smoothing to choose")
-    return kind(model)
+    if variant and variant not in kind.variants:
+        raise GlrError(f"{name!r} has no variant {variant!r}: try {', '.join(kind.variants)}")
+    return kind(model, variant) if variant else kind(model)  # type: ignore[call-arg]
+
+
+def _factor(text: str) -> tuple[str, float]:
+    name, star, power = text.partition("*")
+    try:
+        if 0 < float(power if star else 1) < 1000:
+            return name.strip(), float(power or 1)
+    except ValueError:
+        pass
+    raise GlrError(f"in {text!r}, a power above 0 must follow the *, as in inui*0.3+lexical")

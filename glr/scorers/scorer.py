@@ -28,6 +28,15 @@ class Scorer:
     steers_well: ClassVar[bool] = False
     """Whether it should guide its own beam. Otherwise the model's default scorer does."""
 
+    least_beam: float = 0.0
+    """A width in nats that the default beam should reach, to leave it enough to choose from."""
+
+    variants: ClassVar[Sequence[str]] = ()
+    """What may follow a colon in its name. The constructor then gets that as well."""
+
+    is_normalised = True
+    """Whether its weights are probabilities. If not, only their shares of a forest are."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
 
@@ -40,6 +49,9 @@ class Scorer:
     def is_ready(cls, model: Model) -> bool:
         """Whether the model has what this scorer needs."""
         return cls.stored_as is None or cls.stored_as in model.parameters
+
+    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
+        """A chance to work on several inputs at once, which this thread will parse next."""
 
     def weights(self, forest: Forest) -> ArrayLike:
         """A natural-log weight for each edge, leaving out the lattice's own weights."""
@@ -60,9 +72,6 @@ class GuidingScorer(Scorer):
     guide: _native.Guide
     guide_is_exact: ClassVar[bool] = True
     """Whether a full forest comes from the driver with this scorer's weights on it already."""
-
-    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
-        """A chance to work on several inputs at once, which this thread will parse next."""
 
     def link_guide(self, lattice: Lattice) -> _native.LinkGuide | None:
         """What weighs actions in place of `guide`, if they depend on the input."""

@@ -7,11 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
+from glr import _native
 from glr.errors import GlrError
-from glr.forest.forest import Floats
 from glr.lattice.lattice import Lattice
 from glr.tagging.tagger import Tagger
 
@@ -27,19 +24,6 @@ class Thresholds(NamedTuple):
     ratio: float
     """Otherwise, those that the best is less than this many times as probable as."""
 
-    def kept(self, posteriors: Floats) -> NDArray[np.intp]:
-        """The kept cells' indices in the flattened matrix, in order."""
-        best = posteriors.argmax(axis=1)
-        best += np.arange(0, posteriors.size, posteriors.shape[1])
-        if not self.certainty:
-            return best
-        top = posteriors.take(best)
-        least = np.maximum(top / self.ratio, FLOOR)
-        least[top > self.certainty] = math.inf
-        kept = (posteriors > least[:, None]).ravel()
-        kept[best] = True
-        return kept.nonzero()[0]
-
 
 @dataclass(frozen=True)
 class TagModel:
@@ -50,23 +34,14 @@ class TagModel:
     def lattices(self, tagger: Tagger, words: Sequence[str]) -> Iterator[Lattice]:
         """The distinct lattices to parse until one has a full parse, weighted by log posteriors."""
         posteriors = tagger.posteriors(words)
-        symbols = tagger.model.grammar.symbols
+        names = tagger.model.grammar.terminal_names
         last_size = -1
         for stage in self.stages:
-            cells = stage.kept(posteriors)
-            if len(cells) == last_size:
-                continue
-            last_size = len(cells)
-            positions, terminals = np.divmod(cells, posteriors.shape[1])
-            starts = positions.tolist()
-            yield Lattice(
-                starts,
-                [start + 1 for start in starts],
-                [words[start] for start in starts],
-                [symbols[terminal].name for terminal in terminals.tolist()],
-                np.log(posteriors.take(cells)).tolist(),
-                guessed_tags=True,
-            )
+            starts, ends, terminals, weights = _native.likely_tags(posteriors, *stage, FLOOR)
+            if len(starts) > last_size:
+                last_size = len(starts)
+                kept = [words[start] for start in starts], [names[x] for x in terminals]
+                yield Lattice(starts, ends, *kept, weights, guessed_tags=True)
 
 
 _SINGLE = Thresholds(0.0, 1.0)

@@ -21,7 +21,7 @@ from glr.model.archive import load_model
 from glr.model.model import Model
 from glr.resources import shipped
 from glr.table.table import Table
-from glr.training import Treebank
+from glr.training.building import Treebank
 from glr.trees.penn import parse_tree
 
 ROWS = [

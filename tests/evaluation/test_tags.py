@@ -9,7 +9,7 @@ from glr.evaluation.tags import score_tag_files, tag_cost, tag_measures, tags_te
 from glr.grammar.backbone import Backbone
 from glr.lattice.readers import split_tagged
 from glr.parser import Parser
-from glr.training import Treebank, build_model
+from glr.training.building import Treebank, build_model
 from glr.trees.tree import ROOT, Tree
 
 FILES = {

@@ -2,7 +2,7 @@ import pytest
 
 from glr import _native
 from glr.resources import shipped
-from glr.training import Treebank, gold_forests
+from glr.training.building import Treebank, gold_forests
 
 
 @pytest.fixture(scope="session")

@@ -14,7 +14,7 @@ from glr.network.network import STORED_AS, Network, network_of
 from glr.resources import shipped
 from glr.scorers.calibration import _minimise, fit_action_sharpness, fit_tag_sharpness, hold_back
 from glr.scorers.lexical import Lexical
-from glr.training import Treebank, build_model, gold_forests
+from glr.training.building import Treebank, build_model, gold_forests
 from glr.trees.penn import parse_tree
 
 ENGLISH = shipped("grammars/english.mrg")
@@ -163,7 +163,7 @@ def test_holding_back_partitions_the_trees(size, spared):
     training, held = hold_back(range(size))
     assert sorted(training + held) == list(range(size))
     assert len(held) == spared
-    assert len(set(held) - {i + 1 for i in held}) == spared // 100
+    assert len(set(held) - {i + 1 for i in held}) == math.ceil(spared / 100)
 
 
 def german_trees(count, seed):

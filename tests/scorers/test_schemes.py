@@ -14,7 +14,7 @@ from glr.parser import open_model
 from glr.resources import shipped
 from glr.scorers.registry import make_scorer
 from glr.table.table import Table
-from glr.training import Treebank, train_scorer
+from glr.training.building import Treebank, gold_forests, train_scorer
 from tests.enumeration import derivations, lr_steps, sentences
 from tests.strategies import grammars
 
@@ -29,7 +29,7 @@ P3 = "(VP (V gives) (NP (NP (Pro it)) (PP (P to) (NP (Pro her)))))"
 @pytest.fixture(scope="module")
 def g2():
     model = open_model(shipped("grammars/g2.cfg"))
-    train_scorer(model, Treebank([shipped("grammars/g2.mrg")]), "inui")
+    train_scorer(model, gold_forests(model, Treebank([shipped("grammars/g2.mrg")])), "inui")
     return model
 
 

@@ -8,7 +8,7 @@ from glr.lattice.lattice import Arc, Lattice
 from glr.lattice.readers import split_tagged
 from glr.parser import Parser
 from glr.tagging.forest_tags import READINGS, lattice_tags
-from glr.training import Treebank, build_model
+from glr.training.building import Treebank, build_model
 
 TREES = """
 (S (NP (N a)) (VP (V b)))

@@ -51,6 +51,8 @@ void bind_table(py::module_& module);
 void bind_forest(py::module_& module);
 void bind_driver(py::module_& module);
 void bind_network(py::module_& module);
+void bind_features(py::module_& module);
 void bind_relations(py::module_& module);
+void bind_fragments(py::module_& module);
 
 }  // namespace glr

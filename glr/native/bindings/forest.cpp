@@ -1,6 +1,7 @@
 #include "bindings/arrays.hpp"
 #include "forest/kbest.hpp"
 #include "forest/outline.hpp"
+#include "forest/projection.hpp"
 #include "forest/sweeps.hpp"
 
 namespace glr {
@@ -39,6 +40,17 @@ void bind_forest(py::module_& module) {
   module.def("outline", [](const Array<Node>& nodes, const Array<Edge>& edges,
                            const Array<int32_t>& derivation, int32_t terminals, int32_t symbols) {
     return outline(view(nodes), view(edges), view(derivation), terminals, symbols);
+  });
+
+  module.def("project", [](const Array<Node>& nodes, const Array<Edge>& edges,
+                           const Array<double>& weights, bool merge) {
+    Projection found = without_gil(
+        [&] { return project(view(nodes), Hypergraph(view(edges), view(weights)), merge); });
+    return py::make_tuple(to_arrays(std::move(found.forest)), to_array(std::move(found.images)));
+  });
+  module.def("conditional_weights", [](const Array<Edge>& edges, const Array<int32_t>& images,
+                                       const Array<double>& posteriors) {
+    return to_array(conditional_weights(view(edges), view(images), view(posteriors)));
   });
 
   py::class_<KBest>(module, "KBest")

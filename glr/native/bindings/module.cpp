@@ -6,5 +6,7 @@ PYBIND11_MODULE(_native, module) {
   glr::bind_forest(module);
   glr::bind_driver(module);
   glr::bind_network(module);
+  glr::bind_features(module);
   glr::bind_relations(module);
+  glr::bind_fragments(module);
 }

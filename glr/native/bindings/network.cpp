@@ -30,6 +30,28 @@ py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots,
   return py::make_tuple(probabilities, to_array(pass.fences));
 }
 
+// The arcs for the tags that pass Watson's two thresholds: starts, ends, tags and log weights.
+auto likely_tags(const Array<double>& posteriors, double certainty, double ratio, double floor) {
+  require(posteriors.ndim() == 2 && posteriors.shape(1) > 0, "the posteriors are not a matrix");
+  std::tuple<Ints, Ints, Ints, std::vector<double>> arcs;
+  auto& [starts, ends, tags, weights] = arcs;
+  const auto width = static_cast<int32_t>(posteriors.shape(1));
+  const double* row = posteriors.data();
+  for (int32_t word = 0; word < posteriors.shape(0); ++word, row += width) {
+    const auto best = static_cast<int32_t>(std::max_element(row, row + width) - row);
+    const bool is_sure = row[best] > certainty;
+    const double least = std::max(row[best] / ratio, floor);
+    for (int32_t tag = is_sure ? best : 0; tag < (is_sure ? best + 1 : width); ++tag) {
+      if (tag != best && !(row[tag] > least)) continue;
+      starts.push_back(word);
+      ends.push_back(word + 1);
+      tags.push_back(tag);
+      weights.push_back(std::log(row[tag]));
+    }
+  }
+  return arcs;
+}
+
 void bind_trainer(py::module_& module) {
   py::class_<Example>(module, "Example")
       .def(py::init([](Array<int32_t> features, Array<int32_t> terminals, Array<int32_t> actions) {
@@ -55,6 +77,7 @@ void bind_trainer(py::module_& module) {
 
 void bind_network(py::module_& module) {
   module.attr("LANES") = kLanes;
+  module.def("likely_tags", likely_tags);
   module.def("kernels", [] { return kernels().name; });
   module.def("use_kernels", [](const std::string& name) { return use_kernels(name.c_str()); });
 

@@ -1,6 +1,6 @@
 #include <optional>
 
-#include "bindings/parameters.hpp"
+#include "bindings/arrays.hpp"
 #include "relations/conversion_examples.hpp"
 #include "relations/spec_scheme.hpp"
 
@@ -37,32 +37,11 @@ struct Input {
   }
 };
 
-void bind_feature_network(py::module_& module) {
-  py::class_<FeatureNetwork>(module, "FeatureNetwork")
-      .def(py::init([](const NamedMatrices& weights, Array<uint32_t> keys, bool to_train) {
-        auto network = std::make_unique<FeatureNetwork>(to_parameters(weights), view(keys));
-        if (to_train) {
-          for (auto& [name, parameter] : network->parameters) parameter.begin_training();
-        }
-        return network;
-      }))
-      .def("weights",
-           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::value); })
-      .def("gradients",
-           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::gradient); })
-      .def("update", [](FeatureNetwork& n, float rate, float beta1, float beta2, float epsilon) {
-        for (auto& [name, parameter] : n.parameters) {
-          if (!parameter.touched.empty()) parameter.update({rate, beta1, beta2, epsilon});
-        }
-      });
-}
-
 void bind_examples(py::module_& module) {
   auto learner = [](auto learn) {
     return [learn](const ConversionExamples& examples, FeatureNetwork& network,
                    Array<int32_t> batch, double dropout, uint64_t seed) {
-      require(network.parameters.begin()->second.gradient.rows > 0,
-              "the network is not in training");
+      require(network.is_training(), "the network is not in training");
       Random random(seed);
       return (examples.*learn)(network, view(batch), dropout, random);
     };
@@ -87,10 +66,6 @@ void bind_examples(py::module_& module) {
 }  // namespace
 
 void bind_relations(py::module_& module) {
-  PYBIND11_NUMPY_DTYPE(Word, classes, label, form, suffix, shape);
-  module.attr("WORD") = py::dtype::of<Word>();
-  bind_feature_network(module);
-
   py::class_<Labelling>(module, "Labelling").def(py::init<int32_t, std::vector<Ints>, int32_t>());
   py::class_<Budget>(module, "Budget").def(py::init<double, size_t>());
   py::class_<Input>(module, "RelationInput")

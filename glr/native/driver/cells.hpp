@@ -39,6 +39,15 @@ class Cells {
     return index;
   }
 
+  // The table's goto, through a small cache, since a large table has to be searched for it.
+  int32_t target(int32_t state, int32_t symbol) {
+    Goto& known = gotos_[(state * 0x9e3779b1u + symbol * 0x85ebca6bu) >> (32 - kGotoBits)];
+    if (known.state != state || known.symbol != symbol) {
+      known = {state, symbol, guide_.table.target(state, symbol)};
+    }
+    return known.target;
+  }
+
   const Cell& operator[](int32_t index) const { return cells_[index]; }
   // A cell's reductions are those from its `begin` to its `end`, the heaviest first.
   const WeightedRule& reduction(int32_t index) const { return reductions_[index]; }
@@ -63,6 +72,11 @@ class Cells {
  private:
   static constexpr size_t kMostRemembered = 1 << 20;
   static constexpr double kBlindFloor = -30;
+  static constexpr int kGotoBits = 13;
+
+  struct Goto {
+    int32_t state = kNone, symbol = kNone, target = kNone;
+  };
 
   Cell fill(int32_t state, int32_t lookahead, bool blind) {
     const Table& table = guide_.table;
@@ -99,6 +113,7 @@ class Cells {
   Ints dense_;  // in place of `index_`, for a small table
   IndexMap index_;
   Ints actions_;
+  std::vector<Goto> gotos_ = std::vector<Goto>(1 << kGotoBits);
   std::vector<Cell> cells_;
   std::vector<WeightedRule> reductions_;
 };

@@ -309,7 +309,7 @@ void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis,
       stack_.links[index].rule = rule;
       stack_.links[index].dot = dot;
     } else {
-      const int32_t state = table_.target(stack_.vertices[below].state, lhs);
+      const int32_t state = cells_.target(stack_.vertices[below].state, lhs);
       if (state == kNone && rule != kAcceptRule) return;
       index = add_link(lhs, below, state, lookahead);
     }

@@ -72,6 +72,7 @@ class FeatureNetwork {
   }
   FeatureNetwork(const FeatureNetwork&) = delete;
 
+  bool is_training() const { return features_.gradient.rows > 0; }
   int32_t outputs() const { return outputs_.value.rows; }
 
   // The scores, with room after them for the softmax kernel. Training leaves some features out.

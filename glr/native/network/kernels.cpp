@@ -122,21 +122,34 @@ void sum_rows(int n, int count, const float* const* rows, bool rectified, float*
   for (; i < n; i += kWidth) sum_columns<1>(i, count, rows, rectified, target);
 }
 
+typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
+
 // Adds four lanes at a time, since adding them singly is one long chain.
-inline float total(const Vector& lanes) {
-  typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
+inline Quad folded(const Vector& lanes) {
   const Quad* quads = reinterpret_cast<const Quad*>(&lanes);
   Quad sum = quads[0];
   for (int i = 1; i < kWidth / 4; ++i) sum += quads[i];
+  return sum;
+}
+
+inline float total(const Vector& lanes) {
+  const Quad sum = folded(lanes);
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
 }
 
-void dot_products(int n, int count, const float* const* rows, const float* with, float* out) {
-  for (int row = 0; row < count; ++row) {
-    Vector sum = {};
-    for (int i = 0; i < n; i += kWidth) sum += at(rows[row] + i) * at(with + i);
-    out[row] += total(sum);
+template <int Rows>
+void dot_rows(int n, const float* const* rows, const float* with, float* out) {
+  Vector sums[Rows] = {};
+  for (int i = 0; i < n; i += kWidth) {
+    for (int row = 0; row < Rows; ++row) sums[row] += at(rows[row] + i) * at(with + i);
   }
+  for (int row = 0; row < Rows; ++row) out[row] += total(sums[row]);
+}
+
+void dot_products(int n, int count, const float* const* rows, const float* with, float* out) {
+  int row = 0;
+  for (; row + 4 <= count; row += 4) dot_rows<4>(n, rows + row, with, out + row);
+  for (; row < count; ++row) dot_rows<1>(n, rows + row, with, out + row);
 }
 
 // Lambert's continued fraction, within 1e-4 everywhere.

@@ -112,8 +112,6 @@ class ConversionFeatures {
     int32_t label, form, tag, suffix, last, width, shape;
   };
 
-  static int32_t bucket(int32_t n) { return n < 4 ? n : n < 7 ? 4 : n < 12 ? 5 : 6; }
-
   const Word& word(int32_t arc) const {
     static constexpr Word kNoWord{};
     return arc == kNone ? kNoWord : words_[arc];

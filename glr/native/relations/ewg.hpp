@@ -6,18 +6,12 @@
 #pragma once
 
 #include "index_map.hpp"
+#include "network/word.hpp"
 #include "relations/local_trees.hpp"
 
 namespace glr {
 
 constexpr int32_t kHeadRegister = 0;
-
-// What a scheme knows of the word on an arc.
-struct Word {
-  uint64_t classes;
-  int32_t label;  // its tag, or itself
-  int32_t form, suffix, shape;
-};
 
 struct Pick {
   int32_t daughter, source;  // the source is a register

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from glr.errors import GlrError, InputError, warn
 from glr.files import Source, name_of
 from glr.forest.forest import Forest
+from glr.fragments.estimation import ESTIMATORS
+from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
 from glr.grammar.reader import is_grammar_file, read_grammar
 from glr.model.model import Model, NotDerivable
@@ -20,10 +22,15 @@ from glr.relations import learned
 from glr.relations.learning import learn_conversion
 from glr.relations.pairs import read_pairs
 from glr.scorers.counts import CountingScorer
+from glr.scorers.dop import Dop
+from glr.scorers.gibbs import Gibbs
 from glr.scorers.lexical import Lexical
 from glr.scorers.registry import scorer_class
+from glr.scorers.scorer import Scorer
 from glr.table.table import MAX_STATES, Table
 from glr.tagging.hmm import Hmm
+from glr.training.gibbs import GibbsPlan, train_gibbs
+from glr.training.scaling import Report
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 from glr.trees.treebank import LocatedTree, read_treebank
@@ -97,16 +104,40 @@ def gold_forests(model: Model, treebank: Treebank) -> list[Forest]:
     return _gold_forests(model, _with_tags(trees, treebank.skip_bad) if model.backbone else trees)
 
 
+@dataclass(frozen=True)
+class Settings:
+    """How the built-in scorers learn."""
+
+    recipe: Recipe = field(default_factory=Recipe)
+    choice: Choice = field(default_factory=Choice)
+    estimator: str = ESTIMATORS[0]
+    plan: GibbsPlan = field(default_factory=GibbsPlan)
+    report: Report | None = None
+
+
+@_without_cycle_collection()
 def train_scorer(
-    model: Model, treebank: Treebank, scorer: str, recipe: Recipe | None = None
+    model: Model, gold: Sequence[Forest], scorer: str, settings: Settings | None = None
 ) -> None:
-    """Estimate a scorer from full trees, in place of whatever it had learned."""
+    """Estimate a scorer from one-tree forests, in place of whatever it had learned."""
+    kind, settings = trainable(scorer), settings or Settings()
+    if kind is Lexical:
+        arrays = Lexical.train(model, gold, settings.recipe)
+    elif kind is Dop:
+        arrays = Dop.train(model, gold, settings.choice, settings.estimator)
+    elif kind is Gibbs:
+        arrays = train_gibbs(model, gold, settings.choice, settings.plan, settings.report)
+    else:
+        arrays = kind.train(model, gold)
+    model.parameters[str(kind.stored_as)] = arrays
+
+
+def trainable(scorer: str) -> type[Scorer]:
+    """The class of a scorer that learns."""
     kind = scorer_class(scorer)
     if kind.stored_as is None:
         raise GlrError(f"the scorer {scorer!r} has nothing to learn")
-    gold = gold_forests(model, treebank)
-    arrays = Lexical.train(model, gold, recipe) if kind is Lexical else kind.train(model, gold)
-    model.parameters[kind.stored_as] = arrays
+    return kind
 
 
 @_without_cycle_collection()

@@ -1,0 +1,27 @@
+"""The forest without its LR states, for the scorers that ignore them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from glr import _native
+from glr.forest.forest import Floats, Forest, Ints
+
+
+def project(forest: Forest) -> tuple[Forest, Ints]:
+    """One node for each constituent; and for each of the original's edges, its edge there.
+
+    Every edge keeps its posterior and the forest its total, but a tree's weight is only as close
+    to the original's as a product over its rules can be.
+    """
+    merge = not forest.status.cyclic
+    arrays, images = _native.project(forest.nodes, forest.edges, forest.ranking_weights, merge)
+    plain = Forest(forest.grammar, forest.lattice, *arrays, forest.status)
+    return replace(plain, weights=projected_weights(forest, plain, images)), images
+
+
+def projected_weights(forest: Forest, onto: Forest, images: Ints) -> Floats:
+    """Each edge's log share of its head, with the whole forest's weight on those at the root."""
+    weights = _native.conditional_weights(onto.edges, images, forest.posteriors())
+    weights[onto.edges["head"] == len(onto.nodes) - 1] += forest._log_ranking_total
+    return weights

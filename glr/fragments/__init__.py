@@ -1,0 +1,1 @@
+"""Tree fragments: choosing them, weighing them, and matching them on a forest."""

@@ -1,0 +1,42 @@
+"""How the native code names rules and words: see `native/fragments/items.hpp`."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from zlib import crc32
+
+from glr import _native
+from glr.forest.forest import NONE, Forest
+from glr.grammar.grammar import ACCEPT, Grammar
+from glr.trees.tree import ROOT
+
+SITE = -2
+"""In place of a part of a fragment: a substitution site."""
+
+_PHRASE, _HELPER, _TOP = range(3)
+
+
+def native_labels(grammar: Grammar) -> _native.Labels:
+    """The rules of `ROOT` are fragments only by themselves, since it is no part of the language."""
+    start = grammar.rules[ACCEPT].rhs[0]
+    kinds = [_PHRASE if symbol.labels else _HELPER for symbol in grammar.symbols]
+    if grammar.symbols[start].labels == (ROOT,):
+        kinds[start] = _TOP
+    lengths = [len(rule.rhs) for rule in grammar.rules]
+    return _native.Labels(
+        lengths, [kinds[rule.lhs] for rule in grammar.rules], grammar.terminal_count
+    )
+
+
+@lru_cache(maxsize=50_000)
+def word_key(word: str) -> int:
+    """A model holds only these numbers, so changing them needs a new version of its format."""
+    return crc32(word.encode("utf-8", "surrogatepass")) >> 1
+
+
+def word_keys(forest: Forest) -> list[int]:
+    """For each arc; NONE where the terminal is the word itself."""
+    lattice, tags = forest.lattice, forest.grammar.terminal_ids
+    return [
+        word_key(w) if t in tags else NONE for w, t in zip(lattice.words, lattice.tags, strict=True)
+    ]

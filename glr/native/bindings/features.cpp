@@ -1,0 +1,110 @@
+#include <optional>
+
+#include "bindings/parameters.hpp"
+#include "scorers/edge_features.hpp"
+
+namespace glr {
+namespace {
+
+void bind_feature_network(py::module_& module) {
+  py::class_<KeyIndex>(module, "KeyIndex")
+      .def(py::init([](Array<uint32_t> keys) { return KeyIndex(view(keys)); }))
+      .def("places", [](const KeyIndex& index, const std::vector<std::optional<uint32_t>>& keys) {
+        Ints places;
+        for (const auto& key : keys) places.push_back(key ? index.find(*key) : kNone);
+        return py::bytes(reinterpret_cast<const char*>(places.data()),
+                         places.size() * sizeof(int32_t));
+      });
+
+  py::class_<FeatureNetwork>(module, "FeatureNetwork")
+      .def(py::init([](const NamedMatrices& weights, Array<uint32_t> keys, bool to_train) {
+        auto network = std::make_unique<FeatureNetwork>(to_parameters(weights), view(keys));
+        if (to_train) {
+          for (auto& [name, parameter] : network->parameters) parameter.begin_training();
+        }
+        return network;
+      }))
+      .def("weights",
+           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::value); })
+      .def("gradients",
+           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::gradient); })
+      .def("update", [](FeatureNetwork& n, float rate, float beta1, float beta2, float epsilon) {
+        for (auto& [name, parameter] : n.parameters) {
+          if (!parameter.touched.empty()) parameter.update({rate, beta1, beta2, epsilon});
+        }
+      });
+}
+
+// A forest without states, with its words and the rules' heads.
+struct FeaturedForest {
+  Array<Node> nodes;
+  Array<Edge> edges;
+  Array<double> weights;
+  Array<Word> words;
+  Array<int32_t> heads;
+
+  // Calls `visit(edge, its features)`, but only where `wanted(edge)`.
+  template <class Wanted, class Visit>
+  void for_each(Wanted wanted, Visit visit) const {
+    const Hypergraph graph(view(edges), view(weights));
+    const EdgeFeatures features(view(nodes), graph, view(words), view(heads));
+    for (int32_t e = 0; e < size_of(graph.edges); ++e) {
+      if (features.covers(e) && wanted(e)) visit(e, features.of(e));
+    }
+  }
+};
+
+void bind_featured_forest(py::module_& module) {
+  py::class_<FeaturedForest>(module, "FeaturedForest")
+      .def(py::init<Array<Node>, Array<Edge>, Array<double>, Array<Word>, Array<int32_t>>())
+      .def("keys",
+           [](const FeaturedForest& forest, const Array<uint8_t>& chosen) {
+             require(chosen.size() == forest.edges.size(), "each edge needs a flag");
+             std::vector<uint32_t> keys;
+             forest.for_each([&](int32_t e) { return chosen.data()[e]; },
+                             [&](int32_t, const Features& f) {
+                               keys.insert(keys.end(), f.keys().begin(), f.keys().end());
+                             });
+             return to_array(std::move(keys));
+           })
+      .def("scores",
+           [](const FeaturedForest& forest, const FeatureNetwork& network, double dropout,
+              uint64_t seed) {
+             std::vector<double> scores(forest.edges.size());
+             without_gil([&] {
+               FeatureNetwork::Pass pass;
+               forest.for_each([](int32_t) { return true; },
+                               [&](int32_t e, const Features& f) {
+                                 Random random(seed + e);
+                                 scores[e] = *network.forward(
+                                     f, pass, dropout > 0 ? &random : nullptr, dropout);
+                               });
+             });
+             return to_array(std::move(scores));
+           })
+      // The same seed leaves out the same features as it did in `scores`.
+      .def("learn", [](const FeaturedForest& forest, FeatureNetwork& network, double dropout,
+                       uint64_t seed, const Array<float>& gradient) {
+        require(gradient.size() == forest.edges.size() && network.outputs() == 1 &&
+                    network.is_training(),
+                "the gradient does not fit the forest or the network");
+        FeatureNetwork::Pass pass;
+        forest.for_each([&](int32_t e) { return std::abs(gradient.data()[e]) > 1e-4f; },
+                        [&](int32_t e, const Features& f) {
+                          Random random(seed + e);
+                          network.forward(f, pass, &random, dropout);
+                          network.backward(pass, gradient.data() + e);
+                        });
+      });
+}
+
+}  // namespace
+
+void bind_features(py::module_& module) {
+  PYBIND11_NUMPY_DTYPE(Word, classes, label, form, suffix, shape);
+  module.attr("WORD") = py::dtype::of<Word>();
+  bind_feature_network(module);
+  bind_featured_forest(module);
+}
+
+}  // namespace glr

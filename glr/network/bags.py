@@ -1,0 +1,63 @@
+"""Networks over bags of features: see `native/network/feature_network.hpp`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import lru_cache
+from struct import Struct
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr import _native
+from glr.model.model import Parameters
+from glr.network.features import feature_keys
+from glr.network.storage import unpacked
+
+WORD = Struct("=Qiiii")
+"""Classes, label, form, suffix and shape: see `native/network/word.hpp`."""
+
+# Of `feature_keys`: the word in lower case, its last three letters, and its shape.
+_SLOTS = 0, 4, 9
+
+
+def key_of(*texts: str | None) -> int:
+    """A hash that fits a signed 32-bit number, and is never negative."""
+    return crc32("\n".join(text or "" for text in texts).encode("utf-8", "surrogatepass")) >> 1
+
+
+@lru_cache(maxsize=50_000)
+def hashed_word(word: str, tag: str | None) -> bytes:
+    """A `WORD` with no classes."""
+    keys = feature_keys(word)
+    return WORD.pack(0, key_of(tag or word), *((keys[slot] or 0) >> 1 for slot in _SLOTS))
+
+
+def word_array(words: Sequence[bytes]) -> NDArray[np.void]:
+    """Packed words as the native code takes them."""
+    return np.frombuffer(b"".join(words), _native.WORD)
+
+
+def frequent_keys(occurrences: NDArray[np.uint32], least: int, most: int) -> NDArray[np.uint32]:
+    """The `most` frequent of the features seen at least `least` times; never none."""
+    keys, counts = np.unique(np.r_[occurrences, np.uint32(0)], return_counts=True)
+    order = np.argsort(-counts, kind="stable")[:most]
+    return keys[order[counts[order] >= min(least, counts.max())]]
+
+
+def untrained(
+    keys: NDArray[np.uint32], width: int, outputs: int, random: np.random.Generator
+) -> _native.FeatureNetwork:
+    """A network with small random weights, ready to train."""
+    weights: dict[str, NDArray[Any]] = {
+        "features": random.standard_normal((len(keys), width), np.float32) / 50,
+        "outputs": random.standard_normal((outputs, width), np.float32) / 8,
+    }
+    return _native.FeatureNetwork(weights, keys, True)
+
+
+def trained(stored: Parameters) -> _native.FeatureNetwork:
+    """The network of `keys` and of weights that were `packed`."""
+    return _native.FeatureNetwork(unpacked(stored), stored["keys"].astype(np.uint32), False)

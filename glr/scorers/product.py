@@ -1,0 +1,55 @@
+"""A weighted product of scorers."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from glr.errors import GlrError
+from glr.forest.derivations import DerivationForest
+from glr.forest.forest import Forest
+from glr.forest.projection import project
+from glr.lattice.lattice import Lattice
+from glr.model.model import Model
+from glr.scorers.scorer import Scorer
+
+
+class Product(Scorer):
+    """Each derivation weighs the product of the scorers' weights, each to its own power.
+
+    The first scorer with fragments gives the derivations. Beside it, another's weights count as
+    their projection onto the forest without states.
+    """
+
+    is_normalised = False
+
+    def __init__(self, model: Model, factors: Sequence[tuple[Scorer, float]]) -> None:
+        super().__init__(model)
+        self._factors = factors
+        self.least_beam = max(scorer.least_beam for scorer, _ in factors)
+
+    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
+        for scorer, _ in self._factors:
+            scorer.read_ahead(lattices)
+
+    def score(self, forest: Forest) -> Forest:
+        plain = np.zeros(len(forest.edges))
+        derived: list[tuple[DerivationForest, float]] = []
+        for scorer, power in self._factors:
+            scored = scorer.score(forest)
+            if isinstance(scored, DerivationForest):
+                derived.append((scored, power))
+            elif scored.edges is forest.edges:
+                plain += power * (scored.weights - forest.arc_weights())
+            else:
+                raise GlrError(f"{type(scorer).__name__} splits nodes, so it cannot be a factor")
+        if not derived:
+            return forest.reweighted(plain + forest.arc_weights())
+        (first, power), *others = derived
+        weights = sum(
+            (p * other.summary.weights for other, p in others), np.zeros(len(first.trees.edges))
+        )
+        if len(derived) < len(self._factors):
+            weights += project(forest.reweighted(plain))[0].weights
+        return first.reweighted(power * first.weights + weights[first.origins])

@@ -1,0 +1,1 @@
+"""Building models, and training what they hold."""

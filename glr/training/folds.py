@@ -1,0 +1,89 @@
+"""Forests of the training sentences, from first passes that were not trained on them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from glr.driver.driver import Limits
+from glr.forest.decoders import richest_tree
+from glr.forest.forest import Forest
+from glr.forest.projection import project
+from glr.lattice.lattice import Lattice
+from glr.model.model import Model
+from glr.network.learning import Recipe
+from glr.parser import Parser
+from glr.progress import track
+from glr.scorers.dop import FragmentScorer
+from glr.scorers.lexical import Lexical
+from glr.scorers.registry import ready_scorers, scorer_class
+
+# Where the gold tree is missing, brackets decide which tree stands in for it, and then the rest.
+_WORTH_OF_UNSEEN_NODES = 0.1
+
+
+class Example(NamedTuple):
+    """A forest without states, under the first pass, and the edges of its most correct tree."""
+
+    trees: Forest
+    is_wanted: NDArray[np.bool_]
+    fold: int
+
+
+def cut(gold: Sequence[Forest], folds: int) -> list[Sequence[Forest]]:
+    """Runs of neighbours, since a new text's words are new in runs too."""
+    folds = min(folds, len(gold))
+    return [gold[i * len(gold) // folds : (i + 1) * len(gold) // folds] for i in range(folds)]
+
+
+def first_passes(model: Model, parts: Sequence[Sequence[Forest]], recipe: Recipe) -> list[Model]:
+    """For each part, the model with its default scorer trained on the other parts alone."""
+    kind = scorer_class(ready_scorers(model)[0])
+    if len(parts) == 1 or kind.stored_as not in model.parameters:
+        return [model] * len(parts)
+    models = []
+    for held in range(len(parts)):
+        rest = [forest for i, part in enumerate(parts) if i != held for forest in part]
+        own = replace(recipe, seed=recipe.seed + 1 + held)
+        learned = Lexical.train(model, rest, own) if kind is Lexical else kind.train(model, rest)
+        models.append(replace(model, parameters={kind.stored_as: learned}))
+    return models
+
+
+def examples_from(models: Sequence[Model], parts: Sequence[Sequence[Forest]]) -> list[Example]:
+    """Parse each part with its own model: half from words alone, where the model can tag."""
+    examples = []
+    for fold, (model, part) in enumerate(zip(models, parts, strict=True)):
+        beam = FragmentScorer.least_beam if model.backbone else None
+        parser = Parser(model, beam=beam, limits=Limits(seconds=math.inf))
+        can_tag = model.backbone and Lexical.is_ready(model)
+        inputs = (
+            Lattice.from_tokens(gold.lattice.words) if can_tag and i % 2 else gold.lattice
+            for i, gold in enumerate(part)
+        )
+        pairs = zip(
+            track(part, "Parsing the training trees"), parser.parse_all(inputs), strict=True
+        )
+        examples += [_example(forest, gold, fold) for gold, forest in pairs if forest.status.full]
+    return examples
+
+
+def _example(forest: Forest, gold: Forest, fold: int) -> Example:
+    trees = project(forest)[0]
+    is_right = np.isin(_constituents(trees), _constituents(gold))
+    shown = np.array([*(bool(symbol.labels) for symbol in trees.grammar.symbols), False])
+    is_bracket = shown[trees.nodes["symbol"]]
+    gains = np.where(is_right, 1, -1) * np.where(is_bracket, 1, _WORTH_OF_UNSEEN_NODES)
+    is_wanted = np.zeros(len(trees.edges), bool)
+    is_wanted[richest_tree(trees, gains).derivation] = True
+    return Example(trees, is_wanted, fold)
+
+
+def _constituents(forest: Forest) -> NDArray[np.int64]:
+    nodes, width = forest.nodes, forest.lattice.length + 1
+    return (nodes["symbol"].astype(np.int64) * width + nodes["start"]) * width + nodes["end"]
