@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +11,9 @@ from glr.errors import GlrError
 from glr.forest.forest import Forest, Ints
 from glr.forest.projection import project
 from glr.fragments.fragment_set import FragmentSet
-from glr.lattice.lattice import Lattice
 from glr.model.model import Model, part
 from glr.network.bags import hashed_word, trained, word_array
-from glr.network.network import Network
 from glr.scorers.dop import FragmentScorer
-from glr.scorers.lexical import Lexical
 
 _HEAVIEST = 1e4
 
@@ -31,8 +27,8 @@ def featured(trees: Forest, heads: Ints) -> _native.FeaturedForest:
 class Gibbs(FragmentScorer):
     """A derivation's potential is the sum of its fragments' and its edges'.
 
-    An edge's comes from its features and from the first pass, averaged with the networks that
-    were trained for the folds. Probabilities are normalised over the sentence's forest.
+    An edge's comes from its features and from the first pass. Probabilities are normalised over
+    the sentence's forest.
     """
 
     stored_as = "gibbs"
@@ -51,20 +47,9 @@ class Gibbs(FragmentScorer):
                 raise ValueError("a potential is out of range")
         except (LookupError, TypeError, ValueError) as error:
             raise GlrError(f"the model's gibbs is damaged ({error}): train it again") from None
-        self._folds: list[Lexical] = []
-        while fold := part(f"fold{len(self._folds)}", stored):
-            self._folds.append(Lexical(model, Network.from_parameters(model.table, fold)))
         self.set_weights(potentials)
 
-    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
-        for fold in self._folds:
-            fold.read_ahead(lattices)
-
     def score(self, forest: Forest) -> Forest:
-        if self._folds:
-            others = sum(np.asarray(fold.weights(forest)) for fold in self._folds)
-            own = forest.ranking_weights + len(self._folds) * forest.arc_weights()
-            forest = forest.reweighted((own + others) / (1 + len(self._folds)))
         trees = project(forest)[0]
         weights = self._first_pass * trees.weights if self._first_pass else trees.arc_weights()
         if self._edges:

@@ -11,9 +11,8 @@ from glr.errors import GlrError
 from glr.forest.forest import Forest
 from glr.fragments.extraction import Choice, count, extract, treebank_of
 from glr.fragments.heads import daughters_after_heads
-from glr.model.model import Model, Parameters, under
+from glr.model.model import Model, Parameters
 from glr.network.learning import Recipe
-from glr.network.network import STORED_AS as NETWORK
 from glr.training.folds import cut, examples_from, first_passes
 from glr.training.gradient import Counts, Descent, descend
 from glr.training.scaling import Report, scale
@@ -31,8 +30,6 @@ class GibbsPlan:
     passes: int | None = None
     by_depth: bool = False
     folds: int = 4
-    kept_folds: int = 2
-    """How many of the folds' networks the model keeps, to average with its own."""
     recipe: Recipe = field(default_factory=Recipe)
 
 
@@ -61,7 +58,4 @@ def train_gibbs(
         return {**stored, "potentials": potentials.astype(np.float32), "first_pass": np.array(0.0)}
     by_fold = [Counts(*count(fragments, treebank_of(grammar, part))) for part in parts]
     stored |= descend(fragments, examples, by_fold, heads, Descent(plan.passes or Descent.passes))
-    for number, fold in enumerate(models[: plan.kept_folds]):
-        if fold is not model and NETWORK in fold.parameters:
-            stored |= under(f"fold{number}", fold.parameters[NETWORK])
     return stored
