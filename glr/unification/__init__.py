@@ -1,0 +1,1 @@
+"""Unification grammars: their notations, and their compilation to a backbone with features."""
