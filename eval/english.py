@@ -7,15 +7,29 @@ from pathlib import Path
 import click
 
 from eval.common import data_folder
+from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
 from glr.model.archive import save_model
 from glr.network.learning import Recipe
 from glr.parser import BUILT_IN_MODEL
 from glr.progress import showing_progress
 from glr.resources import shipped
-from glr.training.building import Treebank, build_model, train_conversion
+from glr.training.building import (
+    Settings,
+    Treebank,
+    build_model,
+    gold_forests,
+    train_conversion,
+    train_scorer,
+)
+from glr.training.gibbs import GibbsPlan
 
 RECIPE = Recipe(hidden_size=96, passes=10)
+# Short fragments keep the model small, and keep the corpora's sentences out of it.
+GIBBS = Settings(
+    choice=Choice(max_words=3, min_count=4),
+    plan=GibbsPlan(passes=1, folds=2, recipe=Recipe(passes=6)),
+)
 
 
 @click.command()
@@ -27,6 +41,7 @@ def main(data: Path) -> None:
     with showing_progress():
         model = build_model(treebank, Backbone(), recipe=RECIPE)
         train_conversion(model, Treebank([data / "gum" / "train"]))
+        train_scorer(model, gold_forests(model, treebank), "gibbs", GIBBS)
     save_model(model, shipped(BUILT_IN_MODEL))
 
 

@@ -34,16 +34,18 @@ class Descent:
 
     passes: int = 2
     batch_size: int = 16
-    rate: float = 0.05
+    rate: float = 0.12
     """AdaGrad's, for the fragments."""
-    penalty: float = 0.05
+    penalty: float = 0.02
     """On the square of a fragment's own potential, each time that it is met."""
     shared_rate: float = 0.03
-    edge_rate: float = 0.001
+    edge_rate: float = 0.0004
     width: int = 32
     dropout: float = 0.3
     least_count: int = 5
     most_features: int = 60_000
+    trust: float = 1.75
+    """Scales the first pass's weight at the end: the real one is better than any fold's."""
     seed: int = 0
 
 
@@ -117,7 +119,7 @@ def descend(
     potentials = learner.own.values + _traits(fragments, total)[0] @ trait_weights
     return {
         "potentials": np.where(fragments.is_fragment, potentials, 0).astype(np.float16),
-        "first_pass": np.array(first_pass),
+        "first_pass": np.array(first_pass * (descent.trust if len(by_fold) > 1 else 1)),
         **under("edges", {"keys": keys, **packed(learner.network.weights())}),
     }
 

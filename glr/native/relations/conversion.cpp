@@ -7,6 +7,8 @@ void LearnedScheme::begin(const Sentence& sentence) {
   program_index_.clear();
   context_index_.clear();
   contexts_.clear();
+  labelled_.clear();
+  shares_.clear();
   programs_used_ = 0;
 }
 
@@ -75,6 +77,20 @@ int32_t LearnedScheme::number_of(const ArcContext& context) {
 void LearnedScheme::finish(const Sentence& sentence, const Relation& arc,
                            std::vector<Relation>& out) {
   if (arc.label == root_label()) return out.push_back(arc);
+  // A light arc is not worth a look of its own, if one between the same words has had one.
+  int32_t& known = labelled_.at(pack(arc.head, arc.dependent));
+  if (known == kNone || arc.weight >= kLight * sentence.negligible) {
+    known = size_of(shares_);
+    add_shares(arc, sentence.negligible);
+  }
+  for (const auto* share = &shares_[known]; share->first != kNone; ++share) {
+    const double weight = arc.weight * share->second;
+    if (weight < sentence.negligible) continue;
+    out.push_back({share->first, arc.head, arc.dependent, kNone, weight});
+  }
+}
+
+void LearnedScheme::add_shares(const Relation& arc, double negligible) {
   const ArcContext& context = contexts_[arc.label - root_label() - 1];
   float* scores =
       conversion_.labels.forward(features_.of_label(arc.head, arc.dependent, context), pass_);
@@ -85,10 +101,10 @@ void LearnedScheme::finish(const Sentence& sentence, const Relation& arc,
   double total = 0;
   for (int32_t label = 0; label < count; ++label) total += probabilities_[label];
   for (int32_t label = 0; label < count; ++label) {
-    const double weight = arc.weight * probabilities_[label] / total;
-    if (weight >= sentence.negligible)
-      out.push_back({label, arc.head, arc.dependent, kNone, weight});
+    if (probabilities_[label] < negligible) continue;
+    shares_.emplace_back(label, probabilities_[label] / total);
   }
+  shares_.emplace_back(kNone, 0);
 }
 
 }  // namespace glr

@@ -46,7 +46,10 @@ class LearnedScheme : public Scheme {
   void finish(const Sentence& sentence, const Relation& arc, std::vector<Relation>& out) override;
 
  private:
+  static constexpr double kLight = 60;
+
   void compile(const Sentence& sentence, const LocalTree& tree, Program& program);
+  void add_shares(const Relation& arc, double negligible);
   int32_t number_of(const ArcContext& context);
 
   const Conversion conversion_;
@@ -55,6 +58,8 @@ class LearnedScheme : public Scheme {
   Eisner eisner_;
   std::vector<double> weights_;
   std::vector<float> probabilities_;
+  std::vector<std::pair<int32_t, double>> shares_;  // lists of labels, each ending in kNone
+  IndexMap labelled_;                               // the latest list for a pair of arcs
   // Copies of a local tree in different LR states share one program.
   IndexMap program_index_, context_index_;
   std::vector<Program> programs_;
