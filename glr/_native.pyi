@@ -168,6 +168,8 @@ class Budget:
     def __init__(self, cut: float, steps: int, /) -> None: ...
 
 class RelationInput:
+    edge_kinds: list[int]
+    node_kinds: list[int]
     def __init__(self, nodes: _Records, edges: _Records, weights: _Floats, words: _Records, /): ...
 
 class Scheme:

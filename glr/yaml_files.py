@@ -69,6 +69,33 @@ class Entry:
         return found
 
 
+def listed(entry: Entry | None) -> list[Entry]:
+    """A list that may be missing, and of which one item may stand alone."""
+    if entry is None:
+        return []
+    return entry.items() if entry.is_list else [entry]
+
+
+def pairs(entry: Entry | None) -> list[tuple[str, Entry]]:
+    """A mapping that may be missing."""
+    return list(entry.fields().items()) if entry else []
+
+
+def names_in(entry: Entry | None) -> list[str]:
+    """A list, or text to split at its spaces."""
+    return [name for item in listed(entry) for name in item.text().split()]
+
+
+def check_name(entry: Entry, name: str, kind: str, known: Collection[str], key: str) -> None:
+    """Refuse a name that the file has not declared under `key`."""
+    if name not in known:
+        from difflib import get_close_matches
+
+        close = get_close_matches(name, known, 1)
+        guess = f"write {close[0]!r}, or " if close else ""
+        raise entry.error(f"unknown {kind} {name!r}: {guess}declare it under `{key}`")
+
+
 def read_yaml(source: Source, encoding: str | None = None, *, quick: bool = False) -> Entry:
     """Read one YAML document as nodes. No object is ever constructed from it.
 

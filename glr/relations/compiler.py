@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from glr.relations.draft import Draft
 from glr.relations.hierarchy import Hierarchy
-from glr.relations.patterns import Category, choose, each, fits, match_around
-from glr.relations.programs import HEAD, Daughter, Label, Link, Move, Pick, Program
-from glr.relations.rules import HeadRule, Register, Rule, Slot
+from glr.relations.patterns import Category, choose, each, match_around
+from glr.relations.programs import Daughter, Label, Program
+from glr.relations.rules import HeadRule, Register, Rule
 from glr.relations.word_classes import WordClasses
 
 
@@ -68,10 +69,18 @@ class Spec:
         if not filled:
             return Program((), ())
         heads = _heads(part.head_rules, members, len(daughters), filled)
-        draft = _Draft(self._registers, self.labels, daughters, heads, set(part.registers))
+        positions = list(each(heads))
+        draft = Draft(self._registers, self.labels, daughters, positions, set(part.registers))
+        taken = 0
         for needs, dependent, rule in part.rules:
-            if needs & present == needs and (dependent < 0 or members[dependent] & ~draft.taken):
-                draft.apply(rule, members)
+            if needs & present == needs and (dependent < 0 or members[dependent] & ~taken):
+                matches = _matches(rule, members, len(daughters), heads, taken)
+                for match in matches:
+                    draft.fill(rule.templates, rule.carries, match)
+                    for place in rule.takes:
+                        taken |= 1 << match[place]
+                if matches:
+                    draft.stop(rule.stops)
         return draft.finish()
 
     def _add_daughter(self, part: _Mother, daughter: Daughter) -> tuple[list[int], int]:
@@ -107,114 +116,16 @@ def _heads(rules: Sequence[HeadRule], members: dict[int, int], size: int, filled
     return choose(filled, "first")
 
 
-class _Draft:
-    """A program in the making.
-
-    It refuses a move or link that might repeat an earlier one's word or relation, since the
-    forest's sums would count that twice.
-    """
-
-    def __init__(
-        self,
-        registers: Sequence[Register],
-        labels: Sequence[Label],
-        daughters: Sequence[Daughter],
-        heads: int,
-        open_registers: set[int],
-    ) -> None:
-        self._registers = registers
-        self._labels = labels
-        self._daughters = daughters
-        self._heads = heads
-        self._head_positions = list(each(heads))
-        self._open = open_registers
-        self.taken = 0
-        self._moves: dict[tuple[int, int], list[Move]] = {}
-        self._links: dict[Hashable, list[Link]] = {}
-        for head in self._head_positions:
-            self._move(HEAD, Pick(head))
-
-    def apply(self, rule: Rule, members: dict[int, int]) -> None:
-        if rule.headed_by is not None and not members[rule.headed_by] & self._heads:
-            return
-        free = ~((self.taken if rule.takes else 0) | (self._heads if rule.beside_head else 0))
-        if not members[rule.pattern.places[rule.focus]] & free:
-            return
-        fillers = rule.pattern.match(members, len(self._daughters), self._heads)
-        if not fillers or not (candidates := fillers[rule.focus] & free):
-            return
-        for daughter in each(choose(candidates, rule.which)):
-            self._fill(rule, match_around(fillers, rule.focus, daughter))
-        self._open.difference_update(rule.stops)
-
-    def finish(self) -> Program:
-        for register in sorted(self._open - {HEAD}):
-            holders = self._registers[register].holders
-            for head in self._head_positions:
-                daughter = self._daughters[head]
-                if not daughter.is_word and holders.has_label(daughter.label):
-                    self._move(register, Pick(head, register))
-        return Program(
-            [move for moves in self._moves.values() for move in moves],
-            [link for links in self._links.values() for link in links],
-        )
-
-    def _fill(self, rule: Rule, match: Sequence[int]) -> None:
-        for taken in rule.takes:
-            self.taken |= 1 << match[taken]
-        for label, head_slot, dependent_slot, place in rule.templates:
-            marker = None if place is None or self._is_empty(match[place]) else match[place]
-            for head in self._picks(head_slot, match):
-                if dependent_slot is None:
-                    self._link(Link(label, head, None, marker))
-                    continue
-                for dependent in self._picks(dependent_slot, match):
-                    if dependent.daughter != head.daughter:
-                        self._link(Link(label, head, dependent, marker))
-        for register, slot in rule.carries:
-            if register in self._open:
-                for pick in self._picks(slot, match):
-                    self._move(register, pick)
-
-    def _is_empty(self, position: int) -> bool:
-        return not self._daughters[position].classes
-
-    def _picks(self, slot: Slot, match: Sequence[int]) -> list[Pick]:
-        """Those of a slot's picks that could hold a word."""
-        place, register, need, ban = slot
-        found = []
-        for position in self._head_positions if place is None else (match[place],):
-            label, is_word, classes = self._daughters[position]
-            if is_word:
-                if register == HEAD and fits(classes, need, ban):
-                    found.append(Pick(position))
-            elif classes and (not register or self._registers[register].holders.has_label(label)):
-                found.append(Pick(position, register, need, ban))
-        return found
-
-    def _move(self, register: int, source: Pick) -> None:
-        rivals = self._moves.setdefault((self._registers[register].family, source.daughter), [])
-        if not rivals or not any(self._overlap(source, rival.source) for rival in rivals):
-            rivals.append(Move(register, source))
-
-    def _link(self, link: Link) -> None:
-        type, _, initial = self._labels[link.label]
-        key = type, initial, link.head.daughter, link.dependent and link.dependent.daughter
-        rivals = self._links.setdefault(key, [])
-        if not rivals or not any(self._repeats(link, rival) for rival in rivals):
-            rivals.append(link)
-
-    def _repeats(self, link: Link, other: Link) -> bool:
-        """Whether two links of one type between the same daughters might join the same words."""
-        return self._overlap(link.head, other.head) and (
-            link.dependent is None
-            or other.dependent is None
-            or self._overlap(link.dependent, other.dependent)
-        )
-
-    def _overlap(self, pick: Pick, other: Pick) -> bool:
-        """Whether two picks from one daughter might hold the same word."""
-        if pick.need & other.ban or pick.ban & other.need:
-            return False
-        families = self._registers[pick.register].family, self._registers[other.register].family
-        return pick.register == other.register or families[0] != families[1]
+def _matches(
+    rule: Rule, members: dict[int, int], size: int, heads: int, taken: int
+) -> list[Sequence[int]]:
+    """For each time that a rule applies, the daughters in its places."""
+    if rule.headed_by is not None and not members[rule.headed_by] & heads:
+        return []
+    free = ~((taken if rule.takes else 0) | (heads if rule.beside_head else 0))
+    if not members[rule.pattern.places[rule.focus]] & free:
+        return []
+    fillers = rule.pattern.match(members, size, heads)
+    if not fillers or not (candidates := fillers[rule.focus] & free):
+        return []
+    return [match_around(fillers, rule.focus, x) for x in each(choose(candidates, rule.which))]

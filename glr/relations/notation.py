@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from glr.relations.patterns import Category, Pattern
 from glr.relations.programs import HEAD, Label
 from glr.relations.rules import Slot, Template
-from glr.yaml_files import Entry
+from glr.yaml_files import Entry, check_name
 
 GAP = "..."
 ANY = Category(frozenset(), negated=True)
@@ -18,16 +18,6 @@ _CONDITION = r"(?:\(((?:[+-]\w+)+)\))?"
 _CATEGORY = re.compile(rf"(!?)([^()]+){_CONDITION}")
 _QUOTED = re.compile(rf"""(!?)(?:'([^']+)'|"([^"]+)"){_CONDITION}""")
 _SLOT = re.compile(rf"(\^|[0-9]{{1,6}})(?:\.(\w+))?{_CONDITION}")
-
-
-def check_name(entry: Entry, name: str, kind: str, known: Collection[str], key: str) -> None:
-    """Refuse a name that the spec has not declared under `key`."""
-    if name not in known:
-        from difflib import get_close_matches
-
-        close = get_close_matches(name, known, 1)
-        guess = f"write {close[0]!r}, or " if close else ""
-        raise entry.error(f"unknown {kind} {name!r}: {guess}declare it under `{key}`")
 
 
 @dataclass

@@ -14,7 +14,7 @@ from glr.relations.patterns import Category, Pattern
 from glr.relations.programs import HEAD, MOST_WORD_CLASSES
 from glr.relations.rules import HeadRule, Register, Rule, Slot
 from glr.relations.word_classes import WordClasses
-from glr.yaml_files import Entry, read_yaml
+from glr.yaml_files import Entry, listed, names_in, pairs, read_yaml
 
 __all__ = ["Spec", "read_spec"]
 
@@ -40,32 +40,16 @@ def read_spec(source: Source, encoding: str | None = None) -> Spec:
         if "head" in parts:
             head_rules.append(_named_head(parts["head"], mother, pattern, notation))
         rules.append(_rule(parts, mother, pattern, notation))
-    for mothers, steps in _pairs(fields.get("heads")):
+    for mothers, steps in pairs(fields.get("heads")):
         mother = notation.mother(steps, mothers)
-        head_rules += [rule for step in _some(steps) for rule in _step(step, mother, notation)]
+        head_rules += [rule for step in listed(steps) for rule in _step(step, mother, notation)]
     name = fields["name"].text() if "name" in fields else Path(document.source).stem
     categories, labels = list(notation.categories), list(notation.labels)
     return Spec(name, hierarchy, classes, registers, categories, labels, head_rules, rules)
 
 
-def _pairs(entry: Entry | None) -> list[tuple[str, Entry]]:
-    return list(entry.fields().items()) if entry else []
-
-
-def _some(entry: Entry | None) -> list[Entry]:
-    """A list, of which one item may stand alone."""
-    if entry is None:
-        return []
-    return entry.items() if entry.is_list else [entry]
-
-
-def _names(entry: Entry | None) -> list[str]:
-    """A list, or text to split at its spaces."""
-    return [name for item in _some(entry) for name in item.text().split()]
-
-
 def _labels(entry: Entry | None, groups: dict[str, frozenset[str]]) -> frozenset[str]:
-    return frozenset(label for name in _names(entry) for label in groups.get(name, [name]))
+    return frozenset(label for name in names_in(entry) for label in groups.get(name, [name]))
 
 
 def _check_identifier(entry: Entry, name: str) -> None:
@@ -75,19 +59,19 @@ def _check_identifier(entry: Entry, name: str) -> None:
 
 def _groups(entry: Entry | None) -> dict[str, frozenset[str]]:
     groups: dict[str, frozenset[str]] = {}
-    for name, members in _pairs(entry):
+    for name, members in pairs(entry):
         groups[name] = _labels(members, groups)
     return groups
 
 
 def _classes(entry: Entry | None, groups: dict[str, frozenset[str]]) -> WordClasses:
     classes = WordClasses()
-    for name, definition in _pairs(entry):
+    for name, definition in pairs(entry):
         _check_identifier(definition, name)
         if len(classes.bits) == MOST_WORD_CLASSES - 1:
             raise definition.error(f"a spec can have {len(classes.bits)} classes: merge some")
         fields = definition.fields(("words", "tags"))
-        words, tags = _names(fields.get("words")), _labels(fields.get("tags"), groups)
+        words, tags = names_in(fields.get("words")), _labels(fields.get("tags"), groups)
         if not words and not tags:
             raise definition.error(f"the class {name!r} is empty: give it `words` or `tags`")
         classes.add(name, words, tags)
@@ -96,7 +80,7 @@ def _classes(entry: Entry | None, groups: dict[str, frozenset[str]]) -> WordClas
 
 def _registers(entry: Entry | None, notation: Notation) -> list[Register]:
     registers = [Register(0, ANY)]
-    for family, (names, holders) in enumerate(_pairs(entry), 1):
+    for family, (names, holders) in enumerate(pairs(entry), 1):
         for name in names.split():
             _check_identifier(holders, name)
             if name in notation.registers:
@@ -121,7 +105,7 @@ def _step(entry: Entry, mother: Category, notation: Notation) -> Iterator[HeadRu
 
 
 def _named_head(entry: Entry, mother: Category, pattern: Pattern, notation: Notation) -> HeadRule:
-    places = tuple(notation.place(entry, name, pattern) for name in _names(entry))
+    places = tuple(notation.place(entry, name, pattern) for name in names_in(entry))
     if not places:
         raise entry.error("`head` needs the number of a daughter")
     return HeadRule(mother, pattern, places, "first")
@@ -142,15 +126,15 @@ def _local_tree(
 def _carries(entry: Entry | None, pattern: Pattern, notation: Notation) -> list[tuple[int, Slot]]:
     return [
         (notation.register(sources, name), notation.slot(sources, text, pattern))
-        for name, sources in _pairs(entry)
-        for text in _names(sources)
+        for name, sources in pairs(entry)
+        for text in names_in(sources)
     ]
 
 
 def _rule(fields: dict[str, Entry], mother: Category, pattern: Pattern, notation: Notation) -> Rule:
-    templates = [notation.template(entry, pattern) for entry in _some(fields.get("relations"))]
+    templates = [notation.template(entry, pattern) for entry in listed(fields.get("relations"))]
     carries = _carries(fields.get("carry"), pattern, notation)
-    stops = [notation.register(fields["stop"], name) for name in _names(fields.get("stop"))]
+    stops = [notation.register(fields["stop"], name) for name in names_in(fields.get("stop"))]
     if HEAD in stops:
         raise fields["stop"].error("every phrase has a head: take `head` off this list")
     only = fields.get("only")
@@ -162,7 +146,9 @@ def _rule(fields: dict[str, Entry], mother: Category, pattern: Pattern, notation
 
     dependents = [template.dependent for template in templates if template.dependent]
     takes = [slot.place for slot in dependents if slot.place is not None]
-    takes += [notation.place(fields["skip"], name, pattern) for name in _names(fields.get("skip"))]
+    takes += [
+        notation.place(fields["skip"], name, pattern) for name in names_in(fields.get("skip"))
+    ]
     slots = [template.head for template in templates] + [slot for _, slot in carries]
     named = takes + [slot.place for slot in slots if slot.place is not None]
     focus = named[0] if named else 0

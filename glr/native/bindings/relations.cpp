@@ -30,6 +30,7 @@ struct Input {
   Array<Edge> edges;
   Array<double> weights;
   Array<Word> words;
+  Ints edge_kinds = {}, node_kinds = {};
 
   LocalTrees listed(const Labelling& labelling, bool full, Budget budget) const {
     const Hypergraph graph(view(edges), view(weights));
@@ -69,7 +70,9 @@ void bind_relations(py::module_& module) {
   py::class_<Labelling>(module, "Labelling").def(py::init<int32_t, std::vector<Ints>, int32_t>());
   py::class_<Budget>(module, "Budget").def(py::init<double, size_t>());
   py::class_<Input>(module, "RelationInput")
-      .def(py::init<Array<Node>, Array<Edge>, Array<double>, Array<Word>>());
+      .def(py::init<Array<Node>, Array<Edge>, Array<double>, Array<Word>>())
+      .def_readwrite("edge_kinds", &Input::edge_kinds)
+      .def_readwrite("node_kinds", &Input::node_kinds);
 
   py::class_<Scheme>(module, "Scheme")
       .def("relations",
@@ -79,8 +82,9 @@ void bind_relations(py::module_& module) {
              auto found = without_gil([&] {
                const LocalTrees trees = input.listed(labelling, full, budget);
                pruned = trees.pruned;
-               return weighted_relations({trees, view(input.words), negligible}, scheme, numbers,
-                                         threshold);
+               const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
+                                       input.node_kinds};
+               return weighted_relations(sentence, scheme, numbers, threshold);
              });
              py::list rows(found.size());
              for (size_t i = 0; i < found.size(); ++i) {

@@ -70,6 +70,8 @@ struct Sentence {
   const LocalTrees& forest;
   Span<Word> words;
   double negligible;  // a relation may be left out if it weighs less than this
+  // Finer than labels, if they are given: such as each edge's rule and each node's features.
+  Span<int32_t> edge_kinds = {}, node_kinds = {};
 };
 
 // Says what each local tree does. It keeps a sentence's state, so it is for one thread.

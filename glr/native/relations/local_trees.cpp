@@ -51,6 +51,7 @@ class Listing {
     int32_t pending, daughters;
     double share;
     bool is_greedy;
+    int32_t edge = kNone;
   };
 
   bool is_word(const Node& node) const {
@@ -87,7 +88,8 @@ class Listing {
       const double share = std::max(from.share * shares_[e], is_greedy ? 1e-300 : 0);
       if (!is_greedy && !(share > least)) continue;
       const int32_t pending = cons(graph_.edges[e].right, cons(graph_.edges[e].left, from.pending));
-      open_.push_back({pending, from.daughters, share, is_greedy});
+      const int32_t edge = from.edge == kNone ? e : from.edge;
+      open_.push_back({pending, from.daughters, share, is_greedy, edge});
     }
   }
 
@@ -100,23 +102,26 @@ class Listing {
     double total = 0;
     while (!open_.empty()) {
       if (!spend(1)) return false;
-      const Partial partial = open_.back();
+      Partial partial = open_.back();
       open_.pop_back();
       if (partial.pending == kNone) {
         const int32_t first = size_of(found.daughters);
         for (int32_t d = partial.daughters; d != kNone; d = lists_[d].rest) {
           found.daughters.push_back(lists_[d].node);
         }
-        found.trees.push_back({mother, first, size_of(found.daughters) - first, partial.share, 0});
+        found.trees.push_back(
+            {mother, first, size_of(found.daughters) - first, partial.share, 0, partial.edge});
         total += partial.share;
         if (!spend(found.trees.back().count)) return false;
         continue;
       }
       const auto [next, rest] = lists_[partial.pending];
+      partial.pending = rest;
       if (is_word(nodes_[next]) || !chain_of(nodes_[next]).empty()) {
-        open_.push_back({rest, cons(next, partial.daughters), partial.share, partial.is_greedy});
+        partial.daughters = cons(next, partial.daughters);
+        open_.push_back(partial);
       } else {
-        branch(next, {rest, partial.daughters, partial.share, partial.is_greedy}, least);
+        branch(next, partial, least);
       }
     }
     for (size_t t = first_tree; t < found.trees.size(); ++t) {

@@ -20,6 +20,7 @@ struct LocalTree {
   int32_t first, count;  // in `daughters`
   double share;          // among its mother's local trees
   double posterior;
+  int32_t edge = kNone;  // the one that completes it; kNone within a unary chain
 };
 
 struct LocalTrees {

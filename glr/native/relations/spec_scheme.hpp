@@ -11,6 +11,7 @@ namespace glr {
 class SpecScheme : public Scheme {
  public:
   // The mother's label; then for each daughter its label, whether it is a word, and its classes.
+  // Where the sentence has kinds, the local tree's and the phrases' stand in for their labels.
   using Signature = std::vector<uint64_t>;
   using Compile = std::function<Program(const Signature&)>;
 
@@ -29,10 +30,14 @@ class SpecScheme : public Scheme {
 
   const Program& program(const Sentence& sentence, const LocalTree& tree) override {
     const auto& constituents = sentence.forest.constituents;
-    signature_.assign(1, constituents[tree.mother].label);
+    const bool has_kind = tree.edge != kNone && tree.edge < size_of(sentence.edge_kinds);
+    signature_.assign(1,
+                      has_kind ? sentence.edge_kinds[tree.edge] : constituents[tree.mother].label);
     for (int32_t d : sentence.forest.daughters_of(tree)) {
       const Constituent& daughter = constituents[d];
-      signature_.push_back(daughter.is_word ? sentence.words[daughter.arc].label : daughter.label);
+      const int32_t label =
+          d < size_of(sentence.node_kinds) ? sentence.node_kinds[d] : daughter.label;
+      signature_.push_back(daughter.is_word ? sentence.words[daughter.arc].label : label);
       signature_.push_back(daughter.is_word);
       signature_.push_back(daughter.arc == kNone ? 0 : sentence.words[daughter.arc].classes);
     }
