@@ -9,6 +9,7 @@ DESCRIPTIONS = {
     "grammar": "a grammar",
     "slf": "an HTK SLF lattice",
     "json": "JSON",
+    "susanne": "SUSANNE's columns",
 }
 
 _LABEL = r"[A-Z][A-Z0-9$=|+-]*"
@@ -18,6 +19,7 @@ _SIGNS = {
     "trees": rf"(?:\(\s*)?\({_LABEL}\s*\([^\s()]+[\s(]|\(\s*\({_LABEL}$|\((?:ROOT|TOP|S)$"
     rf"|\(\s*\({_LABEL} [^\s()]+\)\s*\)$",
     "json": r'(?:\[\s*)?\{\s*"[^"]*"\s*:|\[\s*"[^"]*"\s*(?:,\s*"|\]$)',
+    "susanne": r"[A-Z]\d\d:[\d.]+[a-z]?(?:\s+\S+){4}\s+\S*\.\S*$",
     "slf": r"VERSION=\d|(?:N|NODES)=\d+\s+(?:L|LINKS)=\d+$|I=\d+\s+[tW]=|J=\d+\s+S=\d",
     "grammar": r"%\s*start\s+\S+$|[A-Z][A-Z0-9_/$-]*(?:\[.*\])?\s+->\s+[A-Z\"']",
     # Two words or more, and one true Penn or UD tag: `TCP/IP` and `AC/DC I/O` are plain text.

@@ -44,7 +44,7 @@ def _estimate(grammar: Grammar, counts: Floats, smoothing: str) -> Floats:
     if smoothing == "backoff":
         # Witten-Bell, backing off to a Markov chain over the daughters.
         below = _bigram_probabilities(grammar, counts)
-        seen = by_mother((counts > 0).astype(float))
+        seen = np.ceil(by_mother(np.minimum(counts, 1)))
         counts = counts + (seen * below / by_mother(below)).astype(float)
     elif smoothing == "add-one":
         counts = counts + 1

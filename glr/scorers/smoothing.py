@@ -64,12 +64,15 @@ def estimate(
         histories, first, history = np.unique(keys, return_index=True, return_inverse=True)
         events, event = np.unique(history * outcomes + seen.outcomes, return_inverse=True)
         owner = events // outcomes
+        counts = np.bincount(event, seen.counts)
         mass: Floats | float = 0.0
         if smoothing == "add-one":
             mass = np.asarray(seen.choices)[first]
         elif smoothing == "backoff":
-            mass = _WITTEN_BELL_SCALE * np.bincount(owner).astype(np.float64)
+            # An outcome with a fractional count is only that much of a new kind of outcome.
+            kinds = np.bincount(owner, np.minimum(counts, 1))
+            mass = _WITTEN_BELL_SCALE * np.maximum(kinds, 1.0)
         totals = np.bincount(history, seen.counts) + mass
-        shares = np.bincount(event, seen.counts) / totals[owner]
+        shares = counts / totals[owner]
         levels.append((context, histories, mass / totals, events, shares))
     return _native.Interpolation(levels, len(contexts[0]), conditions, outcomes)
