@@ -24,6 +24,7 @@ _COMMANDS = {
     "info": "info.info",
     "eval": "evaluate.evaluate",
     "compare": "compare.compare",
+    "test": "suite.run_suites",
 }
 
 

@@ -19,9 +19,13 @@ _SPECS = {"rasp": "grammars/rasp.yaml"}
 _LEAST_SHARE_OF_TAGS = 0.75
 
 
-def make_scheme(model: Model, name: Source, built_in: Callable[[], Model]) -> Scheme:
-    """`ud`, `rasp`, or the scheme in a spec file."""
-    if name == STORED_AS:
+def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]) -> Scheme:
+    """`ud`, `rasp`, or the scheme in a spec file. None is the grammar's own if it has one, or `ud`."""
+    if name is None and (features := model.grammar.features) and features.templates:
+        from glr.relations.own import OwnScheme
+
+        return OwnScheme(model.grammar, features.templates)
+    if name is None or name == STORED_AS:
         return _learned(model, built_in)
     if name not in _SPECS and not os.path.exists(name):
         raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")

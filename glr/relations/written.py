@@ -2,30 +2,13 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Hashable
 from functools import lru_cache, partial
 
 from glr import _native
 from glr.network.bags import WORD
+from glr.relations.numbering import Numbering
 from glr.relations.programs import Compiler, Daughter, Program
 from glr.relations.scheme import Scheme
-
-
-class _Names:
-    """Numbers for labels, which threads add to."""
-
-    def __init__(self) -> None:
-        self.names: list[str] = []
-        self._numbers: dict[Hashable, int] = {}
-        self._lock = threading.Lock()
-
-    def number(self, name: str) -> int:
-        with self._lock:
-            if name not in self._numbers:
-                self._numbers[name] = len(self.names)
-                self.names.append(name)
-            return self._numbers[name]
 
 
 class WrittenScheme(Scheme):
@@ -35,7 +18,7 @@ class WrittenScheme(Scheme):
         super().__init__()
         self.spec = spec
         self.labels = spec.labels
-        self._names = names = _Names()
+        self._names = names = Numbering[str]()
 
         @lru_cache(maxsize=50_000)
         def packed_word(word: str, tag: str | None) -> bytes:
@@ -54,7 +37,7 @@ class WrittenScheme(Scheme):
         return _native.SpecScheme(self.spec.registers, partial(_compile, self.spec, self._names))
 
 
-def _compile(spec: Compiler, labels: _Names, signature: list[int]) -> Program:
+def _compile(spec: Compiler, labels: Numbering[str], signature: list[int]) -> Program:
     names = labels.names
     triples = zip(signature[1::3], signature[2::3], signature[3::3], strict=True)
     daughters = [Daughter(names[x], bool(is_word), classes) for x, is_word, classes in triples]
