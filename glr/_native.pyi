@@ -45,12 +45,19 @@ def outline(
     nodes: _Records, edges: _Records, derivation: ArrayLike, terminals: int, symbols: int, /
 ) -> list[int]: ...
 def project(
-    nodes: _Records, edges: _Records, weights: _Floats, merge: bool, /
+    nodes: _Records,
+    edges: _Records,
+    weights: _Floats,
+    merge: bool,
+    categories: Sequence[int] = ...,
+    /,
 ) -> tuple[_ForestArrays, _Ints]: ...
 def conditional_weights(edges: _Records, images: _Ints, posteriors: _Floats, /) -> _Floats: ...
 
 class KBest:
-    def __init__(self, edges: _Records, weights: _Floats, labels: _Ints, /) -> None: ...
+    def __init__(
+        self, edges: _Records, weights: _Floats, labels: _Ints, by_rule: bool = ..., /
+    ) -> None: ...
     def next(self) -> list[int] | None: ...
 
 class Interpolation:
@@ -80,8 +87,35 @@ class ActionGuide(Guide):
 class Search:
     def __init__(self, beam: float, seconds: float, size: int, length: int, recover: bool, /): ...
 
+class FeatureRules:
+    def __init__(
+        self,
+        table: Table,
+        terms: Sequence[Sequence[int]],
+        otherwise: Sequence[int],
+        features: int,
+        atoms: int,
+        /,
+    ) -> None: ...
+
 class Driver:
-    def __init__(self, guide: Guide, cycles: _Ints, /) -> None: ...
+    def __init__(
+        self,
+        guide: Guide,
+        cycles: _Ints,
+        features: FeatureRules | None = ...,
+        by_subsumption: bool = ...,
+        /,
+    ) -> None: ...
+    def diagnose(
+        self,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        terminals: Sequence[int],
+        weights: Sequence[float],
+        search: Search,
+        /,
+    ) -> tuple[int, list[int], tuple[int, int, int, int], tuple[list[int], int, int]] | None: ...
     def parse(
         self,
         starts: Sequence[int],
@@ -91,7 +125,9 @@ class Driver:
         search: Search,
         link_guide: LinkGuide | None,
         /,
-    ) -> tuple[_ForestArrays, bool, bool, bool, str | None]: ...
+    ) -> tuple[
+        _ForestArrays, bool, bool, bool, str | None, tuple[_Ints, _Ints, _Ints, int, int] | None
+    ]: ...
 
 LANES: int
 
@@ -218,7 +254,14 @@ class ConversionExamples:
 TRANSITION: np.dtype[np.void]
 
 class Labels:
-    def __init__(self, lengths: Sequence[int], kinds: Sequence[int], terminals: int, /): ...
+    def __init__(
+        self,
+        lengths: Sequence[int],
+        kinds: Sequence[int],
+        terminals: int,
+        literals: Sequence[Sequence[bool]],
+        /,
+    ): ...
 
 class Automaton:
     def __init__(self, labels: Labels, transitions: _Records, items: int, /) -> None: ...

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from glr.driver.driver import EXACT, Driver, Limits
+from glr.driver.driver import EXACT, PACKINGS, Driver, Limits
 from glr.errors import GlrError, InputError
 from glr.files import Source, name_of
 from glr.forest.forest import Forest, Status
-from glr.forest.single import only
+from glr.forest.single import log_share, with_total
 from glr.lattice.lattice import Lattice
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
-from glr.relations.registry import DEFAULT_SCHEME, make_scheme
+from glr.relations.registry import make_scheme
 from glr.relations.relation import Relation
 from glr.relations.scheme import Scheme
 from glr.resources import shipped
@@ -42,12 +43,13 @@ def open_model(source: Source | None, encoding: str | None = None) -> Model:
         return load_model(shipped(BUILT_IN_MODEL), lazily=True)
     if is_model_file(source) or os.fspath(source).endswith(".glr"):
         return load_model(source)
-    from glr.grammar.reader import is_grammar_file, read_grammar
+    from glr.grammar.reader import is_grammar_file
+    from glr.unification.reader import read_any_grammar
 
     if os.path.exists(source) and not is_grammar_file(source):
         cause = "neither a model nor a grammar; if it is a treebank, run glr build on it first"
         raise InputError(name_of(source), None, cause)
-    return Model(Table.build(read_grammar(source, encoding)))
+    return Model(Table.build(read_any_grammar(source, encoding)))
 
 
 class Parser:
@@ -57,6 +59,7 @@ class Parser:
     names the scorer that steers the beam. `beam` is in nats, with `math.inf` for an exact parse;
     by default a treebank's grammar has its guide's beam and a hand-written one is exact.
     Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep.
+    A unification grammar's `packing` is by `equality` or `subsumption`, with the same results.
     """
 
     def __init__(
@@ -70,6 +73,7 @@ class Parser:
         limits: Limits | None = None,
         tagger: str | None = None,
         tags: str = DEFAULT_TAG_MODEL,
+        packing: str = PACKINGS[0],
     ) -> None:
         self.model = model
         scorer = scorer or ready_scorers(model)[0]
@@ -78,8 +82,10 @@ class Parser:
         self._guide = self._choose_guide(guide, guide == scorer, exact)
         usual = max(self._guide.beam, self.scorer.least_beam)
         self.beam = EXACT if exact else usual if beam is None else beam
-        self._driver = Driver(model.table, self._guide.guide, self.beam, limits or Limits())
-        self._schemes: dict[Source, Scheme] = {}
+        self._driver = Driver(
+            model.table, self._guide.guide, self.beam, limits or Limits(), packing
+        )
+        self._schemes: dict[Source | None, Scheme] = {}
         self._tag_model = tag_model(tags)
         if tagger:
             self._tagger = make_tagger(model, tagger)
@@ -128,18 +134,19 @@ class Parser:
     def relations(
         self,
         sentence: Input | Forest,
-        scheme: Source = DEFAULT_SCHEME,
+        scheme: Source | None = None,
         threshold: float | None = None,
     ) -> list[Relation]:
         """The relations of every reading of a sentence or a forest, each with its probability.
 
-        `scheme` is `ud`, `rasp` or a spec's file. Relations lighter than `threshold` are left out:
-        by default those under 0.01 for `ud`, and otherwise none.
+        `scheme` is `ud`, `rasp` or a spec's file; by default the grammar's own templates if it has
+        any, or else `ud`. Relations lighter than `threshold` are left out: by default
+        those under 0.01 for `ud`, and otherwise none.
         """
         forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
         return self._scheme(scheme).weigh(forest, threshold).relations
 
-    def _scheme(self, name: Source) -> Scheme:
+    def _scheme(self, name: Source | None) -> Scheme:
         if name not in self._schemes:
             self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
         return self._schemes[name]
@@ -154,9 +161,12 @@ class Parser:
     def _weighed(self, tree: Tree) -> Forest:
         """A forest with weight on this tree alone."""
         gold = self.model.forest_of(tree)
+        scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
-            return self.scorer.score(gold)
-        return only(self.parse(gold.lattice), gold)
+            return scored
+        whole = self.parse(gold.lattice)
+        scored = replace(scored, status=scored.status._replace(pruned=whole.status.pruned))
+        return with_total(scored, log_share(whole, gold))
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
@@ -203,6 +213,7 @@ def load(
     limits: Limits | None = None,
     tagger: str | None = None,
     tags: str = DEFAULT_TAG_MODEL,
+    packing: str = PACKINGS[0],
 ) -> Parser:
     """A parser for a model file, a grammar file, or by default the built-in English model.
 
@@ -217,4 +228,5 @@ def load(
         limits=limits,
         tagger=tagger,
         tags=tags,
+        packing=packing,
     )

@@ -8,10 +8,12 @@ from typing import Any, TypeVar
 
 import click
 
-from glr.driver.driver import Limits
+from glr.driver.driver import PACKINGS, Limits
 from glr.forest.decoders import DECODERS
+from glr.fragments.estimation import ESTIMATORS
+from glr.fragments.extraction import Choice
+from glr.fragments.fragment_set import KINDS
 from glr.lattice.readers import FORMATS
-from glr.relations.registry import DEFAULT_SCHEME
 from glr.scorers.counts import SMOOTHINGS
 from glr.tagging.registry import TAGGERS
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, TAG_MODELS
@@ -79,6 +81,13 @@ searching = together(
     ),
     click.option("--exact", is_flag=True, help="No beam: the default for a hand-written grammar."),
     click.option(
+        "--packing",
+        type=click.Choice(PACKINGS),
+        default=PACKINGS[0],
+        show_default=True,
+        help="When a unification grammar's constituents share a node.",
+    ),
+    click.option(
         "--max-seconds",
         type=_POSITIVE,
         default=Limits.seconds,
@@ -102,15 +111,44 @@ searching = together(
     ),
 )
 
+fragments = together(
+    click.option(
+        "--fragments",
+        "kind",
+        type=click.Choice(KINDS),
+        help=f"For dop and gibbs: which fragments to take.  [default: {KINDS[0]}]",
+    ),
+    click.option("--max-depth", type=click.IntRange(1), help="Of a fragment."),
+    click.option("--max-sites", type=click.IntRange(0), help="Substitution sites in a fragment."),
+    click.option("--max-words", type=click.IntRange(0), help="Words in a fragment."),
+    click.option("--max-adjacent", type=click.IntRange(0), help="Words in a row in a fragment."),
+    click.option("--min-count", type=click.IntRange(1), help="Drop fragments seen less often."),
+    click.option(
+        "--roots",
+        metavar="LABEL,...",
+        callback=lambda context, option, text: text and text.split(","),
+        help="The only phrases to root fragments in.",
+    ),
+    click.option(
+        "--heads", metavar="SPEC", help="Head rules, from a relation spec.  [default: rasp's]"
+    ),
+    click.option(
+        "--max-fragments",
+        type=click.IntRange(1),
+        help=f"Refuse limits that yield more.  [default: {Choice.max_fragments:,}]",
+    ),
+    click.option(
+        "--estimator", type=click.Choice(ESTIMATORS), help=f"For dop.  [default: {ESTIMATORS[0]}]"
+    ),
+)
+
 DECODER_NAMES = [*DECODERS, "relations"]
 
 scheme = click.option(
     "--scheme",
     "scheme_name",
-    default=DEFAULT_SCHEME,
-    show_default=True,
     metavar="ud|rasp|FILE",
-    help="The kind of relations, or a spec of your own.",
+    help="The kind of relations, or a spec of your own.  [default: the grammar's own, or ud]",
 )
 
 parsing = together(
@@ -118,7 +156,7 @@ parsing = together(
     click.option(
         "-k", type=click.IntRange(1, 10**9), default=1, metavar="N", help="Trees to decode."
     ),
-    click.option("--seed", default=0, help="For --decode sample."),
+    click.option("--seed", default=0, help="For --decode sample and mpp-sample."),
     model,
     click.option(
         "--input",
@@ -157,6 +195,7 @@ def search_settings(
     max_seconds: float,
     max_memory: float,
     max_tokens: int,
+    packing: str = PACKINGS[0],
 ) -> dict[str, Any]:
     """The `searching` options as keyword arguments of `Parser`."""
     if exact and beam is not None:
@@ -164,6 +203,7 @@ def search_settings(
     return {
         "smoothing": smoothing,
         "guide": guide,
+        "packing": packing,
         "beam": math.inf if exact else beam,
         "limits": Limits(max_seconds, max_memory, max_tokens),
     }

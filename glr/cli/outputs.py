@@ -11,6 +11,7 @@ from typing import Any
 
 from glr.cli.streaming import Answer, Run, from_forests, trouble
 from glr.forest.export import finite, forest_to_dot, forest_to_json
+from glr.forest.features import LABELS
 from glr.forest.forest import Forest, Parse
 from glr.lattice.readers import Sentence, format_tagged
 from glr.model.model import NotDerivable
@@ -25,6 +26,7 @@ class Printer:
     run: Run
     output: str
     read_tags: str | None = None
+    labels: str = LABELS[0]
 
     def __call__(self, batch: list[Sentence]) -> Iterator[Answer]:
         if self.output == "count":
@@ -32,6 +34,10 @@ class Printer:
         if self.run.is_gold:
             return map(self._weigh, batch)
         return from_forests(self.run.parser, batch, partial(OUTPUTS[self.output], self))
+
+    def text(self, parse: Parse) -> str:
+        """A parse in brackets."""
+        return str(parse if self.labels == LABELS[0] else parse.labelled(self.labels))
 
     def _weigh(self, sentence: Sentence) -> Answer:
         if not (sentence.tree and sentence.lattice.words):
@@ -66,6 +72,7 @@ def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
         "status": "full" if status.full else "fragments",
         "pruned": status.pruned,
         **{name: value for name, value in notes.items() if value},
+        **({"failure": status.failure.to_json()} if status.failure else {}),
     }
 
 
@@ -81,21 +88,21 @@ def words_of(sentence: Sentence, parse: Parse) -> dict[str, Any]:
 
 
 def _trees(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    lines = "\n".join(map(str, printer.run.parses(sentence, forest)))
+    lines = "\n".join(map(printer.text, printer.run.parses(sentence, forest)))
     return lines if printer.run.k == 1 else lines + "\n"
 
 
 def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     chosen = printer.run.parses(sentence, forest)
-    words, parses = words_of(sentence, chosen[0]), list(map(_described, chosen))
+    words, parses = words_of(sentence, chosen[0]), [_described(printer, x) for x in chosen]
     total = {"log_total": finite(forest.log_total)}
     return json_line({**header(sentence, forest), **words, **total, "parses": parses})
 
 
-def _described(parse: Parse) -> dict[str, Any]:
+def _described(printer: Printer, parse: Parse) -> dict[str, Any]:
     notes = {"estimate": parse.is_estimate or None, "error_bound": parse.error_bound}
     return {
-        "tree": str(parse),
+        "tree": printer.text(parse),
         "log_prob": finite(parse.log_prob),
         "posterior": parse.posterior,
         **{name: value for name, value in notes.items() if value is not None},
@@ -119,7 +126,8 @@ def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     from glr.trees.drawing import draw
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    return "\n".join(draw(p.tree, width=width) + "\n" for p in printer.run.parses(sentence, forest))
+    trees = (parse.labelled(printer.labels) for parse in printer.run.parses(sentence, forest))
+    return "\n".join(draw(tree, width=width) + "\n" for tree in trees)
 
 
 def _forest(printer: Printer, sentence: Sentence, forest: Forest) -> str:

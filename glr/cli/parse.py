@@ -9,6 +9,7 @@ import click
 from glr.cli import options
 from glr.cli.outputs import OUTPUTS, Printer
 from glr.cli.streaming import Run
+from glr.forest.features import LABELS
 from glr.tagging.forest_tags import READINGS
 
 
@@ -33,8 +34,15 @@ from glr.tagging.forest_tags import READINGS
     type=click.Choice(list(READINGS)),
     help="For --output tags: read them back from the forest.",
 )
+@click.option(
+    "--labels",
+    type=click.Choice(LABELS),
+    default=LABELS[0],
+    show_default=True,
+    help="What a unification grammar's trees show.",
+)
 @options.parsing
-def parse(output: str, read_tags: str | None, **settings: Any) -> None:
+def parse(output: str, read_tags: str | None, labels: str, **settings: Any) -> None:
     """Parse sentences from files, or from standard input."""
     run = Run.of(**settings)
-    run.answer_all(Printer(run, output, read_tags))
+    run.answer_all(Printer(run, output, read_tags, labels))

@@ -39,7 +39,7 @@ class Run:
     decode: str
     k: int
     seed: int
-    scheme_name: str
+    scheme_name: str | None
     jobs: int
     is_gold: bool
     """Whether the input's own trees stand in for parses."""
@@ -56,7 +56,7 @@ class Run:
         decode: str | None,
         k: int,
         seed: int,
-        scheme_name: str,
+        scheme_name: str | None,
         tagger: str | None,
         tags: str,
         jobs: int,
@@ -131,6 +131,8 @@ def trouble(status: Status) -> str | None:
     """Why there is no full parse, if there is none."""
     if status.full:
         return None
+    if status.failure and (status.limit or not status.unknown):
+        return f"no full parse: {status.failure}"
     if status.limit:
         return f"no full parse: over the {status.limit} limit ({_LIMIT_OPTIONS[status.limit]})"
     if status.unknown:

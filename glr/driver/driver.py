@@ -8,7 +8,9 @@ import time
 from dataclasses import dataclass
 
 from glr import _native
+from glr.driver.diagnosis import dead_end, growth
 from glr.errors import GlrError
+from glr.forest.features import FeatureForest
 from glr.forest.forest import Forest, Status
 from glr.grammar.analysis import cycle_numbers
 from glr.lattice.lattice import Lattice
@@ -16,6 +18,8 @@ from glr.table.table import Table
 
 EXACT = math.inf
 """The beam that prunes nothing."""
+
+PACKINGS = ("equality", "subsumption")
 
 # A beam that loses every full parse is widened by these factors before fragments are accepted.
 _WIDENINGS = (1.0, 1.5, 2.25)
@@ -39,12 +43,22 @@ class Limits:
 class Driver:
     """A table, a guide and a beam. Threads may share one."""
 
-    def __init__(self, table: Table, guide: _native.Guide, beam: float, limits: Limits) -> None:
+    def __init__(
+        self,
+        table: Table,
+        guide: _native.Guide,
+        beam: float,
+        limits: Limits,
+        packing: str = PACKINGS[0],
+    ) -> None:
+        if packing not in PACKINGS:
+            raise GlrError(f"there is no packing {packing!r}: choose from {', '.join(PACKINGS)}")
         if not beam > 0:
             raise GlrError("the beam must be above 0")
         self._grammar = table.grammar
         self._guide = guide
         self._cycles = cycle_numbers(table.grammar)
+        self._features = table.features, packing == "subsumption"
         self._threads = threading.local()
         self._beams = [beam] if beam == EXACT else [beam * factor for factor in _WIDENINGS]
         self._seconds = limits.seconds
@@ -60,7 +74,9 @@ class Driver:
         try:
             native = self._threads.driver
         except AttributeError:
-            native = self._threads.driver = _native.Driver(self._guide, self._cycles)
+            native = self._threads.driver = _native.Driver(
+                self._guide, self._cycles, *self._features
+            )
         terminals = self._grammar.terminals_of(lattice.words, lattice.tags)
         unknown = self._unknown(lattice, terminals)
         arcs = lattice.starts, lattice.ends, terminals, lattice.weights
@@ -70,18 +86,22 @@ class Driver:
         for beam in beams:
             recover = fragments and beam == beams[-1]
             search = _native.Search(beam, deadline - time.monotonic(), *self._sizes, recover)
-            (nodes, edges, weights), full, pruned, cyclic, limit = native.parse(
-                *arcs, search, link_guide
-            )
-            if len(nodes):
+            arrays, full, pruned, cyclic, limit, features = native.parse(*arcs, search, link_guide)
+            if len(arrays[0]):
                 break
-        return Forest(
-            self._grammar,
-            lattice,
-            nodes,
-            edges,
-            weights,
-            Status(full, pruned, cyclic, limit, unknown),
+        grammar, failure = self._grammar, None
+        if features and limit == "features":
+            failure = growth(grammar, lattice, *features[3:])
+        elif fragments and grammar.reads_words and not (full or pruned or limit):
+            search = _native.Search(EXACT, deadline - time.monotonic(), *self._sizes, False)
+            if diagnosis := native.diagnose(*arcs, search):
+                failure = dead_end(grammar, lattice, *diagnosis)
+        status = Status(full, pruned, cyclic, limit, unknown, failure)
+        if features is None:
+            return Forest(grammar, lattice, *arrays, status)
+        categories, tokens, offsets = features[:3]
+        return FeatureForest(
+            grammar, lattice, *arrays, status, categories=categories, tokens=tokens, offsets=offsets
         )
 
     @staticmethod

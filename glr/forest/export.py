@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from glr import _native
 from glr.dot import quote
 from glr.errors import GlrError
+from glr.forest.failure import Failure
 from glr.forest.forest import NONE, Forest, Status
 from glr.grammar.grammar import END, Grammar, Rule
 from glr.lattice.lattice import Lattice
@@ -32,7 +33,7 @@ def forest_to_json(forest: Forest) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
-        "status": forest.status._asdict(),
+        "status": _status_to_json(forest.status),
         "grammar": forest.grammar.to_json(),
         "lattice": asdict(forest.lattice),
         "nodes": _columns(forest.nodes),
@@ -49,6 +50,8 @@ def forest_from_json(data: Mapping[str, Any]) -> Forest:
         if data["version"] > VERSION:
             raise GlrError(f"this forest has format version {data['version']}: upgrade glr")
         status = Status(**{**data["status"], "unknown": tuple(data["status"]["unknown"])})
+        if "failure" in data["status"]:
+            status = status._replace(failure=Failure.from_json(data["status"]["failure"]))
         forest = Forest(
             Grammar.from_json(data["grammar"]),
             Lattice(**data["lattice"]),
@@ -61,6 +64,13 @@ def forest_from_json(data: Mapping[str, Any]) -> Forest:
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise GlrError(f"this is not a glr forest, or it is damaged ({error!r})") from None
     return forest
+
+
+def _status_to_json(status: Status) -> dict[str, Any]:
+    data = status._asdict()
+    if failure := data.pop("failure"):
+        data["failure"] = failure.to_json()
+    return data
 
 
 def _columns(records: NDArray[np.void]) -> dict[str, list[int]]:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from glr import _native
 from glr.errors import GlrError
+from glr.forest.failure import Failure
 from glr.grammar.grammar import END, SHIFT, Grammar
 from glr.lattice.lattice import Lattice
 from glr.trees.tree import ROOT, Tree, escape, needs_escape
@@ -39,9 +40,11 @@ class Status(NamedTuple):
     cyclic: bool = False
     """Whether endlessly many trees that repeat a symbol over one span were left out."""
     limit: str | None = None
-    """`time`, `memory` or `length`, if that limit was hit."""
+    """`time`, `memory`, `length` or `features`, if that limit was hit."""
     unknown: tuple[str, ...] = ()
     """The tags or words that the grammar lacks."""
+    failure: Failure | None = None
+    """Under a hand-written grammar, where and why there is no full parse."""
 
 
 class Actions(NamedTuple):
@@ -75,7 +78,8 @@ class Forest:
 
     def __iter__(self) -> Iterator[Parse]:
         """The distinct trees, best first, each found only when asked for."""
-        ranking = _native.KBest(self.edges, self.ranking_weights, self._printed_as())
+        by_rule = self.grammar.features is not None
+        ranking = _native.KBest(self.edges, self.ranking_weights, self._printed_as(), by_rule)
         return (Parse(self, derivation) for derivation in iter(ranking.next, None))
 
     def best(self) -> Parse:
@@ -174,6 +178,11 @@ class Forest:
     def _fragments_of(self, parse: Parse) -> list[tuple[str, float]]:
         raise GlrError("only a scorer with fragments can list them: try --scorer dop")
 
+    def _labelled(self, parse: Parse, labels: str) -> Tree:
+        if labels != "categories":
+            raise GlrError("only a unification grammar's trees have features and rule names")
+        return parse.tree
+
     def _leaf(self, arc: int) -> Tree | str:
         word, tag = self.lattice.words[arc], self.lattice.tags[arc]
         return word if tag is None or self.grammar.matches_word(word, tag) else Tree(tag, (word,))
@@ -224,6 +233,10 @@ class Parse:
         top = path[0].children[0] if self.forest.status.full else None
         return top if isinstance(top, Tree) else path[0]
 
+    def labelled(self, labels: str) -> Tree:
+        """A unification grammar's tree, with `features`, `rules` or `categories` as its labels."""
+        return self.forest._labelled(self, labels)
+
     def arcs(self) -> list[int]:
         """The lattice's arcs that it reads, in order."""
         first_word = 2 * len(self.forest.grammar.symbols)
@@ -254,8 +267,12 @@ class Parse:
     @property
     def posterior(self) -> float:
         """Its share of the probability of all the readings in the forest."""
+        return min(1.0, math.exp(self._log_posterior))
+
+    @property
+    def _log_posterior(self) -> float:
         weight = math.fsum(self.forest.ranking_weights[self.derivation].tolist())
-        return min(1.0, math.exp(weight - self.forest._log_ranking_total))
+        return weight - self.forest._log_ranking_total
 
     def __str__(self) -> str:
         forest, grammar = self.forest, self.forest.grammar

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from glr import _native
+from glr.forest.features import FeatureForest
 from glr.forest.forest import Floats, Forest, Ints
 
 
@@ -14,9 +15,15 @@ def project(forest: Forest) -> tuple[Forest, Ints]:
     Every edge keeps its posterior and the forest its total, but a tree's weight is only as close
     to the original's as a product over its rules can be.
     """
-    merge = not forest.status.cyclic
-    arrays, images = _native.project(forest.nodes, forest.edges, forest.ranking_weights, merge)
+    # Merging the empty nodes of a single tree would make more trees of it.
+    merge = not forest.status.cyclic and len(forest.edges) > len(forest.nodes)
+    apart = forest.categories.tolist() if isinstance(forest, FeatureForest) else []
+    arrays, images = _native.project(
+        forest.nodes, forest.edges, forest.ranking_weights, merge, apart
+    )
     plain = Forest(forest.grammar, forest.lattice, *arrays, forest.status)
+    if isinstance(forest, FeatureForest):
+        plain = forest.carried_to(plain, images)
     return replace(plain, weights=projected_weights(forest, plain, images)), images
 
 

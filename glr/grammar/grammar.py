@@ -9,6 +9,7 @@ from itertools import chain, repeat
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
+from glr.grammar.features import Features
 from glr.trees.tree import ROOT, escape
 
 END = 0
@@ -67,6 +68,8 @@ class Grammar:
     """One for each rule, if the grammar's writer gave them."""
     reads_words: bool = True
     """Whether a terminal can match a word. A treebank's terminals match only tags."""
+    features: Features | None = None
+    """In a unification grammar, what tells apart the rules that have the same symbols."""
 
     @classmethod
     def from_productions(
@@ -143,7 +146,10 @@ class Grammar:
 
     def to_json(self) -> dict[str, Any]:
         """The grammar as model and forest files hold it."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        data = {field.name: getattr(self, field.name) for field in fields(self)}
+        if features := data.pop("features"):
+            data["features"] = features.to_json()
+        return data
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Grammar:
@@ -160,7 +166,8 @@ class Grammar:
         used = [*mothers, *chain.from_iterable(daughters)]
         given = data["probabilities"]
         probabilities = None if given is None else [float(p) for p in given]
-        grammar = cls(symbols, rules, probabilities, bool(data["reads_words"]))
+        features = Features.from_json(data["features"], len(rules)) if "features" in data else None
+        grammar = cls(symbols, rules, probabilities, bool(data["reads_words"]), features)
         if not all(symbol.terminal for symbol in symbols[: grammar.terminal_count]):
             raise ValueError("the terminals do not come first")
         if used and (set(map(type, used)) != {int} or min(used) < 0 or max(used) >= len(symbols)):

@@ -11,7 +11,7 @@ from glr.files import Source, name_of, read_lines
 from glr.grammar.grammar import Production, Symbol, nonterminal, terminal
 from glr.grammar.written import WrittenGrammar, WrittenRule
 
-NO_FEATURES = "feature grammars (.fcfg) are not supported: use a plain CFG or PCFG"
+NO_FEATURES = "this notation has no features: the names of feature grammars end in .fcfg"
 
 _NAME = r"[\w/][\w/^<>-]*"
 _PROBABILITY = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -90,7 +90,7 @@ def read_nltk_notation(source: Source, encoding: str | None = None) -> WrittenGr
     reader = RuleReader(name)
     start = None
     rules: list[WrittenRule] = []
-    for line, text in _statements(read_lines(source, encoding)):
+    for line, text in statements(read_lines(source, encoding)):
         if text.startswith("%"):
             start = _read_start(text, name, line), line
         else:
@@ -101,7 +101,7 @@ def read_nltk_notation(source: Source, encoding: str | None = None) -> WrittenGr
     return WrittenGrammar(symbol, line, _missing_as_zero(rules, name))
 
 
-def _statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+def statements(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     """Drop comments and join continued lines, which take the number of their first."""
     first, begun = 0, ""
     for number, line in lines:

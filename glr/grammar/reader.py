@@ -13,12 +13,13 @@ from glr.errors import GlrWarning, InputError, warn
 from glr.files import STANDARD_INPUT, Source, name_of, read_lines
 from glr.grammar.analysis import cyclic_rules, productive_symbols, useful_rules
 from glr.grammar.grammar import Grammar, Production, Symbol
-from glr.grammar.nltk_notation import NO_FEATURES, read_nltk_notation
+from glr.grammar.nltk_notation import read_nltk_notation
 from glr.grammar.written import WrittenGrammar, WrittenRule
 
 _NOTATIONS = {".cfg": "nltk", ".pcfg": "nltk", ".fcfg": "features", ".yaml": "yaml", ".yml": "yaml"}
+_FIRST_KEYS = "start|tags|rules|lexicon|features|roots|aliases"
 _OPENINGS = {
-    "yaml": re.compile(r"""---$|%YAML|\{?\s*["']?(start|tags|rules|lexicon)["']?\s*:"""),
+    "yaml": re.compile(rf"""---$|%YAML|\{{?\s*["']?({_FIRST_KEYS})["']?\s*:"""),
     "nltk": re.compile(r"%\s*start\s|[\w/][\w/^<>-]*(\[.*\])?\s*->"),
 }
 _TOLERANCE = 0.01  # NLTK's, for the sum of a mother's probabilities
@@ -29,7 +30,7 @@ _Note = tuple[int, str]
 
 def is_grammar_file(source: Source, encoding: str | None = None) -> bool:
     """Whether the suffix, or else the first statement, is a grammar's. No stream is read from."""
-    return _notation_of(source, encoding) is not None
+    return notation_of(source, encoding) is not None
 
 
 def read_grammar(source: Source, encoding: str | None = None) -> Grammar:
@@ -49,7 +50,8 @@ def read_grammar(source: Source, encoding: str | None = None) -> Grammar:
     return grammar
 
 
-def _notation_of(source: Source, encoding: str | None) -> str | None:
+def notation_of(source: Source, encoding: str | None) -> str | None:
+    """`nltk`, `features` or `yaml`; None for what is no grammar."""
     suffix = PurePath(os.fspath(source).lower().removesuffix(".gz")).suffix
     if suffix in _NOTATIONS:
         return _NOTATIONS[suffix]
@@ -70,9 +72,9 @@ def _first_statement(source: Source, encoding: str | None) -> str:
 
 
 def _read_written(source: Source, encoding: str | None) -> WrittenGrammar:
-    notation = _notation_of(source, encoding)
+    notation = notation_of(source, encoding)
     if notation == "features":
-        raise InputError(name_of(source), None, NO_FEATURES)
+        raise InputError(name_of(source), None, "feature grammars are not context-free")
     if notation == "yaml":
         # Only a YAML grammar pays for importing PyYAML.
         from glr.grammar.yaml_notation import read_yaml_notation

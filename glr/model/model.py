@@ -4,15 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import NDArray
 
+from glr import _native
+from glr.driver.driver import EXACT, Driver, Limits
 from glr.errors import GlrError
+from glr.forest.features import FeatureForest
 from glr.forest.forest import Forest
 from glr.grammar.backbone import Backbone, Step, literal_steps
 from glr.grammar.grammar import ACCEPT, SHIFT, Grammar, Production
 from glr.lattice.lattice import Lattice
+from glr.model.matching import TreeMatcher
 from glr.table.table import Table
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
@@ -44,6 +49,8 @@ class Model:
     def forest_of(self, tree: Tree) -> Forest:
         """The forest that holds just this tree, which any scorer can weigh."""
         grammar = self.grammar
+        if grammar.features:
+            return self._parsed_as(tree)
         terminals, actions = [], []
         last = None
         for last in self._steps(tree):
@@ -68,6 +75,23 @@ class Model:
         names = [grammar.symbols[terminal].name for terminal in terminals]
         tags = [tag if tag == name else None for (_, tag), name in zip(pairs, names, strict=True)]
         return Forest(grammar, Lattice.from_tokens([word for word, _ in pairs], tags), *arrays)
+
+    def _parsed_as(self, tree: Tree) -> Forest:
+        matcher = TreeMatcher(tree, self.grammar)
+        forest = self._exact_driver.parse(matcher.lattice)
+        if not (forest.status.full and isinstance(forest, FeatureForest)):
+            cause = forest.status.failure or "it is over a limit"
+            raise NotDerivable(f"the grammar cannot parse the tree's words: {cause}")
+        count, derivation = matcher.match(forest)
+        if not count:
+            raise NotDerivable("no parse of the tree's words has its shape and labels")
+        if count > 1:
+            raise NotDerivable(f"the tree has {count} derivations: label it with rule names")
+        return forest.restricted_to(derivation)
+
+    @cached_property
+    def _exact_driver(self) -> Driver:
+        return Driver(self.table, _native.Guide(self.table.native), EXACT, Limits())
 
     def _steps(self, tree: Tree) -> Iterator[Step]:
         return self.backbone.steps(tree) if self.backbone else literal_steps(tree, self.grammar)

@@ -34,6 +34,10 @@ class Table:
         self.method = method
         self.arrays = dict(arrays)
         self.native = _native.Table(_native_rules(grammar), self.arrays)
+        self.features = None
+        if found := grammar.features:
+            sizes = len(found.names), len(found.atoms)
+            self.features = _native.FeatureRules(self.native, found.terms, found.otherwise, *sizes)
 
     @classmethod
     def build(cls, grammar: Grammar, method: str = "lalr", max_states: int = MAX_STATES) -> Table:

@@ -13,7 +13,7 @@ from glr.forest.forest import Forest
 from glr.fragments.estimation import ESTIMATORS
 from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
-from glr.grammar.reader import is_grammar_file, read_grammar
+from glr.grammar.reader import is_grammar_file
 from glr.model.model import Model, NotDerivable
 from glr.network.learning import Recipe
 from glr.parser import Parser
@@ -34,6 +34,7 @@ from glr.training.scaling import Report
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 from glr.trees.treebank import LocatedTree, read_treebank
+from glr.unification.reader import read_any_grammar
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ def build_model(
         if len(treebank.sources) > 1:
             cause = "a grammar file must be the only source; add trees with glr train"
             raise InputError(name_of(grammars[0]), None, cause)
-        return Model(Table.build(read_grammar(grammars[0], treebank.encoding), method, max_states))
+        written = read_any_grammar(grammars[0], treebank.encoding)
+        return Model(Table.build(written, method, max_states))
     trees = _with_tags(treebank.read(), treebank.skip_bad)
     grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
     model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
@@ -100,8 +102,26 @@ def build_model(
 @_without_cycle_collection()
 def gold_forests(model: Model, treebank: Treebank) -> list[Forest]:
     """A one-tree forest for each tree that the model's grammar derives."""
+    return _gold_forests(model, training_trees(model, treebank))
+
+
+def training_trees(model: Model, treebank: Treebank) -> list[LocatedTree]:
+    """The trees that are fit for a model of this kind."""
     trees = treebank.read()
-    return _gold_forests(model, _with_tags(trees, treebank.skip_bad) if model.backbone else trees)
+    return _with_tags(trees, treebank.skip_bad) if model.backbone else trees
+
+
+@_without_cycle_collection()
+def rebuilt(model: Model, trees: Sequence[LocatedTree]) -> tuple[Model, list[Forest]]:
+    """An untrained model of the same kind that knows only these trees' rules, and their forests.
+
+    A hand-written grammar stays as it is.
+    """
+    table = model.table
+    if model.backbone:
+        table = Table.build(model.backbone.grammar(x.tree for x in trees), table.method)
+    fresh = Model(table, model.backbone, model.profile)
+    return fresh, _gold_forests(fresh, trees)
 
 
 @dataclass(frozen=True)

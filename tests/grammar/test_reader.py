@@ -114,7 +114,7 @@ def test_a_fault_has_its_line_and_cause(write, text, line, cause):
     assert (caught.value.source, caught.value.line) == (str(path), line)
 
 
-def test_a_feature_grammar_is_refused_by_its_suffix(write):
+def test_the_context_free_reader_refuses_a_feature_grammar(write):
     with pytest.raises(InputError, match="feature grammars"):
         read_grammar(write("g.fcfg", "S -> 'a'"))
 

@@ -65,7 +65,19 @@ Lattice make_lattice(const Ints& starts, const Ints& ends, const Ints& terminals
 
 py::object name_of(Limit limit) {
   if (limit == Limit::kNotHit) return py::none();
+  if (limit == Limit::kFeatures) return py::str("features");
   return py::str(limit == Limit::kTime ? "time" : limit == Limit::kMemory ? "memory" : "length");
+}
+
+py::object features_of(Outcome& outcome) {
+  if (outcome.categories.empty()) return py::none();
+  Ints tokens, offsets{0};
+  for (const Ints& term : outcome.terms) {
+    tokens.insert(tokens.end(), term.begin(), term.end());
+    offsets.push_back(size_of(tokens));
+  }
+  return py::make_tuple(to_array(std::move(outcome.categories)), to_array(std::move(tokens)),
+                        to_array(std::move(offsets)), outcome.overgrown, outcome.stopped_at);
 }
 
 }  // namespace
@@ -75,19 +87,43 @@ void bind_driver(py::module_& module) {
 
   py::class_<Search>(module, "Search").def(py::init<double, double, size_t, int32_t, bool>());
 
+  py::class_<unification::FeatureRules>(module, "FeatureRules")
+      .def(py::init([](const Table& table, std::vector<Ints> terms, Ints otherwise,
+                       int32_t features, int32_t atoms) {
+        unification::FeatureRules rules{std::move(terms), std::move(otherwise), features, atoms};
+        rules.check(table.rules());
+        return rules;
+      }));
+
   py::class_<Driver>(module, "Driver")
-      .def(py::init([](const Guide& guide, Array<int32_t> cycles) {
-             return std::make_unique<Driver>(guide, copy(cycles));
+      .def(py::init([](const Guide& guide, Array<int32_t> cycles,
+                       const unification::FeatureRules* features, bool by_subsumption) {
+             return std::make_unique<Driver>(guide, copy(cycles), features, by_subsumption);
            }),
-           py::keep_alive<1, 2>())
-      .def("parse", [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
-                       const std::vector<double>& weights, const Search& search,
-                       LinkGuide* link_guide) {
-        const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
-        Outcome outcome = without_gil([&] { return driver.parse(lattice, search, link_guide); });
-        return py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full, outcome.pruned,
-                              outcome.cyclic, name_of(outcome.limit));
-      });
+           py::arg("guide"), py::arg("cycles"), py::arg("features") = nullptr,
+           py::arg("by_subsumption") = false, py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
+      .def("parse",
+           [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
+              const std::vector<double>& weights, const Search& search, LinkGuide* link_guide) {
+             const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
+             Outcome outcome =
+                 without_gil([&] { return driver.parse(lattice, search, link_guide); });
+             return py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full,
+                                   outcome.pruned, outcome.cyclic, name_of(outcome.limit),
+                                   features_of(outcome));
+           })
+      .def("diagnose",
+           [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
+              const std::vector<double>& weights, const Search& search) -> py::object {
+             const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
+             const auto found = without_gil([&] { return driver.diagnose(lattice, search); });
+             if (!found) return py::none();
+             const auto& [position, expected, clash, mismatch] = *found;
+             return py::make_tuple(
+                 position, expected,
+                 py::make_tuple(clash.rule, clash.daughter, clash.start, clash.end),
+                 py::make_tuple(mismatch.path, mismatch.wanted, mismatch.found));
+           });
 }
 
 }  // namespace glr

@@ -42,21 +42,29 @@ void bind_forest(py::module_& module) {
     return outline(view(nodes), view(edges), view(derivation), terminals, symbols);
   });
 
-  module.def("project", [](const Array<Node>& nodes, const Array<Edge>& edges,
-                           const Array<double>& weights, bool merge) {
-    Projection found = without_gil(
-        [&] { return project(view(nodes), Hypergraph(view(edges), view(weights)), merge); });
-    return py::make_tuple(to_arrays(std::move(found.forest)), to_array(std::move(found.images)));
-  });
+  module.def(
+      "project",
+      [](const Array<Node>& nodes, const Array<Edge>& edges, const Array<double>& weights,
+         bool merge, const Ints& categories) {
+        Projection found = without_gil([&] {
+          return project(view(nodes), Hypergraph(view(edges), view(weights)), merge, categories);
+        });
+        return py::make_tuple(to_arrays(std::move(found.forest)),
+                              to_array(std::move(found.images)));
+      },
+      py::arg("nodes"), py::arg("edges"), py::arg("weights"), py::arg("merge"),
+      py::arg("categories") = Ints());
   module.def("conditional_weights", [](const Array<Edge>& edges, const Array<int32_t>& images,
                                        const Array<double>& posteriors) {
     return to_array(conditional_weights(view(edges), view(images), view(posteriors)));
   });
 
   py::class_<KBest>(module, "KBest")
-      .def(py::init([](Array<Edge> edges, Array<double> weights, Array<int32_t> labels) {
-        return std::make_unique<KBest>(view(edges), view(weights), view(labels));
-      }))
+      .def(py::init(
+               [](Array<Edge> edges, Array<double> weights, Array<int32_t> labels, bool by_rule) {
+                 return std::make_unique<KBest>(view(edges), view(weights), view(labels), by_rule);
+               }),
+           py::arg("edges"), py::arg("weights"), py::arg("labels"), py::arg("by_rule") = false)
       .def("next", &KBest::next);
 }
 

@@ -4,6 +4,7 @@
 
 #include "driver/extraction.hpp"
 #include "driver/fragments.hpp"
+#include "driver/splitting.hpp"
 
 namespace glr {
 namespace {
@@ -12,30 +13,46 @@ namespace {
 constexpr int32_t kMostLinksInBeam = 50000;
 constexpr double kLowestWeight = std::numeric_limits<double>::lowest();
 constexpr size_t kAnalysesBetweenChecks = 256;
-constexpr int32_t kStartState = 0;
 
 }  // namespace
 
-Driver::Driver(const Guide& guide, Ints cycles)
-    : table_(guide.table), rules_(table_.rules()), cycles_(std::move(cycles)), cells_(guide) {
+Driver::Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
+               bool by_subsumption)
+    : table_(guide.table),
+      rules_(table_.rules()),
+      cycles_(std::move(cycles)),
+      cells_(guide),
+      by_subsumption_(features && by_subsumption) {
   require(size_of(cycles_) == rules_.symbols, "each symbol needs the number of its cycle");
+  if (!features) return;
+  features->check(rules_);
+  unifier_.emplace(*features);
 }
 
-Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
+void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
   require(!link_guide || link_guide->fits(table_, lattice.last_node()),
           "the guide is for another table or input");
   require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
-  const std::lock_guard<std::mutex> lock(busy_);
   lattice_ = &lattice;
   link_guide_ = link_guide;
   search_ = search;
   started_ = std::chrono::steady_clock::now();
-  pruned_ = false;
+  pruned_ = subsuming_ = false;
   limit_ = lattice.last_node() > search.length ? Limit::kLength : Limit::kNotHit;
+  clash_ = {};
   cells_.forget_if_large();
+  if (!unifier_) return;
+  unifier_->forget_if_large();
+  remembered_ = unifier_->bytes();
+}
 
+Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
+  const std::lock_guard<std::mutex> lock(busy_);
+  prepare(lattice, search, link_guide);
   const bool in_pieces = limit_ == Limit::kLength;
-  run(in_pieces || (search.recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
+  if (in_pieces || !by_subsumption_ || !parse_by_subsumption()) {
+    run(in_pieces || (search.recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
+  }
   Outcome outcome;
   outcome.full = root_ != kNone && limit_ == Limit::kNotHit;
   if (!outcome.full && limit_ == Limit::kNotHit) {
@@ -45,19 +62,59 @@ Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* l
     }
     if (exact()) run(Recovery::kIslands);
   }
+  if (limit_ == Limit::kFeatures) {
+    outcome.overgrown = overgrown_;
+    outcome.stopped_at = position_;
+  }
+  // Features break most of a backbone's cycles, so nodes are copied only if one is left.
+  extract(outcome, !unifier_ || !outcome.full);
+  if (unifier_ && outcome.cyclic && root_ != kNone) {
+    outcome.full = limit_ == Limit::kNotHit;
+    extract(outcome, true);
+  }
+  return outcome;
+}
 
+// Whether it found a full parse. Fragments and limits are left to packing by equality.
+bool Driver::parse_by_subsumption() {
+  subsuming_ = true;
+  run(Recovery::kGiveUp);
+  subsuming_ = false;
+  if (root_ != kNone && limit_ == Limit::kNotHit) {
+    first_link_ = std::numeric_limits<int32_t>::max();  // copies do not count against a beam
+    root_ = unification::Splitting(stack_, *unifier_).split(root_, [&] { return within_limits(); });
+  }
+  const bool found = root_ != kNone && limit_ == Limit::kNotHit;
+  limit_ = Limit::kNotHit;
+  return found;
+}
+
+void Driver::extract(Outcome& outcome, bool unroll) {
   // Past a limit the forest may be huge, and only the best analyses are kept.
   const bool best_only = limit_ != Limit::kNotHit;
-  Extraction extraction(stack_, cycles_, best_only);
-  if (outcome.full) {
-    outcome.full = extraction.add(root_) != kNone;
+  Extraction extraction(stack_, cycles_, best_only, unroll, unifier_.has_value());
+  if (outcome.full) outcome.full = extraction.add(root_) != kNone;
+  if (!outcome.full && !unroll) {
+    outcome.cyclic = true;
+    return;
   }
-  if (!outcome.full) add_fragments(stack_, lattice, rules_, extraction);
-  outcome.forest = extraction.finish();
+  if (!outcome.full) add_fragments(stack_, *lattice_, rules_, extraction);
+  outcome.forest = extraction.finish(outcome.categories);
   outcome.cyclic = extraction.cyclic();
   outcome.pruned = pruned_ || best_only || extraction.lost_trees();
   outcome.limit = limit_;
-  return outcome;
+  if (!unifier_) return;
+  outcome.terms.clear();
+  IndexMap renumbered;
+  for (int32_t& category : outcome.categories) {
+    if (category == kNone) continue;
+    int32_t& number = renumbered.at(category);
+    if (number == kNone) {
+      number = size_of(outcome.terms);
+      outcome.terms.push_back(unifier_->term(category));
+    }
+    category = number;
+  }
 }
 
 void Driver::run(Recovery recovery) {
@@ -74,7 +131,7 @@ void Driver::run(Recovery recovery) {
   }
 
   for (int32_t position = 0; position <= last; ++position) {
-    if (limit_ == Limit::kTime || limit_ == Limit::kMemory) return;
+    if (limit_ != Limit::kNotHit && limit_ != Limit::kLength) return;
     const bool cut = position > 0 && position % search_.length == 0;
     if (position == 0 && !blind_) {
       restart(position, {&kStartState, 1});
@@ -105,6 +162,11 @@ void Driver::open(int32_t position) {
   waiting_.clear();
   vertex_index_.clear();
   link_index_.clear();
+  if (!unifier_) return;
+  kind_index_.clear();
+  kinds_ = 0;
+  rival_index_.clear();
+  rivals_.clear();
 }
 
 // Makes the shifts into `position` and all reductions there, under each of these lookaheads.
@@ -142,12 +204,11 @@ void Driver::work() {
     if (!survives(task.priority)) break;
     Link& link = stack_.links[task.link];
     if (task.reduction != kNone) {
-      const WeightedRule& reduction = cells_.reduction(task.reduction);
-      pop({reduction.rule, reduction.length - 1, task.link, task.weight});
+      begin_reduction(task);
     } else if (!link.done) {
       link.done = true;
       if (link.symbol == kNone) {
-        pop({link.rule, link.dot, task.link, 0});
+        pop({link.rule, link.dot, task.link, 0, link.category});
       } else {
         push_link(task.link);
       }
@@ -158,12 +219,13 @@ void Driver::work() {
 
 bool Driver::within_limits() {
   if (stack_.analyses.size() < next_check_) return true;
+  if (limit_ == Limit::kFeatures) return false;
   next_check_ = stack_.analyses.size() + kAnalysesBetweenChecks;
   if (!exact() && size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000) {
     pruned_ = true;
     return false;
   }
-  if (stack_.bytes() > search_.bytes) {
+  if (stack_.bytes() + (unifier_ ? unifier_->bytes() - remembered_ : 0) > search_.bytes) {
     limit_ = Limit::kMemory;
     return false;
   }
@@ -203,7 +265,9 @@ void Driver::reach(int32_t v, double forward) {
   if (std::exchange(vertex.reached, true) || !cell.has_empty_rules) return;
   for (int32_t r = cell.begin; r < cell.end; ++r) {
     const auto [rule, length, weight] = cells_.reduction(r);
-    if (length == 0) derive(rule, 0, v, {kNone, kNone, rule, kNone, weight}, weight);
+    if (length > 0) continue;
+    const int32_t category = unifier_ ? unifier_->start(rule) : unification::kAnything;
+    derive(rule, 0, v, {kNone, kNone, rule, kNone, weight}, weight, category);
   }
 }
 
@@ -261,12 +325,23 @@ void Driver::schedule_reductions(int32_t index, const Cell& cell, Span<float> we
   }
 }
 
+void Driver::begin_reduction(const Task& task) {
+  const int32_t rule = cells_.reduction(task.reduction).rule;
+  const int32_t dot = cells_.reduction(task.reduction).length - 1;
+  int32_t bindings = unification::kAnything;
+  if (unifier_) {
+    bindings = unifier_->begin(rule, stack_.links[task.link].category);
+    if (bindings == kNone) return note_clash(rule, dot, unifier_->start(rule), task.link);
+  }
+  pop({rule, dot, task.link, task.weight, bindings});
+}
+
 void Driver::pop(Popping popping) {
   const Link right = stack_.links[popping.right];
   if (popping.dot == 0) {
     derive(popping.rule, 0, right.below,
            {popping.right, kNone, popping.rule, kNone, popping.weight},
-           right.inside + popping.weight);
+           right.inside + popping.weight, popping.bindings);
     return;
   }
   Vertex& vertex = stack_.vertices[right.below];
@@ -287,21 +362,34 @@ void Driver::pop(Popping popping) {
 
 void Driver::combine(const Popping& popping, int32_t left) {
   const Link& link = stack_.links[left];
+  int32_t bindings = unification::kAnything;
+  if (unifier_) {
+    bindings = unifier_->step(popping.bindings, link.category);
+    if (bindings == kNone) return note_clash(popping.rule, popping.dot - 1, popping.bindings, left);
+  }
   const double weight = link.shift + popping.weight;
   derive(popping.rule, popping.dot - 1, link.below,
          {left, popping.right, popping.rule, kNone, weight},
-         link.inside + stack_.links[popping.right].inside + weight);
+         link.inside + stack_.links[popping.right].inside + weight, bindings);
 }
 
 // Packs an analysis into the link that stands for (rule, dot) or, at dot 0, for the rule's mother.
-void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside) {
+void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside,
+                    int32_t category) {
   const int32_t last = analysis.right != kNone ? analysis.right : analysis.left;
   const int32_t lookahead =
       last != kNone ? stack_.links[last].lookahead : stack_.vertices[below].lookahead;
   const int32_t lhs = rules_.lhs[rule];
   // Each first arc has a start vertex of its own, but the forest has one root.
   if (rule == kAcceptRule && stack_.vertices[below].position == 0) below = 0;
-  const int32_t what = dot == 0 ? ~lhs : rules_.offsets[rule] + dot;
+  int32_t what = dot == 0 ? ~lhs : rules_.offsets[rule] + dot;
+  if (unifier_) {
+    if (limit_ == Limit::kFeatures) return;
+    if (subsuming_) category = packed_under(pack(below, what), lookahead, category);
+    int32_t& kind = kind_index_.at(pack(what, category));
+    if (kind == kNone) kind = kinds_++;
+    what = kind;
+  }
   int32_t& index = link_index_.at(pack(below, what), lookahead);
   if (index == kNone) {
     if (dot > 0) {
@@ -313,8 +401,25 @@ void Driver::derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis,
       if (state == kNone && rule != kAcceptRule) return;
       index = add_link(lhs, below, state, lookahead);
     }
+    stack_.links[index].category = category;
+    if (unifier_ && unification::overgrown(stack_, index, analysis, *unifier_)) {
+      limit_ = Limit::kFeatures;
+      overgrown_ = rule;
+      next_check_ = 0;
+    }
   }
   add_analysis(index, analysis, inside);
+}
+
+// The category of a link at this site that subsumes `category`; or else `category`, now listed.
+int32_t Driver::packed_under(uint64_t site, int32_t lookahead, int32_t category) {
+  int32_t& first = rival_index_.at(site, lookahead);
+  for (int32_t r = first; r != kNone; r = rivals_[r].second) {
+    if (unifier_->subsumes(rivals_[r].first, category)) return rivals_[r].first;
+  }
+  rivals_.emplace_back(category, first);
+  first = size_of(rivals_) - 1;
+  return category;
 }
 
 int32_t Driver::add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead) {

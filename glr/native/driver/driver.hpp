@@ -7,10 +7,13 @@
 
 #include <chrono>
 #include <mutex>
+#include <optional>
+#include <tuple>
 
 #include "driver/cells.hpp"
 #include "driver/lattice.hpp"
 #include "driver/stack.hpp"
+#include "unification/unifier.hpp"
 
 namespace glr {
 
@@ -22,7 +25,7 @@ struct Search {
   bool recover;    // whether to find fragments where there is no full parse
 };
 
-enum class Limit { kNotHit, kTime, kMemory, kLength };
+enum class Limit { kNotHit, kTime, kMemory, kLength, kFeatures };
 
 struct Outcome {
   Forest forest;  // empty if there is no full parse and fragments were not asked for
@@ -30,19 +33,41 @@ struct Outcome {
   bool pruned = false;
   bool cyclic = false;
   Limit limit = Limit::kNotHit;
+  // With features: each node's index in `terms`, or kNone.
+  Ints categories;
+  std::vector<Ints> terms;
+  int32_t overgrown = kNone, stopped_at = 0;  // the rule and the node, under kFeatures
+};
+
+// A daughter, counted from 0, whose category a reduction over `start` to `end` could not take.
+struct FeatureClash {
+  int32_t rule = kNone, daughter = 0, bindings = 0, category = 0, start = 0, end = kNone;
+};
+
+struct Diagnosis {
+  int32_t position;  // the furthest lattice node that a stack reached
+  Ints expected;     // the terminals that could have come next
+  FeatureClash clash;
+  unification::Mismatch mismatch;
 };
 
 // Keeps its pools between sentences. It parses one at a time: give each thread its own.
 class Driver {
  public:
   // `cycles` gives each symbol the number of its cycle (A derives B derives A), or kNone.
-  Driver(const Guide& guide, Ints cycles);
+  // `features` may be null. They pack by equality, unless `by_subsumption`.
+  Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
+         bool by_subsumption);
 
   // With a `link_guide`, its weights take the place of the driver's own guide's.
   Outcome parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  // Nothing if the input has a parse, or hits a limit.
+  std::optional<Diagnosis> diagnose(const Lattice& lattice, const Search& search);
   const Table& table() const { return table_; }
 
  private:
+  static constexpr int32_t kStartState = 0;
+
   // What to do where every stack has died. With kIslands, stacks start at every word and reduce
   // whatever follows, which finds every constituent there is.
   enum class Recovery { kGiveUp, kRestart, kIslands };
@@ -60,9 +85,13 @@ class Driver {
   struct Popping {
     int32_t rule, dot, right;
     double weight;
+    int32_t bindings;
     int32_t next_waiting = kNone;
   };
 
+  void prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  bool parse_by_subsumption();
+  void extract(Outcome& outcome, bool unroll);
   void run(Recovery recovery);
   void open(int32_t position);
   void advance(int32_t position, int32_t first_arc, int32_t end_arc);
@@ -77,9 +106,13 @@ class Driver {
   void attach(int32_t index, int32_t v);
   void schedule_reductions(int32_t index, const Cell& cell, Span<float> weights);
   Span<float> weigh(const Link& link, const Cell& cell);
+  void begin_reduction(const Task& task);
   void pop(Popping popping);
   void combine(const Popping& popping, int32_t left);
-  void derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside);
+  void derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside,
+              int32_t category);
+  int32_t packed_under(uint64_t site, int32_t lookahead, int32_t category);
+  void note_clash(int32_t rule, int32_t daughter, int32_t bindings, int32_t link);
   int32_t add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead);
   void add_analysis(int32_t index, Analysis analysis, double inside);
   void schedule(Task task);
@@ -103,6 +136,8 @@ class Driver {
   const Ints cycles_;
   Cells cells_;
   Ints covering_states_;
+  std::optional<unification::Unifier> unifier_;
+  const bool by_subsumption_;
   std::mutex busy_;
 
   // One sentence.
@@ -117,6 +152,10 @@ class Driver {
   bool blind_ = false, pruned_ = false;
   Limit limit_ = Limit::kNotHit;
   size_t next_check_ = 0;  // of the limits, as a number of analyses
+  size_t remembered_ = 0;  // the unifier's bytes from earlier sentences
+  bool subsuming_ = false;
+  FeatureClash clash_;
+  int32_t overgrown_ = kNone;
 
   // One lattice node.
   int32_t position_ = 0, first_vertex_ = 0, first_link_ = 0;
@@ -124,6 +163,12 @@ class Driver {
   std::vector<Task> agenda_;
   std::vector<Popping> waiting_;
   IndexMap vertex_index_, link_index_;
+  // With features: numbers for the (symbol or dotted rule, category) pairs that links stand for.
+  IndexMap kind_index_;
+  int32_t kinds_ = 0;
+  // Under subsumption: lists of (category, next) for the links that differ in nothing else.
+  IndexMap rival_index_;
+  std::vector<std::pair<int32_t, int32_t>> rivals_;
 };
 
 }  // namespace glr

@@ -9,7 +9,7 @@ constexpr int32_t kRepeats = -1;
 constexpr size_t kMostCopies = 200000;
 
 // Drops the nodes that the root does not reach.
-Forest trimmed(const Forest& forest) {
+Forest trimmed(const Forest& forest, Ints& categories) {
   std::vector<bool> reached(forest.nodes.size());
   reached.back() = true;
   for (auto edge = forest.edges.rbegin(); edge != forest.edges.rend(); ++edge) {
@@ -26,18 +26,22 @@ Forest trimmed(const Forest& forest) {
     kept.add_edge(tail(left), tail(right), rule, forest.weights[e]);
     if (e + 1 == forest.edges.size() || forest.edges[e + 1].head != head) {
       moved[head] = kept.add_node(forest.nodes[head]);
+      if (!categories.empty()) categories[moved[head]] = categories[head];
     }
   }
+  if (!categories.empty()) categories.resize(kept.nodes.size());
   return kept;
 }
 
 }  // namespace
 
-Extraction::Extraction(const Stack& stack, const Ints& cycles, bool best_only)
+Extraction::Extraction(const Stack& stack, const Ints& cycles, bool best_only, bool unroll,
+                       bool has_features)
     : stack_(stack),
       cycles_(cycles),
       best_only_(best_only),
-      has_cycles_(!best_only && !all_within(cycles, kNone, 0)),
+      has_cycles_(unroll && !best_only && !all_within(cycles, kNone, 0)),
+      has_features_(has_features),
       nodes_(stack.links.size(), kUnvisited) {
   const size_t guess = std::min<size_t>(stack.links.size() / 2, 4096);
   forest_.nodes.reserve(guess);
@@ -62,7 +66,11 @@ int32_t Extraction::add(int32_t link) {
   return nodes_[link];
 }
 
-Forest Extraction::finish() { return cyclic_ ? trimmed(forest_) : std::move(forest_); }
+Forest Extraction::finish(Ints& categories) {
+  if (has_features_) categories_.resize(forest_.nodes.size(), kNone);
+  categories = std::move(categories_);
+  return cyclic_ ? trimmed(forest_, categories) : std::move(forest_);
+}
 
 int32_t Extraction::first_analysis(int32_t link) const {
   return best_only_ ? stack_.links[link].best_analysis : stack_.links[link].first_analysis;
@@ -76,13 +84,16 @@ Extraction::Visit Extraction::descend(Visit mother, int32_t daughter) {
   if (!has_cycles_) return {daughter, 0};
   const Link &upper = stack_.links[mother.link], &lower = stack_.links[daughter];
   if (upper.end != lower.end || stack_.start(upper) != stack_.start(lower)) return {daughter, 0};
+  auto name = [&](const Link& link) { return has_features_ ? link.category : link.symbol; };
   Ints above = symbol_sets_[mother.above];
   if (upper.symbol != kNone && cycles_[upper.symbol] != kNone) {
-    above.insert(std::upper_bound(above.begin(), above.end(), upper.symbol), upper.symbol);
+    if (above.empty()) above.push_back(cycles_[upper.symbol]);
+    above.insert(std::upper_bound(above.begin() + 1, above.end(), name(upper)), name(upper));
   }
   if (lower.symbol != kNone && !above.empty()) {
-    if (std::binary_search(above.begin(), above.end(), lower.symbol)) return {daughter, kRepeats};
-    if (cycles_[lower.symbol] != cycles_[above.front()]) return {daughter, 0};
+    if (cycles_[lower.symbol] != above.front()) return {daughter, 0};
+    if (std::binary_search(above.begin() + 1, above.end(), name(lower)))
+      return {daughter, kRepeats};
   }
   const auto [entry, added] = symbol_set_ids_.try_emplace(above, size_of(symbol_sets_));
   if (added) symbol_sets_.push_back(above);
@@ -131,6 +142,10 @@ void Extraction::emit(Visit visit) {
     cyclic_ |= broken;
   }
   const bool has_tree = forest_.edges.size() > before;
+  if (has_tree && has_features_) {
+    categories_.resize(forest_.nodes.size(), kNone);
+    categories_.push_back(stack_.links[visit.link].category);
+  }
   node_of(visit) = has_tree ? forest_.add_node(stack_.node(stack_.links[visit.link])) : kNone;
 }
 

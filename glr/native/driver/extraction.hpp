@@ -2,7 +2,7 @@
 //
 // A cyclic grammar gives some sentences endlessly many trees. The forest keeps exactly those in
 // which no constituent dominates another with its symbol and span, by copying a node once for each
-// set of such symbols above it.
+// set of such symbols above it. With features, it is categories that may not repeat.
 #pragma once
 
 #include <map>
@@ -14,13 +14,15 @@ namespace glr {
 
 class Extraction {
  public:
-  Extraction(const Stack& stack, const Ints& cycles, bool best_only);
+  // Without `unroll`, a cycle is only noticed and cut.
+  Extraction(const Stack& stack, const Ints& cycles, bool best_only, bool unroll,
+             bool has_features);
 
   // The link's node in the forest, or kNone if it has no tree.
   int32_t add(int32_t link);
   Forest& forest() { return forest_; }
-  // The forest under the node added last.
-  Forest finish();
+  // The forest under the node added last; and with features, each node's category or kNone.
+  Forest finish(Ints& categories);
 
   bool cyclic() const { return cyclic_; }
   // Whether the cycles were too tangled to unroll, and were cut instead.
@@ -47,11 +49,14 @@ class Extraction {
   const Ints& cycles_;
   const bool best_only_;
   const bool has_cycles_;
+  const bool has_features_;
   Forest forest_;
+  Ints categories_;
   std::vector<Frame> path_;
   Ints nodes_;  // for links with nothing above them
   IndexMap copy_index_;
   Ints copies_;
+  // Each set is the number of its cycle, and then its sorted members.
   std::vector<Ints> symbol_sets_{{}};
   std::map<Ints, int32_t> symbol_set_ids_{{{}, 0}};
   bool cyclic_ = false, lost_trees_ = false;

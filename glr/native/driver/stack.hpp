@@ -26,10 +26,12 @@ struct Link {
   int32_t below;
   int32_t state;  // for a reduction in progress, the state that began it
   int32_t end, lookahead;
+  int32_t category = 0;  // its features, or a reduction's bindings, as the unifier numbers them
   int32_t next = kNone;  // the same vertex's next link
   int32_t first_analysis = kNone, best_analysis = kNone;
-  bool done = false;         // taken from the agenda
-  double inside = kLogZero;  // of its best analysis
+  uint16_t steps_in_place = 0;  // reductions under it over the same words; kept with features
+  bool done = false;            // taken from the agenda
+  double inside = kLogZero;     // of its best analysis
   double forward = kLogZero;
   double shift = 0;  // a link guide's weight for shifting next, paid by whatever pops the link
 };

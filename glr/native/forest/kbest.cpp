@@ -27,10 +27,11 @@ bool KBest::Derivation::operator<(const Derivation& other) const {
          std::tie(other.weight, edge, left, right);
 }
 
-KBest::KBest(Span<Edge> edges, Span<double> weights, Span<int32_t> labels)
+KBest::KBest(Span<Edge> edges, Span<double> weights, Span<int32_t> labels, bool by_rule)
     : edges_(edges.begin(), edges.end()),
       weights_(weights.begin(), weights.end()),
       labels_(labels.begin(), labels.end()),
+      by_rule_(by_rule),
       graph_(edges_, weights_),
       rankings_(graph_.nodes()) {
   require(size_of(labels) == graph_.nodes(), "each node needs one label");
@@ -82,7 +83,8 @@ std::optional<KBest::Request> KBest::score_next(int32_t node) {
   Derivation derivation = ranking.unscored.back();
   const Edge& edge = edges_[derivation.edge];
   derivation.weight = weights_[derivation.edge];
-  if (labels_[node] != kNone) derivation.text = {mix(labels_[node] + 2ULL) % kPrime, kBase};
+  if (labels_[node] != kNone)
+    derivation.text = {mix(pack(by_rule_ ? edge.rule : 0, labels_[node] + 2)) % kPrime, kBase};
   for (Request tail : {Request{edge.left, derivation.left}, {edge.right, derivation.right}}) {
     if (tail.first == kNone) continue;
     if (!settled(tail)) return tail;

@@ -13,7 +13,7 @@ class KBest {
  public:
   // Two derivations of a node that print alike count as one, and the better is kept. `labels`
   // says what each node prints: equal numbers for equal text, and kNone for nothing.
-  KBest(Span<Edge> edges, Span<double> weights, Span<int32_t> labels);
+  KBest(Span<Edge> edges, Span<double> weights, Span<int32_t> labels, bool by_rule = false);
   KBest(const KBest&) = delete;
 
   std::optional<Ints> next();
@@ -53,6 +53,7 @@ class KBest {
   const std::vector<Edge> edges_;
   const std::vector<double> weights_;
   const Ints labels_;
+  const bool by_rule_;  // whether trees that print alike differ if their rules do
   const Hypergraph graph_;
   std::vector<Ranking> rankings_;
   int32_t returned_ = 0;

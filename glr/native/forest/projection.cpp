@@ -11,9 +11,11 @@ namespace {
 constexpr double kLeastShare = 1e-22;
 
 // For each node, the first that stands for the same constituent or the same part of a rule.
-Ints representatives(Span<Node> nodes, const Hypergraph& graph, bool merge) {
-  thread_local IndexMap spans, known;
+Ints representatives(Span<Node> nodes, const Hypergraph& graph, bool merge,
+                     Span<int32_t> categories) {
+  thread_local IndexMap spans, kinds, known;
   spans.clear();
+  kinds.clear();
   known.clear();
   Ints same(nodes.size()), popped(nodes.size(), 1);
   for (int32_t n = 0; n < size_of(nodes); ++n) {
@@ -25,8 +27,14 @@ Ints representatives(Span<Node> nodes, const Hypergraph& graph, bool merge) {
     // The first arc is part of what a node is, so that its first word is known.
     int32_t& span = spans.at(pack(node.start, node.end), node.start < node.end ? node.arc : kNone);
     if (span == kNone) span = n;
+    int32_t place = span;
+    if (categories.size() > 0) {
+      int32_t& kind = kinds.at(pack(span, categories[n]));
+      if (kind == kNone) kind = n;
+      place = kind;
+    }
     int32_t& first =
-        known.at(pack(node.symbol == kNone ? ~edge.rule : node.symbol, popped[n]), span);
+        known.at(pack(node.symbol == kNone ? ~edge.rule : node.symbol, popped[n]), place);
     if (first == kNone) first = n;
     same[n] = first;
   }
@@ -35,9 +43,12 @@ Ints representatives(Span<Node> nodes, const Hypergraph& graph, bool merge) {
 
 }  // namespace
 
-Projection project(Span<Node> nodes, const Hypergraph& graph, bool merge) {
-  require(size_of(nodes) == graph.nodes(), "the forest's arrays disagree");
-  const Ints same = representatives(nodes, graph, merge);
+Projection project(Span<Node> nodes, const Hypergraph& graph, bool merge,
+                   Span<int32_t> categories) {
+  require(size_of(nodes) == graph.nodes() &&
+              (categories.size() == 0 || categories.size() == nodes.size()),
+          "the forest's arrays disagree");
+  const Ints same = representatives(nodes, graph, merge, categories);
   auto tail = [](const Ints& moved, int32_t node) { return node == kNone ? kNone : moved[node]; };
 
   // The distinct edges of each representative, as linked lists.
@@ -61,13 +72,16 @@ Projection project(Span<Node> nodes, const Hypergraph& graph, bool merge) {
   Projection result;
   Ints moved(nodes.size(), kUnvisited), moved_edges(edges.size(), kNone), cursor = first;
   Ints path{graph.root()};
+  bool has_cycle = false;
   auto enter = [&](int32_t node) {
     if (node == kNone || moved[node] >= 0) return false;
-    require(moved[node] == kUnvisited, "without its states, the forest has a cycle");
+    has_cycle |= moved[node] == kOnPath;
     path.push_back(node);
     return true;
   };
   while (!path.empty()) {
+    // A beam can keep the two halves of a grammar's cycle in different states, and no whole one.
+    if (has_cycle) return project(nodes, graph, false);
     const int32_t node = path.back(), e = cursor[node];
     moved[node] = kOnPath;
     if (e != kNone) {

@@ -14,8 +14,10 @@ struct Projection {
   Ints images;    // for each edge of the original
 };
 
-// With `merge` off nothing is merged, as a cyclic grammar's copied nodes must not be.
-Projection project(Span<Node> nodes, const Hypergraph& graph, bool merge);
+// With `merge` off nothing is merged, as a cyclic grammar's copied nodes must not be. Nodes with
+// different `categories`, if there are any, stay apart.
+Projection project(Span<Node> nodes, const Hypergraph& graph, bool merge,
+                   Span<int32_t> categories = {});
 
 // Each edge's log share of its head's weight, when `posteriors` are summed over `images`.
 std::vector<double> conditional_weights(Span<Edge> edges, Span<int32_t> images,

@@ -14,10 +14,10 @@ namespace glr {
 struct Item {
   int32_t lhs = kNone;
   int32_t dot = 0;
-  int32_t example = kNone;                        // one of the rules that pass through this node
-  int32_t completes = kNone;                      // the rule that ends here
-  int32_t first = 0;                              // FIRST of what stands after the dot
-  bool nullable = false;                          // whether what stands after the dot can be empty
+  int32_t example = kNone;  // one of the rules that pass through this node
+  Ints completes;           // the rules that end here, which differ only in their features
+  int32_t first = 0;        // FIRST of what stands after the dot
+  bool nullable = false;    // whether what stands after the dot can be empty
   std::vector<std::pair<int32_t, int32_t>> next;  // (symbol after the dot, advanced item)
 };
 
@@ -41,8 +41,7 @@ class Items {
         }
         at = entry->second;
       }
-      require(items_[at].completes == kNone, "a rule stands twice in the grammar");
-      items_[at].completes = rule;
+      items_[at].completes.push_back(rule);
     }
     for (const auto& [from, to] : advanced) items_[from.first].next.emplace_back(from.second, to);
     find_nullable();
@@ -58,7 +57,7 @@ class Items {
       changed = false;
       for (auto item = items_.rbegin(); item != items_.rend(); ++item) {
         if (item->nullable) continue;
-        item->nullable = item->completes != kNone;
+        item->nullable = !item->completes.empty();
         for (auto [symbol, to] : item->next) {
           item->nullable |= items_[symbol].nullable && items_[to].nullable;
         }

@@ -12,19 +12,20 @@ Reductions collect(const Items& items, const Automaton& automaton, InKernel in_k
   for (const Prediction& prediction : automaton.predictions) {
     Ints& found = empty_rules.emplace_back();
     for (int32_t i = 0; i < size_of(prediction.closure); ++i) {
-      if (items[prediction.closure[i]].completes != kNone) found.push_back(i);
+      if (!items[prediction.closure[i]].completes.empty()) found.push_back(i);
     }
   }
   Reductions all(automaton.states.size());
   for (int32_t s = 0; s < size_of(all); ++s) {
     const State& state = automaton.states[s];
     for (int32_t i = 0; i < size_of(state.kernel); ++i) {
-      const int32_t rule = items[state.kernel[i].item].completes;
-      if (rule != kNone) all[s].push_back({rule, in_kernel(s, i)});
+      for (int32_t rule : items[state.kernel[i].item].completes) {
+        all[s].push_back({rule, in_kernel(s, i)});
+      }
     }
     const Ints& closure = automaton.predictions[state.prediction].closure;
     for (int32_t i : empty_rules[state.prediction]) {
-      all[s].push_back({items[closure[i]].completes, predicted(s, i)});
+      for (int32_t rule : items[closure[i]].completes) all[s].push_back({rule, predicted(s, i)});
     }
     std::sort(all[s].begin(), all[s].end(), [](auto a, auto b) { return a.rule < b.rule; });
   }
