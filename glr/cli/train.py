@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
@@ -28,7 +29,7 @@ from glr.training import adaptation, bootstrap, gibbs
 from glr.training.building import Settings, Treebank, gold_forests, train_conversion, train_scorer
 from glr.training.corpus import USABLE, Corpus, Outcome
 from glr.training.examples import read_examples, retagged
-from glr.training.labelling import best_forests, trees_name_rules
+from glr.training.labelling import best_forests
 from glr.training.tally import Tally, merged, no_counts, stored
 from glr.trees.profile import Profile
 
@@ -56,6 +57,9 @@ def train(model_file: str, sources: tuple[str, ...], output: str | None, **given
         raise GlrError(f"the model is not trained for {task.scorer}, so there is nothing to adapt")
     check_destination(output or model_file, sources)
     profile = given["profile"] or model.profile or Profile.default()
+    if model.grammar.features and task.has_trees and not given["profile"]:
+        # In `NP[num=sg]`, what follows the `=` is no function tag.
+        profile = replace(profile, strip_function_tags=False, collapse_repeats=False)
     treebank = Treebank(sources, profile, given["skip_bad"], given["encoding"])
     if given["scheme"]:
         train_conversion(model, treebank)
@@ -73,7 +77,7 @@ def train(model_file: str, sources: tuple[str, ...], output: str | None, **given
 
 def _counts(model: Model, task: Task, data: Treebank, given: Options) -> ActionCounts:
     kept = ActionCounts.of(model) if task.adapt else no_counts()
-    if task.has_trees and trees_name_rules(model):
+    if task.has_trees and not model.grammar.features:
         tally = Tally()
         for forest in _forests(model, task, data, given):
             tally.add_forest(forest)
@@ -91,6 +95,7 @@ def _counts(model: Model, task: Task, data: Treebank, given: Options) -> ActionC
         model, corpus, task.kind, smoothing, search, kept, given["weight"]
     )
     if task.has_trees:
+        # Several of a unification grammar's derivations can print as one tree.
         counts = learner.train("equal", "uniform")
     else:
         method, passes = task.method or bootstrap.METHODS[0], given["passes"] or bootstrap.EM_PASSES
@@ -101,7 +106,7 @@ def _counts(model: Model, task: Task, data: Treebank, given: Options) -> ActionC
 
 def _forests(model: Model, task: Task, data: Treebank, given: Options) -> Sequence[Forest]:
     """One derivation for each sentence: its tree's, or else the best that the model finds."""
-    if task.has_trees and trees_name_rules(model):
+    if task.has_trees and not model.grammar.features:
         forests = gold_forests(model, data)
         _say(f"Used {len(forests):,} trees.")
         return forests

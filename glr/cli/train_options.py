@@ -23,7 +23,10 @@ FRAGMENTS = (
     *("kind", "max_depth", "max_sites", "max_words", "max_adjacent"),
     *("min_count", "roots", "heads", "max_fragments"),
 )
-SEARCH = ("smoothing", "guide", "beam", "exact", "max_seconds", "max_memory", "max_tokens")
+SEARCH = (
+    *("smoothing", "guide", "beam", "exact", "packing"),
+    *("max_seconds", "max_memory", "max_tokens"),
+)
 
 _MOST_WEIGHT = 1e9
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -55,5 +56,8 @@ def best_derivations(forest: Forest, most: int) -> list[Ints]:
     weights = np.r_[forest.weights, np.zeros(count)]
     labels = np.arange(old_nodes[-1] + 1, dtype=np.int32)
     ranking = _native.KBest(split[order], weights[order], labels)
-    found = (order[ranking.next()] for _ in range(wanted))
-    return [derivation[derivation < count] for derivation in found]
+    found = order[np.fromiter(chain.from_iterable(islice(iter(ranking.next, None), wanted)), int)]
+    found = found[found < count]
+    # In post-order, a derivation ends at the root.
+    ends = np.flatnonzero(edges["head"][found] == len(forest.nodes) - 1) + 1
+    return [found[start:end] for start, end in pairwise([0, *ends.tolist()])]

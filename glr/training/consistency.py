@@ -8,7 +8,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from glr.forest.forest import Forest, Parse
+from glr.forest.features import FeatureForest
+from glr.forest.forest import Forest, Ints, Parse
+from glr.model.matching import TreeMatcher
 from glr.training.confidence import DERIVATIONS, best_derivations
 from glr.trees.tree import Tree
 
@@ -52,7 +54,17 @@ def crossing_edges(forest: Forest, brackets: Iterable[Span]) -> NDArray[np.bool_
 
 
 def edges_outside(forest: Forest, tree: Tree) -> NDArray[np.bool_]:
-    """For each edge, whether no derivation that prints as this tree uses it."""
+    """For each edge, whether none of a unification grammar's derivations of this tree uses it."""
+    assert isinstance(forest, FeatureForest)
+    count, derivation = TreeMatcher(tree, forest.grammar).match(forest)
+    outside = np.ones(len(forest.edges), bool)
+    for edges in [derivation, *(_printing_as(forest, tree) if count > 1 else ())]:
+        outside[np.asarray(edges, int)] = False
+    return outside
+
+
+def _printing_as(forest: Forest, tree: Tree) -> list[Ints]:
+    """The derivations with this tree of categories."""
     wanted = set(spans_of(tree))
     symbols, edges = forest.grammar.symbols, forest.rule_edges()
     heads = forest.nodes[forest.edges["head"][edges]][["symbol", "start", "end"]].tolist()
@@ -62,11 +74,8 @@ def edges_outside(forest: Forest, tree: Tree) -> NDArray[np.bool_]:
         sum(1 if (label, start, end) in wanted else -math.inf for label in symbols[symbol].labels)
         for symbol, start, end in heads
     ]
-    outside = np.ones(len(forest.edges), bool)
-    for derivation in best_derivations(forest.reweighted(scores), DERIVATIONS):
-        if Parse(forest, derivation).tree == tree:
-            outside[derivation] = False
-    return outside
+    best = best_derivations(forest.reweighted(scores), DERIVATIONS)
+    return [derivation for derivation in best if Parse(forest, derivation).tree == tree]
 
 
 def without(forest: Forest, edges: NDArray[np.bool_]) -> Forest:

@@ -27,7 +27,7 @@ class Outcome(Enum):
     NO_TREE = "with a tree that the grammar does not derive"
     PRUNED = "where the beam kept no consistent derivation"
     IMPOSSIBLE = "where every consistent derivation has probability 0"
-    LIMIT = "over the limit of time, memory or length"
+    LIMIT = "over the limit of time, memory, length or features"
 
 
 USABLE = (Outcome.UNAMBIGUOUS, Outcome.AMBIGUOUS)

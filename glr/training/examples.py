@@ -32,7 +32,7 @@ class Example(NamedTuple):
     source: str = "<sentences>"
     line: int | None = None
     tree: Tree | None = None
-    """What a derivation must print as, if the labels count too."""
+    """What a derivation of a unification grammar must print as, if the labels count too."""
 
 
 def read_examples(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from glr.forest.features import FeatureForest
 from glr.forest.forest import NONE, Forest, Parse
 from glr.grammar.grammar import SHIFT
 from glr.lattice.lattice import Lattice
@@ -10,20 +11,14 @@ from glr.parser import Parser
 from glr.training.corpus import Corpus
 
 
-def trees_name_rules(model: Model) -> bool:
-    """Whether a tree shows its derivation, so that finding that takes no parsing."""
-    grammar = model.grammar
-    hides = any(not grammar.symbols[rule.lhs].labels for rule in grammar.rules[1:])
-    repeats = len(set(grammar.rules)) < len(grammar.rules)
-    return model.backbone is not None or not (hides or repeats)
-
-
 def best_forests(parser: Parser, corpus: Corpus) -> list[Forest]:
     """A one-tree forest of each usable sentence's best consistent derivation."""
     return [_replayed(parser.model, Forest.best(forest)) for forest, _ in corpus.forests(parser)]
 
 
 def _replayed(model: Model, parse: Parse) -> Forest:
+    if isinstance(parse.forest, FeatureForest):
+        return parse.forest.restricted_to(list(parse.derivation))
     edges = parse.forest.edges[parse.derivation]
     symbols, rules = parse.forest.nodes["symbol"][edges["head"]], edges["rule"]
     terminals = symbols[(symbols != NONE) & (rules == SHIFT)]

@@ -116,6 +116,35 @@ def test_self_training_for_scorers_that_need_trees(train, english, english_file,
     assert sum(x.size for x in model.parameters[key].values()) > sum(x.size for x in before)
 
 
+SHEEP = """\
+% start S
+S -> N[num=?n] V[num=?n]
+N[num=sg] -> 'sheep'
+N[num=pl] -> 'sheep'
+V -> 'slept'
+V[num=sg] -> 'sleeps'
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "expected"),
+    [
+        ("(S (N sheep) (V slept))\n(S (N sheep) (V sleeps))\n(S (V sheep) (N slept))", "", 1.5),
+        ("(S (N@3 sheep) (V slept))\n(S (N@3 sheep) (V sleeps))", "", 2),
+        ("(S (N[num=sg] sheep) (V slept))\n(S (N[num=pl] sheep) (V slept))", "", 1),
+        ("(sheep slept)\nsheep sleeps", "--input brackets --method equal", 1.5),
+    ],
+)
+def test_rules_with_one_backbone_share_what_the_data_leaves_open(
+    train, write, text, options, expected
+):
+    model, said = train(write("sheep.fcfg", SHEEP), text, options)
+    counts, lines = ActionCounts.of(model), model.grammar.features.lines
+    uses = [counts.counts[counts.actions == lines.index(line)].sum() for line in (3, 4)]
+    assert uses == pytest.approx([expected, 2 - expected])
+    assert "Used 2 of" in said
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -70,11 +70,14 @@ def test_adapting_merges_weighted_counts(g2):
     assert readings(learner.train("rank")) == pytest.approx([4 + 6, 2 + 3, 1 + 2])
 
 
-def test_the_unambiguous_sentences_rank_the_rest_and_are_counted_once(g2):
-    adjoined = "(ROOT (T (S (NP Pro) (VP (VP V (NP Pro)) (PP P (NP Pro))))))"
-    corpus = Corpus([Example(GIVES), Example(GIVES, tree=parse_tree(adjoined))])
-    counts = Bootstrap(Model(g2.table), corpus).train("self")
-    assert readings(counts) == [0, 2, 0]
+@pytest.mark.parametrize("bracket", [(0, 2), (1, 3)])
+def test_the_unambiguous_sentences_rank_the_rest_and_are_counted_once(write, bracket):
+    model = open_model(write("g.cfg", "S -> S S | 'a'"))
+    words = Lattice.from_tokens("aaa")
+    corpus = Corpus([Example(words), Example(words, [bracket])])
+    seed = Bootstrap(model, corpus).train("unambiguous")
+    counts = Bootstrap(model, corpus).train("self")
+    assert np.array_equal(counts, tally.merged(seed, seed))
     assert list(corpus.outcomes.values()) == [Outcome.AMBIGUOUS, Outcome.UNAMBIGUOUS]
 
 
