@@ -6,17 +6,17 @@
 # A comma belongs to the phrase on its right, so that no two rules compete for it.
 
 features:
-  num: [sg, pl]                     # pl is any agreement but the third person singular
+  num: [sg, pl]                      # pl is any agreement but the third person singular
   vform: [fin, base, to, ing, en]
   mood: [decl, imp, ask]
-  takes: [np, pp, vp, clause, none] # a preposition's complement
-  wh: [noun, adverb]
-  gap: [+, -]  # an object is missing
-  pro: [+, -]
+  takes: [np, pp, vp, clause, none]  # a preposition's complement
+  wh: [noun, adverb, pp]
+  gap: [+, -]                        # an object is missing
+  kind: [noun, pro, det]             # det is a determiner or quantifier with no noun
   coord: [+, -]
-  heavy: [+, -]  # something follows the head
-  open: [+, -]  # a modifier may follow
-  adverb: [+, -]  # an adverb comes first
+  heavy: [+, -]                      # something follows the head
+  open: [+, -]                       # a modifier may follow
+  adverb: [+, -]                     # an adverb comes first
 
 sets:
   agreement: [num]
@@ -26,7 +26,7 @@ sets:
 categories:
   N: [agreement]
   N1: [agreement, coord]
-  NP: [agreement, shape, pro]
+  NP: [agreement, shape, kind, open]
   V: [verbal]
   VP: [verbal, gap=-, shape, open, adverb]
   VPs: [verbal, gap=-]
@@ -35,9 +35,10 @@ categories:
   Inv: [gap=-]
   AP: [shape, adverb]
   PP: [takes, coord]
-  WhS: [wh]
+  WhAdv: [wh]
+  WhS: [wh, agreement]
 
-propagate: [verbal, shape, mood, gap, pro, takes]
+propagate: [verbal, shape, mood, gap, kind, takes]
 
 aliases:
   Finite: VP[vform=fin]
@@ -46,9 +47,13 @@ aliases:
   Participial: VP[vform=ing|en]
   Nonfinite: VP[vform=to|ing|en]
   Statement: S[mood=decl]
-  Base: NP[coord=-, heavy=-, pro=-]
-  Extended: NP[coord=-, heavy=+, pro=-]
-  Host: NP[coord=-, pro=-]
+  Host: NP[coord=-, kind=noun, open=+]
+  Base: Host[heavy=-]
+  Extended: Host[heavy=+]
+  Pronoun: NP[kind=pro, coord=-, heavy=-, open=+]
+  Quantifier: NP[kind=det, coord=-, heavy=-, open=+]
+  # What follows a clause in a noun phrase belongs to that clause.
+  Clausal: Extended[open=-]
   # The two kinds of verb phrase that a verb and its complements make.
   Open: VP[open=+, coord=-, heavy=+, adverb=-]
   Closed: VP[open=-, coord=-, heavy=+, adverb=-]
@@ -124,11 +129,8 @@ rules:
   - name: Rest/units
     rule: Rest -> ^S|Fragment Marks Rest
     relations: ta 1 3
-  - name: Text/comma
-    rule: Text -> (Opening) ^S|Fragment Comma (Quote)
-    marked: true
   - name: Opening/marks
-    rule: Opening -> ^Quote|Break|'-LRB-'|'LS'|'HYPH' (Opening)
+    rule: Opening -> ^Quote|Break|Comma|'-LRB-'|'LS'|'HYPH' (Opening)
   - name: Opening/list
     rule: Opening -> ^'LS' '-RRB-' (Opening)
   - name: Opening/conj
@@ -137,8 +139,14 @@ rules:
     rule: Marks -> ^Break (Marks)
   - name: Marks/closing
     rule: Marks -> ^Quote|'-RRB-' (Marks)
+  - name: Marks/conj
+    rule: Marks -> ^Break Conj
+    marked: true
   - name: Marks/bracket
     rule: Marks -> ^'-LRB-'
+    marked: true
+  - name: Marks/comma
+    rule: Marks -> ^Comma (Marks)
     marked: true
   - name: Aside/brackets
     rule: Aside -> '-LRB-' ^S|Fragment (Break) '-RRB-'
@@ -147,21 +155,18 @@ rules:
 
   - name: Fragment/phrase
     rule: Fragment -> ^NP|Intjs
+    marked: true
   - name: Fragment/other
     rule: Fragment -> ^PP|AP|AdvP|Nonfinite|Finite|WhNP|WhAdv|WhS[wh=adverb]
     marked: true
-  - name: Fragment/introduced
-    rule: Fragment -> Intjs|AdvP|PP Comma ^Fragment
-    marked: true
-    relations: ta 3 1
   - name: Fragment/interjection
     rule: Fragment -> Intjs ^NP|AP|AdvP|PP
     marked: true
     relations: ta 2 1
   - name: Fragment/followed
-    rule: Fragment -> ^NP|AP (Comma) Intjs|AdvP
+    rule: Fragment -> ^NP|AP Intjs|Adv
     marked: true
-    relations: ta 1 3
+    relations: ta 1 2
   - name: Fragment/why_not
     rule: Fragment -> ^WhAdv|WhNP AdvP|PP
     marked: true
@@ -180,7 +185,7 @@ rules:
   - name: S/clausal_subject
     rule: S[mood=decl, coord=-] -> VP[vform=ing|to]|WhS ^Finite[num=sg]
     marked: true
-    relations: csubj 2 1 if 1[wh=noun|adverb]; xsubj 2 1 if 1[vform=ing|to]
+    relations: csubj 2 1 if 1[wh=noun|adverb|pp]; xsubj 2 1 if 1[vform=ing|to]
   - name: S/imperative
     rule: S[mood=imp, coord=-] -> ^Bare[adverb=-]
   - name: S/do_not
@@ -188,7 +193,8 @@ rules:
     relations: aux 2 1
   - name: S/fronted
     rule: S[coord=-] -> PP|AdvP (Comma) ^S[gap=-]
-    relations: cmod 3 1 if 1[takes=clause]; xmod 3 1 if 1[takes=vp]; ncmod 3 1 unless 1[takes=clause|vp]
+    relations: >-
+      cmod 3 1 if 1[takes=clause]; xmod 3 1 if 1[takes=vp]; ncmod 3 1 unless 1[takes=clause|vp]
   - name: S/fronted_clause
     rule: S[coord=-] -> Nonfinite|WhS[wh=adverb] Comma ^S[gap=-]
     relations: cmod 3 1 if 1[wh=adverb]; xmod 3 1 unless 1[wh=adverb]
@@ -212,13 +218,13 @@ rules:
     marked: true
     relations: ncsubj 2 3; xcomp 2 1
   - name: S/reported
-    rule: S[mood=decl, coord=+] -> S Comma (Quote) ^Reporting
+    rule: S[mood=decl, coord=+] -> S|Fragment Comma (Quote) ^Reporting
     relations: ccomp 4 1
   - name: Reporting/np_v
     rule: Reporting -> NP[num=?n] ^V[vform=fin, num=?n] (AdvP|PP)
     relations: ncsubj 2 1; ncmod 2 3
   - name: Reporting/v_np
-    rule: Reporting -> ^V[vform=fin, num=?n] NP[num=?n, pro=-]
+    rule: Reporting -> ^V[vform=fin, num=?n] NP[num=?n, kind=noun]
     relations: ncsubj 1 2
   - name: S/tag_question
     rule: S[mood=ask, coord=+] -> ^Statement[gap=-] Comma V[vform=fin]|Modal (Adv) Pro
@@ -257,8 +263,12 @@ rules:
       ncsubj 4.active 3 if 1(-be); ncsubj 4.active 3 initial=obj if 1(+be);
       passive 4.active if 1(+be)
   - name: Inv/copula
-    rule: Inv -> ^V[vform=fin, num=?n] (Adv) NP[num=?n] NP|AP|PP|AdvP
-    relations: ncsubj 1 3; ncmod 1 2; xcomp 1 4
+    rule: Inv -> ^V[vform=fin, num=?n] (Adv) NP[num=?n, kind=noun|pro] NP|AP|PP|AdvP
+    relations: &copula ncsubj 1 3; ncmod 1 2; xcomp 1 4
+  - name: Inv/is_that
+    rule: Inv -> ^V[vform=fin] (Adv) Quantifier NP|AP|PP|AdvP
+    marked: true
+    relations: *copula
   - name: Inv/stranded
     rule: Inv[gap=+] -> ^V[vform=fin, num=?n] NP[num=?n] (AP) P
     relations: ncsubj 1 2; xcomp 1 3; iobj 1 4
@@ -280,31 +290,39 @@ rules:
     head: 3
     relations: ncmod 2 1; ncmod 3 2
   - name: WhAdv/word
-    rule: WhAdv -> ^'WRB'
+    rule: WhAdv[wh=adverb] -> ^'WRB'
   - name: WhAdv/how
-    rule: WhAdv -> 'WRB' ^A|Adv
+    rule: WhAdv[wh=adverb] -> 'WRB' ^A|Adv
     relations: ncmod 2 1
   - name: WhAdv/pied_piping
-    rule: WhAdv -> ^P WhNP
+    rule: WhAdv[wh=pp] -> ^P WhNP
     relations: dobj 1 2
   - name: WhS/subject
     rule: WhS[wh=noun] -> WhNP ^Finite
     carry: {relative: 2.active 2.controlled, relative_passive: 2.passive}
   - name: WhS/object
-    rule: WhS[wh=noun] -> WhNP ^Statement[gap=+]|Infinitive[gap=+]
+    rule: WhS[wh=noun, num=_] -> WhNP ^Statement[gap=+]|Infinitive[gap=+]
   - name: WhS/adverb
-    rule: WhS[wh=adverb] -> WhAdv ^Statement|Infinitive
+    rule: WhS[wh, num=_] -> WhAdv[wh] ^Statement|Infinitive
     relations: ncmod 2 1
+  - name: WhS/reduced
+    rule: WhS[wh=adverb] -> ^WhAdv[wh=adverb] Participial
+    marked: true
+    relations: xcomp 1 2
   - name: NP/relative
-    rule: Extended -> ^NP[coord=-] (Comma) WhS
+    rule: Clausal -> ^NP[num, coord=-, open=+] (Comma) WhS[num]
     relations: >-
       cmod 1 3 subtype=@3; dobj 3.gapped 1;
       ncsubj 3.relative 1; ncsubj 3.relative_passive 1 initial=obj
   - name: NP/bare_relative
-    rule: Extended -> ^Host Statement[gap=+, coord=-]
+    rule: Clausal -> ^Host Statement[gap=+, coord=-]
     relations: cmod 1 2; dobj 2.gapped 1
+  - name: NP/all_relative
+    rule: Clausal -> ^Quantifier Pro Finite[gap=+]
+    marked: true
+    relations: cmod 1 3; ncsubj 3.active 2; dobj 3.gapped 1
   - name: NP/that_relative
-    rule: Extended -> ^Host P Statement[gap=+]
+    rule: Clausal -> ^Host P Statement[gap=+]
     marked: true
     relations: cmod 1 3 subtype=@2; dobj 3.gapped 1
 
@@ -323,7 +341,7 @@ rules:
     relations: dobj 1 2; ncmod 1 3 subtype=prt
     carry: *verb
   - name: VP/v_pro_np
-    rule: Open -> ^V NP[pro=+] NP
+    rule: Open -> ^V NP[kind=pro] NP
     relations: dobj 1 2; obj2 1 3
     carry: *verb
   - name: VP/v_np_np
@@ -332,7 +350,7 @@ rules:
     relations: dobj 1 2; obj2 1 3
     carry: *verb
   - name: VP/v_adv_np
-    rule: Open -> ^V AdvP NP
+    rule: Open -> ^V AdvP NP[kind=noun|pro]
     relations: ncmod 1 2; dobj 1 3 if 1(-be); xcomp 1 3 if 1(+be)
     carry: *verb
   - name: VP/heavy_np
@@ -354,22 +372,27 @@ rules:
     relations: ncmod 1 2 subtype=prt
     carry: {active: 1, gapped: 1}
   - name: VP/v_pro_gap
-    rule: Open[gap=+] -> ^V NP[pro=+]|AP
+    rule: Open[gap=+] -> ^V NP[kind=pro]|AP
     marked: true
-    relations: obj2 1 2 if 2[pro=+]; xcomp 1 2 unless 2[pro=+]
+    relations: obj2 1 2 if 2[kind=pro]; xcomp 1 2 unless 2[kind=pro]
     carry: {active: 1, gapped: 1}
   - name: VP/stranded
     rule: Open[gap=+] -> ^VP[open=+, gap=-] P
     relations: iobj 1 2
     carry: {gapped: 2}
   - name: VP/modal
-    rule: Closed[vform=fin] -> Modal ^Bare[num=_]
+    rule: Closed[vform=fin] -> Modal ^Bare
     relations: aux 2 1
   - name: VP/modal_alone
     rule: Closed[vform=fin] -> ^Modal (Adv)
     marked: true
     relations: ncmod 1 2
     carry: *verb
+  - name: VP/ought
+    rule: Closed[vform=fin] -> ^Modal Infinitive
+    marked: true
+    relations: xcomp 1 2 subtype=to
+    carry: {active: 1, controlled: 2.active 2.controlled, passive: 2.passive}
   - name: VP/to
     rule: Closed[vform=to] -> 'TO' ^Bare
   - name: VP/v_vp
@@ -390,28 +413,39 @@ rules:
     rule: Closed[gap=?g] -> ^V (Prt) Infinitive[gap=?g]
     relations: ncmod 1 2 subtype=prt; xcomp 1 3 subtype=to
     carry: {active: 1, controlled: 3.active 3.controlled, passive: 3.passive, gapped: 3.gapped}
-  - name: VP/v_np_vp
-    rule: Closed[gap=?g] -> ^V NP VP[vform=to|base|ing, gap=?g]
-    relations: >-
+  - name: VP/v_np_infinitive
+    rule: Closed[gap=?g] -> ^V NP Infinitive[gap=?g]
+    relations: &control >-
       dobj 1 2; xcomp 1 3 subtype=to if 3[vform=to]; xcomp 1 3 unless 3[vform=to];
       ncsubj 3.active 2; ncsubj 3.controlled 2; ncsubj 3.passive 2 initial=obj
     carry: {active: 1, gapped: 3.gapped}
+  - name: VP/v_np_bare
+    rule: Closed[gap=?g] -> ^V NP VP[vform=base|ing, gap=?g]
+    marked: true
+    relations: *control
+    carry: {active: 1, gapped: 3.gapped}
   - name: VP/v_pro_participle
-    rule: Closed -> ^V NP[pro=+] VP[vform=en]
+    rule: Closed -> ^V NP[kind=pro] VP[vform=en]
     marked: true
     relations: dobj 1 2; xcomp 1 3; ncsubj 3.active 2 initial=obj; passive 3.active
     carry: *verb
   - name: VP/v_s
-    rule: Closed[gap=?g] -> ^V (NP[pro=+]) Statement[gap=?g]
+    rule: Closed[gap=?g] -> ^V (NP[kind=pro]) Statement[gap=?g]
     relations: dobj 1 2; ccomp 1 3
     carry: {active: 1, gapped: 3.gapped}
   - name: VP/v_wh
-    rule: Closed -> ^V (Prt) (NP[pro=+]) WhS[wh=noun]
+    rule: Closed -> ^V (Prt) (NP[kind=pro]) WhS[wh=noun|pp]
     relations: ncmod 1 2 subtype=prt; dobj 1 3; ccomp 1 4 subtype=@4
     carry: *verb
+  - name: VP/sluice
+    rule: Closed -> ^V WhAdv[wh=adverb]|WhNP
+    marked: true
+    relations: ccomp 1 2
+    carry: *verb
   - name: VP/v_quotation
-    rule: Closed -> ^V (NP|PP) (Comma) Quote S
-    relations: dobj 1 2 if 2[pro=+|-]; iobj 1 2 unless 2[pro=+|-]; ccomp 1 5
+    rule: Closed -> ^V (NP|PP) (Comma) Quote S|Intjs
+    marked: true
+    relations: dobj 1 2 if 2[kind=noun|pro|det]; iobj 1 2 unless 2[kind=noun|pro|det]; ccomp 1 5
     carry: *verb
   - name: VP/adv_vp
     rule: VP[open=-, adverb=+, coord=-] -> Adv ^VP[coord=-]
@@ -440,9 +474,9 @@ rules:
     marked: true
     relations: xmod 1 2 subtype=to if 2[vform=to]; xmod 1 2 if 2[vform=ing]
   - name: VP/vp_time
-    rule: Open -> ^VP[open=+, heavy=+] Base
+    rule: Open -> ^VP[open=+, heavy=+] 'DT' N
     marked: true
-    relations: ncmod 1 2
+    relations: ncmod 1 3; det 3 2
   - name: VP/vp_vocative
     rule: Closed -> ^VP[open=+] Comma Base|Intjs|WhS[wh=noun]
     marked: true
@@ -494,7 +528,7 @@ rules:
     rule: Number -> ^Num 'HYPH'|'SYM' Num
     relations: ncmod 1 3 subtype=num
   - name: NP/pronoun
-    rule: NP[pro=+, coord=-, heavy=-] -> ^Pro
+    rule: Pronoun -> ^Pro
   - name: NP/bare
     rule: Base -> ^N1[coord=-]
   - name: NP/det
@@ -510,17 +544,17 @@ rules:
     rule: Base -> (Det) ^Number
     relations: det 2 1
   - name: NP/demonstrative
-    rule: Base -> ('PDT') ^'DT'
+    rule: Quantifier -> ('PDT') ^'DT'
     relations: det 2 1
   - name: NP/adjective
     rule: Base -> Det ^AP[heavy=-]|V[vform=ing|en]
     marked: true
     relations: det 2 1
   - name: NP/quantifier
-    rule: Base -> ^A
+    rule: Quantifier -> ^A
     marked: true
   - name: NP/floating
-    rule: NP[heavy=+] -> ^NP[pro=+, heavy=-] 'DT'
+    rule: Pronoun[heavy=+, open=-] -> ^Pronoun 'DT'
     marked: true
     relations: det 1 2
   - name: NP/focus
@@ -538,17 +572,25 @@ rules:
     rule: Extended -> ^Host PP[takes=np|vp]
     relations: >-
       iobj 1 2 if 2[takes=np] 2(+of); ncmod 1 2 if 2[takes=np] 2(-of); xmod 1 2 if 2[takes=vp]
+  - name: NP/pronoun_pp
+    rule: Extended -> ^Pronoun PP[takes=np]
+    marked: true
+    relations: ncmod 1 2
+  - name: NP/partitive
+    rule: Extended -> ^Quantifier PP[takes=np]
+    relations: iobj 1 2 if 2(+of); ncmod 1 2 if 2(-of)
   - name: NP/np_clause
     rule: Extended -> ^Base PP[takes=clause|pp|none]
     marked: true
-    relations: ccomp 1 2 subtype=@2 if 2[takes=clause]; pmod 1 2 if 2[takes=pp]; ncmod 1 2 if 2[takes=none]
+    relations: >-
+      ccomp 1 2 subtype=@2 if 2[takes=clause]; pmod 1 2 if 2[takes=pp]; ncmod 1 2 if 2[takes=none]
   - name: NP/np_participle
-    rule: Extended -> ^Host (Comma) Participial
+    rule: Clausal -> ^Host (Comma) Participial
     relations: >-
       xmod 1 3; ncsubj 3.active 1 if 3[vform=ing];
       ncsubj 3.active 1 initial=obj if 3[vform=en]; passive 3.active if 3[vform=en]
   - name: NP/np_infinitive
-    rule: Extended -> ^Base Infinitive[gap=_]
+    rule: Clausal -> ^Base Infinitive[gap=_]
     marked: true
     relations: xmod 1 2 subtype=to; dobj 2.gapped 1
   - name: NP/np_ap
@@ -560,7 +602,7 @@ rules:
     marked: true
     relations: ncmod 1 3
   - name: NP/apposition
-    rule: Extended -> ^Host Comma NP[pro=-]
+    rule: Clausal -> ^Host Comma NP[kind=noun]
     marked: true
     relations: ta 1 3 subtype=comma
   - name: NP/aside
@@ -617,7 +659,8 @@ rules:
     head: 2 if 1(+that)
     relations: ccomp 1 2 if 1(-that)
   - name: PP/wh
-    rule: PP[takes=np, coord=-] -> ^P WhS
+    rule: PP[takes=np, coord=-] -> ^P WhS[wh=noun|adverb]
+    marked: true
     relations: ccomp 1 2 subtype=@2
   - name: PP/adverb
     rule: PP[takes=none, coord=-] -> ^P Adv|AP[heavy=-]
@@ -631,7 +674,7 @@ rules:
   # Coordination. The conjunction is the head, and NPs, VPs and Ss are all but the first conjunct.
 
   - name: NP/coord
-    rule: NP[coord=+, heavy=+, pro=-] -> (Conj) NP[coord=-] ^NPs
+    rule: NP[coord=+, heavy=+, kind=noun, open=-] -> (Conj) NP[coord=-] ^NPs
     relations: conj 3 2; ncmod 3 1
   - name: NPs/last
     rule: NPs -> (Comma) ^Conj NP
@@ -668,6 +711,10 @@ rules:
   - name: Ss/last
     rule: Ss[mood] -> (Comma) ^Conj (Comma) S[mood]
     relations: conj 2 4
+  - name: Ss/or_not
+    rule: Ss -> ^Conj Adv
+    marked: true
+    relations: conj 1 2
   - name: Ss/more
     rule: Ss -> Comma Statement[coord=-] ^Ss
     relations: conj 3 2
@@ -680,6 +727,9 @@ rules:
   - name: PP/coord
     rule: PP[coord=+, takes] -> PP[coord=-, takes] (Comma) ^Conj PP
     relations: conj 3 1; conj 3 4
+  - name: Conj/compound
+    rule: Conj -> ^'CC' 'CC' ('CC')
+    marked: true
   - name: AdvP/coord
     rule: AdvP -> Adv ^Conj Adv
     relations: conj 2 1; conj 2 3

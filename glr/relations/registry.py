@@ -20,7 +20,7 @@ _LEAST_SHARE_OF_TAGS = 0.75
 
 
 def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]) -> Scheme:
-    """`ud`, `rasp`, or the scheme in a spec file. None is the grammar's own if it has one, or `ud`."""
+    """`ud`, `rasp`, or a spec's file. None is the grammar's own scheme if it has one, or `ud`."""
     if name is None and (features := model.grammar.features) and features.templates:
         from glr.relations.own import OwnScheme
 

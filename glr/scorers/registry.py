@@ -11,6 +11,7 @@ from glr.scorers.counts import CountingScorer
 from glr.scorers.dop import Dop
 from glr.scorers.gibbs import Gibbs
 from glr.scorers.lexical import Lexical
+from glr.scorers.marked import Marked
 from glr.scorers.pcfg import Pcfg
 from glr.scorers.product import Product
 from glr.scorers.scorer import Scorer, Uniform
@@ -28,6 +29,7 @@ BUILT_IN: dict[str, type[Scorer]] = {
     "briscoe-carroll": BriscoeCarroll,
     "state": State,
     "lookahead": Lookahead,
+    "marked": Marked,
     "uniform": Uniform,
     "dop": Dop,
     "gibbs": Gibbs,
@@ -80,6 +82,12 @@ def make_scorer(model: Model, spec: str, smoothing: str | None = None) -> Scorer
     if variant and variant not in kind.variants:
         raise GlrError(f"{name!r} has no variant {variant!r}: try {', '.join(kind.variants)}")
     return kind(model, variant) if variant else kind(model)  # type: ignore[call-arg]
+
+
+def classes_in(spec: str) -> dict[str, type[Scorer]]:
+    """The scorers that `make_scorer` would use, by their plain names."""
+    names = (_factor(text)[0].partition(":")[0] for text in spec.split("+"))
+    return {name: scorer_class(name) for name in names}
 
 
 def _factor(text: str) -> tuple[str, float]:

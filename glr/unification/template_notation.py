@@ -115,7 +115,8 @@ class TemplateNotation:
         if initial:
             check_name(entry, initial, "relation", self.types, "types")
         if subtype and subtype.startswith("@"):
-            subtype, marker = None, _daughter(entry, subtype[1:], schema)
+            marker = _daughter(entry, subtype[1:], schema)
+            subtype = None
         return RelationTemplate(plain[0], subtype, initial, head, dependent, marker, condition)
 
     def _words(self, entry: Entry, text: str, schema: Schema) -> Words:
