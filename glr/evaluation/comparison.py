@@ -13,7 +13,7 @@ from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
 from glr.forest.forest import Forest
-from glr.forest.single import only
+from glr.forest.single import log_share
 from glr.lattice.readers import lattice_of
 from glr.model.model import Model, NotDerivable
 from glr.parser import Parser
@@ -83,9 +83,10 @@ class _Contestant:
         self.seconds += time.process_time() - started
         self.scores.append(score_sentence(gold, tree))
         if gold_forest and not uninformed:
-            is_own = self.scorer.is_normalised
-            weighed = self.scorer.score(gold_forest) if is_own else only(forest, gold_forest)
-            self.log_probs.append(weighed.log_total)
+            if self.scorer.is_normalised:
+                self.log_probs.append(self.scorer.score(gold_forest).log_total)
+            else:
+                self.log_probs.append(log_share(forest, gold_forest))
 
     def row(self, best: _Contestant) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
@@ -119,22 +120,28 @@ def compare_scorers(
     """
     guide = guide or ready_scorers(model)[0]
     searches: dict[str, _Search] = {}
+    leaders: dict[str, Parser] = {}
     contestants = []
     made = {name: make_scorer(model, name, smoothing) for name in [*scorers, "uniform"]}
-    least_beam = max(scorer.least_beam for scorer in made.values())
+    widest = max(scorer.least_beam for scorer in made.values())
     for name, scorer in made.items():
-        leader = guide
+        leader, least_beam = guide, widest
         if guide == OWN_GUIDE:
             leader = name if scorer.steers_well else ready_scorers(model)[0]
-        if leader not in searches:
-            parser = Parser(model, leader, guide=leader, smoothing=smoothing, **search)
-            if search.get("beam") is None and parser.beam < least_beam:
+            least_beam = scorer.least_beam
+        if leader not in leaders:
+            leaders[leader] = Parser(model, leader, guide=leader, smoothing=smoothing, **search)
+        is_narrow = search.get("beam") is None and leaders[leader].beam < least_beam
+        key = f"{leader}@{least_beam:g}" if is_narrow and guide == OWN_GUIDE else leader
+        if key not in searches:
+            parser = leaders[leader]
+            if is_narrow:
                 wider = {**search, "beam": least_beam}
                 parser = Parser(model, leader, guide=leader, smoothing=smoothing, **wider)
-            searches[leader] = _Search(leader, parser)
+            searches[key] = _Search(key, parser)
         if leader == name:
-            scorer = searches[leader].parser.scorer
-        contestants.append(_Contestant(name, scorer, searches[leader]))
+            scorer = searches[key].parser.scorer
+        contestants.append(_Contestant(name, scorer, searches[key]))
 
     derivable = 0
     for gold in track(gold_trees, "Comparing"):
@@ -154,6 +161,7 @@ def compare_scorers(
         "beams": {
             n: None if s.parser.beam == math.inf else s.parser.beam for n, s in searches.items()
         },
+        "conditional": [c.name for c in contestants if not c.scorer.is_normalised],
         "best": contestants[0].name,
         "rows": [contestant.row(contestants[0]) for contestant in contestants],
     }

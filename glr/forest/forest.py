@@ -250,7 +250,7 @@ class Parse:
     def fragments(self) -> list[tuple[str, float]]:
         """Under `dop` or `gibbs`: each fragment that built it, and its count in training.
 
-        Fragments are in brackets, where a label with nothing after it is a substitution site.
+        Fragments are in brackets, where `(NP)` is a substitution site and `(NP )` an empty phrase.
         """
         return self.forest._fragments_of(self)
 

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import islice
 
 import numpy as np
 
 from glr import _native
 from glr.errors import GlrError
-from glr.forest.derivations import DerivationForest
+from glr.forest.alike import may_repeat_trees
+from glr.forest.derivations import DerivationForest, flagged
 from glr.forest.forest import Forest, Parse
 
 SUMMED_DERIVATIONS = 1000
@@ -32,14 +33,13 @@ def by_summing(forest: Forest, k: int, derivations: int = SUMMED_DERIVATIONS) ->
     """The trees that have the most probability among the best derivations."""
     if not isinstance(forest, DerivationForest):
         return forest.kbest(k)
-    sums: dict[bytes, float] = defaultdict(float)
+    tally = _Tally(forest)
     for parse in islice(forest.derivations(), derivations):
-        sums[forest.tree_key(parse)] += parse.posterior
-    ranked = sorted(sums, key=lambda key: -sums[key])[:k]
-    return [_estimated(forest.summed(np.frombuffer(key, np.int32))) for key in ranked]
+        tally.add(parse, parse.posterior)
+    return flagged(sorted(tally.heaviest(k), key=lambda parse: -parse._log_posterior))
 
 
-def error_bound(counts: list[int]) -> float:
+def error_bound(counts: list[float]) -> float:
     """Bod's bound on the chance that the commonest tree of a sample is not the most probable.
 
     >>> round(error_bound([64, 36]), 4)
@@ -53,24 +53,13 @@ def error_bound(counts: list[int]) -> float:
 
 def by_sampling(forest: Forest, k: int, seed: int) -> list[Parse]:
     """The trees that are drawn most often, in a sample that grows until the winner is clear."""
-    counts: Counter[bytes] = Counter()
-    origins = (
-        forest.origins
-        if isinstance(forest, DerivationForest)
-        else np.arange(len(forest.edges), dtype=np.int32)
-    )
+    tally = _Tally(forest)
     for number in range(_MOST_SAMPLES // _SAMPLES_AT_ONCE):
-        drawn = forest.sample(_SAMPLES_AT_ONCE, seed * _MOST_SAMPLES + number)
-        counts.update(origins[parse.derivation].tobytes() for parse in drawn)
-        if (bound := error_bound(list(counts.values()))) <= ERROR_BOUND:
+        for parse in forest.sample(_SAMPLES_AT_ONCE, seed * _MOST_SAMPLES + number):
+            tally.add(parse, 1)
+        if (bound := error_bound(list(tally.sums.values()))) <= ERROR_BOUND:
             break
-    parses = []
-    for key, _ in counts.most_common(k):
-        edges = np.frombuffer(key, np.int32)
-        parse = (
-            forest.summed(edges) if isinstance(forest, DerivationForest) else Parse(forest, edges)
-        )
-        parses.append(_estimated(parse))
+    parses = flagged(tally.heaviest(k))
     parses[0].error_bound = bound
     return parses
 
@@ -85,6 +74,27 @@ def shortest_derivation(forest: Forest) -> Parse:
     return Parse(forest, _native.best(forest.edges, weights - cost * forest.is_root))
 
 
-def _estimated(parse: Parse) -> Parse:
-    parse.is_estimate = True
-    return parse
+class _Tally:
+    """A sum for each tree, over derivations."""
+
+    def __init__(self, forest: Forest) -> None:
+        self._forest = forest
+        self._by_text = may_repeat_trees(forest)
+        self._first_with_text: dict[str, bytes] = {}
+        self.sums: dict[bytes, float] = defaultdict(float)
+
+    def add(self, parse: Parse, amount: float) -> None:
+        edges = np.asarray(parse.derivation, np.int32)
+        if isinstance(self._forest, DerivationForest):
+            edges = self._forest.origins[edges]
+        key = edges.tobytes()
+        if self._by_text:
+            key = self._first_with_text.setdefault(str(parse), key)
+        self.sums[key] += amount
+
+    def heaviest(self, k: int) -> list[Parse]:
+        forest, keys = self._forest, sorted(self.sums, key=lambda key: -self.sums[key])[:k]
+        trees = (np.frombuffer(key, np.int32) for key in keys)
+        if isinstance(forest, DerivationForest):
+            return list(map(forest.summed, trees))
+        return [Parse(forest, edges) for edges in trees]

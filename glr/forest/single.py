@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from glr import _native
+from glr.forest.alike import needs_text, printing, text_of
 from glr.forest.forest import NONE, Forest, Parse
 from glr.grammar.backbone import unary_chain
 from glr.grammar.grammar import Grammar, Symbol, terminal
@@ -24,14 +25,25 @@ def forest_of_parse(parse: Parse) -> Forest:
     return parse.forest.reweighted(weights)
 
 
-def only(forest: Forest, gold: Forest) -> Forest:
-    """The derivations of `gold`'s one tree, each with its share of the whole forest."""
-    wanted = set(_steps(gold))
-    is_wanted = np.fromiter((step in wanted for step in _steps(forest)), bool)
-    shares = forest.ranking_weights.copy()
-    shares[forest.edges["head"] == len(forest.nodes) - 1] -= forest._log_ranking_total
-    kept = forest.reweighted(np.where(is_wanted, shares, -math.inf))
-    return kept if kept.log_total > -math.inf else gold.reweighted(gold.weights - math.inf)
+def log_share(forest: Forest, gold: Forest) -> float:
+    """The log posterior of `gold`'s one tree in a forest of the same input."""
+    weights = forest.ranking_weights
+    if not forest.status.full:
+        return -math.inf
+    if needs_text(forest):
+        log_sum = printing(forest, weights, text_of(gold.best()))[0]
+    else:
+        wanted = set(_steps(gold))
+        is_wanted = np.fromiter((step in wanted for step in _steps(forest)), bool)
+        log_sum = forest.reweighted(np.where(is_wanted, weights, -math.inf)).log_total
+    return min(0.0, log_sum - forest._log_ranking_total)
+
+
+def with_total(forest: Forest, log_total: float) -> Forest:
+    """The same posteriors, with the weights scaled to this sum."""
+    weights = forest.ranking_weights.copy()
+    weights[forest.edges["head"] == len(forest.nodes) - 1] += log_total - forest._log_ranking_total
+    return forest.reweighted(weights)
 
 
 def _steps(forest: Forest) -> Iterator[tuple[int, ...]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,9 +51,13 @@ class Choice:
         return [_UNLIMITED if limit is None else min(limit, _UNLIMITED) for limit in given]
 
 
-def treebank_of(grammar: Grammar, gold: Iterable[Forest]) -> _native.Treebank:
+def treebank_of(grammar: Grammar, gold: Sequence[Forest]) -> _native.Treebank:
     """The trees, with each distinct subtree held once."""
-    treebank = _native.Treebank(native_labels(grammar))
+    literals = set()
+    if grammar.reads_words:
+        tags = {tag for forest in gold for tag in forest.lattice.tags}
+        literals = {number for name, number in grammar.terminal_ids.items() if name not in tags}
+    treebank = _native.Treebank(native_labels(grammar, literals))
     for forest in gold:
         treebank.add(forest.nodes, forest.edges, forest.weights, word_keys(forest))
     return treebank

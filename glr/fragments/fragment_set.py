@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
+from glr.errors import GlrError
 from glr.forest.derivations import DerivationForest, Fragment
 from glr.forest.forest import NONE, Floats, Forest, Ints, Parse
 from glr.fragments.labels import SITE, native_labels, word_keys
@@ -176,9 +177,12 @@ class FragmentSet:
 
     def match(self, trees: Forest) -> tuple[DerivationForest, Ints]:
         """The derivations of a forest without states, unweighted; and each edge's transition."""
-        arrays, origins, roots, cut_short = self.automaton.match(
-            trees.nodes, trees.edges, trees.weights, word_keys(trees), MOST_EDGES
-        )
+        try:
+            arrays, origins, roots, cut_short = self.automaton.match(
+                trees.nodes, trees.edges, trees.weights, word_keys(trees), MOST_EDGES
+            )
+        except ValueError as error:
+            raise GlrError(f"the model's fragments are damaged ({error}): train again") from None
         forest = DerivationForest(
             trees.grammar,
             trees.lattice,

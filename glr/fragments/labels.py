@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from functools import lru_cache
 from zlib import crc32
 
@@ -16,15 +17,19 @@ SITE = -2
 _PHRASE, _HELPER, _TOP = range(3)
 
 
-def native_labels(grammar: Grammar) -> _native.Labels:
-    """The rules of `ROOT` are fragments only by themselves, since it is no part of the language."""
+def native_labels(grammar: Grammar, literals: Set[int] = frozenset()) -> _native.Labels:
+    """The rules of `ROOT` are fragments only by themselves, since it is no part of the language.
+
+    `literals` are the terminals that are themselves words, which only the limits need to know.
+    """
     start = grammar.rules[ACCEPT].rhs[0]
     kinds = [_PHRASE if symbol.labels else _HELPER for symbol in grammar.symbols]
     if grammar.symbols[start].labels == (ROOT,):
         kinds[start] = _TOP
     lengths = [len(rule.rhs) for rule in grammar.rules]
+    flags = [[x in literals for x in rule.rhs] for rule in grammar.rules] if literals else []
     return _native.Labels(
-        lengths, [kinds[rule.lhs] for rule in grammar.rules], grammar.terminal_count
+        lengths, [kinds[rule.lhs] for rule in grammar.rules], grammar.terminal_count, flags
     )
 
 

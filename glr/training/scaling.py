@@ -39,12 +39,15 @@ def scale(
         else np.ones(len(fragments.items))
     )
     potentials = np.full(len(fragments.items), -math.inf)
+    # A derivation has no more fragments than the largest tree has edges.
+    edges = (example.trees.edges for example in examples)
+    width = 1 + max(len(_native.best(own, np.ones(len(own)))) for own in edges)
     number = 0
     for stage in np.unique(stages[fragments.is_fragment]):
         is_free = fragments.is_fragment & (stages == stage)
         potentials[is_free] = 0
         for _ in range(passes):
-            likelihood, steps = _step(fragments, examples, potentials, is_free)
+            likelihood, steps = _step(fragments, examples, potentials, is_free, width)
             potentials[is_free] += steps
             number += 1
             if report:
@@ -57,10 +60,9 @@ def _step(
     examples: Sequence[Example],
     potentials: Floats,
     is_free: NDArray[np.bool_],
+    width: int,
 ) -> tuple[float, Floats]:
     """Equation 11.3. Only fragments that are free to change count towards a derivation's length."""
-    # A tree of n words has at most about 3n nodes, and more only with empty or unary rules.
-    width = 2 + max(int(e.is_wanted.sum()) * 2 for e in examples)
     if (size := int(is_free.sum())) * width > _MOST_COEFFICIENTS:
         cause = f"iterative scaling of {size:,} fragments would need too much memory"
         raise GlrError(f"{cause}: use --increasing-depth, shorter sentences or --method gradient")

@@ -72,11 +72,16 @@ void bind_fragments(py::module_& module) {
   module.attr("TRANSITION") = py::dtype::of<Transition>();
 
   py::class_<Labels>(module, "Labels")
-      .def(py::init([](Ints lengths, Ints kinds, int32_t terminals) {
+      .def(py::init([](Ints lengths, Ints kinds, int32_t terminals,
+                       std::vector<std::vector<uint8_t>> literals) {
         require(lengths.size() == kinds.size() && all_within(lengths, 0, 1 << 20) &&
                     0 < terminals && terminals < 1 << 28,
                 "each rule needs a length and a kind");
-        return Labels{std::move(lengths), std::move(kinds), terminals};
+        auto fits = [](const auto& flags, int32_t length) { return size_of(flags) == length; };
+        require(literals.empty() || std::equal(literals.begin(), literals.end(), lengths.begin(),
+                                               lengths.end(), fits),
+                "each daughter needs a flag");
+        return Labels{std::move(lengths), std::move(kinds), terminals, std::move(literals)};
       }));
 
   py::class_<Automaton>(module, "Automaton")

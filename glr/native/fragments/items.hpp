@@ -23,6 +23,8 @@ struct Labels {
 
   Ints lengths, kinds;  // of each rule; no fragment reaches down from a kTop rule
   int32_t terminals;
+  // For each rule, which daughters are terminals that are themselves words; or empty, if none is.
+  std::vector<std::vector<uint8_t>> literals;
 
   int32_t rules() const { return size_of(lengths); }
   int32_t count() const { return 2 * (rules() + terminals); }
@@ -30,6 +32,10 @@ struct Labels {
   bool is_word(int32_t label) const { return label >= 2 * rules(); }
   static bool is_partial(int32_t label) { return label % 2; }
   bool is_top(int32_t label) const { return !is_word(label) && kinds[label / 2] == kTop; }
+
+  bool is_literal(int32_t label, int32_t following) const {
+    return !literals.empty() && literals[label / 2].rbegin()[following];
+  }
 
   // kNone for an edge that no fragment has: the accepting rule, or a joint between pieces.
   int32_t of(const Node& head, const Edge& edge) const {
@@ -45,6 +51,7 @@ struct Size {
   int32_t first_run, last_run;  // the adjacent words at each end
 
   static Size of_word(bool known) { return {1, 0, known, known, known, known}; }
+  static Size of_literal() { return {0, 0, 1, 1, 1, 1}; }
   static Size of_site() { return {0, 1, 0, 0, 0, 0}; }
 
   static Size joined(const Size& a, const Size& b, bool is_level) {
@@ -71,6 +78,7 @@ class Items {
     if (index == kNone) {
       index = size_of(rows);
       sizes.push_back(size_of_item(item));
+      daughters_.push_back(Labels::is_partial(item.label) ? 1 + following(item) : 1);
       rows.push_back(item);
       is_fragment.push_back(false);
     }
@@ -79,7 +87,17 @@ class Items {
 
   Size size_of_item(const Item& item) const {
     if (labels_.is_word(item.label)) return Size::of_word(item.right != kNone);
-    return Size::joined(size_of_part(item.left), size_of_part(item.right), is_level(item.label));
+    return Size::joined(size_of_part(item.left, item.label, following(item)),
+                        size_of_part(item.right, item.label, 0), is_level(item.label));
+  }
+  // A literal word is matched as a site is, but it is a word to the limits.
+  Size size_of_part(int32_t part, int32_t label, int32_t following) const {
+    if (part != kSite) return part == kNone ? Size{} : sizes[part];
+    return labels_.is_literal(label, following) ? Size::of_literal() : Size::of_site();
+  }
+  // How many of its rule's daughters follow an item's left.
+  int32_t following(const Item& item) const {
+    return item.right < 0 ? item.right == kSite : daughters_[item.right];
   }
   bool is_level(int32_t label) const {
     return !Labels::is_partial(label) && labels_.kinds[label / 2] != Labels::kHelper;
@@ -90,12 +108,9 @@ class Items {
   std::vector<uint8_t> is_fragment;
 
  private:
-  Size size_of_part(int32_t part) const {
-    return part == kNone ? Size{} : part == kSite ? Size::of_site() : sizes[part];
-  }
-
   const Labels& labels_;
   IndexMap index_;
+  Ints daughters_;  // of its mother, that each item stands for
 };
 
 }  // namespace glr::fragments

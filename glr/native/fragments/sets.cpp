@@ -1,6 +1,7 @@
 #include "fragments/sets.hpp"
 
-#include <cstring>
+#include <map>
+#include <tuple>
 
 namespace glr::fragments {
 namespace {
@@ -96,14 +97,15 @@ double count_limited(const Treebank& treebank, const Size& most, double enough) 
   using Tally = std::vector<std::pair<Size, double>>;
   constexpr int32_t kUnlimited = std::numeric_limits<int32_t>::max();
   const auto& rows = treebank.subtrees.rows;
-  const Tally nothing{{Size{}, 1}}, site{{Size::of_site(), 1}};
   std::vector<Tally> tallies(rows.size());
-  auto tally_of = [&](int32_t part) -> const Tally& {
-    return part == kNone ? nothing : part == kSite ? site : tallies[part];
+  auto tally_of = [&](int32_t part, int32_t label, int32_t following) {
+    return part < 0 ? Tally{{treebank.subtrees.size_of_part(part, label, following), 1}}
+                    : tallies[part];
   };
   double total = 0;
-  for (size_t s = 0; s < rows.size() && total <= enough; ++s) {
+  for (size_t s = 0; s < rows.size(); ++s) {
     Tally& tally = tallies[s];
+    std::map<std::tuple<int32_t, int32_t, int32_t, int32_t, int32_t>, size_t> places;
     auto add = [&](Size size, double count) {
       if (!size.within(most)) return;
       total += count;
@@ -113,21 +115,23 @@ double count_limited(const Treebank& treebank, const Size& most, double enough) 
       if (most.words == kUnlimited) size.words = 0;
       if (most.adjacent == kUnlimited) size.first_run = size.last_run = 0;
       size.adjacent = 0;
-      for (auto& [known, sum] : tally) {
-        if (!std::memcmp(&known, &size, sizeof size)) return void(sum += count);
-      }
-      tally.emplace_back(size, count);
+      const auto [place, is_new] = places.try_emplace(
+          {size.depth, size.sites, size.words, size.first_run, size.last_run}, tally.size());
+      if (is_new) tally.emplace_back(size, 0);
+      tally[place->second].second += count;
     };
     const Item& item = rows[s];
-    if (!Labels::is_partial(item.label)) tally = site;
+    if (!Labels::is_partial(item.label)) tally.emplace_back(Size::of_site(), 1);
     if (treebank.labels.is_word(item.label)) {
       add(Size::of_word(item.right != kNone), 1);
       continue;
     }
-    for (const auto& [a, m] : tally_of(item.left)) {
-      for (const auto& [b, n] : tally_of(item.right)) {
+    const Tally rights = tally_of(item.right, item.label, 0);
+    for (const auto& [a, m] : tally_of(item.left, item.label, treebank.subtrees.following(item))) {
+      for (const auto& [b, n] : rights) {
         add(Size::joined(a, b, treebank.subtrees.is_level(item.label)), m * n);
       }
+      if (total > enough) return total;
     }
   }
   return total;
