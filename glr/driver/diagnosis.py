@@ -36,7 +36,7 @@ def dead_end(
 
 def growth(grammar: Grammar, lattice: Lattice, rule: int, position: int) -> Failure:
     """The failure of an input for which a rule built ever larger categories."""
-    fault = grammar.features and RuleFault(*_place(grammar, grammar.features, rule))
+    fault = RuleFault(*_place(grammar, grammar.features, rule)) if grammar.features else None
     return Failure(position + 1, _word_at(lattice, position), fault=fault)
 
 

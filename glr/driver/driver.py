@@ -97,12 +97,12 @@ class Driver:
             if diagnosis := native.diagnose(*arcs, search):
                 failure = dead_end(grammar, lattice, *diagnosis)
         status = Status(full, pruned, cyclic, limit, unknown, failure)
+        nodes, edges, weights = arrays
         if features is None:
-            return Forest(grammar, lattice, *arrays, status)
+            return Forest(grammar, lattice, nodes, edges, weights, status)
+        parts = grammar, lattice, nodes, edges, weights, status
         categories, tokens, offsets = features[:3]
-        return FeatureForest(
-            grammar, lattice, *arrays, status, categories=categories, tokens=tokens, offsets=offsets
-        )
+        return FeatureForest(*parts, categories=categories, tokens=tokens, offsets=offsets)
 
     @staticmethod
     def _unknown(lattice: Lattice, terminals: list[int]) -> tuple[str, ...]:

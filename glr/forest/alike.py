@@ -39,20 +39,24 @@ def text_of(parse: Parse) -> Text:
     """Equal for parses that print alike, even those of different forests."""
     forest, prints = parse.forest, _prints(parse.forest)
     done: list[Text] = []
-    for head, left, right, _ in forest.edges[parse.derivation].tolist():
+    for edge in np.asarray(parse.derivation).tolist():
+        _, left, right, _ = forest.edges[edge].tolist()
         tails = [done.pop() for tail in (left, right) if tail != NONE]
         inner = [piece for text in reversed(tails) for piece in text]
-        done.append([prints[head], *inner, _CLOSE] if prints[head] else inner)
+        done.append([prints[edge], *inner, _CLOSE] if prints[edge] else inner)
     return done[0]
 
 
 def _prints(forest: Forest) -> list[Hashable]:
-    """For each node, its labels or its leaf; false for a hidden one."""
+    """For each edge, its head's labels or leaf; false for a hidden one. Features add the rule."""
     symbols = forest.grammar.symbols
-    return [
+    texts = [
         () if x == NONE else str(forest._leaf(arc)) if symbols[x].terminal else symbols[x].labels
         for x, arc in forest.nodes[["symbol", "arc"]].tolist()
     ]
+    by_rule = forest.grammar.features is not None
+    edges = forest.edges[["head", "rule"]].tolist()
+    return [(texts[head], rule) if by_rule and texts[head] else texts[head] for head, rule in edges]
 
 
 @dataclass(slots=True)
@@ -76,9 +80,9 @@ def printing(forest: Forest, weights: Floats, text: Text) -> tuple[float, list[i
     rows = zip(forest.edges.tolist(), weights.tolist(), strict=True)
     for edge, ((head, left, right, _), own) in enumerate(rows):
         for start, end, tails in _joined(found, left, right, len(text)):
-            if prints[head]:
+            if prints[edge]:
                 start, end = start - 1, end + 1
-                if start < 0 or text[start] != prints[head] or text[end - 1 : end] != [_CLOSE]:
+                if start < 0 or text[start] != prints[edge] or text[end - 1 : end] != [_CLOSE]:
                     continue
             log_sum = own + sum(tail.log_sum for tail in tails)
             new = _Match(log_sum, own + sum(tail.weight for tail in tails), edge, tails)
@@ -86,7 +90,7 @@ def printing(forest: Forest, weights: Floats, text: Text) -> tuple[float, list[i
                 new = new if new.weight > old.weight else old
                 new.log_sum = float(np.logaddexp(old.log_sum, log_sum))
             found[head][start][end] = new
-    whole = found[len(prints) - 1].get(0, {}).get(len(text))
+    whole = found[len(forest.nodes) - 1].get(0, {}).get(len(text))
     if whole is None:
         return -math.inf, []
     edges, pending = [], [whole]

@@ -7,6 +7,7 @@ import glr
 from glr.driver.driver import PACKINGS
 from glr.errors import InputError
 from glr.forest.export import forest_from_json, forest_to_json
+from glr.resources import shipped
 from glr.unification.compiler import compile_grammar
 from glr.unification.written import FeatureGrammar, FeatureRule, Structure, Terminal
 
@@ -166,6 +167,16 @@ def test_a_built_model_keeps_its_features_and_learns_from_trees(write, run, tmp_
     assert run("train", model, write("t.mrg", tree), "--scorer", "inui").exit_code == 0
     result = run("parse", "-m", model, "--labels", "rules", stdin="the sheep saw this owl\n")
     assert "(N@8 sheep)" in result.stdout
+
+
+def test_fragments_keep_readings_apart_that_print_alike(write, run, tmp_path):
+    model = tmp_path / "m.glr"
+    run("build", shipped("grammars/agreement.fcfg"), "-o", model)
+    tree = "(S (NP (Det the) (N owl)) (VP (V saw) (NP (Det this) (N sheep))))"
+    run("train", model, write("t.mrg", tree), "--scorer", "dop")
+    parses = glr.load(model, "dop").parse("what the sheep saw").kbest(5)
+    assert len({str(parse.labelled("features")) for parse in parses}) == 2
+    assert sum(parse.posterior for parse in parses) == pytest.approx(1)
 
 
 def test_a_tree_must_determine_its_derivation(load):
