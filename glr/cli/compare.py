@@ -45,7 +45,10 @@ p: Wilcoxon signed-rank test on each sentence's F1, against the best row."""
 
 
 def _steps(context: click.Context, option: click.Parameter, text: str | None) -> list[float]:
-    return [click.FLOAT.convert(x, option, context) for x in text.split(",")] if text else []
+    try:
+        return [float(step) for step in text.split(",")] if text else []
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a valid list of numbers") from None
 
 
 @click.command()

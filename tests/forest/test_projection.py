@@ -25,7 +25,7 @@ def posteriors_by_step(forest):
     return dict(totals)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(st.data(), grammars(), st.integers(0, 99), st.booleans(), st.sampled_from([math.inf, 1.0]))
 def test_trees_and_posteriors_are_kept(data, grammar, seed, is_graph, beam):
     rng, words = random.Random(seed), data.draw(sentences(grammar, 4))

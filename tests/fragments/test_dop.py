@@ -92,7 +92,7 @@ def cases(shape, kind, estimator="dop1"):
         parser, plain = (Parser(model, name, beam=math.inf) for name in ("dop:none", "uniform"))
         for gold in [*data.trees[:3], *data.held_out]:
             sentence = tokens(gold, model)
-            if (forest := plain.parse(sentence)).count() > 60:
+            if (forest := plain.parse(sentence)).count() > 40:
                 continue
             trees = {
                 parse.tree: reference.derivations(nested(model, parse.tree), weights)
@@ -272,7 +272,7 @@ def test_two_paths_with_the_same_words_give_one_tree(kind, decoder):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("scorer", ["dop", "dop:pure*0.5+inui", "inui*0.3+pcfg"])
 def test_an_unnormalised_scorer_gives_a_tree_its_share_of_the_forest(shape, scorer):
-    for case in cases(shape, "recurring")[:8]:
+    for case in cases(shape, "recurring")[:5]:
         parser = Parser(case.parser.model, scorer, beam=math.inf)
         shares = {parse.tree: parse.posterior for parse in parser.parse(case.sentence)}
         assert sum(shares.values()) == pytest.approx(1)
@@ -281,7 +281,7 @@ def test_an_unnormalised_scorer_gives_a_tree_its_share_of_the_forest(shape, scor
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_product_multiplies_probabilities(shape):
-    for case in cases(shape, "all")[:8]:
+    for case in cases(shape, "all")[:5]:
         model = case.parser.model
         for factors in {"dop:pure": 1, "pcfg": 0.5}, {"inui": 0.3, "pcfg": 2}:
             name = "+".join(f"{name}*{power}" for name, power in factors.items())

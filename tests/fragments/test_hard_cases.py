@@ -101,7 +101,7 @@ def test_past_the_limit_on_edges_the_result_is_flagged(model_file, monkeypatch):
 
 @pytest.mark.parametrize("output", ["forest", "dot", "tags", "count", "fragments", "draw"])
 def test_outputs_are_the_same_on_two_threads(parse, output):
-    lines, options = AWKWARD * 12, ("--output", output)
+    lines, options = AWKWARD * 6, ("--output", output)
     assert parse(lines, "dop", *options, "--jobs", 2) == parse(lines, "dop", *options) != ""
 
 

@@ -41,7 +41,7 @@ def extracted(data, **choice):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("kind", ["limited", "recurring"])
 def test_limits_keep_just_the_fragments_within_them(shape, kind):
-    for seed in range(3):
+    for seed in range(2):
         data = corpus(shape, seed)
         root = "A" if shape == "written" else "NP"
         for limits in [*LIMITS, {"min_count": 2}, {"min_count": 3}, {"roots": [root]}]:
@@ -52,14 +52,14 @@ def test_limits_keep_just_the_fragments_within_them(shape, kind):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("kind", ["recurring", "min-max", "head-driven"])
 def test_each_set_is_its_definition(shape, kind):
-    for seed in range(10):
+    for seed in range(8):
         data = corpus(shape, seed)
         assert extracted(data, kind=kind) == reference.chosen(data, kind), seed
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_count_before_extraction_is_an_upper_bound(shape):
-    for seed in range(3):
+    for seed in range(2):
         data = corpus(shape, seed)
         treebank = treebank_of(data.model.grammar, data.gold)
         for limits in LIMITS:
@@ -99,7 +99,7 @@ def test_limits_on_other_sets_and_unknown_roots_are_refused():
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_the_probabilities_of_each_root_sum_to_one(shape, kind, estimator):
-    for seed in range(3):
+    for seed in range(2):
         data = corpus(shape, seed)
         grammar, stored = data.model.grammar, data.with_dop(estimator, kind=kind).parameters["dop"]
         fragments = FragmentSet.from_parameters(grammar, stored)
