@@ -12,7 +12,7 @@ import click
 
 from glr.errors import GlrError
 from glr.evaluation.brackets import score_sentence, summarise
-from glr.evaluation.comparison import compare_scorers
+from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
 from glr.evaluation.tables import table_text
 from glr.grammar.backbone import Backbone
 from glr.lattice.readers import lattice_of
@@ -49,6 +49,7 @@ _SCHEME_COLUMNS = {
     "oracle_f1": ("Oracle", ".2f"),
     "log_likelihood": ("Log-lik", ".2f"),
     "zero_probability": ("Zero", "d"),
+    "sentences_per_second": ("Sent/s", ",.0f"),
     "p_value": ("p", ".2g"),
 }
 
@@ -83,6 +84,13 @@ def scheme_table(model: Model, gold: Sequence[Tree]) -> str:
     return f"{heading}\n{table_text(result['rows'], _SCHEME_COLUMNS)}"
 
 
+def guide_table(model: Model, gold: Sequence[Tree]) -> str:
+    """Every scheme as `glr compare` shows it, on inui's forests and then steering its own beam."""
+    results = (compare_scorers(model, gold, SCHEMES, guide) for guide in ("inui", OWN_GUIDE))
+    columns = {"scorer": ("Scorer", ""), "guide": ("Guide", ""), **_SCHEME_COLUMNS}
+    return "\n\n".join(table_text(result["rows"], columns) for result in results)
+
+
 def _trees(source: Path) -> list[Tree]:
     try:
         return [located.tree for located in Treebank([source]).read()]
@@ -103,6 +111,7 @@ def main(data: Path) -> None:
         rows.append({"backbone": name, **measure(model, gold)})
         if backbone == Backbone():
             click.echo(f"Schemes on the default backbone, {name}. {scheme_table(model, gold)}\n")
+            click.echo(f"Shared and own guides.\n{guide_table(model, gold)}\n")
     click.echo(f"Backbones under inui.\n{table_text(rows, _BACKBONE_COLUMNS)}")
 
 
