@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
@@ -22,6 +22,9 @@ from glr.trees.tree import ROOT, Tree, escape, needs_escape
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int32]
+
+Constraint = tuple[str | None, int, int]
+"""A label, or None for any; a start; and an end."""
 
 NONE = -1
 """In a node or an edge: no symbol, state, arc, tail or rule."""
@@ -140,6 +143,17 @@ class Forest:
         if array.shape != self.weights.shape or not (array < math.inf).all():
             raise GlrError(f"the forest needs {len(self.edges)} log weights, none NaN or +inf")
         return replace(self, weights=array)
+
+    def constrained(
+        self, require: Iterable[Constraint] = (), forbid: Iterable[Constraint] = ()
+    ) -> Forest:
+        """Only the trees with every constituent in `require` and none in `forbid`.
+
+        Each is (label or None, start, end), counted in the gaps between words from 0.
+        """
+        from glr.forest.constraints import constrained
+
+        return constrained(self, require, forbid)
 
     def leaf_edges(self) -> NDArray[np.intp]:
         """The edges that read a word."""
