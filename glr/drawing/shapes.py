@@ -1,0 +1,109 @@
+"""What a drawing needs to know of a tree or a relation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from glr.errors import GlrError
+
+Posteriors = Mapping[tuple[str, int, int], float]
+
+DOUBTFUL = 0.9
+"""A constituent or a relation less probable than this is marked."""
+
+
+class TreeLike(Protocol):
+    """A `Tree`."""
+
+    @property
+    def label(self) -> str: ...
+    @property
+    def children(self) -> Sequence[TreeLike | str]: ...
+
+
+RelationLike = tuple[str, int, int | None, float, str | None, str | None]
+"""A `Relation`."""
+
+
+@dataclass
+class Node:
+    """A constituent or a word."""
+
+    text: str
+    start: int
+    end: int
+    is_word: bool
+    daughters: list[Node] = field(default_factory=list)
+    posterior: float | None = None
+
+    @property
+    def is_tag(self) -> bool:
+        """Whether it stands over one word and nothing else."""
+        return len(self.daughters) == 1 and self.daughters[0].is_word
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether many readings lack it."""
+        return self.posterior is not None and self.posterior < DOUBTFUL
+
+    @property
+    def figure(self) -> str:
+        """Its posterior as text. A tag that is certain has none, which keeps the words close."""
+        text = "" if self.posterior is None else f"{self.posterior:.2f}"
+        return "" if self.is_tag and text == "1.00" else text
+
+
+def nodes_of(
+    tree: TreeLike, posteriors: Posteriors | None, positions: Sequence[int] | None
+) -> list[Node]:
+    """Mothers first and left to right. `positions` renumbers the gaps between words."""
+    nodes: list[Node] = []
+    stack: list[tuple[TreeLike | str, Node | None]] = [(tree, None)]
+    words = 0
+    while stack:
+        item, mother = stack.pop()
+        if isinstance(item, str):
+            node = Node(item, words, words := words + 1, True)
+        else:
+            node = Node(item.label, words, words, False)
+            stack += [(child, node) for child in reversed(item.children)]
+        nodes.append(node)
+        if mother:
+            mother.daughters.append(node)
+    positions = range(words + 1) if positions is None else positions
+    if len(positions) != words + 1:
+        raise GlrError(f"a tree of {words} words needs {words + 1} positions")
+    for node in reversed(nodes):
+        node.start = positions[node.start]
+        node.end = node.daughters[-1].end if node.daughters else positions[node.end]
+        share = (posteriors or {}).get((node.text, node.start, node.end))
+        if share is not None and not node.is_word:
+            # A label that repeats in a unary chain is expected more than once.
+            node.posterior = min(1.0, share)
+    return nodes
+
+
+@dataclass
+class Link:
+    """A relation. Words are counted from 1, and the head 0 is the root."""
+
+    text: str
+    head: int
+    dependent: int | None
+    weight: float
+
+
+def links_of(words: Sequence[str], relations: Iterable[RelationLike]) -> list[Link]:
+    """The relations, checked against the words."""
+    links = []
+    for kind, head, dependent, weight, subtype, initial in relations:
+        ends = [head] if dependent is None else [dependent, head or dependent]
+        if not all(1 <= end <= len(words) for end in ends):
+            if head == 0 and dependent is None:
+                continue  # A property of no word has nowhere to stand.
+            raise GlrError(f"{kind}({head}, {dependent}) is not within the {len(words)} words")
+        slots = ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
+        links.append(Link(f"{kind} ({slots})" if slots else kind, head, dependent, weight))
+    return links
