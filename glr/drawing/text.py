@@ -51,4 +51,4 @@ def _ems(char: str) -> float:
         return 0.0
     if unicodedata.east_asian_width(char) in "WF":
         return 1.1
-    return 0.73 if char.isupper() or not char.isascii() else 0.58
+    return 0.73 if char.isupper() or not char.isascii() else 0.61

@@ -10,6 +10,7 @@ from glr.drawing.svg import ACCENT, FIGURE_SIZE, WORD_SIZE, picture, text
 from glr.drawing.text import markup, width_of
 
 _LABEL_SIZE = 12
+_BOLD = 1.1  # times as wide
 _HALF_LINE = 9
 _PADDING = 4
 _GAP = 6
@@ -58,8 +59,8 @@ def tree_svg(
         box, below = boxes[id(node)], [boxes[id(daughter)] for daughter in node.daughters]
         for daughter in below:
             daughter.left += box.left
-        if not node.is_tag:
-            branches += [_branch(box, daughter, floor) for daughter in below]
+        if below and not node.is_tag:
+            branches.append(_branches(box, below, floor))
         labels.append(_label(node, box, floor - box.rise))
     lines = f'<path d="{"".join(branches)}" fill="none" stroke="currentColor" opacity="0.5"/>'
     name = "Tree of: " + " ".join(node.text for node in nodes if node.is_word)
@@ -67,14 +68,15 @@ def tree_svg(
 
 
 def _figure_width(node: Node) -> float:
-    return width_of(node.figure, FIGURE_SIZE) + 3 if node.figure else 0
+    return width_of(node.figure, FIGURE_SIZE) + 4 if node.figure else 0
 
 
 def _measured(node: Node, daughters: list[_Box]) -> _Box:
     if node.is_word:
         own = width_of(node.text, WORD_SIZE) + 2
     else:
-        own = width_of(node.text, _LABEL_SIZE) + _figure_width(node) + 2 * _PADDING
+        size = _LABEL_SIZE * (1 if node.is_tag else _BOLD)
+        own = width_of(node.text, size) + _figure_width(node) + 2 * _PADDING
     if not daughters:
         return _Box(own, own, own / 2, rise=0 if node.is_word else _RISE_OF_TAG)
     edge = 0.0
@@ -90,14 +92,17 @@ def _measured(node: Node, daughters: list[_Box]) -> _Box:
     return _Box(own, width, stem + margin, rise=step + max(box.rise for box in daughters))
 
 
-def _branch(mother: _Box, daughter: _Box, floor: float) -> str:
-    top, bottom = floor - mother.rise + _HALF_LINE, floor - daughter.rise - _HALF_LINE
-    bar, x = top + _BAR, daughter.x
-    corner = max(-_CORNER, min(_CORNER, x - mother.x))
+def _branches(mother: _Box, daughters: list[_Box], floor: float) -> str:
+    top = floor - mother.rise + _HALF_LINE
+    ends = [(daughter.x, floor - daughter.rise - _HALF_LINE) for daughter in daughters]
+    if len(ends) == 1:
+        return f"M{mother.x:.1f} {top:.0f}V{ends[0][1]:.0f}"
+    (left, left_foot), *inner, (right, right_foot) = ends
+    bar, r = top + _BAR, _CORNER
     return (
-        f"M{mother.x:.1f} {top:.0f}V{bar:.0f}H{x - corner:.1f}"
-        f"Q{x:.1f} {bar:.0f} {x:.1f} {min(bottom, bar + abs(corner)):.0f}V{bottom:.0f}"
-    )
+        f"M{mother.x:.1f} {top:.0f}v{_BAR}M{left:.1f} {left_foot:.0f}V{bar + r:.0f}q0 -{r} {r} -{r}"
+        f"H{right - r:.1f}q{r} 0 {r} {r}V{right_foot:.0f}"
+    ) + "".join(f"M{x:.1f} {bar:.0f}V{foot:.0f}" for x, foot in inner)
 
 
 def _label(node: Node, box: _Box, y: float) -> str:
@@ -119,7 +124,7 @@ def _label(node: Node, box: _Box, y: float) -> str:
         text(node.text, box.x - aside / 2, y + 4, _LABEL_SIZE, style),
     ]
     if node.figure:
-        x = left + box.label_width - _PADDING - aside / 2 + 1.5
+        x = left + box.label_width - _PADDING - aside / 2 + 2
         faint = "" if node.is_doubtful else ' opacity="0.65"'
         parts.append(text(node.figure, x, y + 4, FIGURE_SIZE, faint))
     return f'<g class="{kind}" {data}>{"".join(parts)}</g>'
