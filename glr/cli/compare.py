@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from glr.cli import options
-from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
+from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.evaluation.curve_plots import plot_curve
 from glr.evaluation.curves import AXES, DEPTH_SCORERS, depth_curve, size_curve
 from glr.evaluation.plots import check_can_plot, plot_comparison
@@ -27,18 +27,6 @@ from glr.training.building import Settings, Treebank
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 
-_SHOWN = {
-    "scorer": ("Scorer", ""),
-    "guide": ("Guide", ""),
-    "f1": ("F1", ".2f"),
-    "exact_match": ("Exact", ".1f"),
-    "coverage": ("Full", ".1f"),
-    "oracle_f1": ("Oracle", ".2f"),
-    "log_likelihood": ("Log-lik", ".2f"),
-    "zero_probability": ("Zero", "d"),
-    "sentences_per_second": ("Sent/s", ",.0f"),
-    "p_value": ("p", ".2g"),
-}
 _TAG_LEGEND = """{sentences:,} sentences, tagged by {tagger} and parsed under {scorer}.
 Tagger, Parse, Count, Weight: accuracy of the top tag before parsing, and read back in each way.
 p: Wilcoxon signed-rank test on each sentence's F1, against the best row."""
@@ -117,6 +105,8 @@ def compare(
     if plot:
         check_can_plot(plot)
     model = open_model(model_file)
+    if model.specialised:
+        raise click.UsageError("the model is specialised: measure it with glr specialise --report")
     treebank = Treebank(gold, profile or model.profile or Profile.default(), skip_bad, encoding)
     trees = [located.tree for located in treebank.read()]
     names = [name for listed in scorers for name in listed.split(",")]
@@ -140,7 +130,7 @@ def compare(
     elif curve:
         click.echo(_curve_text(result))
     else:
-        click.echo(f"{table_text(result['rows'], _SHOWN)}\n\n{_legend(result)}")
+        click.echo(f"{table_text(result['rows'], SHOWN_COLUMNS)}\n\n{_legend(result)}")
     if plot and curve:
         plot_curve(result, plot)
     elif plot:
@@ -162,8 +152,8 @@ def _compare_tags(
 def _curve_text(result: dict[str, Any]) -> str:
     axis = AXES[result["curve"]]
     columns = {axis: (axis.capitalize(), ",d"), "fragments": ("Fragments", ",d")}
-    columns |= {key: _SHOWN[key] for key in ("scorer", "f1", "exact_match", "coverage")}
-    columns |= {key: _SHOWN[key] for key in ("oracle_f1", "sentences_per_second")}
+    columns |= {key: SHOWN_COLUMNS[key] for key in ("scorer", "f1", "exact_match", "coverage")}
+    columns |= {key: SHOWN_COLUMNS[key] for key in ("oracle_f1", "sentences_per_second")}
     return f"{table_text(result['rows'], columns)}\n\n{_forests_legend(result)}"
 
 

@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
@@ -40,6 +40,20 @@ COLUMNS = (
     "wilcoxon_z",
     "p_value",
 )
+
+SHOWN_COLUMNS = {
+    "scorer": ("Scorer", ""),
+    "guide": ("Guide", ""),
+    "f1": ("F1", ".2f"),
+    "exact_match": ("Exact", ".1f"),
+    "coverage": ("Full", ".1f"),
+    "oracle_f1": ("Oracle", ".2f"),
+    "log_likelihood": ("Log-lik", ".2f"),
+    "zero_probability": ("Zero", "d"),
+    "sentences_per_second": ("Sent/s", ",.0f"),
+    "p_value": ("p", ".2g"),
+}
+"""Those that a table has room for, each with its heading and format."""
 
 
 @dataclass
@@ -118,6 +132,8 @@ def compare_scorers(
 
     All rank the same forests, those of `guide`, unless that is `OWN_GUIDE`.
     """
+    # Scorers can share forests only if they share a grammar.
+    model = replace(model, specialised=None)
     guide = guide or ready_scorers(model)[0]
     searches: dict[str, _Search] = {}
     leaders: dict[str, Parser] = {}

@@ -46,11 +46,6 @@ def drawings(
     return found
 
 
-def parse_html(parse: Parse) -> str:
-    """One tree."""
-    return scrolling(drawings([parse])[0])
-
-
 def forest_html(forest: Forest) -> str:
     """Its size, and its best few trees."""
     count = forest.count()

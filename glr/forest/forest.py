@@ -48,6 +48,8 @@ class Status(NamedTuple):
     """The tags or words that the grammar lacks."""
     failure: Failure | None = None
     """Under a hand-written grammar, where and why there is no full parse."""
+    grammar: str | None = None
+    """Under a specialised model, which grammar was used: `specialised` or `full`."""
 
 
 class Actions(NamedTuple):
@@ -78,6 +80,11 @@ class Forest:
     def __repr__(self) -> str:
         kind = "full" if self.status.full else "fragmentary"
         return f"<Forest: {kind}, {len(self.nodes)} nodes, {len(self.edges)} edges>"
+
+    def _repr_html_(self) -> str:
+        from glr.forest.display import forest_html
+
+        return forest_html(self)
 
     def __iter__(self) -> Iterator[Parse]:
         """The distinct trees, best first, each found only when asked for."""
@@ -302,3 +309,13 @@ class Parse:
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"
+
+    def _repr_svg_(self) -> str:
+        from glr.forest.display import drawings
+
+        return drawings([self])[0]
+
+    def _repr_html_(self) -> str:
+        from glr.drawing.html import scrolling
+
+        return scrolling(self._repr_svg_())

@@ -89,6 +89,17 @@ class Tree:
     def __repr__(self) -> str:
         return f"Tree({str(self)!r})"
 
+    def _repr_svg_(self) -> str:
+        from glr.drawing.trees import tree_svg
+
+        return tree_svg(self)
+
+    def _repr_html_(self) -> str:
+        # A notebook shows SVG as an image, which cannot take the theme's colour.
+        from glr.drawing.html import scrolling
+
+        return scrolling(self._repr_svg_())
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and str(self) == str(other)
 
