@@ -17,6 +17,7 @@ from glr.evaluation.relation_reports import plot_relations, relations_text
 from glr.evaluation.relations import THRESHOLD
 from glr.evaluation.report import evalb_report, summary_text
 from glr.evaluation.tags import score_tag_files, tags_text
+from glr.evaluation.word_errors import score_transcripts, word_errors_text
 from glr.trees.profile import Profile
 
 
@@ -27,6 +28,10 @@ from glr.trees.profile import Profile
 @click.option("-p", "--params", metavar="FILE", help="An EVALB parameter file; implies --evalb.")
 @click.option("--evalb", is_flag=True, help="Print EVALB's report, with a row for each sentence.")
 @click.option("--tags", is_flag=True, help="Score tags: of trees, tagged text or CoNLL-U.")
+@click.option("--wer", is_flag=True, help="Word error rate: of transcripts, or the words of trees.")
+@click.option(
+    "--ids/--no-ids", default=None, help="For --wer: whether lines have ids.  [default: guess]"
+)
 @click.option("--relations", is_flag=True, help="Score relations, where the files leave it open.")
 @click.option(
     "--threshold",
@@ -43,15 +48,25 @@ def evaluate(
     params: str | None,
     evalb: bool,
     tags: bool,
+    wer: bool,
+    ids: bool | None,
     relations: bool,
     threshold: float | None,
     plot: str | None,
     profile: Profile | None,
     encoding: str | None,
 ) -> None:
-    """Score the trees or relations in TEST against those in GOLD, a file or folder."""
+    """Score the trees, relations or words in TEST against those in GOLD, a file or folder."""
     for_relations = relations or threshold is not None or plot is not None
     for_trees = bool(tags or evalb or params)
+    if wer or ids is not None:
+        if for_relations or for_trees:
+            raise click.UsageError(
+                "--wer does not go with the options for trees, tags or relations"
+            )
+        figures = score_transcripts(gold, test, ids, profile or Profile.default(), encoding)
+        click.echo(json.dumps(figures, indent=2) if as_json else word_errors_text(figures))
+        return
     if for_relations and for_trees:
         raise click.UsageError(
             "--relations, --threshold and --plot do not go with --tags, --evalb or --params"

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
+import os
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from glr.conllu import read_conllu
 from glr.errors import GlrError, InputError, warn
 from glr.files import STANDARD_INPUT, Source, name_of, read_raw_lines
 from glr.formats import DESCRIPTIONS, likely_format
+from glr.lattice.kaldi import KaldiLattice, split_kaldi
 from glr.lattice.lattice import Lattice
+from glr.lattice.links import LineError, word_graph
+from glr.lattice.slf import SlfLattice, split_slf
+from glr.lattice.word_graph import Weights
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
 from glr.trees.treebank import read_treebank
@@ -36,6 +41,10 @@ class Sentence(NamedTuple):
     """For raw text, where each word starts and ends, in characters."""
     tree: Tree | None = None
     """The tree that the words were taken from."""
+    utterance: str | None = None
+    """A word graph's id."""
+    fault: str | None = None
+    """Why a word graph could not be read. Its lattice is then empty."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,10 @@ class Reader:
     """Whether a line break in raw text ends a sentence, as it always does at a terminal."""
     is_whole: Callable[[str, int], bool] | None = None
     """For `split_sentences`."""
+    weights: Weights = field(default_factory=Weights)
+    word_list: Mapping[int, str] | None = None
+    silences: Collection[str] = ()
+    """More labels of a word graph that are no words."""
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""
@@ -186,10 +199,40 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
         yield Sentence(lattice_of(tree), name, line, tree=tree)
 
 
+def _read_slf(reader: Reader, source: Source) -> Iterator[Sentence]:
+    return _word_graphs(reader, source, split_slf(enumerate(_checked_lines(reader, source), 1)))
+
+
+def _read_kaldi(reader: Reader, source: Source) -> Iterator[Sentence]:
+    lines = enumerate(_checked_lines(reader, source), 1)
+    return _word_graphs(reader, source, split_kaldi(lines, reader.word_list))
+
+
+def _word_graphs(
+    reader: Reader, source: Source, lattices: Iterable[SlfLattice | KaldiLattice]
+) -> Iterator[Sentence]:
+    name = name_of(source)
+    stem = os.path.splitext(os.path.basename(name).removesuffix(".gz"))[0].strip("<>")
+    for index, found in enumerate(lattices, 1):
+        utterance = found.name or (stem if index == 1 else f"{stem}-{index}")
+        try:
+            graph = word_graph(found.links(), reader.weights, reader.silences)
+        except GlrError as error:
+            line = error.line if isinstance(error, LineError) else found.line
+            nothing = Lattice.from_tokens([])
+            yield Sentence(nothing, name, line, utterance=utterance, fault=str(error))
+        else:
+            yield Sentence(graph, name, found.line, utterance=utterance)
+
+
+GRAPH_FORMATS = ("slf", "kaldi")
+
 FORMATS: dict[str, Callable[[Reader, Source], Iterator[Sentence]]] = {
     "text": _read_text,
     "tokens": _read_tokens,
     "tagged": _read_tagged,
     "conllu": _read_conllu,
     "trees": _read_trees,
+    "slf": _read_slf,
+    "kaldi": _read_kaldi,
 }

@@ -29,6 +29,8 @@ def sentence_id(analysis: Analysis) -> str:
     >>> sentence_id(Analysis(["Go"], [None], [], 3, "news/a b.txt", offsets=[(40, 42)]))
     'news:a%20b.txt:3@40'
     """
+    if analysis.utterance:
+        return quote(analysis.utterance, safe="", errors="surrogateescape")
     source = "stdin" if analysis.source == "<stdin>" else analysis.source
     # UD keeps the slash for parallel treebanks.
     name = quote(source, errors="surrogateescape").replace("/", ":")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -19,6 +20,24 @@ class Relation(NamedTuple):
     """The relation before the grammar changed it: `obj` for the subject of a passive."""
 
 
+class Relations(list[Relation]):
+    """A list that knows its sentence's words, so that a notebook can draw it."""
+
+    def __init__(self, relations: Iterable[Relation] = (), words: Sequence[str] = ()) -> None:
+        super().__init__(relations)
+        self._words = words
+
+    def _repr_svg_(self) -> str:
+        from glr.drawing.relations import relations_svg
+
+        return relations_svg(self._words, self)
+
+    def _repr_html_(self) -> str:
+        from glr.drawing.html import scrolling
+
+        return scrolling(self._repr_svg_())
+
+
 class Analysis(NamedTuple):
     """A sentence with its relations, as the output formats and the measures take it."""
 
@@ -34,3 +53,9 @@ class Analysis(NamedTuple):
     """For raw text, where each word starts and ends, in characters."""
     upos: list[str] | None = None
     """Universal tags, if the scheme has learned them."""
+    utterance: str | None = None
+    """A word graph's id."""
+    path: list[int] | None = None
+    """The numbers of the words on a word graph's best path."""
+    spans: dict[str, list[tuple[float, float]]] | None = None
+    """The `times` or the `nodes` of a word graph's words."""

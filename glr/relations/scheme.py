@@ -13,6 +13,7 @@ from glr.forest.derivations import DerivationForest
 from glr.forest.forest import NONE, Forest
 from glr.grammar.grammar import Grammar
 from glr.lattice.lattice import Lattice
+from glr.lattice.word_graph import WordGraph
 from glr.network.bags import word_array
 from glr.relations.programs import Label
 from glr.relations.relation import Relation
@@ -129,6 +130,10 @@ def numbered_words(lattice: Lattice) -> tuple[list[int], list[str]]:
     """Each arc's word's number from 1, and the words. Arcs that differ only in tag share one."""
     if len(lattice.words) == lattice.length:
         return list(lattice.ends), list(lattice.words)
+    if isinstance(lattice, WordGraph):
+        numbers = lattice.numbered()[0]
+        words = dict(zip(numbers, lattice.words, strict=True))
+        return numbers, [words[number] for number in sorted(words)]
     known: dict[tuple[int, int, str], int] = {}
     arcs = zip(lattice.starts, lattice.ends, lattice.words, strict=True)
     numbers = [known.setdefault(arc, len(known) + 1) for arc in arcs]

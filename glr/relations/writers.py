@@ -29,6 +29,8 @@ def _table(analysis: Analysis) -> str:
     if not sentence.isprintable():
         tokens = [token if token.isprintable() else repr(token)[1:-1] for token in tokens]
         sentence = " ".join(tokens)
+    if analysis.path is not None:
+        sentence = " ".join([f"{sentence_id(analysis)}:", *(tokens[i - 1] for i in analysis.path)])
     if not relations:
         return sentence + "\n"
     words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
@@ -67,7 +69,11 @@ def _json(analysis: Analysis) -> str:
     record: dict[str, Any] = {"line": analysis.line}
     if analysis.source:
         record["source"] = analysis.source
+    if analysis.utterance:
+        record["utterance"] = analysis.utterance
     record["tokens"] = analysis.tokens
+    if analysis.spans:
+        record |= {**analysis.spans, "best_path": analysis.path}
     record["status"] = "full" if analysis.full else "fragments"
     record["pruned"] = analysis.pruned
     if analysis.offsets:

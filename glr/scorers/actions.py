@@ -56,6 +56,8 @@ class State(_ActionScorer):
 class Inui(_ActionScorer):
     """By row where the lookahead is news (at the start and after a shift), otherwise by cell."""
 
+    is_generative = True
+
     def _normalised_by_row(self) -> NDArray[np.bool_]:
         return self.model.table.accessing_symbols < self.model.grammar.terminal_count
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from glr import _native
 from glr.errors import GlrError
 from glr.forest.derivations import DerivationForest
 from glr.forest.forest import Floats, Forest
@@ -67,7 +68,7 @@ class Dop(FragmentScorer):
             raise GlrError(f"the model's dop is damaged ({error}): train it again") from None
         mixed = _MIXED_WITH_LEXICAL if NETWORK in model.parameters else _MIXED_WITH_COUNTS
         own, self._first_pass = mixed if variant == "mixed" else (1.0, 0.0)
-        self.is_normalised = variant != "mixed"
+        self.is_normalised = self.is_generative = variant != "mixed"
         self.set_weights(own * log_probabilities(self.fragments, shares, variant != "none"))
 
     @classmethod
@@ -81,6 +82,13 @@ class Dop(FragmentScorer):
         """Choose the fragments and count them."""
         treebank = treebank_of(model.grammar, gold)
         fragments = extract(model.grammar, treebank, choice or Choice())
+        return cls.parameters_of(fragments, treebank, estimator)
+
+    @staticmethod
+    def parameters_of(
+        fragments: FragmentSet, treebank: _native.Treebank, estimator: str = ESTIMATORS[0]
+    ) -> Parameters:
+        """What a model holds for fragments that are already chosen."""
         stored = {**fragments.to_parameters(), "estimator": np.array(ESTIMATORS.index(estimator))}
         if estimator == "equal-weights":
             shares = fragments.counts if fragments.kind == "all" else count(fragments, treebank)[1]

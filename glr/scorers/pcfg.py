@@ -17,6 +17,8 @@ from glr.scorers.counts import SMOOTHINGS, CountingScorer
 class Pcfg(CountingScorer):
     """Estimated from counts; in an untrained model, the probabilities in the grammar file."""
 
+    is_generative = True
+
     def __init__(self, model: Model, smoothing: str = SMOOTHINGS[0]) -> None:
         super().__init__(model, smoothing)
         grammar = model.grammar
@@ -27,8 +29,9 @@ class Pcfg(CountingScorer):
             rules, counts = self.counts.actions[reducing], self.counts.counts[reducing]
             totals = np.bincount(rules, counts, len(grammar.rules)).astype(float)
             probabilities = _estimate(grammar, totals, smoothing)
+        self.probabilities: Floats = probabilities.clip(0, 1)
         with np.errstate(divide="ignore"):
-            self.guide = _native.RuleGuide(model.table.native, np.log(probabilities.clip(0, 1)))
+            self.guide = _native.RuleGuide(model.table.native, np.log(self.probabilities))
 
     @classmethod
     def is_ready(cls, model: Model) -> bool:

@@ -37,6 +37,9 @@ class Scorer:
     is_normalised = True
     """Whether its weights are probabilities. If not, only their shares of a forest are."""
 
+    is_generative = False
+    """Whether it gives P(tags, tree), and so can compare the paths of a word graph."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
 

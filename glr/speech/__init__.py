@@ -1,0 +1,1 @@
+"""Parsing a speech recogniser's word graphs."""
