@@ -7,11 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from glr.drawing.latex import relations_latex, tree_latex
+    from glr.drawing.relations import relations_svg
+    from glr.drawing.trees import tree_svg
     from glr.driver.driver import Limits
     from glr.errors import GlrError, GlrWarning, InputError
+    from glr.evaluation.scorer_table import compare
     from glr.forest.decoders import bracket_posteriors, most_brackets
     from glr.forest.export import forest_from_json, forest_to_dot, forest_to_json
     from glr.forest.forest import Forest, Parse
+    from glr.interop.graphs import forest_to_networkx, relations_to_networkx
+    from glr.interop.nltk_api import from_nltk, nltk_parser, to_nltk
     from glr.lattice.lattice import Arc, Lattice
     from glr.parser import Parser, load
     from glr.relations.relation import Relation
@@ -34,20 +40,36 @@ __all__ = [
     "Scorer",
     "Tree",
     "bracket_posteriors",
+    "compare",
     "forest_from_json",
     "forest_to_dot",
     "forest_to_json",
+    "forest_to_networkx",
+    "from_nltk",
     "load",
     "most_brackets",
+    "nltk_parser",
+    "relations_latex",
+    "relations_svg",
+    "relations_to_networkx",
+    "to_nltk",
+    "tree_latex",
+    "tree_svg",
 ]
 
 # Each name is imported when it is first used, so that the command can prepare for NumPy.
 _HOMES = {
+    "drawing.latex": ("relations_latex", "tree_latex"),
+    "drawing.relations": ("relations_svg",),
+    "drawing.trees": ("tree_svg",),
     "driver.driver": ("Limits",),
     "errors": ("GlrError", "GlrWarning", "InputError"),
+    "evaluation.scorer_table": ("compare",),
     "forest.decoders": ("bracket_posteriors", "most_brackets"),
     "forest.export": ("forest_from_json", "forest_to_dot", "forest_to_json"),
     "forest.forest": ("Forest", "Parse"),
+    "interop.graphs": ("forest_to_networkx", "relations_to_networkx"),
+    "interop.nltk_api": ("from_nltk", "nltk_parser", "to_nltk"),
     "lattice.lattice": ("Arc", "Lattice"),
     "parser": ("Parser", "load"),
     "relations.relation": ("Relation",),

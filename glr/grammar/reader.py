@@ -35,8 +35,12 @@ def is_grammar_file(source: Source, encoding: str | None = None) -> bool:
 
 def read_grammar(source: Source, encoding: str | None = None) -> Grammar:
     """Read a grammar in NLTK's notation or in YAML. Useless rules are dropped, with a warning."""
-    name = name_of(source)
-    start, start_line, rules = _read_written(source, encoding)
+    return checked_grammar(_read_written(source, encoding), name_of(source))
+
+
+def checked_grammar(written: WrittenGrammar, name: str) -> Grammar:
+    """Number a grammar's useful rules. Messages call it `name`."""
+    start, start_line, rules = written
     _check_sums(rules, name)
     rules = _merge_duplicates(rules, name)
     grammar = _numbered(start, rules)

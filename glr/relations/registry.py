@@ -19,6 +19,11 @@ _SPECS = {"rasp": "grammars/rasp.yaml"}
 _LEAST_SHARE_OF_TAGS = 0.75
 
 
+def is_named_scheme(name: str) -> bool:
+    """Whether `make_scheme` takes this as a name, and not as a file."""
+    return name == STORED_AS or name in _SPECS
+
+
 def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]) -> Scheme:
     """`ud`, `rasp`, or a spec's file. None is the grammar's own scheme if it has one, or `ud`."""
     if name is None and (features := model.grammar.features) and features.templates:

@@ -1,0 +1,58 @@
+"""Writing analyses into the attributes of spaCy's tokens."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from spacy.tokens import Doc, Span
+
+from glr.relations.one_tree import one_tree
+from glr.relations.relation import Analysis
+from glr.text.lemmas import lemma
+
+_ROOT = "ROOT"
+
+
+class Row(NamedTuple):
+    """One token's attributes. An empty string is spaCy's missing value."""
+
+    tag: str
+    pos: str
+    lemma: str
+    dep: str
+    head: int
+    """An offset from the token."""
+    sent_start: int
+
+
+def rows_of(sentence: Span, analysis: Analysis) -> Iterator[Row]:
+    """White space hangs from the word before it, or else the first, as in spaCy's own models."""
+    places = [token.i for token in sentence if not token.is_space]
+    arcs = one_tree(analysis)
+    word, anchor = 0, places[0] if places else sentence.start
+    for token in sentence:
+        start = 1 if token.i == sentence.start else -1
+        if token.is_space:
+            dep = _ROOT if anchor == token.i else "dep"
+            yield Row("_SP", "SPACE", token.text, dep, anchor - token.i, start)
+            continue
+        tag, arc = analysis.tags[word], arcs[word]
+        pos = analysis.upos[word] if analysis.upos else ""
+        dep, head = (arc.type, places[arc.head - 1]) if arc.head else (_ROOT, token.i)
+        yield Row(tag or "", pos, lemma(token.text, tag), dep, head - token.i, start)
+        word, anchor = word + 1, token.i
+
+
+def write_rows(doc: Doc, rows: list[Row], with_heads: bool) -> None:
+    """All at once, since spaCy goes over the sentence again for each head that is set alone."""
+    if not rows:
+        return
+    # spaCy derives the boundaries from the heads, and refuses to be given both.
+    names = ["tag", "pos", "lemma", *(["dep", "head"] if with_heads else ["sent_start"])]
+    add = doc.vocab.strings.add
+    cells = ((getattr(row, name) for name in names) for row in rows)
+    values = [[add(x) if isinstance(x, str) else x % 2**64 for x in row] for row in cells]
+    array: Any = np.array(values, np.uint64)
+    doc.from_array([name.upper() for name in names], array)
