@@ -13,6 +13,7 @@ from glr.model.model import Model
 from glr.parser import open_model
 from glr.relations.registry import DEFAULT_SCHEME
 from glr.scorers.registry import ready_scorers
+from glr.specialisation.integration import combinations
 from glr.table import display
 from glr.tagging.registry import ready_taggers
 
@@ -62,6 +63,19 @@ def _facts(model: Model) -> dict[str, Any]:
         "taggers": ready_taggers(model),
         "schemes": [DEFAULT_SCHEME] if DEFAULT_SCHEME in model.parameters else [],
         "backbone": model.backbone and asdict(model.backbone),
+        **_specialised(model),
+    }
+
+
+def _specialised(model: Model) -> dict[str, Any]:
+    if not model.specialised:
+        return {}
+    own = model.specialised.model
+    sizes = {"rules": len(own.grammar.rules) - 1, "states": own.table.states}
+    scorers = [name for name in ready_scorers(own) if name != "dop"]
+    return {
+        "specialised": {**sizes, **model.specialised.facts},
+        "specialised_scorers": [*scorers, *combinations(model)],
     }
 
 

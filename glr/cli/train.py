@@ -49,6 +49,8 @@ def train(model_file: str, sources: tuple[str, ...], output: str | None, **given
     """
     task = Task.of(click.get_current_context())
     model = open_model(model_file)
+    if model.specialised:
+        raise GlrError("the model is specialised: train the original, and specialise that again")
     if output is None and not is_model_file(model_file):
         raise click.UsageError("MODEL is a grammar file, so name the model to write with -o")
     if task.tagger and model.backbone is None:

@@ -70,6 +70,8 @@ def _status_to_json(status: Status) -> dict[str, Any]:
     data = status._asdict()
     if failure := data.pop("failure"):
         data["failure"] = failure.to_json()
+    if not status.grammar:
+        del data["grammar"]
     return data
 
 

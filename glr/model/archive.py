@@ -18,7 +18,7 @@ from glr.errors import GlrError, InputError
 from glr.files import Source, name_of, replacing
 from glr.grammar.backbone import Backbone
 from glr.grammar.grammar import Grammar
-from glr.model.model import Model, Parameters
+from glr.model.model import Model, Parameters, Specialised
 from glr.table.table import METHODS, Table
 from glr.trees.profile import Profile
 
@@ -26,6 +26,7 @@ FORMAT = "glr-model"
 VERSION = 1
 
 _MANIFEST = "manifest.json"
+_SPECIALISED = "specialised"
 _NUMERIC_KINDS = "biuf"
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 # No real model unpacks to more than this many times its size.
@@ -56,20 +57,25 @@ def is_model_file(source: Source) -> bool:
 def save_model(model: Model, path: Source) -> None:
     """Write a model atomically. The same model always gives the same bytes."""
     with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        manifest = {
-            "format": FORMAT,
-            "version": VERSION,
-            "method": model.table.method,
-            "grammar": model.grammar.to_json(),
-            "backbone": model.backbone and asdict(model.backbone),
-            "profile": model.profile and model.profile.to_json(),
-            "table": _write_arrays(archive, "table", model.table.arrays),
-            "parameters": {
-                name: _write_arrays(archive, f"parameters/{name}", arrays)
-                for name, arrays in sorted(model.parameters.items())
-            },
-        }
+        manifest = {"format": FORMAT, "version": VERSION, **_write_model(archive, model, "")}
+        if found := model.specialised:
+            written = _write_model(archive, found.model, f"{_SPECIALISED}/")
+            manifest[_SPECIALISED] = {**written, "origins": found.origins, "facts": found.facts}
         _write(archive, _MANIFEST, json.dumps(manifest, separators=(",", ":")).encode())
+
+
+def _write_model(archive: zipfile.ZipFile, model: Model, folder: str) -> dict[str, Any]:
+    return {
+        "method": model.table.method,
+        "grammar": model.grammar.to_json(),
+        "backbone": model.backbone and asdict(model.backbone),
+        "profile": model.profile and model.profile.to_json(),
+        "table": _write_arrays(archive, f"{folder}table", model.table.arrays),
+        "parameters": {
+            name: _write_arrays(archive, f"{folder}parameters/{name}", arrays)
+            for name, arrays in sorted(model.parameters.items())
+        },
+    }
 
 
 def _write(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
@@ -107,6 +113,8 @@ def load_model(source: Source, lazily: bool = False) -> Model:
             for key, described in manifest["parameters"].items():
                 arrays = _LazyArrays(source, f"parameters/{key}", described)
                 model.parameters[key] = arrays if lazily else arrays.read_from(archive)
+            if _SPECIALISED in manifest:
+                model.specialised = _read_specialised(archive, manifest[_SPECIALISED], model)
             return model
     cause = f"its format version {manifest['version']} needs a newer glr"
     raise InputError(name_of(source), None, cause)
@@ -156,15 +164,27 @@ class _LazyArrays(Mapping[str, NDArray[Any]]):
         return len(self.described)
 
 
-def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any]) -> Model:
+def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any], folder: str = "") -> Model:
     if manifest["method"] not in METHODS:
         raise ValueError("unknown table method")
     grammar = Grammar.from_json(manifest["grammar"])
-    table = Table(grammar, manifest["method"], _read_arrays(archive, "table", manifest["table"]))
+    arrays = _read_arrays(archive, f"{folder}table", manifest["table"])
+    table = Table(grammar, manifest["method"], arrays)
     _check_states(table)
     backbone = _read_backbone(manifest["backbone"]) if manifest["backbone"] else None
     profile = Profile.from_json(manifest["profile"]) if manifest["profile"] else None
     return Model(table, backbone, profile)
+
+
+def _read_specialised(
+    archive: zipfile.ZipFile, manifest: Mapping[str, Any], full: Model
+) -> Specialised:
+    model = _read_model(archive, manifest, f"{_SPECIALISED}/")
+    if not (model.backbone and full.backbone):
+        raise ValueError("only a treebank's grammar can be specialised")
+    for key, described in manifest["parameters"].items():
+        model.parameters[key] = _read_arrays(archive, f"{_SPECIALISED}/parameters/{key}", described)
+    return Specialised(model, full.grammar, list(manifest["origins"]), dict(manifest["facts"]))
 
 
 def _check_states(table: Table) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,7 @@ from glr.errors import GlrError
 from glr.forest.features import FeatureForest
 from glr.forest.forest import Forest
 from glr.grammar.backbone import Backbone, Step, literal_steps
-from glr.grammar.grammar import ACCEPT, SHIFT, Grammar, Production
+from glr.grammar.grammar import ACCEPT, SHIFT, Grammar, Production, Rule
 from glr.lattice.lattice import Lattice
 from glr.model.matching import TreeMatcher
 from glr.table.table import Table
@@ -40,6 +40,8 @@ class Model:
     """How its treebank was cleaned, so that other trees are read in the same way."""
     parameters: dict[str, Parameters] = field(default_factory=dict)
     """Named arrays, under the `stored_as` of the scorers that read them."""
+    specialised: Specialised | None = None
+    """A grammar for one domain, which the parser tries first."""
 
     @property
     def grammar(self) -> Grammar:
@@ -95,6 +97,33 @@ class Model:
 
     def _steps(self, tree: Tree) -> Iterator[Step]:
         return self.backbone.steps(tree) if self.backbone else literal_steps(tree, self.grammar)
+
+
+class Specialised:
+    """A model whose grammar has the full one's symbols, and then copies of some of them.
+
+    Raises `ValueError` or `LookupError` unless its rules are copies of the full grammar's too.
+    """
+
+    def __init__(
+        self, model: Model, full: Grammar, origins: Sequence[int], facts: Mapping[str, Any]
+    ) -> None:
+        self.model, self.origins = model, origins
+        self.facts = facts
+        """How it was learned."""
+        self.symbol_origins = symbols = [*range(len(full.symbols)), *origins]
+        own = model.grammar.symbols
+        if (
+            any(type(origin) is not int or origin < full.terminal_count for origin in origins)
+            or list(own[: len(full.symbols)]) != list(full.symbols)
+            or [x.labels for x in own] != [full.symbols[x].labels for x in symbols]
+        ):
+            raise ValueError("the specialised grammar's symbols are not the full one's")
+        ids = {rule: i for i, rule in enumerate(full.rules)}
+        self.rule_origins = [
+            ids[Rule(symbols[lhs], tuple(symbols[x] for x in rhs))]
+            for lhs, rhs in model.grammar.rules
+        ]
 
 
 def under(prefix: str, stored: Parameters) -> Parameters:

@@ -1,0 +1,103 @@
+"""`glr specialise`."""
+
+from __future__ import annotations
+
+import json
+from typing import Any
+
+import click
+
+from glr.cli import options
+from glr.cli.build import check_destination
+from glr.evaluation.trade import trade, trade_text
+from glr.model.archive import save_model
+from glr.parser import open_model
+from glr.specialisation import specialiser
+from glr.specialisation.covering import MEASURES, Criterion
+from glr.specialisation.integration import COMBINATIONS, DEFAULT_SCORER
+from glr.training.building import Treebank, gold_forests
+from glr.trees.profile import Profile
+
+
+@click.command()
+@click.argument("model_file", metavar="MODEL")
+@click.argument("sources", metavar="TREEBANK...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="MODEL2", required=True, help="The model file to write.")
+@click.option(
+    "--measure",
+    type=click.Choice(MEASURES),
+    default=Criterion.measure,
+    show_default=True,
+    help="Rank sequences by their global reduction factor, or by the entropy that they save.",
+)
+@click.option(
+    "--threshold",
+    type=click.FloatRange(0, 1, min_open=True),
+    default=Criterion.threshold,
+    show_default=True,
+    help="Learn a sequence only if this share of its occurrences are constituents.",
+)
+@click.option(
+    "--min-frequency",
+    type=click.IntRange(1),
+    default=Criterion.min_frequency,
+    show_default=True,
+    help="Learn a sequence only if it is a constituent this often.",
+)
+@click.option(
+    "--max-length",
+    type=click.IntRange(2),
+    default=Criterion.max_length,
+    show_default=True,
+    help="The most symbols in a sequence.",
+)
+@click.option(
+    "--context/--no-context",
+    default=Criterion.context,
+    show_default=True,
+    help="Under grf, back off to a sequence's occurrences beside one particular symbol.",
+)
+@click.option("--no-sdop", is_flag=True, help="Quicker: if MODEL has dop, use it only as pardop.")
+@click.option("--report", metavar="GOLD", help="Measure the trade on these trees, by threshold.")
+@click.option(
+    "--scorer",
+    type=click.Choice([DEFAULT_SCORER, "dop", *COMBINATIONS]),
+    help=f"For --report.  [default: {DEFAULT_SCORER}]",
+)
+@options.as_json
+@options.reading_trees
+def specialise(
+    model_file: str,
+    sources: tuple[str, ...],
+    output: str,
+    no_sdop: bool,
+    report: str | None,
+    scorer: str | None,
+    as_json: bool,
+    profile: Profile | None,
+    skip_bad: bool,
+    encoding: str | None,
+    **settings: Any,
+) -> None:
+    """Learn a domain's grammar from its trees, to be tried before MODEL's own."""
+    if (scorer or as_json) and not report:
+        raise click.UsageError("--scorer and --json need --report")
+    criterion = Criterion(**settings)
+    check_destination(output, [*sources, report] if report else sources)
+    model = open_model(model_file)
+    specialiser.check_specialisable(model)
+    reading = profile or model.profile or Profile.default(), skip_bad, encoding
+    test = [found.tree for found in Treebank([report], *reading).read()] if report else []
+    gold = gold_forests(model, Treebank(sources, *reading))
+    if report:
+        models = list(specialiser.stages(model, gold, criterion, not no_sdop))
+    else:
+        models = [specialiser.specialise(model, gold, criterion, not no_sdop)]
+    save_model(models[-1], output)
+    assert models[-1].specialised
+    learned = models[-1].specialised.model
+    sizes = f"{len(learned.grammar.rules) - 1:,} rules, {learned.table.states:,} states"
+    click.echo(f"Wrote {output}: specialised on {len(gold):,} trees to {sizes}.", err=True)
+    if report:
+        rows = trade(models, test, scorer or DEFAULT_SCORER)
+        click.echo(json.dumps(rows, indent=2) if as_json else trade_text(rows))
