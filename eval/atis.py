@@ -12,6 +12,7 @@ import click
 import nltk
 
 import glr
+from eval.common import data_folder
 from glr.files import read_lines
 
 ENCODING = "latin-1"
@@ -59,7 +60,7 @@ def _timed(
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@data_folder
 def main(data: Path) -> None:
     """Parse DATA/grammars/atis_sentences.txt with DATA/grammars/atis.cfg.
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from glr.errors import GlrError
+from eval.common import data_folder, trees_in
 from glr.evaluation.brackets import score_sentence, summarise
 from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
 from glr.evaluation.tables import table_text
@@ -21,7 +21,6 @@ from glr.parser import Parser
 from glr.scorers.actions import Inui
 from glr.scorers.counts import SMOOTHINGS
 from glr.table.table import Table
-from glr.training.building import Treebank
 from glr.trees.tree import Tree
 
 BACKBONES = {
@@ -91,18 +90,11 @@ def guide_table(model: Model, gold: Sequence[Tree]) -> str:
     return "\n\n".join(table_text(result["rows"], columns) for result in results)
 
 
-def _trees(source: Path) -> list[Tree]:
-    try:
-        return [located.tree for located in Treebank([source]).read()]
-    except GlrError as error:
-        raise click.ClickException(str(error)) from None
-
-
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@data_folder
 def main(data: Path) -> None:
     """Train on DATA/craft/train, and test on DATA/craft/dev-601.mrg."""
-    gold, training = _trees(data / "craft" / "dev-601.mrg"), _trees(data / "craft" / "train")
+    gold, training = trees_in(data / "craft" / "dev-601.mrg"), trees_in(data / "craft" / "train")
     # A parser at work has no treebank in memory for the collector to scan.
     gc.freeze()
     rows = []

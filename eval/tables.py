@@ -17,6 +17,7 @@ from typing import NamedTuple, TypeVar
 
 import click
 
+from eval.common import data_folder
 from glr.errors import GlrError
 from glr.grammar.grammar import Grammar, Production, Symbol, nonterminal, terminal
 from glr.grammar.reader import read_grammar
@@ -111,7 +112,7 @@ def _compare(name: str, grammar: Grammar) -> str:
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@data_folder
 def main(data: Path) -> None:
     """Time the tables of DATA/grammars/atis.cfg and of the rules in DATA/craft/train."""
     if not shutil.which("bison"):

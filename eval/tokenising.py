@@ -14,6 +14,7 @@ import click
 from nltk.tokenize import NLTKWordTokenizer
 from nltk.tokenize.punkt import PunktSentenceTokenizer
 
+from eval.common import data_folder
 from glr.text import chunks
 from glr.text.lemmas import lemma
 from glr.text.sentences import split_sentences
@@ -110,7 +111,7 @@ def _lemma_report(gold: list[Gold]) -> str:
 
 
 @click.command()
-@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@data_folder
 @click.option("--part", type=click.Choice(["dev", "train"]), default="dev", show_default=True)
 def main(data: Path, part: str) -> None:
     """Score glr and NLTK on the CoNLL-U files of DATA/gum."""

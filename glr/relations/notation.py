@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from glr.grammar.template_options import template_options
 from glr.relations.patterns import Category, Pattern
 from glr.relations.programs import HEAD, Label
 from glr.relations.rules import Slot, Template
@@ -106,13 +107,8 @@ class Notation:
         dependent = self.slot(entry, plain[2], pattern) if plain[2:] else None
         if dependent and dependent.place == head.place:
             raise entry.error("the head and the dependent must come from different daughters")
-        options = dict(part.split("=", 1) for part in parts if "=" in part)
-        for key, value in options.items():
-            if key not in ("subtype", "initial") or not value:
-                raise entry.error(f"cannot read '{key}={value}': write subtype=X or initial=X")
-        subtype, initial, marker = options.get("subtype"), options.get("initial"), None
-        if initial:
-            check_name(entry, initial, "relation", self.types, "types")
+        subtype, initial = template_options(entry, parts, self.types)
+        marker = None
         if subtype and subtype.startswith("@"):
             marker = self.place(entry, subtype[1:], pattern)
             subtype = None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping
 
+from glr.grammar.template_options import template_options
 from glr.grammar.templates import (
     HEAD_REGISTER,
     MOST_CLASSES,
@@ -107,13 +108,8 @@ class TemplateNotation:
         dependent = self._words(entry, plain[2], schema) if plain[2:] else None
         if dependent and dependent.daughter == head.daughter:
             raise entry.error("the head and the dependent must come from different daughters")
-        options = dict(part.split("=", 1) for part in text.split() if "=" in part)
-        for key, value in options.items():
-            if key not in ("subtype", "initial") or not value:
-                raise entry.error(f"cannot read '{key}={value}': write subtype=X or initial=X")
-        subtype, initial, marker = options.get("subtype"), options.get("initial"), None
-        if initial:
-            check_name(entry, initial, "relation", self.types, "types")
+        subtype, initial = template_options(entry, text.split(), self.types)
+        marker = None
         if subtype and subtype.startswith("@"):
             marker = _daughter(entry, subtype[1:], schema)
             subtype = None
