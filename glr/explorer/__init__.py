@@ -1,0 +1,1 @@
+"""`glr explore`: a page, served on loopback, for looking at a forest."""

@@ -1,0 +1,73 @@
+"""What the page asks about, checked."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from glr.errors import GlrError
+from glr.forest.decoders import Bracket
+
+INPUTS = ("text", "tokens", "tagged")
+MAX_CHARACTERS = 20_000
+MAX_TREES = 100
+MAX_CONSTRAINTS = 100
+
+
+class Query(NamedTuple):
+    """A sentence, how to rank its trees, and which of them is chosen."""
+
+    sentence: str
+    input: str = INPUTS[0]
+    scorer: str = ""
+    scheme: str = ""
+    required: tuple[Bracket, ...] = ()
+    forbidden: tuple[Bracket, ...] = ()
+    k: int = 10
+    tree: str = ""
+    """In Penn brackets; empty for the best."""
+    threshold: float = 0.0
+
+    @classmethod
+    def from_json(cls, data: Any) -> Query:
+        """Raises `GlrError` on anything that the page would not send."""
+        if not isinstance(data, dict):
+            raise GlrError("the request must be a JSON object")
+        query = cls(
+            _text(data.get("sentence", "")),
+            _text(data.get("input", INPUTS[0])),
+            _text(data.get("scorer", "")),
+            _text(data.get("scheme", "")),
+            _brackets(data.get("required", [])),
+            _brackets(data.get("forbidden", [])),
+            data.get("k", cls._field_defaults["k"]),
+            _text(data.get("tree", "")),
+            data.get("threshold", 0.0),
+        )
+        if not query.sentence.split():
+            raise GlrError("type a sentence")
+        if len(query.sentence) > MAX_CHARACTERS:
+            raise GlrError(f"the page takes up to {MAX_CHARACTERS:,} characters: try glr parse")
+        if query.input not in INPUTS:
+            raise GlrError(f"the input must be one of {', '.join(INPUTS)}")
+        if type(query.k) is not int or not 1 <= query.k <= MAX_TREES:
+            raise GlrError(f"the number of trees must be from 1 to {MAX_TREES}")
+        if type(query.threshold) not in (int, float) or not 0 <= query.threshold <= 1:
+            raise GlrError("the threshold must be between 0 and 1")
+        return query
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise GlrError("the request has something else where text belongs")
+    # JSON can hold half a surrogate pair, which no file or native code can.
+    return value.encode(errors="replace").decode()
+
+
+def _brackets(rows: Any) -> tuple[Bracket, ...]:
+    if not isinstance(rows, list) or len(rows) > MAX_CONSTRAINTS:
+        raise GlrError(f"constraints must be a list of at most {MAX_CONSTRAINTS}")
+    for row in rows:
+        is_triple = isinstance(row, list) and list(map(type, row)) == [str, int, int]
+        if not (is_triple and 0 <= row[1] <= row[2] < 2**31):
+            raise GlrError("a constraint must be a label, a start and an end")
+    return tuple((_text(label), start, end) for label, start, end in rows)

@@ -1,0 +1,61 @@
+"""A forest's ranked trees, and the constituents on which they disagree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from glr.forest.decoders import Bracket, bracket_posteriors
+from glr.forest.forest import Forest, Parse
+from glr.trees.tree import Tree
+
+_SETTLED = 0.005
+"""A constituent this close to 0 or to 1 is not in doubt."""
+_MOST_DOUBTS = 24
+
+
+def posteriors(forest: Forest) -> dict[Bracket, float]:
+    """The posterior of each phrase, and of each word's tags."""
+    found = bracket_posteriors(forest)
+    leaves = forest.leaf_edges()
+    nodes = forest.nodes[forest.edges["head"][leaves]][["arc", "start", "end"]].tolist()
+    tags: dict[Bracket, float] = {}
+    for (arc, start, end), share in zip(nodes, forest.posteriors()[leaves].tolist(), strict=True):
+        if isinstance(leaf := forest._leaf(arc), Tree):
+            tags[leaf.label, start, end] = tags.get((leaf.label, start, end), 0.0) + share
+    return tags | found
+
+
+def doubts(shares: Mapping[Bracket, float]) -> list[tuple[str, int, int, float]]:
+    """The least certain constituents with their posteriors, left to right and widest first."""
+    unsettled = [x for x, share in shares.items() if _SETTLED < share < 1 - _SETTLED]
+    chosen = sorted(unsettled, key=lambda x: abs(shares[x] - 0.5))[:_MOST_DOUBTS]
+    return [(*x, shares[x]) for x in sorted(chosen, key=lambda x: (x[1], -x[2], -shares[x]))]
+
+
+def readings(parses: Sequence[Parse]) -> list[dict[str, Any]]:
+    """Each tree, with the constituents that it has and lacks beside the first."""
+    brackets = [dict.fromkeys(_brackets(parse.tree)) for parse in parses]
+    return [
+        {
+            "tree": str(parse),
+            "posterior": parse.posterior,
+            "isEstimate": parse.is_estimate,
+            "gains": [x for x in own if x not in brackets[0]],
+            "losses": [x for x in brackets[0] if x not in own],
+        }
+        for parse, own in zip(parses, brackets, strict=True)
+    ]
+
+
+def _brackets(tree: Tree) -> Iterator[Bracket]:
+    position = 0
+    waiting: list[Tree | str | tuple[str, int]] = [tree]
+    while waiting:
+        node = waiting.pop()
+        if isinstance(node, str):
+            position += 1
+        elif isinstance(node, Tree):
+            waiting += [(node.label, position), *reversed(node.children)]
+        else:
+            yield (*node, position)

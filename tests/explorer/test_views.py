@@ -1,0 +1,79 @@
+import math
+
+import pytest
+
+import glr
+from glr.errors import GlrError
+from glr.explorer.explorer import Explorer
+from glr.explorer.query import Query
+from glr.parser import open_model
+from glr.resources import shipped
+
+PARK = Query("I saw the man in the park")
+LOW = ("NP", 2, 7)
+
+
+def test_readings_say_where_they_differ(toy):
+    answer = Explorer(toy, "toy").trees(PARK)
+    first, second = answer["readings"]
+    assert (second["gains"], second["losses"]) == ([LOW], [("VP", 1, 4)])
+    assert answer["doubts"] == [
+        ("VP", 1, 4, pytest.approx(first["posterior"])),
+        (*LOW, pytest.approx(second["posterior"])),
+    ]
+
+
+def test_a_failure_is_explained():
+    explorer = Explorer(open_model(shipped("grammars/agreement.fcfg")), "agreement")
+    assert "agr.num clashes" in explorer.trees(Query("this owl sleep"))["notes"][-1]
+    assert "The grammar lacks 'zzz'." in explorer.trees(Query("this zzz"))["notes"]
+
+
+def test_each_scorer_ranks_as_its_parser_does_and_its_actions_add_up(english):
+    explorer = Explorer(english, "english")
+    query = Query("Owls/NNS hunt/VBP mice/NNS ./.", "tagged")
+    pairs = [tuple(token.split("/")) for token in query.sentence.split()]
+    columns = explorer.scorers(query)["columns"]
+    assert len(columns) > 3
+    for column in columns:
+        best = glr.Parser(english, column["name"]).parse(pairs).best()
+        assert column["ranks"][str(best)] == (1, pytest.approx(best.posterior))
+        score = explorer.score(query._replace(scorer=column["name"]))
+        assert score["logProb"] == pytest.approx(best.log_prob)
+        if actions := score.get("actions"):
+            assert math.fsum(x["logProb"] for x in actions) == pytest.approx(best.log_prob)
+            assert [x["what"] for x in actions if x["action"] == "shift"] == best.tree.leaves()
+
+
+def test_dop_shows_its_fragments_under_a_constraint(run, write, tmp_path):
+    trees = write("two.mrg", "(S (NP John) (VP (V likes) (NP Mary)))\n" * 2)
+    run("build", trees, "-o", model := tmp_path / "two.glr", "--counts-only")
+    run("train", model, trees, "--scorer", "dop")
+    query = Query("John/NP likes/V Mary/NP", "tagged", "dop", required=(("VP", 1, 3),))
+    fragments = Explorer(open_model(model), "two").score(query)["fragments"]
+    assert any("likes" in text and count == 2 for text, count in fragments)
+
+
+def test_saved_trees_train_the_model_to_prefer_them(toy, run, tmp_path):
+    explorer = Explorer(toy, "toy", save=(saved := tmp_path / "chosen.mrg"))
+    second = explorer.trees(PARK)["readings"][1]["tree"]
+    explorer.save(PARK._replace(tree=second))
+    explorer.save(PARK._replace(required=(LOW,)))
+    assert saved.read_text() == f"{second}\n" * 2
+    run("train", shipped("grammars/english.yaml"), saved, "-o", model := tmp_path / "new.glr")
+    assert str(glr.load(model, "inui").parse(PARK.sentence).best()) == second
+
+
+def test_only_a_full_parse_of_the_sentence_is_saved(toy, tmp_path):
+    explorer = Explorer(toy, "toy", save=(saved := tmp_path / "chosen.mrg"))
+    for query in Query("owls zzz"), PARK._replace(tree="(ROOT other)"):
+        with pytest.raises(GlrError):
+            explorer.save(query)
+    assert not saved.exists()
+
+
+def test_the_stack_is_refused_for_a_large_table_or_a_long_sentence(toy):
+    with pytest.raises(GlrError, match="smaller grammar"):
+        Explorer(open_model(None), "built-in").stack(Query("Owls hunt."))
+    with pytest.raises(GlrError, match="at most 40 words"):
+        Explorer(toy, "toy").stack(Query("owls " * 41))
