@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from glr.driver.driver import EXACT, PACKINGS, Driver, Limits
 from glr.errors import GlrError, InputError
@@ -13,14 +13,17 @@ from glr.files import Source, name_of
 from glr.forest.forest import Forest, Status
 from glr.forest.single import log_share, with_total
 from glr.lattice.lattice import Lattice
+from glr.lattice.word_graph import WordGraph
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
 from glr.relations.registry import make_scheme
-from glr.relations.relation import Relation
+from glr.relations.relation import Relation, Relations
 from glr.relations.scheme import Scheme
 from glr.resources import shipped
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import GuidingScorer, Scorer
+from glr.specialisation.integration import passes
+from glr.speech.graph_parser import GraphParser
 from glr.table.table import Table
 from glr.tagging.registry import make_tagger, ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
@@ -59,6 +62,7 @@ class Parser:
     names the scorer that steers the beam. `beam` is in nats, with `math.inf` for an exact parse;
     by default a treebank's grammar has its guide's beam and a hand-written one is exact.
     Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep.
+    A specialised model tries its specialised grammar first, by default under `inui`.
     A unification grammar's `packing` is by `equality` or `subsumption`, with the same results.
     """
 
@@ -76,6 +80,20 @@ class Parser:
         packing: str = PACKINGS[0],
     ) -> None:
         self.model = model
+        self._specialised: Parser | None = None
+        self._falls_back = True
+        if model.specialised and not isinstance(scorer, Scorer):
+            first, scorer, narrow = passes(model, scorer, guide)
+            self._falls_back = scorer is not None
+            if first:
+                self._specialised = Parser(
+                    model.specialised.model,
+                    first,
+                    smoothing=smoothing,
+                    guide=guide,
+                    beam=narrow if beam is None else beam,
+                    limits=limits,
+                )
         scorer = scorer or ready_scorers(model)[0]
         self.scorer = make_scorer(model, scorer, smoothing) if isinstance(scorer, str) else scorer
         exact = beam == EXACT or (beam is None and model.backbone is None)
@@ -84,6 +102,9 @@ class Parser:
         self.beam = EXACT if exact else usual if beam is None else beam
         self._driver = Driver(
             model.table, self._guide.guide, self.beam, limits or Limits(), packing
+        )
+        self._make_graph_parser = partial(
+            GraphParser, beam=beam, limits=limits or Limits(), packing=packing
         )
         self._schemes: dict[Source | None, Scheme] = {}
         self._tag_model = tag_model(tags)
@@ -96,6 +117,19 @@ class Parser:
         names = ready_taggers(self.model)
         return make_tagger(self.model, names[0]) if names else None
 
+    @cached_property
+    def _graph_parser(self) -> GraphParser:
+        return self._make_graph_parser(self.model, self.scorer, self._parse_sentence)
+
+    def _word_graph(self, sentence: Input) -> WordGraph | None:
+        """The input, if it is a recogniser's, or has rival words that the HMM can weigh."""
+        if isinstance(sentence, WordGraph):
+            return sentence
+        if not isinstance(sentence, Lattice) or len(sentence.words) == sentence.length:
+            return None
+        can_weigh = not any(sentence.tags) and "hmm" in ready_taggers(self.model)
+        return WordGraph.of(sentence) if can_weigh else None
+
     def _choose_guide(self, name: str | None, is_own: bool, exact: bool) -> GuidingScorer:
         own = self.scorer
         if name is None and isinstance(own, GuidingScorer) and (exact or own.steers_well):
@@ -107,7 +141,18 @@ class Parser:
 
     def parse(self, sentence: Input) -> Forest:
         """Parse one sentence: raw text, a list of words, (word, tag) pairs or a lattice."""
-        forest = self._search(sentence, fragments=True)
+        graph = self._word_graph(sentence)
+        if not graph and (first := self._specialised):
+            forest = self._search(sentence, not self._falls_back, first)
+            if forest.status.full or not self._falls_back:
+                return first._scored(_from_grammar("specialised", forest))
+        forest = self._graph_parser.parse(graph) if graph else self._parse_sentence(sentence)
+        return _from_grammar("full", forest) if self.model.specialised else forest
+
+    def _parse_sentence(self, sentence: Input) -> Forest:
+        return self._scored(self._search(sentence, fragments=True))
+
+    def _scored(self, forest: Forest) -> Forest:
         if self.scorer is self._guide and self._guide.guide_is_exact and forest.status.full:
             return forest
         return self.scorer.score(forest)
@@ -118,7 +163,7 @@ class Parser:
 
     def _parse_batch(self, sentences: Sequence[Input]) -> Iterable[Forest]:
         lattices = list(map(self._lattice, sentences))
-        for scorer in dict.fromkeys([self._guide, self.scorer]):
+        for scorer in () if self._specialised else dict.fromkeys([self._guide, self.scorer]):
             scorer.read_ahead([x for x in lattices if x.length <= _LONGEST_READ_AHEAD])
         # Doing one stage for all keeps its code in the cache, but wide forests can be huge.
         forests = map(self.parse, lattices)
@@ -144,7 +189,8 @@ class Parser:
         those under 0.01 for `ud`, and otherwise none.
         """
         forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
-        return self._scheme(scheme).weigh(forest, threshold).relations
+        weighted = self._scheme(scheme).weigh(forest, threshold)
+        return Relations(weighted.relations, weighted.words)
 
     def _scheme(self, name: Source | None) -> Scheme:
         if name not in self._schemes:
@@ -164,22 +210,24 @@ class Parser:
         scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
             return scored
-        whole = self.parse(gold.lattice)
+        whole = self._parse_sentence(gold.lattice)
         scored = replace(scored, status=scored.status._replace(pruned=whole.status.pruned))
         return with_total(scored, log_share(whole, gold))
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
+        if graph := self._word_graph(sentence):
+            return self._graph_parser.count(graph)
         forest = self._search(sentence, fragments=False)
         return forest.count(), forest.status
 
-    def _search(self, sentence: Input, fragments: bool) -> Forest:
-        given = self._lattice(sentence)
+    def _search(self, sentence: Input, fragments: bool, by: Parser | None = None) -> Forest:
+        given, by = self._lattice(sentence), by or self
         lattices: Iterable[Lattice] = (given,)
         if None in given.tags and self._tagger:
             lattices = tagged_lattices(given, self._tagger, self._tag_model)
         for lattice in lattices:
-            forest = self._driver.parse(lattice, self._guide.link_guide(lattice), fragments)
+            forest = by._driver.parse(lattice, by._guide.link_guide(lattice), fragments)
             if forest.status.full or forest.status.limit:
                 break
         return forest
@@ -201,6 +249,10 @@ class Parser:
             return Lattice.from_tokens([sentence[start:end] for start, end in spans])
         pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
         return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
+
+
+def _from_grammar(name: str, forest: Forest) -> Forest:
+    return replace(forest, status=forest.status._replace(grammar=name))
 
 
 def load(

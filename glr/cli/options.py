@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import click
 
+from glr.cli.constraints import read_constraints
 from glr.driver.driver import PACKINGS, Limits
 from glr.forest.decoders import DECODERS
 from glr.fragments.estimation import ESTIMATORS
@@ -151,6 +152,44 @@ scheme = click.option(
     help="The kind of relations, or a spec of your own.  [default: the grammar's own, or ud]",
 )
 
+_WEIGHT = click.FloatRange(0)
+
+word_graphs = together(
+    click.option("--words", "word_list", metavar="FILE", help="For kaldi: the word list."),
+    click.option("--silence", metavar="WORD,...", help="More labels in graphs that are no words."),
+    click.option(
+        "--acoustic-weight", type=_WEIGHT, help="[default: slf, acscale/lmscale; kaldi, 0.1]"
+    ),
+    click.option("--lm-weight", type=_WEIGHT, help="Of a graph's language model.  [default: 1]"),
+    click.option("--parser-weight", type=_WEIGHT, help="Of the parser, on a graph.  [default: 1]"),
+    click.option(
+        "--word-penalty",
+        type=float,
+        help="Added to a path's log score for each word.  [default: wdpenalty/lmscale, or 0]",
+    ),
+)
+
+destination = click.option(
+    "-o", "destination", metavar="FILE", help="Write to a file.  [default: standard output]"
+)
+
+constraints = together(
+    click.option(
+        "--require",
+        multiple=True,
+        metavar="LABEL:FIRST-LAST",
+        callback=read_constraints,
+        help="Keep only trees with this constituent, as in NP:3-7. Words count from 1. Repeatable.",
+    ),
+    click.option(
+        "--forbid",
+        multiple=True,
+        metavar="LABEL:FIRST-LAST",
+        callback=read_constraints,
+        help="Keep only trees without this one. In both, leave out LABEL: for any label.",
+    ),
+)
+
 parsing = together(
     click.argument("files", metavar="[FILE]...", nargs=-1),
     click.option(
@@ -163,14 +202,15 @@ parsing = together(
         "input_format",
         type=click.Choice(list(FORMATS)),
         help="tokens and tagged (word/TAG) have one sentence a line; conllu and trees give their"
-        " words and tags.  [default: text; tokens for a hand-written grammar]",
+        " words and tags; slf and kaldi are word graphs."
+        "  [default: text; tokens for a hand-written grammar]",
     ),
     click.option("--gold", is_flag=True, help="The input is trees: take them in place of parses."),
     click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence."),
     click.option(
         "--scorer",
         help="One that glr info lists, a plug-in, or a product: inui*0.3+lexical."
-        "  [default: the first]",
+        "  [default: the first; inui on word graphs]",
     ),
     tagger,
     click.option(
@@ -179,6 +219,8 @@ parsing = together(
         show_default=True,
         help=f"How many of the tagger's tags to parse: {', '.join(TAG_MODELS)}, or as in 0.95,100.",
     ),
+    constraints,
+    word_graphs,
     searching,
     click.option(
         "--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Threads to use."

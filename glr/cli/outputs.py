@@ -7,15 +7,20 @@ import sys
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
-from glr.cli.streaming import Answer, Run, from_forests, trouble
+from glr.cli.drawings import DRAWINGS, drawn_parses
+from glr.cli.streaming import Answer, Run, fault_record, from_forests, trouble
+from glr.errors import GlrError
 from glr.forest.export import finite, forest_to_dot, forest_to_json
 from glr.forest.features import LABELS
 from glr.forest.forest import Forest, Parse
 from glr.lattice.readers import Sentence, format_tagged
+from glr.lattice.word_graph import WordGraph
 from glr.model.model import NotDerivable
 from glr.records import json_line
+from glr.speech.paths import distinct_paths
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
 
@@ -33,7 +38,13 @@ class Printer:
             return map(self._count, batch)
         if self.run.is_gold:
             return map(self._weigh, batch)
-        return from_forests(self.run.parser, batch, partial(OUTPUTS[self.output], self))
+        write = partial(OUTPUTS[self.output], self)
+        return from_forests(self.run, batch, write, self._stand_in)
+
+    def _stand_in(self, sentence: Sentence) -> str:
+        if self.output in ("json", "forest"):
+            return fault_record(sentence, "parses")
+        return _utterance(sentence) + "\n" * (self.run.k > 1) if self.output == "transcript" else ""
 
     def text(self, parse: Parse) -> str:
         """A parse in brackets."""
@@ -51,7 +62,16 @@ class Printer:
     def _count(self, sentence: Sentence) -> Answer:
         if not sentence.lattice.words:
             return "", None
-        count, status = self.run.parser.count(sentence.lattice)
+        if self.run.require or self.run.forbid:
+            forest = self.run.parser._search(sentence.lattice, fragments=False)
+            if forest.status.full:
+                try:
+                    forest = forest.constrained(self.run.require, self.run.forbid)
+                except GlrError as error:
+                    return "0", str(error)
+            count, status = forest.count(), forest.status
+        else:
+            count, status = self.run.parser.count(sentence.lattice)
         # A plain 0 says all there is to say.
         return _digits(count), trouble(status) if status.limit or status.unknown else None
 
@@ -64,16 +84,32 @@ def _digits(count: int) -> str:
 def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
     """What every JSON record starts with."""
     status = forest.status
-    notes = {"limit": status.limit, "unknown": status.unknown, "cyclic": status.cyclic}
+    notes = {name: getattr(status, name) for name in ("limit", "unknown", "cyclic", "grammar")}
+    is_graph = isinstance(forest.lattice, WordGraph)
     return {
         "line": sentence.line,
         "source": sentence.source,
-        "tokens": forest.lattice.tokens,
+        **({"utterance": sentence.utterance} if sentence.utterance else {}),
+        "tokens": _tokens(forest.best()) if is_graph else forest.lattice.tokens,
         "status": "full" if status.full else "fragments",
         "pruned": status.pruned,
         **{name: value for name, value in notes.items() if value},
         **({"failure": status.failure.to_json()} if status.failure else {}),
     }
+
+
+def _tokens(parse: Parse) -> list[str]:
+    return [word for word, _ in parse.tagged()]
+
+
+def _path(parse: Parse) -> dict[str, Any]:
+    """Which path of a word graph a parse reads."""
+    if not isinstance(graph := parse.forest.lattice, WordGraph):
+        return {}
+    arcs = parse.arcs()
+    spans = graph.spans([graph.heard[arc] for arc in arcs])
+    recogniser = sum(graph.weights[arc] for arc in arcs)
+    return {"words": graph.transcript(arcs), **spans, "recogniser_score": recogniser}
 
 
 def words_of(sentence: Sentence, parse: Parse) -> dict[str, Any]:
@@ -96,7 +132,10 @@ def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     chosen = printer.run.parses(sentence, forest)
     words, parses = words_of(sentence, chosen[0]), [_described(printer, x) for x in chosen]
     total = {"log_total": finite(forest.log_total)}
-    return json_line({**header(sentence, forest), **words, **total, "parses": parses})
+    start = header(sentence, forest)
+    if sentence.utterance:
+        start["tokens"] = _tokens(chosen[0])
+    return json_line({**start, **words, **total, "parses": parses})
 
 
 def _described(printer: Printer, parse: Parse) -> dict[str, Any]:
@@ -105,8 +144,26 @@ def _described(printer: Printer, parse: Parse) -> dict[str, Any]:
         "tree": printer.text(parse),
         "log_prob": finite(parse.log_prob),
         "posterior": parse.posterior,
+        **_path(parse),
         **{name: value for name, value in notes.items() if value is not None},
     }
+
+
+def _utterance(sentence: Sentence) -> str:
+    return "_".join((sentence.utterance or str(sentence.line)).split())
+
+
+def _words(printer: Printer, sentence: Sentence, forest: Forest) -> str:
+    run, graph = printer.run, WordGraph.of(forest.lattice)
+    parses = run.parses(sentence, forest)
+    paths = [" ".join(graph.transcript(parse.arcs())) for parse in parses]
+    if run.k > 1 and run.decode != "sample":
+        # The best trees are mostly of one path.
+        others = islice(distinct_paths(forest, graph.words), run.k)
+        paths[1:] = (" ".join(graph.transcript(parse.arcs())) for parse in others)
+        paths = list(dict.fromkeys(paths))[: run.k]
+    prefix = _utterance(sentence) + "\t" if printer.output == "transcript" else ""
+    return "\n".join(prefix + path for path in paths) + "\n" * (run.k > 1)
 
 
 def _fragments(printer: Printer, sentence: Sentence, forest: Forest) -> str:
@@ -117,6 +174,9 @@ def _fragments(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 
 def _tags(printer: Printer, sentence: Sentence, forest: Forest) -> str:
+    if isinstance(forest.lattice, WordGraph):
+        pairs = forest.best().tagged()
+        return format_tagged([word for word, _ in pairs], [{t: 1} if t else {} for _, t in pairs])
     read = printer.read_tags
     tags = READINGS[read](forest) if read else lattice_tags(forest.lattice)
     return format_tagged(forest.lattice.tokens, tags)
@@ -130,6 +190,11 @@ def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     return "\n".join(draw(tree, width=width) + "\n" for tree in trees)
 
 
+def _picture(printer: Printer, sentence: Sentence, forest: Forest) -> str:
+    parses = printer.run.parses(sentence, forest)
+    return drawn_parses(printer.output, sentence, parses, printer.labels)
+
+
 def _forest(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     return json_line({**header(sentence, forest), "forest": forest_to_json(forest)})
 
@@ -137,9 +202,12 @@ def _forest(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 OUTPUTS: dict[str, Callable[[Printer, Sentence, Forest], str]] = {
     "tree": _trees,
     "draw": _drawings,
+    **dict.fromkeys(DRAWINGS, _picture),
     "json": _json,
     "fragments": _fragments,
     "tags": _tags,
+    "words": _words,
+    "transcript": _words,
     "forest": _forest,
     "dot": lambda printer, sentence, forest: forest_to_dot(forest),
 }

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from glr.cli import options
+from glr.cli.destination import writing_to
 from glr.cli.outputs import OUTPUTS, Printer
 from glr.cli.streaming import Run
 from glr.forest.features import LABELS
@@ -41,8 +42,12 @@ from glr.tagging.forest_tags import READINGS
     show_default=True,
     help="What a unification grammar's trees show.",
 )
+@options.destination
 @options.parsing
-def parse(output: str, read_tags: str | None, labels: str, **settings: Any) -> None:
+def parse(
+    output: str, read_tags: str | None, labels: str, destination: str | None, **settings: Any
+) -> None:
     """Parse sentences from files, or from standard input."""
     run = Run.of(**settings)
-    run.answer_all(Printer(run, output, read_tags, labels))
+    with writing_to(destination):
+        run.answer_all(Printer(run, output, read_tags, labels), output)

@@ -8,13 +8,19 @@ from typing import Any
 import click
 
 from glr.cli import options
-from glr.cli.streaming import Answer, Run, from_forests
+from glr.cli.destination import writing_to
+from glr.cli.drawings import DRAWINGS, drawn_relations
+from glr.cli.streaming import Answer, Run, fault_record, from_forests
 from glr.forest.forest import Forest
 from glr.forest.single import forest_of_tree
 from glr.lattice.readers import Sentence
+from glr.lattice.word_graph import WordGraph
 from glr.relations.analyses import analysis_of, with_universal_tags
+from glr.relations.relation import Analysis
 from glr.relations.selection import over_parses
+from glr.relations.word_graphs import placed
 from glr.relations.writers import HEADERS, WRITERS
+from glr.speech.paths import confined
 
 # A blank line would spoil these formats.
 _WITHOUT_BLANKS = ("conllu", "csv")
@@ -22,7 +28,9 @@ _WITHOUT_BLANKS = ("conllu", "csv")
 
 @click.command()
 @options.scheme
-@click.option("--output", type=click.Choice(list(WRITERS)), default="text", show_default=True)
+@click.option(
+    "--output", type=click.Choice([*WRITERS, *DRAWINGS]), default="text", show_default=True
+)
 @click.option(
     "--threshold",
     type=click.FloatRange(0, 1),
@@ -34,8 +42,15 @@ _WITHOUT_BLANKS = ("conllu", "csv")
     type=click.Choice(options.DECODER_NAMES),
     help="Read only the trees that this decoder chooses.  [default: the whole forest]",
 )
+@options.destination
 @options.parsing
-def relations(output: str, threshold: float | None, decode: str | None, **settings: Any) -> None:
+def relations(
+    output: str,
+    threshold: float | None,
+    decode: str | None,
+    destination: str | None,
+    **settings: Any,
+) -> None:
     """Print the grammatical relations of every reading, each with its probability."""
     if settings["gold"] and decode:
         raise click.UsageError("--gold leaves no trees to choose between")
@@ -45,6 +60,12 @@ def relations(output: str, threshold: float | None, decode: str | None, **settin
     scheme = run.scheme()
 
     def write(sentence: Sentence, forest: Forest) -> str:
+        graph = forest.lattice
+        best = forest.best() if isinstance(graph, WordGraph) else None
+        if best and isinstance(graph, WordGraph) and output == "conllu":
+            steps = list(zip(graph.starts, graph.ends, graph.heard, strict=True))
+            path = {steps[arc] for arc in best.arcs()}
+            forest = confined(forest, [step in path for step in steps])
         if decode:
             parses = run.parses(sentence, forest)
             shares = [1 if decode == "sample" else parse.posterior for parse in parses]
@@ -52,19 +73,34 @@ def relations(output: str, threshold: float | None, decode: str | None, **settin
         else:
             weighted = scheme.weigh(forest, threshold)
         where = {"line": sentence.line, "source": sentence.source, "offsets": sentence.offsets}
-        analysis = analysis_of(forest, weighted, **where)
+        analysis = analysis_of(forest, weighted, utterance=sentence.utterance, **where)
+        if best and isinstance(graph, WordGraph):
+            analysis = placed(analysis, graph, best)
+        if output in DRAWINGS:
+            return drawn_relations(output, sentence, analysis)
         return WRITERS[output](
             with_universal_tags(analysis, scheme) if output == "conllu" else analysis
         )
 
+    def stand_in(sentence: Sentence) -> str:
+        if output in DRAWINGS:
+            return ""
+        if output == "json":
+            return fault_record(sentence, "relations")
+        # CoNLL-U has no sentences without words.
+        tokens = ["_"] if output == "conllu" else []
+        nothing = Analysis(tokens, [None] * len(tokens), [], utterance=sentence.utterance, path=[])
+        return WRITERS[output](nothing).replace("\n1\t", "\n# status = error\n1\t", 1)
+
     def answer(batch: list[Sentence]) -> Iterator[Answer]:
         if not run.is_gold:
-            return from_forests(run.parser, batch, write)
+            return from_forests(run, batch, write, stand_in)
         return (
             (write(s, forest_of_tree(s.tree)) if s.tree and s.lattice.words else "", None)
             for s in batch
         )
 
-    if output in HEADERS:
-        print(HEADERS[output])
-    run.answer_all(answer, blanks=output not in _WITHOUT_BLANKS)
+    with writing_to(destination):
+        if output in HEADERS:
+            print(HEADERS[output])
+        run.answer_all(answer, output, blanks=output not in _WITHOUT_BLANKS)

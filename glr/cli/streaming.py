@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
 import click
 
+from glr.cli.drawings import document
 from glr.cli.options import search_settings
-from glr.errors import warn
+from glr.errors import GlrError, warn
 from glr.files import STANDARD_INPUT, files_under
 from glr.forest.decoders import DECODERS, ONE_TREE_DECODERS
-from glr.forest.forest import Forest, Parse, Status
-from glr.lattice.readers import Reader, Sentence
+from glr.forest.forest import Constraint, Forest, Parse, Status
+from glr.lattice.kaldi import read_word_list
+from glr.lattice.readers import GRAPH_FORMATS, Reader, Sentence
+from glr.lattice.word_graph import Weights
 from glr.parser import Parser, open_model
+from glr.records import json_line
 from glr.relations.scheme import Scheme
 from glr.relations.selection import by_relations
+from glr.speech.graph_parser import generative_scorer
 from glr.trees.profile import Profile
 from glr.workers import map_in_batches
 
@@ -43,6 +48,8 @@ class Run:
     jobs: int
     is_gold: bool
     """Whether the input's own trees stand in for parses."""
+    require: Sequence[Constraint]
+    forbid: Sequence[Constraint]
 
     @classmethod
     def of(
@@ -61,9 +68,17 @@ class Run:
         tags: str,
         jobs: int,
         gold: bool,
+        require: Sequence[Constraint],
+        forbid: Sequence[Constraint],
         profile: Profile | None,
         skip_bad: bool,
         encoding: str | None,
+        word_list: str | None,
+        silence: str | None,
+        acoustic_weight: float | None,
+        lm_weight: float | None,
+        parser_weight: float | None,
+        word_penalty: float | None,
         **search: Any,
     ) -> Run:
         """From `options.parsing`, `options.scheme` and `--decode`."""
@@ -71,14 +86,41 @@ class Run:
             raise click.UsageError(f"--decode {decode} gives one tree, so it takes no -k")
         if gold and input_format not in (None, "trees"):
             raise click.UsageError("--gold reads trees")
+        if (require or forbid) and (gold or input_format in GRAPH_FORMATS):
+            raise click.UsageError("--require and --forbid do not go with --gold or word graphs")
         input_format = "trees" if gold else input_format
+        for_graphs = silence, acoustic_weight, lm_weight, parser_weight, word_penalty
+        if input_format not in GRAPH_FORMATS and any(x is not None for x in for_graphs):
+            raise click.UsageError("weights, penalties and silences need --input slf or kaldi")
+        if word_list and input_format != "kaldi":
+            raise click.UsageError("--words needs --input kaldi")
         model = open_model(model_file)
+        if input_format in GRAPH_FORMATS:
+            scorer = scorer or generative_scorer(model)
         parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
         input_format = input_format or ("text" if model.backbone else "tokens")
         cleaning = profile or model.profile
         reader = Reader(input_format, encoding, cleaning, skip_bad, lines, parser._is_whole)
+        power = Weights.parser if parser_weight is None else parser_weight
+        reader = replace(
+            reader,
+            weights=Weights(acoustic_weight, lm_weight, power, word_penalty),
+            word_list=read_word_list(word_list, encoding) if word_list else None,
+            silences=frozenset((silence or "").split(",")),
+        )
         sources = files or (STANDARD_INPUT,)
-        return cls(sources, reader, parser, decode or "best", k, seed, scheme_name, jobs, gold)
+        decoding = decode or "best", k, seed
+        return cls(sources, reader, parser, *decoding, scheme_name, jobs, gold, require, forbid)
+
+    def constrained(self, forest: Forest) -> tuple[Forest, str | None]:
+        """The trees that meet the constraints, or all if none does; and any warning."""
+        problem = trouble(forest.status)
+        if not (self.require or self.forbid):
+            return forest, problem
+        try:
+            return forest.constrained(self.require, self.forbid), problem
+        except GlrError as error:
+            return forest, "; ".join(filter(None, [problem, f"{error} (constraints ignored)"]))
 
     def scheme(self) -> Scheme:
         """The scheme of relations."""
@@ -91,7 +133,7 @@ class Run:
         return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)
 
     def answer_all(
-        self, answer: Callable[[list[Sentence]], Iterable[Answer]], blanks: bool = True
+        self, answer: Callable[[list[Sentence]], Iterable[Answer]], output: str, blanks: bool = True
     ) -> None:
         """Print the answer for each sentence; unless it is blank, and `blanks` are unwanted."""
         sources, reader = self.sources, self.reader
@@ -105,26 +147,43 @@ class Run:
         # Whoever feeds a pipe may be waiting for each answer.
         live = STANDARD_INPUT in sources and sys.stdin is not None and not sys.stdin.seekable()
         results = map_in_batches(work, sentences, self.jobs, lambda: live and _input_runs_low())
-        for sentence, (text, problem) in results:
-            if problem:
-                warn(sentence.source, sentence.line, problem)
+        for text in document(output, _warned(results)):
             if text or blanks:
                 sys.stdout.write(text + "\n")
             if live:
                 sys.stdout.flush()
 
 
+def _warned(results: Iterable[tuple[Sentence, Answer]]) -> Iterator[str]:
+    for sentence, (text, problem) in results:
+        if problem := sentence.fault or problem:
+            which = f"utterance {sentence.utterance!r}: " if sentence.utterance else ""
+            warn(sentence.source, sentence.line, which + problem)
+        yield text
+
+
 def from_forests(
-    parser: Parser, batch: list[Sentence], write: Callable[[Sentence, Forest], str]
+    run: Run,
+    batch: list[Sentence],
+    write: Callable[[Sentence, Forest], str],
+    stand_in: Callable[[Sentence], str],
 ) -> Iterator[Answer]:
-    """Parse each sentence and write its forest. A blank line gets a blank line."""
-    forests = parser.parse_all(sentence.lattice for sentence in batch if sentence.lattice.words)
+    """Parse each sentence and write its forest. A bad word graph gets a stand-in."""
+    forests = run.parser.parse_all(each.lattice for each in batch if each.lattice.words)
     for sentence in batch:
         if sentence.lattice.words:
-            forest = next(forests)
-            yield write(sentence, forest), trouble(forest.status)
+            forest, problem = run.constrained(next(forests))
+            yield write(sentence, forest), problem
         else:
-            yield "", None
+            yield stand_in(sentence) if sentence.fault else "", None
+
+
+def fault_record(sentence: Sentence, results: str) -> str:
+    """The JSON for a word graph that could not be read."""
+    where = {"line": sentence.line, "source": sentence.source, "utterance": sentence.utterance}
+    return json_line(
+        where | {"tokens": [], "status": "error", "error": sentence.fault, results: []}
+    )
 
 
 def trouble(status: Status) -> str | None:

@@ -41,6 +41,8 @@ def compare(
     treebank's file or folder, or trees that need no cleaning.
     """
     opened = model.model if isinstance(model, Parser) else open_model(model)
+    if opened.specialised:
+        raise GlrError("the model is specialised: measure it with glr specialise --report")
     if isinstance(gold, str | os.PathLike):
         from glr.training.building import Treebank
         from glr.trees.profile import Profile
