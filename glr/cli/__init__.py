@@ -21,9 +21,11 @@ _COMMANDS = {
     "relations": "relations.relations",
     "build": "build.build",
     "train": "train.train",
+    "specialise": "specialise.specialise",
     "info": "info.info",
     "eval": "evaluate.evaluate",
     "compare": "compare.compare",
+    "explore": "explore.explore",
     "test": "suite.run_suites",
 }
 
