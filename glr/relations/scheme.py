@@ -78,7 +78,11 @@ class Scheme:
             # A tag that the grammar passed over is in no tree.
             pairs = zip(lattice.words, tags, strict=True)
             tags = [None if tag and grammar.matches_word(w, tag) else tag for w, tag in pairs]
-        words = word_array(list(map(self.packed_word, lattice.words, tags)))
+        forms = lattice.words
+        if isinstance(lattice, WordGraph):
+            # A recogniser's capitals mark no names.
+            forms = [word.lower() if word.isupper() else word for word in forms]
+        words = word_array(list(map(self.packed_word, forms, tags)))
         arrays = forest.nodes, forest.edges, forest.ranking_weights
         return _native.RelationInput(*arrays, words), labelling
 
