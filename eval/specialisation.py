@@ -11,9 +11,10 @@ from pathlib import Path
 import click
 
 from eval.common import data_folder, trees_in
-from glr.evaluation.trade import measure, trade, trade_text
+from glr.evaluation.trade import counting_only, measure, trade, trade_text
 from glr.grammar.backbone import Backbone
 from glr.model.archive import load_model
+from glr.model.model import Model
 from glr.parser import Parser
 from glr.specialisation.covering import Criterion
 from glr.specialisation.integration import BEAM, COMBINATIONS, DOP_BEAM
@@ -31,14 +32,17 @@ def _craft(data: Path, model_file: str) -> None:
     click.echo(
         f"CRAFT: read and learned {len(gold):,} trees in {time.process_time() - started:.0f} s"
     )
-    parsers = [("dop", Parser(model, "dop", guide="inui", beam=beam)) for beam in (None, DOP_BEAM)]
-    parsers += [("isdop", Parser(usual, "isdop", beam=parsers[0][1].beam))]
-    parsers += [(name, Parser(usual, name)) for name in COMBINATIONS]
-    parsers += [(name, Parser(model, name)) for name in ("dop", "lexical")]
-    click.echo(trade_text(measure(parsers, test, _RUNS - 1)))
+    click.echo(trade_text(measure(_under_dop(model, usual), test, _RUNS)))
     models = [*stages(model, gold, Criterion(threshold=0.8), sdop=False), usual]
     models.append(specialise(model, gold, Criterion("entropy", threshold=0.8), sdop=False))
     click.echo(trade_text(trade(models, test, "inui", _RUNS)))
+
+
+def _under_dop(model: Model, special: Model) -> list[tuple[str, Parser]]:
+    parsers = [("dop", Parser(counting_only(model), "dop", beam=beam)) for beam in (None, DOP_BEAM)]
+    parsers += [("isdop", Parser(special, "isdop", beam=parsers[0][1].beam))]
+    parsers += [(name, Parser(special, name)) for name in COMBINATIONS]
+    return parsers + [(name, Parser(model, name)) for name in ("dop", "lexical")]
 
 
 def _court(data: Path) -> None:

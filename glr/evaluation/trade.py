@@ -17,6 +17,7 @@ from glr.forest.forest import NONE, Forest
 from glr.grammar.grammar import SHIFT, Rule
 from glr.lattice.readers import lattice_of
 from glr.model.model import Model, NotDerivable, Specialised
+from glr.network.network import STORED_AS as NETWORK
 from glr.parser import Parser
 from glr.progress import track
 from glr.specialisation.integration import COMBINATIONS, DEFAULT_SCORER, passes
@@ -46,7 +47,7 @@ def trade(models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int 
 
     Crossing the beams tells what the grammar gains from what a narrower search does.
     """
-    full = replace(models[0], specialised=None)
+    full = counting_only(models[0])
     name, colon, variant = scorer.partition(":")
     plain = f"dop{colon}{variant}" if name in COMBINATIONS else scorer
     usual = Parser(full, plain, guide=DEFAULT_SCORER)
@@ -55,6 +56,15 @@ def trade(models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int 
     for model in models:
         parsers += [(scorer, Parser(model, scorer, beam=beam)) for beam in (usual.beam, None)]
     return measure(parsers, gold, runs)
+
+
+def counting_only(model: Model) -> Model:
+    """The unspecialised model without its network, which the specialised grammar lacks too.
+
+    Otherwise `dop` would mix in a first pass by `inui` with the weights meant for `lexical`.
+    """
+    kept = {key: arrays for key, arrays in model.parameters.items() if key != NETWORK}
+    return replace(model, parameters=kept, specialised=None)
 
 
 def measure(parsers: Sequence[tuple[str, Parser]], gold: Sequence[Tree], runs: int) -> list[Row]:

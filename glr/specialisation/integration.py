@@ -17,7 +17,7 @@ DEFAULT_SCORER = "inui"
 
 # In nats, chosen on CRAFT's dev set. Fragments need more readings to choose from.
 BEAM = 3.5
-DOP_BEAM = 5.0
+DOP_BEAM = 4.0
 
 
 class Passes(NamedTuple):
