@@ -16,6 +16,15 @@ add_compile_options($<$<BOOL:${GLR_WERROR}>:-Werror>)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS glr/native/*.cpp)
 pybind11_add_module(_native ${sources})
 
+# Most of the build is pybind11's templates, which the bindings share if compiled together.
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(name table forest driver fragments module)
+  set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP forests)
+endforeach()
+foreach(name network features relations)
+  set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP networks)
+endforeach()
+
 # The network's kernels are compiled again for each wider instruction set.
 function(add_kernels name)
   add_library(${name} OBJECT glr/native/network/kernels.cpp)

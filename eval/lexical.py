@@ -55,7 +55,7 @@ def brackets_of(tree: Tree) -> set[tuple[str, int, int]]:
 
 def speed(parser: Parser, inputs: Sequence[Any]) -> float:
     """Sentences a second, from tokens to the best tree as text."""
-    _, seconds = fastest(lambda: [str(forest.best()) for forest in parser.parse_all(inputs)])
+    _, seconds = fastest(lambda: [str(forest.best()) for forest in parser.parse_all(inputs)], 5)
     return len(inputs) / seconds
 
 

@@ -11,6 +11,7 @@ INPUTS = ("text", "tokens", "tagged")
 MAX_CHARACTERS = 20_000
 MAX_TREES = 100
 MAX_CONSTRAINTS = 100
+_TREES_SHOWN = 10
 
 
 class Query(NamedTuple):
@@ -22,7 +23,7 @@ class Query(NamedTuple):
     scheme: str = ""
     required: tuple[Bracket, ...] = ()
     forbidden: tuple[Bracket, ...] = ()
-    k: int = 10
+    k: int = _TREES_SHOWN
     tree: str = ""
     """In Penn brackets; empty for the best."""
     threshold: float = 0.0
@@ -39,7 +40,7 @@ class Query(NamedTuple):
             _text(data.get("scheme", "")),
             _brackets(data.get("required", [])),
             _brackets(data.get("forbidden", [])),
-            data.get("k", cls._field_defaults["k"]),
+            data.get("k", _TREES_SHOWN),
             _text(data.get("tree", "")),
             data.get("threshold", 0.0),
         )

@@ -23,7 +23,7 @@ from glr.trees.tree import ROOT
 _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
 # After a beam, a local tree is left out if it weighs less than this many negligible parts.
-_CUT = 20
+_CUT = 30
 
 
 class Weighted(NamedTuple):
@@ -115,9 +115,10 @@ class Scheme:
         self, rows: list[tuple[int, int, int, int, float]], words: list[str]
     ) -> list[Relation]:
         found: list[Relation] = []
+        labels = self.labels
         marked: dict[Relation, int] = {}
         for label, head, dependent, marker, weight in rows:
-            kind, subtype, initial = self.labels[label]
+            kind, subtype, initial = labels[label]
             ends = (0 if head == NONE else head), (None if dependent == NONE else dependent)
             if marker != NONE:
                 subtype = words[marker - 1].lower()
@@ -126,7 +127,10 @@ class Scheme:
                 if place < len(found):
                     found[place] = found[place]._replace(weight=found[place].weight + weight)
                     continue
-            found.append(Relation(kind, *ends, weight, subtype, initial))
+            # Three times as quick as calling the class.
+            found.append(
+                tuple.__new__(Relation, (kind, ends[0], ends[1], weight, subtype, initial))
+            )
         return found
 
 

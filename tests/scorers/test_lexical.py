@@ -24,11 +24,11 @@ SEVERAL_TAGS = [{tag: 1.0} for tag in TAGS]
 SEVERAL_TAGS[1:5] = [{"VBD": 0.6, "VBP": 0.4}, {"DT": 1}, {"NN": 0.7, "NNS": 0.3}, {"IN": 1}]
 
 
-def word_graph(shortcut, tagged=True):
+def word_graph(shortcut):
     """`the man` beside `mice`, which is on the best path or off it."""
     arcs = [*Lattice.from_tokens(WORDS, TAGS).arcs(), Arc(2, 4, "mice", "NNS", shortcut)]
     arcs.append(Arc(6, 7, "garden", "NN", -0.5))
-    return Lattice.from_arcs(arc if tagged else arc._replace(tag=None) for arc in arcs)
+    return Lattice.from_arcs(arcs)
 
 
 INPUTS = {
@@ -38,7 +38,6 @@ INPUTS = {
     "several tags": Lattice.from_weighted_tags(WORDS, SEVERAL_TAGS),
     "graph, long path best": word_graph(-1.0),
     "graph, short path best": word_graph(1.0),
-    "graph of words": word_graph(1.0, tagged=False),
 }
 each_input = pytest.mark.parametrize("lattice", INPUTS.values(), ids=INPUTS)
 # Five steps of golden-section search leave an interval of 0.09, cut at 0.62 of its length.

@@ -2,10 +2,8 @@
 #include "fragments/lengths.hpp"
 #include "fragments/sets.hpp"
 
-namespace glr {
+namespace glr::fragments {
 namespace {
-
-using namespace fragments;
 
 using Limits = std::array<int32_t, 4>;
 
@@ -63,9 +61,7 @@ void bind_extraction(py::module_& module) {
       });
 }
 
-}  // namespace
-
-void bind_fragments(py::module_& module) {
+void bind(py::module_& module) {
   PYBIND11_NUMPY_DTYPE(Item, label, left, right);
   PYBIND11_NUMPY_DTYPE(Size, depth, sites, words, adjacent, first_run, last_run);
   PYBIND11_NUMPY_DTYPE(Transition, label, left, right, target, is_root);
@@ -107,4 +103,7 @@ void bind_fragments(py::module_& module) {
   bind_extraction(module);
 }
 
-}  // namespace glr
+}  // namespace
+}  // namespace glr::fragments
+
+void glr::bind_fragments(py::module_& module) { fragments::bind(module); }

@@ -65,7 +65,8 @@ void LearnedScheme::compile(const Sentence& sentence, const LocalTree& tree, Pro
 
 int32_t LearnedScheme::number_of(const ArcContext& context) {
   uint64_t hash = 0;
-  for (int32_t value : context) hash = mix(hash + static_cast<uint32_t>(value) + 1);
+  for (int32_t value : context)
+    hash = (hash ^ hash >> 29 ^ static_cast<uint32_t>(value)) * 0x9e3779b97f4a7c15ULL + 1;
   int32_t& index = context_index_.at(hash);
   if (index == kNone) {
     index = size_of(contexts_);
