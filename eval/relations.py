@@ -65,17 +65,21 @@ def main(data: Path) -> None:
         parses = forest.kbest(1000)
         return over_parses(rasp, parses, [parse.posterior for parse in parses])
 
-    def seconds(finish: Callable[[Forest], object], runs: int = 5) -> float:
-        return fastest(lambda: list(map(finish, parser.parse_all(sentences))), runs)[1]
+    def speed(finish: Callable[[Forest], object], given: Sequence[list[str]]) -> float:
+        seconds = fastest(lambda: list(map(finish, parser.parse_all(given))), 1)[1]
+        return sum(map(len, given)) / seconds
 
-    times = {
-        "The best tree": seconds(lambda forest: str(forest.best())),
-        "ud relations": seconds(ud.weigh),
-        "rasp relations": seconds(rasp.weigh),
-        "rasp, summed over the 1,000 best": seconds(over_best, 1),
+    works: dict[str, Callable[[Forest], object]] = {
+        "The best tree": lambda forest: str(forest.best()),
+        "ud relations": ud.weigh,
+        "rasp relations": rasp.weigh,
     }
-    words, alone = sum(map(len, sentences)), times["The best tree"]
-    rows = [{"work": name, "speed": words / t, "ratio": t / alone} for name, t in times.items()]
+    # They take turns, since a shared machine's speed drifts.
+    rounds = [{name: speed(work, sentences) for name, work in works.items()} for _ in range(9)]
+    speeds = {name: max(each[name] for each in rounds) for name in works}
+    speeds["rasp over the 1,000 best, on every tenth sentence"] = speed(over_best, sentences[::10])
+    alone = speeds["The best tree"]
+    rows = [{"work": name, "speed": x, "ratio": alone / x} for name, x in speeds.items()]
     click.echo(table_text(rows, _SPEED))
 
 
