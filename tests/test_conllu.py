@@ -15,7 +15,12 @@ TEXT = f"# id = 1\n{row('1-2')}{row(1, 'a b', 2)}{row('1.1')}{row(2, '#', 0)}\n 
 
 @pytest.mark.parametrize(
     "content",
-    [TEXT, TEXT.replace("\n", "\r\n"), TEXT.encode("utf-16"), gzip.compress(TEXT.encode())],
+    [
+        TEXT,
+        TEXT.replace("\n", "\r\n"),
+        TEXT.encode("utf-16"),
+        gzip.compress(TEXT.encode(), mtime=0),
+    ],
 )
 def test_rows_comments_and_places(write, content):
     path = write("a.conllu", content)

@@ -19,8 +19,8 @@ FORMS = {
     "crlf": TEXT.replace("\n", "\r\n").encode(),
     "cr": TEXT.replace("\n", "\r").encode(),
     "unended": TEXT.rstrip().encode(),
-    "gzip": gzip.compress(TEXT.encode()),
-    "gzip-utf-16": gzip.compress(TEXT.encode("utf-16")),
+    "gzip": gzip.compress(TEXT.encode(), mtime=0),
+    "gzip-utf-16": gzip.compress(TEXT.encode("utf-16"), mtime=0),
 }
 
 

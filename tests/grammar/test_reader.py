@@ -63,7 +63,7 @@ def test_atis_reads_as_in_nltk(data):
         lambda text: text.encode("utf-16"),
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: text.replace("é", "e\u0301").encode(),
-        lambda text: gzip.compress(text.encode()),
+        lambda text: gzip.compress(text.encode(), mtime=0),
     ],
 )
 @pytest.mark.parametrize("text", ["# a\nS -> 'café'\n", "# a\nrules:\n- S -> 'café'\n"])

@@ -93,7 +93,7 @@ def test_slf(read, text, expected):
 
 def test_slf_with_several_gzipped_lattices_and_times(read):
     timed = "V=1.0\ntscale=0.01\nI=0 t=10\nI=1 time=50\nJ=0 S=0 E=1 W=no\n"
-    first, second = read("slf", gzip.compress((GOOD_SLF + timed).encode()), "talk.slf.gz")
+    first, second = read("slf", gzip.compress((GOOD_SLF + timed).encode(), mtime=0), "talk.slf.gz")
     assert (first.utterance, second.utterance, second.line) == ("good", "talk-2", 6)
     assert second.lattice.spans(second.lattice.heard) == {"times": [(0.1, 0.5)]}
     assert first.lattice.spans(first.lattice.heard) == {"nodes": [(0, 1)]}

@@ -43,7 +43,7 @@ def content(analyses):
     [
         str.encode,
         lambda text: text.replace("\n", "\r\n").encode("utf-16"),
-        lambda text: gzip.compress(text.encode("utf-8-sig")),
+        lambda text: gzip.compress(text.encode("utf-8-sig"), mtime=0),
     ],
 )
 def test_what_is_written_reads_back(write, kind, save):
