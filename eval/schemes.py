@@ -12,7 +12,7 @@ import click
 
 from eval.common import data_folder, trees_in
 from glr.evaluation.brackets import score_sentence, summarise
-from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
+from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.evaluation.tables import table_text
 from glr.grammar.backbone import Backbone
 from glr.lattice.readers import lattice_of
@@ -40,17 +40,7 @@ _BACKBONE_COLUMNS = {
     "f1": ("F1", ".2f"),
     "speed": ("Sent/s", ",.0f"),
 }
-_SCHEME_COLUMNS = {
-    "scorer": ("Scorer", ""),
-    "f1": ("F1", ".2f"),
-    "exact_match": ("Exact", ".1f"),
-    "coverage": ("Full", ".1f"),
-    "oracle_f1": ("Oracle", ".2f"),
-    "log_likelihood": ("Log-lik", ".2f"),
-    "zero_probability": ("Zero", "d"),
-    "sentences_per_second": ("Sent/s", ",.0f"),
-    "p_value": ("p", ".2g"),
-}
+_SCHEME_COLUMNS = {key: shown for key, shown in SHOWN_COLUMNS.items() if key != "guide"}
 
 
 def counted_model(backbone: Backbone, trees: Sequence[Tree]) -> Model:

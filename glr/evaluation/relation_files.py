@@ -11,6 +11,7 @@ from unicodedata import normalize
 
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.relations import Comparison, hierarchy_of
+from glr.evaluation.words import word_mismatch
 from glr.files import STANDARD_INPUT, Source, name_of, read_lines
 from glr.relations.readers import format_of, read_relations, relation_files
 from glr.relations.relation import Analysis
@@ -70,13 +71,7 @@ def compare_files(
 
 
 def _mismatch(gold: Analysis, test: Analysis) -> str | None:
-    place = f"({gold.source}:{gold.line})"
-    for wanted, found in zip(gold.tokens, test.tokens, strict=False):
-        if wanted != found and _spelling(wanted) != _spelling(found):
-            return f"found {found!r} where the gold sentence has {wanted!r} {place}"
-    if len(gold.tokens) != len(test.tokens):
-        return f"found {len(test.tokens)} words where the gold has {len(gold.tokens)} {place}"
-    return None
+    return word_mismatch(gold.tokens, test.tokens, f"{gold.source}:{gold.line}", _spelling)
 
 
 def _spelling(word: str) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from glr.conllu import parse_conllu
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.brackets import percent
+from glr.evaluation.words import word_mismatch
 from glr.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
 from glr.formats import DESCRIPTIONS, likely_format
 from glr.lattice.lattice import Lattice
@@ -119,14 +120,8 @@ def score_tag_files(
 
 
 def _mismatch(gold: _Tagged, test: _Tagged) -> str | None:
-    place = f"({gold.source}:{gold.line})"
-    for wanted, found in zip(gold.words, test.words, strict=False):
-        # The formats write brackets and spaces differently.
-        if wanted != found and escape(wanted) != escape(found):
-            return f"found {found!r} where the gold sentence has {wanted!r} {place}"
-    if len(gold.words) != len(test.words):
-        return f"found {len(test.words)} words where the gold has {len(gold.words)} {place}"
-    return None
+    # The formats write brackets and spaces differently.
+    return word_mismatch(gold.words, test.words, f"{gold.source}:{gold.line}", escape)
 
 
 def _gold_tags(gold: _Tagged) -> list[str]:
