@@ -1,1 +1,1 @@
-"""Benchmarks on public data. Each module runs as `python -m eval.NAME`."""
+"""The experiments behind the manual's figures: see docs/benchmarks.md."""

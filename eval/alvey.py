@@ -1,50 +1,41 @@
-"""Time the Alvey sentences beside NLTK's feature chart parser: `python -m eval.alvey DATA`."""
+"""The Alvey sentences, beside NLTK's feature chart parser."""
 
 from __future__ import annotations
 
-import inspect
-import time
-import warnings
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-import click
 import nltk
 
 import glr
-from eval.common import data_folder, fastest
+from eval.common.bench import Bench
+from eval.common.comparison_set import (
+    ENCODING,
+    Case,
+    compiled,
+    counts_of,
+    patient,
+    published_counts,
+)
+from eval.common.markdown import table
+from eval.common.timing import timed
 from glr.driver.driver import PACKINGS
 from glr.files import read_lines
-from glr.parser import open_model
 
-ENCODING = "latin-1"
-
-Case = tuple[list[str], int]
-
-
-def published_counts(path: Path) -> list[Case]:
-    """Each test sentence with its number of parses."""
-    lines = (line for _, line in read_lines(path, ENCODING))
-    cases = (line.split(":", 1) for line in lines if line[:1].isdigit())
-    return [(text.split(), int(count)) for count, text in cases]
-
-
-def _glr_counts(parser: glr.Parser, cases: list[Case]) -> tuple[list[int], float]:
-    return fastest(lambda: [parser.count(words)[0] for words, _ in cases], runs=1)
+SENTENCES_FOR_NLTK = 4
 
 
 def _nltk_counts(grammar: str, cases: list[Case]) -> tuple[list[int], float]:
     """The time is for filling the charts alone."""
-    # Recent versions give up on a sentence after a few seconds, which would spoil the timing.
-    has_limit = "max_time" in inspect.signature(nltk.ChartParser).parameters
     rules = nltk.grammar.FeatureGrammar.fromstring(grammar)
-    parser = nltk.FeatureChartParser(rules, **({"max_time": None} if has_limit else {}))
-    counts, seconds = [], 0.0
+    parser = patient(nltk.FeatureChartParser, rules)
+    counts, total = [], 0.0
     for words, _ in cases:
-        started = time.process_time()
-        chart = parser.chart_parse(words)
-        seconds += time.process_time() - started
+        chart, seconds = timed(partial(parser.chart_parse, words))
+        total += seconds
         counts.append(len(list(chart.parses(rules.start()))))
-    return counts, seconds
+    return counts, total
 
 
 def _nltk_recount(grammar: Path, parser: glr.Parser, case: Case) -> int:
@@ -55,42 +46,35 @@ def _nltk_recount(grammar: Path, parser: glr.Parser, case: Case) -> int:
     return _nltk_counts("\n".join(lines[line] for line in used), [case])[0][0]
 
 
-@click.command()
-@data_folder
-@click.option("--sample", default=4, show_default=True, help="Short sentences to give NLTK.")
-@click.option("--disputed", is_flag=True, help="Have NLTK recount where counts differ.")
-def main(data: Path, sample: int, disputed: bool) -> None:
-    """Parse DATA/grammars/alvey_sentences.txt with DATA/grammars/alvey.fcfg."""
-    grammar = data / "grammars" / "alvey.fcfg"
-    try:
-        cases = published_counts(data / "grammars" / "alvey_sentences.txt")
-        with warnings.catch_warnings(action="ignore", category=glr.GlrWarning):
-            model, seconds = fastest(lambda: open_model(grammar, ENCODING), runs=1)
-    except glr.GlrError as error:
-        raise click.ClickException(str(error)) from None
-    click.echo(f"Processor seconds. Compiling to {model.table.states} states: {seconds:.2f}")
+def run(bench: Bench) -> Iterator[str]:
+    """Times in processor seconds, and NLTK's recount wherever a count is not as published."""
+    grammar = bench.data / "grammars" / "alvey.fcfg"
+    cases = bench.some(published_counts(grammar.with_name("alvey_sentences.txt")))
+    model, seconds = timed(lambda: compiled(grammar))
+    yield (
+        f"It compiles to {len(model.grammar.rules) - 1:,} rules and {model.table.states:,} states"
+        f" in {seconds:.2f} s."
+    )
+    rows = []
     for packing in PACKINGS:
-        counts, seconds = _glr_counts(glr.Parser(model, packing=packing), cases)
+        counts, seconds = timed(partial(counts_of, glr.Parser(model, packing=packing), cases))
         odd = [(case, n) for case, n in zip(cases, counts, strict=True) if n != case[1]]
-        click.echo(
-            f"{packing}: {seconds:.2f}, {len(cases) - len(odd)} of {len(cases)} as published"
-        )
-    for case, count in odd:
-        second = f", NLTK {_nltk_recount(grammar, glr.Parser(model), case)}" if disputed else ""
-        click.echo(f"  published {case[1]}, glr {count}{second}: {' '.join(case[0])}")
-
-    # The file's short sentences come first. A new parser remembers no unifications.
-    short = cases[: len(cases) // 2]
-    chosen = short[:: max(1, len(short) // max(1, sample))][:sample]
-    counts, ours = _glr_counts(glr.Parser(model), chosen)
-    their_counts, theirs = _nltk_counts(grammar.read_text(ENCODING), chosen)
-    if counts != their_counts:
-        raise click.ClickException(f"glr counts {counts}, but NLTK {their_counts}")
-    click.echo(
-        f"{len(chosen)} short sentences, with equal counts: glr {ours:.3f},"
-        f" NLTK {nltk.__version__} {theirs:.1f}, {theirs / ours:.0f} times as long"
+        rows.append((packing, len(cases), len(cases) - len(odd), seconds))
+    yield table({"Packing": "", "Sentences": "d", "As published": "d", "Seconds": ".2f"}, rows)
+    recount = partial(_nltk_recount, grammar, glr.Parser(model))
+    yield table(
+        {"Sentence": "", "Published": "d", "`glr`": "d", "NLTK, given the forest's rules": "d"},
+        ((" ".join(case[0]), case[1], count, recount(case)) for case, count in odd),
     )
 
-
-if __name__ == "__main__":
-    main()
+    # The file's short sentences come first. A new parser remembers no unifications.
+    short, sample = cases[: len(cases) // 2], bench.scaled(SENTENCES_FOR_NLTK)
+    chosen = short[:: max(1, len(short) // sample)][:sample]
+    counts, ours = timed(partial(counts_of, glr.Parser(model), chosen))
+    their_counts, theirs = _nltk_counts(grammar.read_text(ENCODING), chosen)
+    if counts != their_counts:
+        raise glr.GlrError(f"glr counts {counts}, but NLTK {their_counts}")
+    yield (
+        f"{len(chosen)} short sentences, with equal counts: `glr` {ours:.3f} s,"
+        f" NLTK {nltk.__version__} {theirs:.1f} s, {theirs / ours:.0f} times as long."
+    )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from eval.common import data_folder
+from eval.common.bench import Bench
 from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
 from glr.model.archive import save_model
@@ -24,6 +24,7 @@ from glr.training.building import (
 )
 from glr.training.gibbs import GibbsPlan
 
+TREEBANKS = {"masc/train": "*", "craft/train": "*", "gum/train": "*.ptb"}
 RECIPE = Recipe(hidden_size=96, passes=10)
 # Short fragments keep the model small, and keep the corpora's sentences out of it.
 GIBBS = Settings(
@@ -33,11 +34,11 @@ GIBBS = Settings(
 
 
 @click.command()
-@data_folder
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 def main(data: Path) -> None:
     """Train on the train folders of DATA/masc, DATA/craft and DATA/gum."""
-    gum = sorted((data / "gum" / "train").glob("*.ptb"))
-    treebank = Treebank([data / "masc" / "train", data / "craft" / "train", *gum])
+    bench = Bench(data, Path())
+    treebank = Treebank([file for part in TREEBANKS.items() for file in bench.files(*part)])
     with showing_progress():
         model = build_model(treebank, Backbone(), recipe=RECIPE)
         train_conversion(model, Treebank([data / "gum" / "train"]))

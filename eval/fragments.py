@@ -1,65 +1,38 @@
-"""The scorers with fragments on CRAFT, from gold tags: `python -m eval.fragments DATA`."""
+"""The scorers with fragments."""
 
 from __future__ import annotations
 
-import gc
-import shutil
-import tempfile
-from collections.abc import Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Iterator, Sequence
 
-import click
+import glr
+from eval.common.bench import Bench
+from eval.common.markdown import table
+from eval.common.models import cost_text, model
+from eval.common.parsing import f1, inputs_of, scores
 
-from eval.common import data_folder, f1, fastest, run_glr, trees_in
-from glr.evaluation.tables import table_text
-from glr.forest.decoders import most_brackets
-from glr.lattice.readers import lattice_of
-from glr.parser import Parser, open_model
-from glr.trees.tree import Tree
+RUNS = 2
 
-_COLUMNS = {
-    "name": ("Scorer", ""),
-    "f1": ("F1", ".2f"),
-    "brackets": ("F1, brackets", ".2f"),
-    "speed": ("Sent/s", ",.0f"),
-}
+_COLUMNS = {"Scorer": "", "F1": ".2f", "F1, `brackets`": ".2f", "Sentences/s": ",.0f"}
 
 
-def measure(
-    name: str, parser: Parser, gold: Sequence[Tree], inputs: Sequence[Any]
-) -> dict[str, Any]:
+def _table(
+    loaded: glr.Parser, scorers: Sequence[str], gold: list[glr.Tree], runs: int, gold_tags: bool
+) -> str:
     """F1 of the most probable parse and of the brackets decoder, and the speed of the first."""
-    best, seconds = fastest(lambda: [forest.best().tree for forest in parser.parse_all(inputs)], 2)
-    richest = [most_brackets(forest).tree for forest in parser.parse_all(inputs)]
-    speed = len(gold) / seconds
-    return {"name": name, "f1": f1(gold, best), "brackets": f1(gold, richest), "speed": speed}
+    parsers, rows = {name: glr.Parser(loaded.model, name) for name in scorers}, []
+    for name, score in scores(parsers, gold, runs, gold_tags).items():
+        forests = parsers[name].parse_all(inputs_of(gold, gold_tags))
+        richest = f1(gold, [glr.most_brackets(forest).tree for forest in forests])
+        rows.append((f"`{name}`", score.f1, richest, score.speed))
+    return table(_COLUMNS, rows)
 
 
-@click.command()
-@data_folder
-@click.option("--model", "model_file", help="A CRAFT model. Only what it lacks is trained.")
-def main(data: Path, model_file: str | None) -> None:
-    """Train on DATA/craft/train and test on dev-601; test the built-in model on DATA/masc/dev."""
-    training = data / "craft" / "train"
-    with tempfile.TemporaryDirectory() as scratch:
-        file = f"{scratch}/craft.glr"
-        if model_file:
-            shutil.copy(model_file, file)
-        else:
-            run_glr("build", training, "-o", file)
-        for scorer in sorted({"dop", "gibbs"} - open_model(file).parameters.keys()):
-            usage = run_glr("train", file, training, "--scorer", scorer)
-            click.echo(f"Training {scorer}: {usage.seconds:.0f} s, {usage.megabytes:,.0f} MB.")
-        craft = open_model(file)
-    short, masc = trees_in(data / "craft" / "dev-601.mrg"), trees_in(data / "masc" / "dev")
-    gc.freeze()
-    tagged, words = list(map(lattice_of, short)), [tree.leaves() for tree in masc]
-    names = "lexical", "dop", "dop:pure", "gibbs"
-    rows = [measure(name, Parser(craft, name), short, tagged) for name in names]
-    rows.append(measure("Built-in gibbs on MASC", Parser(open_model(None), "gibbs"), masc, words))
-    click.echo(table_text(rows, _COLUMNS))
-
-
-if __name__ == "__main__":
-    main()
+def run(bench: Bench) -> Iterator[str]:
+    """The CRAFT model and the built-in one, each beside its first pass."""
+    craft, runs = glr.load(model(bench, "craft-gibbs")), bench.scaled(RUNS)
+    yield "## The CRAFT model, on `dev-601` from gold tags"
+    yield _table(craft, ["lexical", "dop", "dop:pure", "gibbs"], bench.short_dev(), runs, True)
+    for scorer in "dop", "gibbs":
+        yield f"Training `{scorer}`: {cost_text(bench, f'craft-{scorer}')}."
+    yield "## The built-in model, on MASC's dev set from words"
+    yield _table(glr.load(), ["lexical", "gibbs"], bench.some(bench.trees("masc/dev")), runs, False)

@@ -1,20 +1,20 @@
-"""Word error and speed on simulated word graphs: `python -m eval.lattices DATA`."""
+"""Word error and speed on simulated word graphs."""
 
 from __future__ import annotations
 
 import math
 import random
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import product
-from pathlib import Path
 
-import click
 import numpy as np
 
-from eval.common import data_folder, fastest, trees_in
+from eval.common.bench import Bench
+from eval.common.markdown import table
+from eval.common.timing import fastest
 from glr.evaluation.word_errors import edits, word_errors
 from glr.lattice.links import Link, Links, word_graph
 from glr.lattice.word_graph import Weights, WordGraph
@@ -132,36 +132,32 @@ def errors(choose: Chooser, utterances: Sequence[Utterance], weights: Weights) -
     return [sum(edits(words, choose(word_graph(links, weights)))) for words, links in utterances]
 
 
-@click.command()
-@data_folder
-def main(data: Path) -> None:
-    """Simulate a recogniser on DATA/masc/dev. Tune on half of the sentences; test on the rest."""
-    model = open_model(None)
+def run(bench: Bench) -> Iterator[str]:
+    """Simulate a recogniser on MASC's dev set. Tune on half of the sentences; test on the rest."""
+    model, half = open_model(None), bench.scaled(HALF, 5)
     recogniser = Recogniser(model, seed=0)
-    found = {tuple(words) for words in map(spoken, trees_in(data / "masc" / "dev"))}
-    sentences = random.Random(0).sample(sorted(x for x in found if 4 <= len(x) <= 25), 2 * HALF)
+    found = {tuple(words) for words in map(spoken, bench.trees("masc/dev"))}
+    sentences = random.Random(0).sample(sorted(x for x in found if 4 <= len(x) <= 25), 2 * half)
     utterances = [(list(words), recogniser.hear(words)) for words in sentences]
-    tuning, test = utterances[:HALF], utterances[HALF:]
+    tuning, test = utterances[:half], utterances[half:]
     plain = word_errors((words, word_graph(links, Weights()).tokens) for words, links in test)
-    print(f"{len(test)} simulated graphs, {plain['words']} words")
-    print(f"acoustically best path: WER {plain['wer']:.1f}")
+    yield f"{len(test)} simulated graphs, {plain['words']:,} words."
+    rows = [("acoustic scores alone", plain["wer"], None, None, None)]
     before = np.array(errors(lambda graph: graph.tokens, test, Weights()))
     for name, choose in choosers(model, recogniser.counts).items():
         weights = min(GRID, key=lambda weights: sum(errors(choose, tuning, weights)))
         after = np.array(errors(choose, test, weights))
         margin = 196 * (before - after).std() * math.sqrt(len(test)) / plain["words"]
-        print(
-            f"{name}: WER {100 * after.sum() / plain['words']:.1f} (change within {margin:.1f}),"
-            f" acoustic weight {weights.acoustic}, word penalty {weights.word_penalty}"
-        )
+        rate = 100 * after.sum() / plain["words"]
+        rows.append((name, rate, margin, weights.acoustic, weights.word_penalty))
+    columns = {"Path chosen by": "", "Word error, %": ".1f", "95% margin of the change": ".1f"}
+    yield table(columns | {"A": "g", "W": "g"}, rows)
 
     long = max((words for words, _ in test), key=len)
     graph = word_graph(recogniser.hear(2 * long, rivals=20), weights)
+    rows = []
     for name in "inui", "lexical":
-        forest, seconds = fastest(partial(Parser(model, name).parse, graph))
-        status = "full" if forest.status.full else "fragments"
-        print(f"{len(graph.words)} arcs, {2 * len(long)} words, {name}: {seconds:.2f} s, {status}")
-
-
-if __name__ == "__main__":
-    main()
+        forest, seconds = fastest(partial(Parser(model, name).parse, graph), bench.scaled(3))
+        rows.append((f"`{name}`", seconds, "full" if forest.status.full else "fragments"))
+    yield f"One graph of {len(graph.words):,} arcs over {2 * len(long)} words:"
+    yield table({"Scorer": "", "Seconds": ".2f", "Status": ""}, rows)

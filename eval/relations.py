@@ -1,17 +1,15 @@
-"""The built-in model's relations: `python -m eval.relations DATA`."""
+"""The built-in model's relations."""
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
-import click
-
-from eval.common import data_folder, fastest, trees_in
+from eval.common.bench import Bench
+from eval.common.markdown import keyed_table, table
+from eval.common.timing import least_seconds
 from glr.evaluation.relations import relation_measures
-from glr.evaluation.tables import table_text
 from glr.forest.forest import Forest
 from glr.forest.single import forest_of_tree
 from glr.parser import load
@@ -27,21 +25,17 @@ _ACCURACY = {
     "calibration_error": ("ECE", ".3f"),
     "recall_at_95_precision": ("Recall at 95%", ".1f"),
 }
-_SPEED = {"work": ("Work", ""), "speed": ("Words/s", ",.0f"), "ratio": ("Time", ".2f")}
+_SPEED = {"Work": "", "Words/s": ",.0f", "Time": ".2f"}
 
 
-@click.command()
-@data_folder
-def main(data: Path) -> None:
-    """Test on DATA/gum/dev, from its tokens."""
-    folder = data / "gum" / "dev"
-    gold = list(read_relations(folder, weighted=False))
-    trees = [tree for file in sorted(folder.glob("*.ptb")) for tree in trees_in(file)]
+def run(bench: Bench) -> Iterator[str]:
+    """Test on GUM's dev set, from its tokens."""
+    gold = bench.some(list(read_relations(bench.data / "gum" / "dev", weighted=False)))
+    trees = bench.trees("gum/dev", "*.ptb")[: len(gold)]
     sentences = [analysis.tokens for analysis in gold]
     parser = load()
     ud, rasp = parser._scheme("ud"), parser._scheme("rasp")
     forests = list(parser.parse_all(sentences))
-    gc.freeze()
 
     def row(
         name: str, given: Sequence[Forest], weigh: Callable[[Forest], Weighted]
@@ -59,29 +53,30 @@ def main(data: Path) -> None:
         ),
         row("GUM's own trees", list(map(forest_of_tree, trees)), ud.weigh),
     ]
-    click.echo(table_text(rows, _ACCURACY))
+    yield f"{len(gold)} sentences of GUM's dev set, from their tokens."
+    yield keyed_table(_ACCURACY, rows)
 
     def over_best(forest: Forest) -> Weighted:
         parses = forest.kbest(1000)
         return over_parses(rasp, parses, [parse.posterior for parse in parses])
 
-    def speed(finish: Callable[[Forest], object], given: Sequence[list[str]]) -> float:
-        seconds = fastest(lambda: list(map(finish, parser.parse_all(given))), 1)[1]
-        return sum(map(len, given)) / seconds
+    def speeds(
+        finishes: dict[str, Callable[[Forest], object]], given: Sequence[list[str]], runs: int
+    ) -> dict[str, float]:
+        def work(finish: Callable[[Forest], object]) -> None:
+            for forest in parser.parse_all(given):
+                finish(forest)
 
-    works: dict[str, Callable[[Forest], object]] = {
+        works = {name: partial(work, finish) for name, finish in finishes.items()}
+        return {name: sum(map(len, given)) / x for name, x in least_seconds(works, runs).items()}
+
+    finishes: dict[str, Callable[[Forest], object]] = {
         "The best tree": lambda forest: str(forest.best()),
-        "ud relations": ud.weigh,
-        "rasp relations": rasp.weigh,
+        "`rasp` relations": rasp.weigh,
+        "`ud` relations": ud.weigh,
     }
-    # They take turns, since a shared machine's speed drifts.
-    rounds = [{name: speed(work, sentences) for name, work in works.items()} for _ in range(9)]
-    speeds = {name: max(each[name] for each in rounds) for name in works}
-    speeds["rasp over the 1,000 best, on every tenth sentence"] = speed(over_best, sentences[::10])
-    alone = speeds["The best tree"]
-    rows = [{"work": name, "speed": x, "ratio": alone / x} for name, x in speeds.items()]
-    click.echo(table_text(rows, _SPEED))
-
-
-if __name__ == "__main__":
-    main()
+    found = speeds(finishes, sentences, bench.scaled(9))
+    found |= speeds(
+        {"`rasp` from the 1,000 best, every tenth sentence": over_best}, sentences[::10], 1
+    )
+    yield table(_SPEED, ((name, x, found["The best tree"] / x) for name, x in found.items()))

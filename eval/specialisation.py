@@ -1,17 +1,14 @@
-"""The figures of docs/specialisation.md: `python -m eval.specialisation DATA MODEL`.
-
-MODEL is built from DATA/craft/train with the default options, and trained for dop.
-"""
+"""Specialised and unspecialised models, timed in the same run."""
 
 from __future__ import annotations
 
-import time
-from pathlib import Path
+from collections.abc import Iterator
 
-import click
-
-from eval.common import data_folder, trees_in
-from glr.evaluation.trade import counting_only, measure, trade, trade_text
+from eval.common.bench import Bench
+from eval.common.markdown import keyed_table
+from eval.common.models import model as shared_model
+from eval.common.timing import timed
+from glr.evaluation.trade import _COLUMNS, counting_only, measure, trade
 from glr.grammar.backbone import Backbone
 from glr.model.archive import load_model
 from glr.model.model import Model
@@ -21,21 +18,25 @@ from glr.specialisation.integration import BEAM, COMBINATIONS, DOP_BEAM
 from glr.specialisation.specialiser import specialise, stages
 from glr.training.building import Treebank, build_model, gold_forests
 
-_RUNS = 3
+RUNS = 3
 
 
-def _craft(data: Path, model_file: str) -> None:
-    started = time.process_time()
-    model, test = load_model(model_file), trees_in(data / "craft/dev-601.mrg")
-    gold = gold_forests(model, Treebank([data / "craft/train"]))
-    usual = specialise(model, gold)
-    click.echo(
-        f"CRAFT: read and learned {len(gold):,} trees in {time.process_time() - started:.0f} s"
-    )
-    click.echo(trade_text(measure(_under_dop(model, usual), test, _RUNS)))
+def run(bench: Bench) -> Iterator[str]:
+    """On a broad domain and on a narrow one."""
+    yield from _craft(bench, bench.scaled(RUNS))
+    yield from _court(bench, bench.scaled(RUNS))
+
+
+def _craft(bench: Bench, runs: int) -> Iterator[str]:
+    model, test = load_model(shared_model(bench, "craft-dop")), bench.short_dev()
+    gold, reading = timed(lambda: gold_forests(model, Treebank(bench.files("craft/train"))))
+    usual, learning = timed(lambda: specialise(model, gold))
+    yield "## CRAFT"
+    yield f"Reading {len(gold):,} trees and learning from them takes {reading + learning:.0f} s."
     models = [*stages(model, gold, Criterion(threshold=0.8), sdop=False), usual]
     models.append(specialise(model, gold, Criterion("entropy", threshold=0.8), sdop=False))
-    click.echo(trade_text(trade(models, test, "inui", _RUNS)))
+    yield keyed_table(_COLUMNS, trade(models, test, "inui", runs))
+    yield keyed_table(_COLUMNS, measure(_under_dop(model, usual), test, runs))
 
 
 def _under_dop(model: Model, special: Model) -> list[tuple[str, Parser]]:
@@ -45,27 +46,16 @@ def _under_dop(model: Model, special: Model) -> list[tuple[str, Parser]]:
     return parsers + [(name, Parser(model, name)) for name in ("dop", "lexical")]
 
 
-def _court(data: Path) -> None:
-    domain = Treebank([data / "masc/train/Day3PMSession.mrg"])
-    test = trees_in(data / "masc/dev/Lessig-court-transcript.mrg")
-    model = build_model(Treebank([data / "masc/train"]), Backbone(), recipe=None)
+def _court(bench: Bench, runs: int) -> Iterator[str]:
+    domain = Treebank(bench.files("masc/train/Day3PMSession.mrg"))
+    test = bench.some(bench.trees("masc/dev/Lessig-court-transcript.mrg"))
+    general = domain if bench.quick else Treebank(bench.files("masc/train"))
+    model = build_model(general, Backbone(), recipe=None)
     gold = gold_forests(model, domain)
-    click.echo(f"MASC court transcripts: {len(gold):,} trees to learn from, {len(test)} to test on")
-    click.echo(trade_text(trade(list(stages(model, gold, Criterion())), test, "inui", _RUNS)))
-    click.echo("Beside a model built from the domain's trees alone")
+    yield "## MASC's court transcripts"
+    yield f"{len(gold):,} trees to learn from, and {len(test)} to test on."
+    yield keyed_table(_COLUMNS, trade(list(stages(model, gold, Criterion())), test, "inui", runs))
+    yield "The general model, and then one built from the domain's trees alone:"
     alone = build_model(domain, Backbone(), recipe=None)
     parsers = [("inui", Parser(model)), ("inui", Parser(alone, beam=BEAM))]
-    click.echo(trade_text(measure(parsers, test, _RUNS)))
-
-
-@click.command()
-@data_folder
-@click.argument("model_file", metavar="MODEL")
-def main(data: Path, model_file: str) -> None:
-    """Time specialised and unspecialised models in the same run, in processor time."""
-    _craft(data, model_file)
-    _court(data)
-
-
-if __name__ == "__main__":
-    main()
+    yield keyed_table(_COLUMNS, measure(parsers, test, runs))

@@ -1,20 +1,20 @@
-"""Score sentence splitting, tokens and lemmas on GUM: `python -m eval.tokenising DATA_FOLDER`."""
+"""Sentence splitting, tokens and lemmas on GUM."""
 
 from __future__ import annotations
 
 import re
 import textwrap
-import time
 from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-import click
 from nltk.tokenize import NLTKWordTokenizer
 from nltk.tokenize.punkt import PunktSentenceTokenizer
 
-from eval.common import data_folder
+from eval.common.bench import Bench
+from eval.common.markdown import table
+from eval.common.timing import fastest
 from glr.text import chunks
 from glr.text.lemmas import lemma
 from glr.text.sentences import split_sentences
@@ -30,9 +30,9 @@ class Gold(NamedTuple):
     starts_paragraph: bool
 
 
-def read_gold(folder: Path) -> Iterator[Gold]:
-    """The sentences of a folder's CoNLL-U files."""
-    for path in sorted(folder.glob("*.conllu")):
+def read_gold(files: list[Path]) -> Iterator[Gold]:
+    """The sentences of some CoNLL-U files."""
+    for path in files:
         for block in path.read_text("utf-8").strip().split("\n\n"):
             rows = [line.split("\t") for line in block.split("\n")]
             words = [(row[1], row[2], row[4]) for row in rows if row[0].isdigit()]
@@ -83,19 +83,15 @@ def sentence_ends(sentences: list[list[str]]) -> set[int]:
     return set(accumulate(sum(map(_length, sentence)) for sentence in sentences))
 
 
-def score(split: Splitter, text: str, gold: list[Gold]) -> str:
+def score(split: Splitter, text: str, gold: list[Gold]) -> list[float]:
     """Token F1, boundary F1, and tokens for each second of processor time at best of three."""
     wanted = [[form for form, _, _ in sentence.words] for sentence in gold]
-    seconds = []
-    for _ in range(3):
-        started = time.process_time()
-        found = split(text)
-        seconds.append(time.process_time() - started)
+    found, seconds = fastest(lambda: split(text), 3)
     cells = []
     for units in (token_spans, sentence_ends):
         ours, theirs = units(found), units(wanted)
-        cells.append(f"{200 * len(ours & theirs) / (len(ours) + len(theirs)):12.2f}")
-    return "".join(cells) + f"{sum(map(len, wanted)) / min(seconds):12,.0f}"
+        cells.append(200 * len(ours & theirs) / (len(ours) + len(theirs)))
+    return [*cells, sum(map(len, wanted)) / seconds]
 
 
 def _lemma_report(gold: list[Gold]) -> str:
@@ -110,22 +106,18 @@ def _lemma_report(gold: list[Gold]) -> str:
     )
 
 
-@click.command()
-@data_folder
-@click.option("--part", type=click.Choice(["dev", "train"]), default="dev", show_default=True)
-def main(data: Path, part: str) -> None:
-    """Score glr and NLTK on the CoNLL-U files of DATA/gum."""
-    gold, training = (list(read_gold(data / "gum" / name)) for name in (part, "train"))
-    if not gold or not training:
-        raise click.ClickException(f"no .conllu files in {data / 'gum'}/train or {part}")
-    splitters = {"glr": glr_splitter, "NLTK": nltk_splitter(layouts(training)["paragraphs"])}
-    click.echo(f"{len(gold):,} sentences, {sum(len(s.words) for s in gold):,} tokens")
-    click.echo(f"{'':18}{'token F1':>12}{'boundary F1':>12}{'tokens/s':>12}")
-    for layout, text in layouts(gold).items():
-        for name, split in splitters.items():
-            click.echo(f"{layout:13}{name:5}{score(split, text, gold)}")
-    click.echo(_lemma_report(gold))
-
-
-if __name__ == "__main__":
-    main()
+def run(bench: Bench) -> Iterator[str]:
+    """Score glr and NLTK on GUM's dev set."""
+    gold, training = (
+        list(read_gold(bench.files(f"gum/{x}", "*.conllu"))) for x in ("dev", "train")
+    )
+    splitters = {"`glr`": glr_splitter, "NLTK": nltk_splitter(layouts(training)["paragraphs"])}
+    yield f"{len(gold):,} sentences, {sum(len(s.words) for s in gold):,} tokens."
+    rows = [
+        (layout, name, *score(split, text, gold))
+        for layout, text in layouts(gold).items()
+        for name, split in splitters.items()
+    ]
+    columns = {"Layout": "", "Splitter": "", "Token F1": ".2f", "Sentence boundary F1": ".2f"}
+    yield table(columns | {"Tokens/s": ",.0f"}, rows)
+    yield _lemma_report(gold)

@@ -1,19 +1,16 @@
-"""Watson's section 5.5 on MASC: training a hand-written grammar on another scheme's brackets.
-
-python -m eval.training DATA_FOLDER
-"""
+"""Watson's section 5.5 on MASC: training a hand-written grammar on another scheme's brackets."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from pathlib import Path
+from typing import NamedTuple
 
-import click
 import numpy as np
 
-from eval.common import data_folder, trees_in
+from eval.common.bench import Bench
+from eval.common.markdown import table
 from glr.evaluation.brackets import gold_brackets, percent, score_sentence
 from glr.evaluation.significance import wilcoxon
 from glr.forest.forest import Forest
@@ -21,7 +18,7 @@ from glr.lattice.readers import lattice_of
 from glr.model.model import Model
 from glr.parser import Parser, open_model
 from glr.resources import shipped
-from glr.scorers.counts import SMOOTHINGS, ActionCounts
+from glr.scorers.counts import ActionCounts
 from glr.training.bootstrap import Bootstrap
 from glr.training.confidence import MEASURES, confident_uses
 from glr.training.consistency import Span, spans_of
@@ -31,15 +28,31 @@ from glr.training.tally import Tally, no_counts
 from glr.trees.tree import Tree
 
 SHORTEST, LONGEST = 5, 15
+TRAINING_SENTENCES, TEST_SENTENCES = 2000, 1000
+SMOOTHING = "add-one"
 EM_PASSES = 6
 SHOWN_PASSES = (1, 2, EM_PASSES)
 
-Trained = tuple[str, ActionCounts]
+_COLUMNS = {
+    "Training": "",
+    **dict.fromkeys(["Precision", "Recall", "F1", "No crossing"], ".2f"),
+    "Against supervised": ">",
+    "Against `rank`": ">",
+    "Cross-entropy": ".3f",
+}
 
 
-def sample(folder: Path, size: int) -> list[Tree]:
+class Trained(NamedTuple):
+    """One way's counts. For EM, also the cross-entropy as the pass began."""
+
+    name: str
+    counts: ActionCounts
+    cross_entropy: float | None = None
+
+
+def sample(treebank: Sequence[Tree], size: int) -> list[Tree]:
     """Short sentences, the same ones each time."""
-    trees = [tree for tree in trees_in(folder) if SHORTEST <= len(tree.leaves()) <= LONGEST]
+    trees = [tree for tree in treebank if SHORTEST <= len(tree.leaves()) <= LONGEST]
     return random.Random(0).sample(trees, min(size, len(trees)))
 
 
@@ -77,31 +90,33 @@ def _by_agreement(forest: Forest, gold: set[Span]) -> Forest:
 def by_em(learner: Bootstrap, start: ActionCounts, name: str) -> Iterator[Trained]:
     """The counts after some passes of EM."""
     for number, done in enumerate(islice(learner.em(start), EM_PASSES), 1):
-        click.echo(f"{name}, pass {number}: cross-entropy {done.cross_entropy:.4f}", err=True)
         if number in SHOWN_PASSES:
-            yield f"{name}, pass {number}", done.counts
+            yield Trained(f"{name}, pass {number}", done.counts, done.cross_entropy)
 
 
-def trainings(model: Model, trees: Sequence[Tree], smoothing: str) -> Iterator[Trained]:
-    """Each way to train, the baseline first."""
-    learner = Bootstrap(model, Corpus(list(map(example_of, trees))), smoothing=smoothing)
-    yield "Supervised", supervised(learner, trees)
-    yield "Uniform", no_counts()
+def trainings(model: Model, trees: Sequence[Tree]) -> tuple[list[Trained], str]:
+    """Each way to train, the baseline first; and an account of the sentences used."""
+    learner = Bootstrap(model, Corpus(list(map(example_of, trees))), smoothing=SMOOTHING)
+    ways = [Trained("Supervised", supervised(learner, trees)), Trained("Uniform", no_counts())]
     seed = learner.unambiguous()
-    click.echo(learner.corpus.account(), err=True)
-    yield "Brackets: unambiguous", seed
+    account = learner.corpus.account()
+    ways.append(Trained("Brackets: unambiguous", seed))
     for measure in MEASURES:
-        yield f"Brackets: {measure}", learner.by_confidence(seed, measure, is_seed=True)
-    yield from by_em(learner, seed, "Brackets: em")
+        counts = learner.by_confidence(seed, measure, is_seed=True)
+        ways.append(Trained(f"Brackets: {measure}", counts))
+    ways += by_em(learner, seed, "Brackets: em")
 
     bare = Corpus([Example(lattice_of(tree)) for tree in trees])
-    learner = Bootstrap(model, bare, smoothing=smoothing)
+    learner = Bootstrap(model, bare, smoothing=SMOOTHING)
     for measure in MEASURES:
-        yield f"Tags alone: {measure}", learner.by_confidence(no_counts(), measure)
-    yield from by_em(learner, no_counts(), "Tags alone: em")
+        ways.append(Trained(f"Tags alone: {measure}", learner.by_confidence(no_counts(), measure)))
+    ways += by_em(learner, no_counts(), "Tags alone: em")
+    return ways, account
 
 
-def evaluate(parser: Parser, tests: Sequence[tuple[Tree, Forest]]) -> tuple[str, list[float]]:
+def evaluate(
+    parser: Parser, tests: Sequence[tuple[Tree, Forest]]
+) -> tuple[list[float], list[float]]:
     """A row's scores, and each sentence's F1."""
     rows = []
     for gold, forest in tests:
@@ -111,35 +126,31 @@ def evaluate(parser: Parser, tests: Sequence[tuple[Tree, Forest]]) -> tuple[str,
         rows.append((len(wanted & found), len(wanted), len(found), uncrossed))
     matched, in_gold, in_test, clean = np.sum(rows, axis=0).tolist()
     shares = (matched, in_test), (matched, in_gold), (2 * matched, in_gold + in_test)
-    cells = " | ".join(f"{percent(*share):.2f}" for share in [*shares, (clean, len(rows))])
+    cells = [percent(*share) for share in [*shares, (clean, len(rows))]]
     return cells, [percent(2 * both, first + second) for both, first, second, _ in rows]
 
 
-@click.command()
-@data_folder
-@click.option("--sentences", default=2000, show_default=True, help="How many to train on.")
-@click.option("--smoothing", type=click.Choice(SMOOTHINGS), default="add-one", show_default=True)
-def main(data: Path, sentences: int, smoothing: str) -> None:
-    """DATA holds masc/train/ and masc/dev/."""
+def run(bench: Bench) -> Iterator[str]:
+    """Train the English tag grammar on MASC's training set, and test on its dev set."""
     model = open_model(shipped("grammars/english-tags.yaml"))
-    rescoring = Bootstrap(model, Corpus([]), smoothing=smoothing)
-    dev, parser = sample(data / "masc/dev", 1000), rescoring.parser(no_counts())
+    rescoring = Bootstrap(model, Corpus([]), smoothing=SMOOTHING)
+    dev = sample(bench.trees("masc/dev"), bench.scaled(TEST_SENTENCES, 40))
+    parser = rescoring.parser(no_counts())
     parsed = ((tree, parser.parse(lattice_of(tree))) for tree in dev)
     tests = [(tree, forest) for tree, forest in parsed if forest.status.full]
-    click.echo(f"Testing on the {len(tests)} of {len(dev)} sentences that have a full parse.")
-    results = {
-        name: evaluate(rescoring.parser(counts), tests)
-        for name, counts in trainings(model, sample(data / "masc/train", sentences), smoothing)
-    }
-    click.echo("| Training | Precision | Recall | F1 | No crossing | Against supervised", nl=False)
-    click.echo(" | Against rank |\n|---|--:|--:|--:|--:|--:|--:|")
-    for name, (cells, scores) in results.items():
+    yield f"The test is the {len(tests)} of {len(dev):,} sentences that have a full parse."
+    training = sample(bench.trees("masc/train"), bench.scaled(TRAINING_SENTENCES, 40))
+    ways, account = trainings(model, training)
+    yield f"```\n{account}\n```"
+    results = {way.name: evaluate(rescoring.parser(way.counts), tests) for way in ways}
+
+    def against(name: str, rival: str) -> str | None:
+        z, p = wilcoxon(results[name][1], results[rival][1])
+        return None if rival == name else f"{'+' if z > 0 else '-'} {p:.2g}"
+
+    rows = []
+    for name, _, cross_entropy in ways:
         rank = "Tags alone: rank" if name.startswith("Tags") else "Brackets: rank"
-        for rival in "Supervised", rank:
-            z, p = wilcoxon(scores, results[rival][1])
-            cells += " | " + ("" if rival == name else f"{'+' if z > 0 else '-'} {p:.2g}")
-        click.echo(f"| {name} | {cells} |")
-
-
-if __name__ == "__main__":
-    main()
+        tested = against(name, "Supervised"), against(name, rank)
+        rows.append((name, *results[name][0], *tested, cross_entropy))
+    yield table(_COLUMNS, rows)

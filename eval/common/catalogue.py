@@ -1,0 +1,41 @@
+"""Every experiment. Each is a module of `eval` whose `run(bench)` yields blocks of Markdown."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Experiment(NamedTuple):
+    """`minutes` is rough, and leaves out the building of shared models."""
+
+    minutes: float
+    title: str
+
+
+EXPERIMENTS = {
+    "speed": Experiment(2, "Throughput, start-up, two workers and a billion sentences"),
+    "memory": Experiment(3, "Peak memory on small, large and awkward inputs"),
+    "tradeoff": Experiment(1, "Accuracy against speed"),
+    "lengths": Experiment(0.5, "Time against sentence length"),
+    "sizes": Experiment(1, "Time against treebank size"),
+    "lexical": Experiment(2, "The lexical scorer"),
+    "backbones": Experiment(0.2, "Backbones under the lexical scorer"),
+    "fragments": Experiment(2, "The dop and gibbs scorers"),
+    "schemes": Experiment(2, "Schemes, smoothings, guides and backbones from counts"),
+    "relations": Experiment(0.5, "Weighted relations"),
+    "specialisation": Experiment(3, "Specialised grammars"),
+    "training": Experiment(1.5, "Training without full trees"),
+    "tokenising": Experiment(0.1, "Sentence splitting, tokens and lemmas"),
+    "lattices": Experiment(0.5, "Simulated word graphs"),
+    "coverage": Experiment(0.1, "Coverage of the English tag grammar"),
+    "atis": Experiment(0.5, "Exact parsing of ATIS, beside NLTK"),
+    "alvey": Experiment(2, "Unification with the Alvey grammar, beside NLTK"),
+    "tables": Experiment(7, "LALR(1) tables, beside Bison"),
+    "card": Experiment(0.3, "The size of the built-in model and of its training data"),
+}
+
+
+def listing() -> str:
+    """A line for each experiment."""
+    lines = [f"{name:15}{minutes:7g}  {title}" for name, (minutes, title) in EXPERIMENTS.items()]
+    return "\n".join([f"{'NAME':15}Minutes  (with its models already built)", *lines])

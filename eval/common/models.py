@@ -1,0 +1,83 @@
+"""The models that experiments share. Each is built once, by the command, and kept."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+
+from eval.common.bench import Bench
+from eval.common.processes import Usage, run_glr
+
+
+class Recipe(NamedTuple):
+    """`glr build` on a share of craft/train; or with a `base`, `glr train` on that model."""
+
+    options: tuple[str, ...] = ()
+    base: str | None = None
+    divisor: int = 1
+
+
+RECIPES = {
+    "craft": Recipe(),
+    "craft-dop": Recipe(("--scorer", "dop"), base="craft"),
+    "craft-gibbs": Recipe(("--scorer", "gibbs"), base="craft-dop"),
+    "craft-tenth": Recipe(divisor=10),
+    "craft-third": Recipe(divisor=3),
+    "craft-markov0": Recipe(("--markov", "0")),
+    "craft-flat": Recipe(("--flat",)),
+}
+
+
+def model(bench: Bench, name: str) -> Path:
+    """The model's file, which is built if it is not there."""
+    file = bench.folder / "models" / f"{name}.glr"
+    if not file.exists():
+        file.parent.mkdir(exist_ok=True)
+        _record(file, _build(bench, name, file))
+    return file
+
+
+def known_cost(bench: Bench, name: str) -> Usage | None:
+    """What the model took to build, unless it came ready made."""
+    file = model(bench, name)
+    record = file.with_suffix(".json")
+    facts = json.loads(record.read_text()) if record.exists() else {}
+    return Usage(**facts["usage"]) if facts.get("sha256") == _digest(file) else None
+
+
+def cost(bench: Bench, name: str) -> Usage:
+    """What the model takes to build. One that came ready made is built again, aside."""
+    if (usage := known_cost(bench, name)) is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            usage = _build(bench, name, Path(scratch, "model.glr"))
+        _record(model(bench, name), usage)
+    return usage
+
+
+def cost_text(bench: Bench, name: str) -> str:
+    """Processor time and peak memory, for a report."""
+    usage = known_cost(bench, name)
+    if usage is None:
+        return "not measured, as the model came ready made"
+    return f"{usage.processor:.0f} s, {usage.megabytes:,.0f} MB"
+
+
+def _build(bench: Bench, name: str, file: Path) -> Usage:
+    options, base, divisor = RECIPES[name]
+    command = ["train", model(bench, base)] if base else ["build"]
+    click.echo(f"Building {name}.glr", err=True)
+    return run_glr(*command, *bench.share("craft/train", divisor), *options, "-o", file)
+
+
+def _record(file: Path, usage: Usage) -> None:
+    facts = {"sha256": _digest(file), "usage": usage._asdict()}
+    file.with_suffix(".json").write_text(json.dumps(facts))
+
+
+def _digest(file: Path) -> str:
+    return hashlib.sha256(file.read_bytes()).hexdigest()

@@ -1,0 +1,59 @@
+"""The command's peak memory with the built-in model, on small, large and awkward inputs."""
+
+from __future__ import annotations
+
+import random
+import string
+import tempfile
+from collections.abc import Iterator
+from itertools import cycle, islice
+from pathlib import Path
+
+from eval.common.bench import Bench
+from eval.common.markdown import table
+from eval.common.processes import GLR, attempt
+from eval.common.prose import ONE_SENTENCE, prose
+
+TOKENS = 1_000_000
+TARGET_MEGABYTES = 500
+PATIENCE_SECONDS = 300
+
+
+def cases(bench: Bench) -> Iterator[tuple[str, str, list[str]]]:
+    """What each input is, its text, and the commands to give it to."""
+    trees, size = bench.trees("masc/dev"), bench.scaled(TOKENS, 5000)
+    tokens = [word for tree in trees for word in tree.leaves()]
+    copies = -(-size // len(tokens))
+    yield "One sentence", ONE_SENTENCE, ["parse", "relations"]
+    yield f"{len(tokens):,} tokens of prose", prose(trees), ["parse", "relations"]
+    yield (
+        f"{copies * len(tokens):,} tokens: that prose {copies} times",
+        prose(trees) * copies,
+        ["relations --jobs 2"],
+    )
+    line = " ".join(islice(cycle(tokens), size)) + "\n"
+    yield f"One line of {size:,} tokens", line, ["parse", "parse --input tokens"]
+    chance = random.Random(0)
+    words = ("".join(chance.choices(string.ascii_lowercase, k=9)) for _ in range(size // 5))
+    yield f"{size // 5:,} random words, with no stop", " ".join(words) + "\n", ["parse"]
+    yield f"{10 * size:,} letters, with no space", "a" * (10 * size) + "\n", ["parse"]
+
+
+def run(bench: Bench) -> Iterator[str]:
+    """One run of each."""
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "input.txt")
+        for name, text, commands in cases(bench):
+            file.write_text(text, "utf-8")
+            for command in commands:
+                status, usage, _ = attempt([*GLR, *command.split(), file], seconds=PATIENCE_SECONDS)
+                within = "yes" if usage.megabytes <= TARGET_MEGABYTES else "NO"
+                verdict = f"did not finish: status {status}" if status else within
+                rows.append((name, f"`glr {command}`", usage.megabytes, usage.processor, verdict))
+    yield (
+        "Peak resident memory, Python included. The tokens are those of MASC's dev set. A run is"
+        f" stopped after {PATIENCE_SECONDS} s of processor time."
+    )
+    columns = {"Input": "", "Command": "", "MB": ",.0f", "Processor seconds": ".1f"}
+    yield table(columns | {f"Within {TARGET_MEGABYTES} MB": ""}, rows)
