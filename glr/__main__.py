@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -11,10 +12,15 @@ def main() -> None:
     # Nothing here needs NumPy's threads, and starting one for each core is slow.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    from glr import cli
-
+    if sys.stdout is None:
+        # It was closed. Writing to a read-only stand-in fails as any other bad output does.
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     try:
+        from glr import cli
+
         cli.main(prog_name="glr")
+    except KeyboardInterrupt:  # before click is there to catch it
+        sys.exit("Aborted!")
     finally:
         # Python would otherwise scan the whole model for cycles as it exits.
         gc.freeze()

@@ -10,7 +10,7 @@ import re
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -19,6 +19,8 @@ from glr.errors import GlrError, InputError, warn
 Source = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
+LONGEST_LINE = 10_000_000
+AROUND_A_LINE = "\ufeff\r\n"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -28,6 +30,10 @@ _MARKS = (
 )
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def name_of(source: Source) -> str:
@@ -35,55 +41,59 @@ def name_of(source: Source) -> str:
     return "<stdin>" if source == STANDARD_INPUT else os.fspath(source)
 
 
-def read_lines(source: Source, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+def read_lines(
+    source: Source, encoding: str | None = None, longest: int = LONGEST_LINE
+) -> Iterator[tuple[int, str]]:
     """Stream a file's lines, numbered from 1 and without their endings. `-` is standard input."""
-    for number, line in enumerate(read_raw_lines(source, encoding), 1):
-        yield number, line.rstrip("\r\n")
+    for number, piece in read_pieces(source, encoding, longest + len(AROUND_A_LINE)):
+        if len(line := piece.rstrip("\r\n")) > longest:
+            cause = f"the line has more than {longest:,} characters: break it up"
+            raise InputError(name_of(source), number, cause)
+        yield number, line
 
 
-def read_raw_lines(source: Source, encoding: str | None = None) -> Iterator[str]:
-    """Stream a file's lines with their endings, whether LF, CRLF or CR.
+def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tuple[int, str]]:
+    """Stream numbered lines with their endings (LF, CRLF or CR), cut after each `size` characters.
 
     Gzip, byte-order marks and UTF-16 are recognised. Without `encoding`, a line that is not
     UTF-8 is read as Windows-1252, with one warning for the file.
     """
     name = name_of(source)
-    number = 0
+    ended, last = 0, "\n"
     try:
         with _open_text(source, encoding) as text:
             warned = False
-            for number, line in enumerate(text, 1):
-                if not line.isascii():
+            while piece := text.readline(size):
+                if last == "\r" and piece == "\n":  # the cut fell inside a CRLF
+                    ended -= 1
+                number, starts_line, last = ended + 1, last in "\r\n", piece[-1]
+                ended += last in "\r\n"
+                if not piece.isascii():
                     # Files joined with `cat` have marks further in.
-                    line = line.removeprefix("\ufeff")
-                    if _UNDECODED.search(line):
+                    piece = piece.removeprefix("\ufeff") if starts_line else piece
+                    if _UNDECODED.search(piece):
                         if not warned:
                             warn(
                                 name, number, "not UTF-8, so read as Windows-1252 (see --encoding)"
                             )
                         warned = True
-                        line = _as_windows_1252(line)
-                yield line
+                        piece = _as_windows_1252(piece)
+                yield number, piece
     except UnicodeError as error:
         cause = f"cannot decode the text here or soon after ({error}): set --encoding"
-        raise InputError(name, number + 1, cause) from None
+        raise InputError(name, ended + 1, cause) from None
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(name, number + 1, f"the gzip data is damaged ({error})") from None
+        raise InputError(name, ended + 1, f"the gzip data is damaged ({error})") from None
     except OSError as error:
         raise InputError(name, None, f"cannot read it: {error.strerror}") from None
 
 
 def _as_windows_1252(line: str) -> str:
     """Decode a line again; or, if it is mostly good UTF-8, only its stray bytes."""
-    stray = len(_UNDECODED.findall(line))
-    if sum(not character.isascii() for character in line) - stray <= stray:
+    stray = len(line) - len(line.encode("utf-8", "ignore").decode())
+    if len(line) - len(line.encode("ascii", "ignore")) - stray <= stray:
         line = line.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
-    return _UNDECODED.sub(lambda match: _windows_1252(ord(match[0]) - 0xDC00), line)
-
-
-def _windows_1252(byte: int) -> str:
-    # The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
-    return bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+    return line.translate(_WINDOWS_1252)
 
 
 @contextmanager
@@ -153,11 +163,14 @@ def files_under(sources: Iterable[Source]) -> list[Source]:
 def replacing(path: Source) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only once it is complete."""
     target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{target.name}.{os.urandom(4).hex()}.partial")
+    # The name is shortened, since the target's may be as long as a name can be.
+    partial = target.parent / f".{target.name[:50]}.{os.urandom(4).hex()}.partial"
     try:
         if target.exists() and not target.is_file():
             raise InputError(os.fspath(path), None, "cannot write it: not an ordinary file")
         with open(partial, "xb") as file:
+            with suppress(OSError):  # there may be no old file, or no permissions to keep
+                partial.chmod(target.stat().st_mode & 0o777)
             yield file
             file.flush()
             os.fsync(file.fileno())

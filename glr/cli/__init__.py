@@ -7,6 +7,8 @@ import io
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -40,23 +42,35 @@ class _Commands(click.Group):
         module, function = _COMMANDS[cmd_name].split(".")
         return getattr(importlib.import_module(f"glr.cli.{module}"), function)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _reporting_faults():  # --help and --version print from here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> None:
+        with _reporting_faults(), warnings.catch_warnings(), showing_progress():
+            warnings.simplefilter("always", GlrWarning)
+            warnings.showwarning = _show_warning
+            super().invoke(ctx)
+
+
+@contextmanager
+def _reporting_faults() -> Iterator[None]:
+    """Turn what the user can mend into a message, and a closed pipe into a quiet exit."""
+    try:
         try:
-            with warnings.catch_warnings(), showing_progress():
-                warnings.simplefilter("always", GlrWarning)
-                warnings.showwarning = _show_warning
-                super().invoke(ctx)
+            yield
+        finally:
             sys.stdout.flush()
-        except GlrError as error:
-            raise click.ClickException(str(error)) from None
-        except MemoryError:
-            raise click.ClickException("out of memory") from None
-        except OSError as error:
-            # Python flushes again as it exits, and would report the same fault as a traceback.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                ctx.exit(0)
-            raise click.ClickException(f"cannot write the output: {error.strerror}") from None
+    except GlrError as error:
+        raise click.ClickException(str(error)) from None
+    except MemoryError:
+        raise click.ClickException("out of memory") from None
+    except OSError as error:
+        # Python flushes again as it exits, and would report the same fault as a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise click.exceptions.Exit(0) from None
+        raise click.ClickException(f"cannot write the output: {error.strerror}") from None
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

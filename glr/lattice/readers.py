@@ -10,18 +10,30 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from glr.conllu import read_conllu
+from glr.conllu import parse_conllu
 from glr.errors import GlrError, InputError, warn
-from glr.files import STANDARD_INPUT, Source, name_of, read_raw_lines
+from glr.files import AROUND_A_LINE, STANDARD_INPUT, Source, name_of, read_lines, read_pieces
 from glr.formats import DESCRIPTIONS, likely_format
 from glr.lattice.kaldi import KaldiLattice, split_kaldi
 from glr.lattice.lattice import Lattice
 from glr.lattice.links import LineError, word_graph
 from glr.lattice.slf import SlfLattice, split_slf
 from glr.lattice.word_graph import Weights
+from glr.trees.penn import read_trees
 from glr.trees.profile import Profile
-from glr.trees.tree import Tree
-from glr.trees.treebank import read_treebank
+from glr.trees.tree import ROOT, Tree
+from glr.trees.treebank import _treebank_files
+
+# One input is held whole, so these bound a run's memory. Raw text is cut up instead.
+MOST_WORDS = 100_000
+MOST_CHARACTERS = 1_000_000
+MOST_GRAPH_LINES = 100_000
+MOST_GRAPH_CHARACTERS = 10_000_000
+
+_PIECE_OF_TEXT = 1 << 16
+_TELLING_LENGTH = 4096
+
+Lines = Iterator[tuple[int, str]]
 
 # The last separator wins, so `and/or/CC` and `a_b_NN` are read rightly.
 _TAGGED = re.compile(r"(.+)[/_]([^/_]+)")
@@ -44,7 +56,7 @@ class Sentence(NamedTuple):
     utterance: str | None = None
     """A word graph's id."""
     fault: str | None = None
-    """Why a word graph could not be read. Its lattice is then empty."""
+    """Why a word graph or an overlong line could not be read. Its lattice is then empty."""
 
 
 @dataclass(frozen=True)
@@ -138,18 +150,50 @@ def _format_tags(choices: Mapping[str, float]) -> str:
     return "/" + "|".join(f"{tag}:{weight}" for tag, weight in rounded.items()) if rounded else ""
 
 
-def _checked_lines(reader: Reader, source: Source) -> Iterator[str]:
-    """A file's lines with their endings, unless the first with text looks like another format."""
-    checked = False
-    for number, line in enumerate(read_raw_lines(source, reader.encoding), 1):
-        if not checked and line.strip():
-            checked = True
-            likely = likely_format(line) or likely_format(_WEIGHTS.sub("", line))
+def _checked(reader: Reader, name: str, lines: Lines) -> Lines:
+    """The same lines, unless the first with text looks like another format."""
+    for number, line in lines:
+        if text := line.strip():
+            if len(text) > _TELLING_LENGTH:
+                text = text[:_TELLING_LENGTH].rsplit(None, 1)[0]
+            likely = likely_format(text) or likely_format(_WEIGHTS.sub("", text))
             if likely and likely != reader.format:
                 mend = f": try --input {likely}" if likely in FORMATS else ""
                 cause = f"this looks like {DESCRIPTIONS[likely]}, not {reader.format}{mend}"
-                raise InputError(name_of(source), number, cause)
-        yield line
+                raise InputError(name, number, cause)
+        yield number, line
+        if text:
+            break
+    yield from lines
+
+
+class _Allowance:
+    """Refuses to read on where one input of many lines has grown too large to hold."""
+
+    def __init__(self, what: str, characters: int, lines: float = math.inf) -> None:
+        self._what, self._most_characters, self._most_lines = what, characters, lines
+        self.renew()
+
+    def renew(self) -> None:
+        """Note that an input has ended."""
+        self._characters = self._lines = self._first = 0
+
+    def lines(self, source: Source, encoding: str | None) -> Lines:
+        """A file's lines, for as long as the allowance lasts."""
+        for number, line in read_lines(source, encoding, MOST_CHARACTERS):
+            if line and not line.isspace():
+                self._first = self._first or number
+                self._characters += len(line)
+                self._lines += 1
+                if self._characters > self._most_characters:
+                    raise self._refusal(source, number, f"{self._most_characters:,} characters")
+                if self._lines > self._most_lines:
+                    raise self._refusal(source, number, f"{self._most_lines:,} lines")
+            yield number, line
+
+    def _refusal(self, source: Source, number: int, size: str) -> InputError:
+        cause = f"no {self._what} has ended in the {size} from line {self._first}"
+        return InputError(name_of(source), number, f"{cause}: end it sooner, or make it smaller")
 
 
 def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -158,62 +202,100 @@ def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
     name = name_of(source)
     is_typed = source == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
     line_by_line = reader.line_by_line or is_typed
-    lines = _checked_lines(reader, source)
-    for found in split_sentences(lines, line_by_line=line_by_line, is_whole=reader.is_whole):
+    numbered = _checked(reader, name, read_pieces(source, reader.encoding, _PIECE_OF_TEXT))
+    pieces = (piece for _, piece in numbered)
+    for found in split_sentences(pieces, line_by_line=line_by_line, is_whole=reader.is_whole):
         yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
 
 
+def _one_a_line(
+    reader: Reader, source: Source, split: Callable[[str], Lattice]
+) -> Iterator[Sentence]:
+    name, skipped = name_of(source), 0
+    pieces = read_pieces(source, reader.encoding, MOST_CHARACTERS + len(AROUND_A_LINE))
+    for number, line in _checked(reader, name, pieces):
+        if number == skipped:
+            continue
+        if excess := _excess(line):
+            if not reader.skip_bad:
+                mend = "put one sentence on each line, or use --input text or --skip-bad"
+                raise InputError(name, number, f"{excess}: {mend}")
+            skipped = number
+            yield Sentence(Lattice.from_tokens([]), name, number, fault=f"skipped: {excess}")
+            continue
+        try:
+            lattice = split(line)
+        except GlrError as error:
+            raise InputError(name, number, str(error)) from None
+        yield Sentence(lattice, name, number)
+
+
+def _excess(line: str) -> str | None:
+    if len(line) <= MOST_WORDS:
+        return None
+    if len(line.rstrip("\r\n")) > MOST_CHARACTERS:
+        return f"the line has more than {MOST_CHARACTERS:,} characters"
+    return (
+        f"the line has more than {MOST_WORDS:,} tokens" if len(line.split()) > MOST_WORDS else None
+    )
+
+
 def _read_tokens(reader: Reader, source: Source) -> Iterator[Sentence]:
-    name = name_of(source)
-    for number, line in enumerate(_checked_lines(reader, source), 1):
-        yield Sentence(Lattice.from_tokens(line.split()), name, number)
+    return _one_a_line(reader, source, lambda line: Lattice.from_tokens(line.split()))
 
 
 def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
-    name = name_of(source)
     seen_tags = False
-    for number, line in enumerate(_checked_lines(reader, source), 1):
-        try:
-            lattice = split_tagged(line)
-        except GlrError as error:
-            raise InputError(name, number, str(error)) from None
+    for sentence in _one_a_line(reader, source, split_tagged):
+        lattice, name, number = sentence[:3]
         seen_tags = seen_tags or any(lattice.tags)
         if lattice.words and not seen_tags:
             raise InputError(name, number, "no token is word/TAG or word_TAG: try --input tokens")
         if None in lattice.tags:
             warn(name, number, f"{lattice.words[lattice.tags.index(None)]!r} has no tag")
-        yield Sentence(lattice, name, number)
+        yield sentence
 
 
 def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
-    for rows, _, name, line in read_conllu(source, reader.encoding, skip_bad=reader.skip_bad):
+    name, allowance = name_of(source), _Allowance("sentence", MOST_CHARACTERS)
+    lines = allowance.lines(source, reader.encoding)
+    for rows, _, _, line in parse_conllu(lines, name, skip_bad=reader.skip_bad):
+        allowance.renew()
         lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
         yield Sentence(lattice, name, line)
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
-    trees = read_treebank(
-        [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
-    )
-    for tree, name, line in trees:
-        yield Sentence(lattice_of(tree), name, line, tree=tree)
+    clean = (reader.profile or Profile.default()).clean_in_place
+    is_folder = source != STANDARD_INPUT and os.path.isdir(source)
+    for file in _treebank_files(source, reader.encoding) if is_folder else [source]:
+        name, allowance = name_of(file), _Allowance("tree", MOST_CHARACTERS)
+        lines = allowance.lines(file, reader.encoding)
+        for line, written in read_trees(lines, name, skip_bad=reader.skip_bad):
+            allowance.renew()
+            tree = clean(written) or Tree(ROOT)
+            if len((lattice := lattice_of(tree)).words) > MOST_WORDS:
+                raise InputError(name, line, f"the tree has more than {MOST_WORDS:,} words")
+            yield Sentence(lattice, name, line, tree=tree)
 
 
 def _read_slf(reader: Reader, source: Source) -> Iterator[Sentence]:
-    return _word_graphs(reader, source, split_slf(enumerate(_checked_lines(reader, source), 1)))
+    return _word_graphs(reader, source, split_slf)
 
 
 def _read_kaldi(reader: Reader, source: Source) -> Iterator[Sentence]:
-    lines = enumerate(_checked_lines(reader, source), 1)
-    return _word_graphs(reader, source, split_kaldi(lines, reader.word_list))
+    return _word_graphs(reader, source, lambda lines: split_kaldi(lines, reader.word_list))
 
 
 def _word_graphs(
-    reader: Reader, source: Source, lattices: Iterable[SlfLattice | KaldiLattice]
+    reader: Reader, source: Source, split: Callable[[Lines], Iterable[SlfLattice | KaldiLattice]]
 ) -> Iterator[Sentence]:
     name = name_of(source)
     stem = os.path.splitext(os.path.basename(name).removesuffix(".gz"))[0].strip("<>")
-    for index, found in enumerate(lattices, 1):
+    allowance = _Allowance("word graph", MOST_GRAPH_CHARACTERS, MOST_GRAPH_LINES)
+    lines = _checked(reader, name, allowance.lines(source, reader.encoding))
+    for index, found in enumerate(split(lines), 1):
+        allowance.renew()
         utterance = found.name or (stem if index == 1 else f"{stem}-{index}")
         try:
             graph = word_graph(found.links(), reader.weights, reader.silences)

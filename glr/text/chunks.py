@@ -19,7 +19,7 @@ _CITATION = re.compile(r"(?:\[\d[\d,–-]{0,12}\]){1,9}$")
 _SPACE = re.compile(r"\s")
 _TRAILER = re.compile(r"(?:[”’»)\]}.!?,;:]|'')+")
 
-_LONGEST_CACHED = 64
+_LONGEST_CACHED = 32
 
 
 class Ending(Enum):
