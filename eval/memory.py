@@ -16,7 +16,8 @@ from eval.common.prose import ONE_SENTENCE, prose
 
 TOKENS = 1_000_000
 TARGET_MEGABYTES = 500
-PATIENCE_SECONDS = 300
+# A run that has missed the target must not take the machine with it.
+CAPS = {"seconds": 300, "megabytes": 2000}
 
 
 def cases(bench: Bench) -> Iterator[tuple[str, str, list[str]]]:
@@ -47,13 +48,14 @@ def run(bench: Bench) -> Iterator[str]:
         for name, text, commands in cases(bench):
             file.write_text(text, "utf-8")
             for command in commands:
-                status, usage, _ = attempt([*GLR, *command.split(), file], seconds=PATIENCE_SECONDS)
+                status, usage, _ = attempt([*GLR, *command.split(), file], **CAPS)
                 within = "yes" if usage.megabytes <= TARGET_MEGABYTES else "NO"
-                verdict = f"did not finish: status {status}" if status else within
+                verdict = f"NO, did not finish: status {status}" if status else within
                 rows.append((name, f"`glr {command}`", usage.megabytes, usage.processor, verdict))
     yield (
         "Peak resident memory, Python included. The tokens are those of MASC's dev set. A run is"
-        f" stopped after {PATIENCE_SECONDS} s of processor time."
+        f" stopped after {CAPS['seconds']} s of processor time, and refused more than"
+        f" {CAPS['megabytes']:,} MB."
     )
     columns = {"Input": "", "Command": "", "MB": ",.0f", "Processor seconds": ".1f"}
     yield table(columns | {f"Within {TARGET_MEGABYTES} MB": ""}, rows)

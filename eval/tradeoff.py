@@ -13,7 +13,7 @@ from eval.common.parsing import Score, scores
 from eval.common.plots import MARKERS, panels, plain_ticks
 
 RUNS = 3
-BEAMS = {"gibbs": (3, 5, 10), "dop": (3, 5, 10), "lexical": (1, 2, 7, 10), "inui": (2, 3, 5, 10)}
+BEAMS = {"gibbs": (3, 5, 10), "dop": (3, 5, 10), "lexical": (2, 7, 10), "inui": (2, 3, 5, 10)}
 """Beside each scorer's default."""
 
 
@@ -58,4 +58,4 @@ def _plot(file: Path, found: dict[tuple[str, float], Score], defaults: dict[str,
         axes.set_title("CRAFT dev-601. Numbers are beams; filled points are defaults.", size=10)
         axes.margins(0.08)
         plain_ticks(axes.xaxis)
-        axes.legend(frameon=False)
+        axes.legend(frameon=False, loc="center left")

@@ -31,9 +31,11 @@ class Outcome(NamedTuple):
     stderr: str
 
 
-def attempt(command: Sequence[object], output: object = os.devnull, seconds: int = 0) -> Outcome:
-    """Run a command, and stop it after `seconds` of processor time if that is not 0."""
-    arguments = list(map(str, [*_METER, output, seconds, *command]))
+def attempt(
+    command: Sequence[object], output: object = os.devnull, seconds: int = 0, megabytes: int = 0
+) -> Outcome:
+    """Run a command. `seconds` caps its processor time and `megabytes` its data, unless 0."""
+    arguments = list(map(str, [*_METER, output, seconds, megabytes * 10**6, *command]))
     done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     if done.returncode:
         raise glr.GlrError(f"cannot run {command[0]}: {done.stderr[-500:]}")

@@ -21,8 +21,12 @@ _STOPS = re.compile(r"[.?!][\"'”’)]*$")
 
 def written(tree: glr.Tree) -> str:
     """A sentence with its punctuation and clitics joined on again."""
-    text, joins = "", True
+    text, joins, quoting = "", True, False
     for word, tag in tree.tagged():
+        # MASC's tag does not say which way a quote faces.
+        if tag == '"':
+            quoting = not (quoting or text.endswith((".", "?", "!")))
+            tag = "``" if quoting else "''"
         joins = joins or tag in _JOINS_LAST or bool(_CLINGS.fullmatch(word))
         text += ("" if joins else " ") + _SPELLINGS.get(word, word)
         joins = tag in _JOINS_NEXT
