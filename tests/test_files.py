@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from glr.errors import GlrError, GlrWarning, InputError
-from glr.files import files_under, read_lines, replacing
+from glr.files import files_under, read_lines, read_pieces, replacing
 
 TEXT = "the café’s owls\n\nhunt mice\n"
 LINES = [(1, "the café’s owls"), (2, ""), (3, "hunt mice")]
@@ -70,6 +70,21 @@ def test_what_is_not_text_is_refused(write, content, cause):
         list(read_lines(write("text", content)))
 
 
+@pytest.mark.parametrize("size", range(1, 7))
+def test_pieces_keep_their_line_numbers_wherever_they_are_cut(write, size):
+    lines = ["owls\r\n", "\r\n", "a\r", "café\n", "\n", "mice"]
+    pieces = list(read_pieces(write("text", "".join(lines)), None, size))
+    assert max(len(piece) for _, piece in pieces) <= size
+    assert ["".join(x for n, x in pieces if n == number) for number in range(1, 7)] == lines
+
+
+def test_the_longest_line(write):
+    lines = read_lines(write("text", "\ufeffowls\r\nowl\nowlet\n"), longest=4)
+    assert [next(lines), next(lines)] == [(1, "owls"), (2, "owl")]
+    with pytest.raises(InputError, match="text:3: the line has more than 4 characters"):
+        next(lines)
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match="absent: cannot read it"):
         list(read_lines(tmp_path / "absent"))
@@ -88,6 +103,14 @@ def test_a_file_is_replaced_only_when_complete(write, tmp_path):
         assert path.read_text() == "old"
     assert path.read_text() == "new"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_replaced_file_keeps_its_permissions_and_may_have_the_longest_name(write):
+    path = write("m" * 255, "old")
+    path.chmod(0o600)
+    with replacing(path) as file:
+        file.write(b"new")
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o600)
 
 
 def test_an_interrupted_write_leaves_the_old_file(write, tmp_path):

@@ -25,9 +25,9 @@ from glr.trees.tree import ROOT, Tree
 from glr.trees.treebank import _treebank_files
 
 # One input is held whole, so these bound a run's memory. Raw text is cut up instead.
-MOST_WORDS = 100_000
+MOST_WORDS = 20_000
 MOST_CHARACTERS = 1_000_000
-MOST_GRAPH_LINES = 100_000
+MOST_GRAPH_LINES = 50_000
 MOST_GRAPH_CHARACTERS = 10_000_000
 
 _PIECE_OF_TEXT = 1 << 16
@@ -262,7 +262,7 @@ def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
     for rows, _, _, line in parse_conllu(lines, name, skip_bad=reader.skip_bad):
         allowance.renew()
         lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
-        yield Sentence(lattice, name, line)
+        yield _short_enough(Sentence(lattice, name, line))
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -274,9 +274,14 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
         for line, written in read_trees(lines, name, skip_bad=reader.skip_bad):
             allowance.renew()
             tree = clean(written) or Tree(ROOT)
-            if len((lattice := lattice_of(tree)).words) > MOST_WORDS:
-                raise InputError(name, line, f"the tree has more than {MOST_WORDS:,} words")
-            yield Sentence(lattice, name, line, tree=tree)
+            yield _short_enough(Sentence(lattice_of(tree), name, line, tree=tree))
+
+
+def _short_enough(sentence: Sentence) -> Sentence:
+    if len(sentence.lattice.words) > MOST_WORDS:
+        cause = f"the sentence has more than {MOST_WORDS:,} tokens: break it up"
+        raise InputError(sentence.source, sentence.line, cause)
+    return sentence
 
 
 def _read_slf(reader: Reader, source: Source) -> Iterator[Sentence]:
