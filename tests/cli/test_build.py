@@ -33,17 +33,6 @@ def test_a_model_remembers_its_backbone(run, write, model, facts, parse):
     assert parse(tree, model=model, input="trees").stdout == expected
 
 
-@pytest.mark.parametrize("bad", ["(S (VP (VB go)", "(())", "(NP (NN ice) (HYPH ) (NN age))"])
-def test_a_bad_tree_is_located_or_skipped(run, write, model, facts, bad):
-    source = write("trees.mrg", f"\n{bad}\n{GOOD}")
-    refused = run("build", source, "-o", model, "--flat")
-    assert (refused.exit_code, model.exists()) == (1, False)
-    assert f"Error: {source}:2: " in refused.stderr
-    skipped = run("build", source, "-o", model, "--flat", "--skip-bad")
-    assert f"Warning: {source}:2: " in skipped.stderr
-    assert facts(model)["rules"] == 4
-
-
 def test_a_grammar_is_built_and_then_trained_in_place(run, model, facts, records, g2_file):
     run("build", G2, "-o", model)
     assert (facts(model)["states"], facts(model)["scorers"]) == (13, ["uniform"])

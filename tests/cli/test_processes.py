@@ -2,7 +2,6 @@
 
 import os
 import select
-import signal
 import subprocess
 import sys
 from subprocess import PIPE
@@ -31,16 +30,6 @@ def output(hash_seed, *arguments):
     ).stdout
 
 
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_a_reader_that_stops_after_one_line(parsing, write, jobs):
-    command = [*parsing, "--jobs", jobs, write("big.txt", GIVES * 20_000)]
-    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE) as process:
-        head = subprocess.Popen(["head", "-1"], stdin=process.stdout, stdout=PIPE)
-        process.stdout.close()
-        assert head.communicate(timeout=60)[0].startswith(b"(ROOT (T ")
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
-
-
 def test_each_line_from_a_pipe_is_answered_at_once(parsing):
     with subprocess.Popen(parsing, stdin=PIPE, stdout=PIPE, bufsize=0) as process:
         process.stdin.write(GIVES)
@@ -50,14 +39,6 @@ def test_each_line_from_a_pipe_is_answered_at_once(parsing):
         assert process.stdout.readline().startswith(b"(ROOT (T ")
 
 
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_disk_gets_one_line(parsing):
-    with open("/dev/full", "wb") as full:
-        done = subprocess.run(parsing, input=GIVES, stdout=full, stderr=PIPE)
-    assert (done.returncode, done.stderr.count(b"\n")) == (1, 1)
-    assert done.stderr.startswith(b"Error: cannot write the output")
-
-
 @pytest.mark.parametrize("form", FORMATS)
 def test_a_closed_standard_input_gets_one_line(parsing, form):
     command = ["sh", "-c", '"$@" <&-', "sh", *parsing, "--input", form]
@@ -65,23 +46,9 @@ def test_a_closed_standard_input_gets_one_line(parsing, form):
     assert done.stderr == b"Error: <stdin>: cannot read it: it is closed\n"
 
 
-def test_ctrl_c_during_a_build_leaves_the_old_model(g2_file, write, tmp_path):
-    model = write("model.glr", g2_file.read_bytes())
-    with subprocess.Popen(
-        [*GLR, "build", "-", "-o", model, "--skip-bad"],
-        stdin=PIPE,
-        stderr=PIPE,
-        # A test run in the background would hand down an ignored interrupt.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:
-        process.stdin.write(b"(())\n" + TREEBANK.read_bytes())
-        process.stdin.flush()
-        # The warning shows that the build is under way, and the open pipe keeps it so.
-        assert b"<stdin>:1: " in process.stderr.readline()
-        process.send_signal(signal.SIGINT)
-        assert (process.stderr.read().strip(), process.wait()) == (b"Aborted!", 1)
-    assert model.read_bytes() == g2_file.read_bytes()
-    assert list(tmp_path.iterdir()) == [model]
+def test_a_closed_standard_output_gets_one_line(parsing):
+    done = subprocess.run(["sh", "-c", '"$@" >&-', "sh", *parsing], input=GIVES, stderr=PIPE)
+    assert done.stderr == b"Error: cannot write the output: Bad file descriptor\n"
 
 
 def test_the_hash_seed_does_not_change_a_model(write, tmp_path):

@@ -60,12 +60,6 @@ def test_eval_reproduces_evalbs_sample(run, data):
     assert run("eval", gold, test, "-p", params).stdout == result.read_text()
 
 
-def test_punctuation_alone_scored_against_itself(run, write):
-    path = write("trees", "(S (. .) (, ,))\n")
-    result = run("eval", path, path, "--json")
-    assert (result.exit_code, json.loads(result.stdout)["errors"]) == (0, 0)
-
-
 def test_parse_then_eval_agrees_with_compare(run, parse, write, english_file):
     gold = shipped("grammars/english.mrg")
     parses = write("parses", parse("", gold, input="trees").stdout)

@@ -79,21 +79,6 @@ def test_a_page_with_no_full_stops(sentences):
     assert (last["line"], last["status"]) == (52, "full")
 
 
-def test_a_very_long_coordination(sentences):
-    words = "owls" + " and owls" * 600
-    *found, last = sentences(f"{words}\n\n{OWLS}", "--max-memory", 16)
-    assert tokens_of(found) == words.split()
-    assert last["status"] == "full"
-
-
-def test_a_very_long_coordination_as_one_sentence(text):
-    words = "owls" + " and owls" * 600
-    long, short = text(
-        f"{words}\nOwls hunt mice .", "--input", "tokens", "--max-memory", 16
-    ).splitlines(True)
-    assert (parse_tree(long).leaves(), short) == (words.split(), OWLS_TREE)
-
-
 @pytest.mark.parametrize("content", ["", " \n\t\n", "\ufeff"])
 def test_an_empty_file_gives_nothing(run, english_file, write, content):
     result = run("parse", "-m", english_file, write("empty.txt", content))

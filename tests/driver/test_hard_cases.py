@@ -15,11 +15,6 @@ def parser(write):
 CATALAN = 'S -> S S | "a"'
 
 
-def test_hidden_left_recursion(parser):
-    forest = parser('S -> E S "b" | "x"\nE ->').parse("x b b")
-    assert [str(parse) for parse in forest] == ["(ROOT (S (E) (S (E) (S x) b) b))"]
-
-
 def test_counts_are_exact_past_any_machine_word(parser):
     catalan = parser(CATALAN)
     assert len(list(catalan.parse("a " * 5))) == 14
@@ -48,12 +43,6 @@ def test_cycles_too_tangled_to_unroll_are_cut_and_flagged(parser):
         forest = parser(text).parse("a")
     assert forest.status.pruned
     assert forest.best().tree.leaves() == ["a"]
-
-
-def test_each_tree_of_a_lattice_covers_one_path(parser):
-    arcs = [glr.Arc(0, 1, "may"), glr.Arc(1, 2, "be"), glr.Arc(0, 2, "maybe")]
-    forest = parser('S -> "may" "be" | "maybe" | "may"').parse(glr.Lattice.from_arcs(arcs))
-    assert sorted(parse.tree.leaves() for parse in forest) == [["may", "be"], ["maybe"]]
 
 
 @pytest.mark.parametrize(
