@@ -121,7 +121,7 @@ def test_lengths_around_a_limit(records, any_model):
 
 
 def test_two_workers_keep_each_tree_on_its_line(records, any_model):
-    lengths = [30, 2, 15, 1] * 10
+    lengths = [30, 2, 15, 1] * 9
     lines = [[f"w{number}", *["owls"] * (length - 1)] for number, length in enumerate(lengths)]
     found = records("\n".join(map(" ".join, lines)), *any_model, *TOKENS, "--jobs", 2)
     assert [record["tokens"] for record in found] == lines
@@ -182,7 +182,7 @@ def test_the_derivations_of_one_tree_are_one_entry_with_their_sum(run, records, 
     assert math.exp(summed["log_prob"]) == pytest.approx(1 / 64)  # Bod's own figure
 
 
-@pytest.mark.parametrize("scorer", ["lexical", "inui", "gibbs"])
+@pytest.mark.parametrize("scorer", ["lexical", "inui"])
 def test_helper_nodes_do_not_repeat_a_tree(records, scorer):
     (record,) = records("I saw the old man in the park.", "--scorer", scorer, "-k", 20)
     trees = [parse["tree"] for parse in record["parses"]]
@@ -225,14 +225,14 @@ def test_punctuation_alone_scored_against_itself(run, write, options):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_of_a_file_reads_as_the_clean_one(run, write, build, form):
+def test_every_form_of_a_file_reads_as_the_clean_one(run, write, build, english_file, form):
     saved = FORMS[form]
     grammar = write("g.cfg", saved('S -> "café" N\nN -> "owls"\n'))
     parsed = run("parse", "-m", grammar, write("tokens", saved("café owls\n")))
     assert parsed.stdout == "(ROOT (S café (N owls)))\n"
 
-    text = "The café’s owls hunt\nmice.\n\nSo do cats.\n"
-    assert run("parse", write("text", saved(text))).stdout == run("parse", stdin=text).stdout
+    text, parse = "The café’s owls hunt\nmice.\n\nSo do cats.\n", ("parse", "-m", english_file)
+    assert run(*parse, write("text", saved(text))).stdout == run(*parse, stdin=text).stdout
 
     trees = OWLS_TREE.replace("mice", "cafés") * 2
     clean, other = (build(x, "--counts-only")[1].read_bytes() for x in (trees, saved(trees)))

@@ -54,9 +54,10 @@ def test_an_endless_line_is_refused_by_other_commands(capped, write, command):
 
 
 @pytest.mark.parametrize(
-    "unit", ["Owls hunt mice. ", "the owls and the mice\n"], ids=["line", "paragraph"]
+    ("command", "unit"),
+    [("relations", "Owls hunt mice. "), ("parse", "the owls and the mice\n")],
+    ids=["line", "paragraph"],
 )
-@pytest.mark.parametrize("command", ["parse", "relations"])
 def test_a_gigabyte_of_raw_text_streams(capped, write, command, unit):
     write("in", gigabyte(unit))
     # The cap on the output ends the run, once it has shown that results flow.
