@@ -43,5 +43,5 @@ def test_only_the_entry_point_imports_the_command_line():
 def test_importing_glr_loads_no_slow_library():
     code = "import sys, glr; [getattr(glr, x) for x in glr.__all__]; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    slow = {"click", "matplotlib", "networkx", "nltk", "rich", "spacy", "yaml"}
+    slow = {"click", "distributed", "matplotlib", "networkx", "nltk", "rich", "spacy", "yaml"}
     assert not slow & set(done.stdout.split())

@@ -8,16 +8,15 @@ from collections.abc import Sequence
 import click
 
 from glr.cli import options
+from glr.cluster.mapping import mapper_for
 from glr.errors import InputError
 from glr.grammar.backbone import Backbone
 from glr.model.archive import save_model
 from glr.model.model import Model
 from glr.network.learning import Recipe
 from glr.table.table import MAX_STATES, METHODS
-from glr.training.building import (
-    Treebank,
-    build_model,
-)
+from glr.training.building import Treebank, build_model
+from glr.training.counting import build_from_counts
 from glr.trees.profile import Profile
 
 
@@ -55,6 +54,7 @@ from glr.trees.profile import Profile
 @click.option(
     "--counts-only", is_flag=True, help="Much quicker: no lexical scorer or neural tagger."
 )
+@options.scheduler
 @options.reading_trees
 def build(
     sources: tuple[str, ...],
@@ -67,6 +67,7 @@ def build(
     max_states: int,
     passes: int,
     counts_only: bool,
+    scheduler: str | None,
     profile: Profile | None,
     skip_bad: bool,
     encoding: str | None,
@@ -74,11 +75,18 @@ def build(
     """Build a model from treebank files or folders, or from a grammar file."""
     if markov is not None and not binarise:
         raise click.UsageError("--markov needs --binarise")
+    if scheduler is not None and not counts_only:
+        raise click.UsageError("--scheduler needs --counts-only: a network learns on one machine")
     check_destination(output, sources)
     backbone = Backbone(binarise, Backbone.markov if markov is None else markov, parents, min_count)
     treebank = Treebank(sources, profile or Profile.default(), skip_bad, encoding)
-    recipe = None if counts_only else Recipe(passes=passes)
-    save(build_model(treebank, backbone, table, max_states, recipe), output)
+    if scheduler is None:
+        recipe = None if counts_only else Recipe(passes=passes)
+        model = build_model(treebank, backbone, table, max_states, recipe)
+    else:
+        with mapper_for(scheduler) as mapper:
+            model = build_from_counts(treebank, backbone, table, max_states, mapper)
+    save(model, output)
 
 
 def check_destination(output: str, sources: Sequence[str]) -> None:

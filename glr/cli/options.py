@@ -169,8 +169,24 @@ word_graphs = together(
     ),
 )
 
-destination = click.option(
-    "-o", "destination", metavar="FILE", help="Write to a file.  [default: standard output]"
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Work on a Dask cluster, as in tcp://HOST:8786."
+)
+
+destination = together(
+    click.option(
+        "-o", "destination", metavar="FILE", help="Write to a file.  [default: standard output]"
+    ),
+    click.option(
+        "--shards", metavar="FOLDER", help="Write to numbered files, and resume a stopped job."
+    ),
+    click.option(
+        "--shard-size",
+        type=click.IntRange(1),
+        metavar="N",
+        help="Characters of input in a shard.  [default: 1000000]",
+    ),
+    scheduler,
 )
 
 constraints = together(

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import click
 
 from glr.cli import options
-from glr.cli.destination import writing_to
+from glr.cli.destination import deliver
 from glr.cli.outputs import OUTPUTS, Printer
-from glr.cli.streaming import Run
+from glr.cli.streaming import Command
 from glr.forest.features import LABELS
 from glr.tagging.forest_tags import READINGS
 
@@ -44,10 +45,7 @@ from glr.tagging.forest_tags import READINGS
 )
 @options.destination
 @options.parsing
-def parse(
-    output: str, read_tags: str | None, labels: str, destination: str | None, **settings: Any
-) -> None:
+def parse(output: str, read_tags: str | None, labels: str, **settings: Any) -> None:
     """Parse sentences from files, or from standard input."""
-    run = Run.of(**settings)
-    with writing_to(destination):
-        run.answer_all(Printer(run, output, read_tags, labels), output)
+    printer = partial(Printer, output=output, read_tags=read_tags, labels=labels)
+    deliver(Command(printer, output), **settings)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import click
 
 from glr.cli import options
-from glr.cli.destination import writing_to
+from glr.cli.destination import deliver
 from glr.cli.drawings import DRAWINGS, drawn_relations
-from glr.cli.streaming import Answer, Run, fault_record, from_forests
+from glr.cli.streaming import Answer, Answerer, Command, Run, fault_record, from_forests
 from glr.forest.forest import Forest
 from glr.forest.single import forest_of_tree
 from glr.lattice.readers import Sentence
@@ -44,19 +45,18 @@ _WITHOUT_BLANKS = ("conllu", "csv")
 )
 @options.destination
 @options.parsing
-def relations(
-    output: str,
-    threshold: float | None,
-    decode: str | None,
-    destination: str | None,
-    **settings: Any,
-) -> None:
+def relations(output: str, threshold: float | None, decode: str | None, **settings: Any) -> None:
     """Print the grammatical relations of every reading, each with its probability."""
     if settings["gold"] and decode:
         raise click.UsageError("--gold leaves no trees to choose between")
     if settings["k"] > 1 and decode is None:
         raise click.UsageError("-k needs --decode, since by default every tree counts")
-    run = Run.of(**settings, decode=decode)
+    answerer = partial(_answerer, output, threshold, decode)
+    command = Command(answerer, output, HEADERS.get(output), output not in _WITHOUT_BLANKS)
+    deliver(command, **settings, decode=decode)
+
+
+def _answerer(output: str, threshold: float | None, decode: str | None, run: Run) -> Answerer:
     scheme = run.scheme()
 
     def write(sentence: Sentence, forest: Forest) -> str:
@@ -100,7 +100,4 @@ def relations(
             for s in batch
         )
 
-    with writing_to(destination):
-        if output in HEADERS:
-            print(HEADERS[output])
-        run.answer_all(answer, output, blanks=output not in _WITHOUT_BLANKS)
+    return answer

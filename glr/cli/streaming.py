@@ -19,6 +19,7 @@ from glr.forest.forest import Constraint, Forest, Parse, Status
 from glr.lattice.kaldi import read_word_list
 from glr.lattice.readers import GRAPH_FORMATS, Reader, Sentence
 from glr.lattice.word_graph import Weights
+from glr.model.model import Model
 from glr.parser import Parser, open_model
 from glr.records import json_line
 from glr.relations.scheme import Scheme
@@ -30,8 +31,29 @@ from glr.workers import map_in_batches
 Answer = tuple[str, str | None]
 """The text for a sentence, and a warning if it deserves one."""
 
+Answerer = Callable[[list[Sentence]], Iterable[Answer]]
+
 _BYTES_THAT_HOLD_A_SENTENCE = 4096
 _LIMIT_OPTIONS = {"time": "--max-seconds", "memory": "--max-memory", "length": "--max-tokens"}
+
+
+@dataclass(frozen=True)
+class Command:
+    """What a command prints. It pickles, so that a cluster's workers can be sent it."""
+
+    answerer: Callable[[Run], Answerer]
+    output: str
+    header: str | None = None
+    blanks: bool = True
+    """Whether a blank answer gets a line."""
+
+    def lines(self, texts: Iterable[str], is_first: bool = True) -> Iterator[str]:
+        """The output for some sentences' texts. Only the first such run has the header."""
+        if self.header and is_first:
+            yield self.header + "\n"
+        for text in document(self.output, texts):
+            if text or self.blanks:
+                yield text + "\n"
 
 
 @dataclass(frozen=True)
@@ -54,6 +76,7 @@ class Run:
     @classmethod
     def of(
         cls,
+        model: Model | None = None,
         *,
         files: Sequence[str],
         model_file: str | None,
@@ -81,7 +104,7 @@ class Run:
         word_penalty: float | None,
         **search: Any,
     ) -> Run:
-        """From `options.parsing`, `options.scheme` and `--decode`."""
+        """From `options.parsing`, `options.scheme` and `--decode`. `model` is already open."""
         if k > 1 and decode in ONE_TREE_DECODERS:
             raise click.UsageError(f"--decode {decode} gives one tree, so it takes no -k")
         if gold and input_format not in (None, "trees"):
@@ -94,7 +117,7 @@ class Run:
             raise click.UsageError("weights, penalties and silences need --input slf or kaldi")
         if word_list and input_format != "kaldi":
             raise click.UsageError("--words needs --input kaldi")
-        model = open_model(model_file)
+        model = model or open_model(model_file)
         if input_format in GRAPH_FORMATS:
             scorer = scorer or generative_scorer(model)
         parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
@@ -132,24 +155,30 @@ class Run:
             return by_relations(self.scheme(), forest, self.k)
         return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)
 
-    def answer_all(
-        self, answer: Callable[[list[Sentence]], Iterable[Answer]], output: str, blanks: bool = True
-    ) -> None:
-        """Print the answer for each sentence; unless it is blank, and `blanks` are unwanted."""
-        sources, reader = self.sources, self.reader
-        # The treebank reader opens folders itself, passing over files that hold no trees.
-        readable = sources if reader.format == "trees" else files_under(sources)
-        sentences = chain.from_iterable(map(reader.read, readable))
+    def answers(
+        self,
+        answer: Answerer,
+        sentences: Iterable[Sentence],
+        may_wait: Callable[[], bool] = lambda: False,
+    ) -> Iterator[str]:
+        """The text for each sentence, after any warning about it."""
 
         def work(batch: list[Sentence]) -> Iterator[tuple[Sentence, Answer]]:
             return zip(batch, answer(batch), strict=True)
 
+        return _warned(map_in_batches(work, sentences, self.jobs, may_wait))
+
+    def print_all(self, command: Command, answer: Answerer) -> None:
+        """Read the sources, and print the answer for each sentence."""
+        sources, reader = self.sources, self.reader
+        # The treebank reader opens folders itself, passing over files that hold no trees.
+        readable = sources if reader.format == "trees" else files_under(sources)
+        sentences = chain.from_iterable(map(reader.read, readable))
         # Whoever feeds a pipe may be waiting for each answer.
         live = STANDARD_INPUT in sources and sys.stdin is not None and not sys.stdin.seekable()
-        results = map_in_batches(work, sentences, self.jobs, lambda: live and _input_runs_low())
-        for text in document(output, _warned(results)):
-            if text or blanks:
-                sys.stdout.write(text + "\n")
+        texts = self.answers(answer, sentences, lambda: live and _input_runs_low())
+        for line in command.lines(texts):
+            sys.stdout.write(line)
             if live:
                 sys.stdout.flush()
 

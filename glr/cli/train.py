@@ -12,6 +12,7 @@ from glr.cli import train_options
 from glr.cli.build import check_destination, save
 from glr.cli.options import search_settings
 from glr.cli.train_options import Task
+from glr.cluster.mapping import Mapper, mapper_for
 from glr.errors import GlrError
 from glr.files import files_under
 from glr.forest.forest import Forest
@@ -27,10 +28,12 @@ from glr.scorers.lexical import Lexical
 from glr.tagging.hmm import Hmm, baum_welch
 from glr.training import adaptation, bootstrap, gibbs
 from glr.training.building import Settings, Treebank, gold_forests, train_conversion, train_scorer
-from glr.training.corpus import USABLE, Corpus, Outcome
-from glr.training.examples import read_examples, retagged
+from glr.training.corpus import Corpus
+from glr.training.counting import count_actions
+from glr.training.examples import ExampleReader
 from glr.training.labelling import best_forests
-from glr.training.tally import Tally, merged, no_counts, stored
+from glr.training.lots import USABLE, Outcome
+from glr.training.tally import merged, no_counts, stored
 from glr.trees.profile import Profile
 
 _BAUM_WELCH_PASSES = 3
@@ -68,7 +71,9 @@ def train(model_file: str, sources: tuple[str, ...], output: str | None, **given
     elif task.scorer is None:
         _train_hmm(model, task, treebank, given["passes"] or _BAUM_WELCH_PASSES)
     elif task.counts_actions:
-        model.parameters[CountingScorer.stored_as] = stored(_counts(model, task, treebank, given))
+        with mapper_for(given["scheduler"]) as mapper:
+            counts = _counts(model, task, treebank, given, mapper)
+        model.parameters[CountingScorer.stored_as] = stored(counts)
     elif task.adapt:
         gold, passes = _forests(model, task, treebank, given), given["passes"] or adaptation.PASSES
         model.parameters[Lexical.stored_as] = adaptation.adapt_network(model, gold, passes)
@@ -77,13 +82,14 @@ def train(model_file: str, sources: tuple[str, ...], output: str | None, **given
     save(model, output or model_file)
 
 
-def _counts(model: Model, task: Task, data: Treebank, given: Options) -> ActionCounts:
+def _counts(
+    model: Model, task: Task, data: Treebank, given: Options, mapper: Mapper
+) -> ActionCounts:
     kept = ActionCounts.of(model) if task.adapt else no_counts()
     if task.has_trees and not model.grammar.features:
-        tally = Tally()
-        for forest in _forests(model, task, data, given):
-            tally.add_forest(forest)
-        return merged(kept, tally.total(), given["weight"])
+        counts, trees = count_actions(model, data, mapper)
+        _say(f"Used {trees:,} trees.")
+        return merged(kept, counts, given["weight"])
 
     def report(number: int, done: bootstrap.Pass) -> None:
         entropy = f"cross-entropy {done.cross_entropy:.4f} a word"
@@ -91,7 +97,7 @@ def _counts(model: Model, task: Task, data: Treebank, given: Options) -> ActionC
 
     assert task.kind
     assert issubclass(task.kind, CountingScorer)
-    corpus, search = _corpus(model, task, data, given), _search(given)
+    corpus, search = _corpus(model, task, data, given, mapper), _search(given)
     smoothing = given["smoothing"] or SMOOTHINGS[0]
     learner = bootstrap.Bootstrap(
         model, corpus, task.kind, smoothing, search, kept, given["weight"]
@@ -118,10 +124,12 @@ def _forests(model: Model, task: Task, data: Treebank, given: Options) -> Sequen
     return forests
 
 
-def _corpus(model: Model, task: Task, data: Treebank, given: Options) -> Corpus:
+def _corpus(
+    model: Model, task: Task, data: Treebank, given: Options, mapper: Mapper = map
+) -> Corpus:
     reader = Reader(task.input_format, data.encoding, data.profile, data.skip_bad)
-    examples = read_examples(reader, data.sources, labelled=task.has_trees)
-    return Corpus(retagged(examples, model) if given["retag"] else examples)
+    examples = ExampleReader(reader, task.has_trees, model if given["retag"] else None)
+    return Corpus.read(data.sources, examples, mapper)
 
 
 def _search(given: Options) -> dict[str, Any]:

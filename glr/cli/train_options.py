@@ -95,6 +95,7 @@ declared = options.together(
         type=click.IntRange(1, 100),
         help=f"For gibbs: how many first passes to train.  [default: {gibbs.GibbsPlan.folds}]",
     ),
+    options.scheduler,
     options.reading_trees,
 )
 
@@ -176,6 +177,7 @@ class Task:
         yield ("adapt",), adapts, "is for lexical and the scorers that count actions"
         merges = self.adapt and self.counts_actions
         yield ("weight",), merges, "is for --adapt with a scorer that counts actions"
+        yield ("scheduler",), self.counts_actions, "is for the scorers that count actions"
         yield FRAGMENTS, self.scorer in ("dop", "gibbs"), "is for the fragments of dop and gibbs"
         yield ("estimator",), self.scorer == "dop", "is for dop"
         yield ("folds",), self.scorer == "gibbs", "is for gibbs"

@@ -40,7 +40,10 @@ class Backbone:
 
     def grammar(self, trees: Iterable[Tree]) -> Grammar:
         """Read the rules off cleaned trees. The order of the trees does not matter."""
-        counts = Counter(chain.from_iterable(map(self.steps, trees)))
+        return self.grammar_of(Counter(chain.from_iterable(map(self.steps, trees))))
+
+    def grammar_of(self, counts: Counter[Step]) -> Grammar:
+        """The grammar of trees that take these `steps`."""
         kept = sorted(
             step
             for step, count in counts.items()

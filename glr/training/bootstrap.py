@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -13,7 +14,8 @@ from glr.parser import Parser
 from glr.scorers.actions import Inui
 from glr.scorers.counts import SMOOTHINGS, ActionCounts, CountingScorer
 from glr.training.confidence import DERIVATIONS, MEASURES, confident_uses
-from glr.training.corpus import Corpus, Outcome
+from glr.training.corpus import Corpus
+from glr.training.lots import Lot, Outcome
 from glr.training.tally import Tally, merged, no_counts, stored
 
 METHODS = (*MEASURES, "unambiguous", "em")
@@ -60,7 +62,7 @@ class Bootstrap:
             raise GlrError("the model has no counts to start from: try --start unambiguous")
         if method == "unambiguous":
             counts = self.unambiguous()
-            if Outcome.UNAMBIGUOUS not in self.corpus.outcomes.values():
+            if not self.corpus.count(Outcome.UNAMBIGUOUS):
                 raise GlrError("no sentence has just one consistent derivation: try --method rank")
             return counts
         if start == "unambiguous":
@@ -77,11 +79,8 @@ class Bootstrap:
 
     def unambiguous(self) -> ActionCounts:
         """The counts of the sentences that have just one consistent derivation."""
-        tally = Tally()
-        for forest, outcome in self.corpus.forests(self.parser(ActionCounts.of(self.model))):
-            if outcome is Outcome.UNAMBIGUOUS:
-                tally.add_forest(forest, confident_uses(forest, "self"))
-        return merged(self.kept, tally.total(), self.weight)
+        found = self._count(ActionCounts.of(self.model), "unambiguous")
+        return merged(self.kept, found.counts, self.weight)
 
     def by_confidence(
         self, start: ActionCounts, measure: str, most: int = DERIVATIONS, *, is_seed: bool = False
@@ -90,26 +89,74 @@ class Bootstrap:
 
         If `start` is the seed that `unambiguous` gave, the other sentences are added to it.
         """
-        tally, counted = Tally(), Outcome.UNAMBIGUOUS if is_seed else None
-        for forest, _ in self.corpus.forests(self.parser(start), leave_out=counted):
-            tally.add_forest(forest, confident_uses(forest, measure, most))
-        return merged(start if is_seed else self.kept, tally.total(), self.weight)
+        found = self._count(start, measure, most, Outcome.UNAMBIGUOUS if is_seed else None)
+        return merged(start if is_seed else self.kept, found.counts, self.weight)
 
     def em(self, start: ActionCounts) -> Iterator[Pass]:
         """Endless passes of the inside-outside algorithm over actions."""
         counts = start
         while True:
-            tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
-            for forest, _ in self.corpus.forests(self.parser(counts)):
-                tally.add_forest(forest, forest.posteriors())
-                log_likelihood += forest.log_total
-                words += forest.lattice.length
-                sentences += 1
-            counts = merged(self.kept, tally.total(), self.weight)
-            yield Pass(counts, -log_likelihood / max(words, 1), sentences)
+            found = self._count(counts, "em")
+            counts = merged(self.kept, found.counts, self.weight)
+            yield Pass(counts, -found.log_likelihood / max(found.words, 1), found.sentences)
 
     def parser(self, counts: ActionCounts) -> Parser:
         """A parser under these counts. With none, competing actions have equal shares."""
-        parameters = {**self.model.parameters, CountingScorer.stored_as: stored(counts)}
+        return self._weighing(counts).parser
+
+    def _weighing(self, counts: ActionCounts) -> _Weighing:
+        return _Weighing(self.model, counts, self.scorer, self.smoothing, self.search)
+
+    def _count(
+        self,
+        start: ActionCounts,
+        method: str,
+        most: int = DERIVATIONS,
+        leave_out: Outcome | None = None,
+    ) -> _Sums:
+        """One pass. Sums go lot by lot, in order, so they are the same wherever they are made."""
+        tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
+        for sums in self.corpus.map(partial(self._weighing(start).count, method, most, leave_out)):
+            tally.add_counts(sums.counts)
+            log_likelihood += sums.log_likelihood
+            words += sums.words
+            sentences += sums.sentences
+        return _Sums(tally.total(), log_likelihood, words, sentences)
+
+
+class _Sums(NamedTuple):
+    counts: ActionCounts
+    log_likelihood: float
+    words: int
+    sentences: int
+
+
+@dataclass(frozen=True)
+class _Weighing:
+    """What ranks the derivations in one pass. The model is apart, so that it is sent only once."""
+
+    model: Model
+    counts: ActionCounts
+    scorer: type[CountingScorer]
+    smoothing: str
+    search: Mapping[str, Any]
+
+    @cached_property
+    def parser(self) -> Parser:
+        parameters = {**self.model.parameters, CountingScorer.stored_as: stored(self.counts)}
         model = replace(self.model, parameters=parameters)
         return Parser(model, self.scorer(model, self.smoothing), **self.search)
+
+    def count(self, method: str, most: int, leave_out: Outcome | None, lot: Lot) -> _Sums:
+        tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
+        for forest, outcome in lot.forests(self.parser, leave_out):
+            if method == "em":
+                tally.add_forest(forest, forest.posteriors())
+            elif method != "unambiguous":
+                tally.add_forest(forest, confident_uses(forest, method, most))
+            elif outcome is Outcome.UNAMBIGUOUS:
+                tally.add_forest(forest, confident_uses(forest, "self"))
+            log_likelihood += forest.log_total
+            words += forest.lattice.length
+            sentences += 1
+        return _Sums(tally.total(), log_likelihood, words, sentences)

@@ -7,14 +7,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError
 from glr.files import Source, name_of
 from glr.forest.forest import Forest
 from glr.fragments.estimation import ESTIMATORS
 from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
 from glr.grammar.reader import is_grammar_file
-from glr.model.model import Model, NotDerivable
+from glr.model.model import Model
 from glr.network.learning import Recipe
 from glr.parser import Parser
 from glr.progress import track
@@ -30,6 +30,7 @@ from glr.scorers.scorer import Scorer
 from glr.table.table import MAX_STATES, Table
 from glr.tagging.hmm import Hmm
 from glr.training.gibbs import GibbsPlan, train_gibbs
+from glr.training.gold import Census, derived, with_tags
 from glr.training.scaling import Report
 from glr.trees.profile import Profile
 from glr.trees.tree import Tree
@@ -52,9 +53,15 @@ class Treebank:
             self.sources, self.profile, skip_bad=self.skip_bad, encoding=self.encoding
         )
         found = [located for located in track(trees, "Reading trees") if located.tree.children]
-        if not found:
-            raise InputError(", ".join(map(name_of, self.sources)), None, "there are no trees")
+        Census(len(found), len(found)).check_read(self.sources)
         return found
+
+    def read_tagged(self) -> list[LocatedTree]:
+        """The trees that have a tag on every word."""
+        trees = self.read()
+        fit = with_tags(trees, self.skip_bad)
+        Census(len(trees), len(fit)).check_read(self.sources)
+        return fit
 
 
 @contextmanager
@@ -88,7 +95,7 @@ def build_model(
             raise InputError(name_of(grammars[0]), None, cause)
         written = read_any_grammar(grammars[0], treebank.encoding)
         return Model(Table.build(written, method, max_states))
-    trees = _with_tags(treebank.read(), treebank.skip_bad)
+    trees = treebank.read_tagged()
     grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
     model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
     gold = _gold_forests(model, trees)
@@ -107,8 +114,7 @@ def gold_forests(model: Model, treebank: Treebank) -> list[Forest]:
 
 def training_trees(model: Model, treebank: Treebank) -> list[LocatedTree]:
     """The trees that are fit for a model of this kind."""
-    trees = treebank.read()
-    return _with_tags(trees, treebank.skip_bad) if model.backbone else trees
+    return treebank.read_tagged() if model.backbone else treebank.read()
 
 
 @_without_cycle_collection()
@@ -171,34 +177,7 @@ def train_conversion(model: Model, data: Treebank) -> None:
     model.parameters[learned.STORED_AS] = learn_conversion(pairs)
 
 
-def _with_tags(trees: list[LocatedTree], skip_bad: bool) -> list[LocatedTree]:
-    """A treebank's terminals are its tags, so each word needs one."""
-    kept = []
-    for located in trees:
-        tree, source, line = located
-        bare = tree.children if tree.is_tag else [w for w, tag in tree.tagged() if tag is None]
-        if not bare:
-            kept.append(located)
-        elif skip_bad:
-            warn(source, line, f"skipped the tree: the word {bare[0]!r} has no tag of its own")
-        else:
-            cause = f"the word {bare[0]!r} has no tag of its own: write (TAG word), or --skip-bad"
-            raise InputError(source, line, cause)
-    if not kept:
-        raise GlrError("no tree has a tag on every word")
-    return kept
-
-
 def _gold_forests(model: Model, trees: Sequence[LocatedTree]) -> list[Forest]:
-    forests, failures = [], []
-    for tree, source, line in track(trees, "Deriving trees"):
-        try:
-            forests.append(model.forest_of(tree))
-        except NotDerivable as error:
-            failures.append((source, line, error))
-    if failures:
-        source, line, first = failures[0]
-        if not forests:
-            raise InputError(source, line, f"{first}, and no other tree can be derived either")
-        warn(source, line, f"{first}; {len(failures)} of {len(trees)} trees are not trained on")
+    forests, failure = derived(model, track(trees, "Deriving trees"))
+    Census(len(trees), len(trees), len(forests), failure).check_derived()
     return forests

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
-from glr.errors import InputError
-from glr.files import Source, files_under, name_of
+from glr.cluster.shards import ENCODING, Shard
+from glr.files import Source, name_of
 from glr.lattice.bracketed import read_brackets
 from glr.lattice.lattice import Lattice
 from glr.lattice.readers import FORMATS, Reader
 from glr.lattice.susanne import read_susanne
 from glr.model.model import Model
 from glr.parser import open_model
-from glr.progress import track
 from glr.tagging.registry import make_tagger, ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
+from glr.tagging.tagger import Tagger
 from glr.training.consistency import Span, spans_of
 from glr.trees.tree import Tree
 
@@ -35,17 +37,27 @@ class Example(NamedTuple):
     """What a derivation of a unification grammar must print as, if the labels count too."""
 
 
-def read_examples(
-    reader: Reader, sources: Sequence[Source], *, labelled: bool = False
-) -> list[Example]:
-    """The sentences of files and folders in one of `INPUTS`. Trees give their brackets."""
-    # The reader of trees picks the treebank's files out of a folder itself.
-    files = sources if reader.format == "trees" else files_under(sources)
-    read = (example for file in files for example in _read(reader, file, labelled))
-    found = [example for example in track(read, "Reading sentences") if example.lattice.words]
-    if not found:
-        raise InputError(", ".join(map(name_of, sources)), None, "there are no sentences")
-    return found
+@dataclass(frozen=True)
+class ExampleReader:
+    """Reads the sentences of a shard in one of `INPUTS`. Trees give their brackets."""
+
+    reader: Reader
+    labelled: bool = False
+    retagger: Model | None = None
+    """Gives each word its best tag: this model's tagger, or else the built-in model's."""
+
+    def read(self, shard: Shard) -> list[Example]:
+        """Those that have words."""
+        read = partial(_read, replace(self.reader, encoding=ENCODING), labelled=self.labelled)
+        found = [x for piece in shard.pieces for x in piece.read(read) if x.lattice.words]
+        return [_retagged(x, self._tagger) for x in found] if self.retagger else found
+
+    @cached_property
+    def _tagger(self) -> Tagger:
+        model = (
+            self.retagger if self.retagger and ready_taggers(self.retagger) else open_model(None)
+        )
+        return make_tagger(model, ready_taggers(model)[0])
 
 
 def _read(reader: Reader, source: Source, labelled: bool) -> Iterator[Example]:
@@ -61,14 +73,8 @@ def _read(reader: Reader, source: Source, labelled: bool) -> Iterator[Example]:
             yield Example(lattice, brackets, name_of(source), line)
 
 
-def retagged(examples: Iterable[Example], model: Model) -> list[Example]:
-    """With each word's best tag from the model's tagger, or else from the built-in model's."""
-    model = model if ready_taggers(model) else open_model(None)
-    tagger, choice = make_tagger(model, ready_taggers(model)[0]), tag_model(DEFAULT_TAG_MODEL)
-    found = []
-    for example in track(examples, "Tagging"):
-        words = example.lattice.tokens
-        guesses = next(choice.lattices(tagger, words))
-        tags = [guesses.tags[arc] for arc in guesses.best_path()]
-        found.append(example._replace(lattice=Lattice.from_tokens(words, tags)))
-    return found
+def _retagged(example: Example, tagger: Tagger) -> Example:
+    words = example.lattice.tokens
+    guesses = next(tag_model(DEFAULT_TAG_MODEL).lattices(tagger, words))
+    tags = [guesses.tags[arc] for arc in guesses.best_path()]
+    return example._replace(lattice=Lattice.from_tokens(words, tags))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr.driver.driver import Limits
-from glr.forest.decoders import richest_tree
+from glr.forest.decoders import constituents, richest_tree
 from glr.forest.forest import Forest
 from glr.forest.projection import project
 from glr.lattice.lattice import Lattice
@@ -75,15 +75,11 @@ def examples_from(models: Sequence[Model], parts: Sequence[Sequence[Forest]]) ->
 
 def _example(forest: Forest, gold: Forest, fold: int) -> Example:
     trees = project(forest)[0]
-    is_right = np.isin(_constituents(trees), _constituents(gold))
+    _, groups = constituents(replace(trees, nodes=np.concatenate([trees.nodes, gold.nodes])))
+    is_right = np.isin(groups[: len(trees.nodes)], groups[len(trees.nodes) :])
     shown = np.array([*(bool(symbol.labels) for symbol in trees.grammar.symbols), False])
     is_bracket = shown[trees.nodes["symbol"]]
     gains = np.where(is_right, 1, -1) * np.where(is_bracket, 1, _WORTH_OF_UNSEEN_NODES)
     is_wanted = np.zeros(len(trees.edges), bool)
     is_wanted[richest_tree(trees, gains).derivation] = True
     return Example(trees, is_wanted, fold)
-
-
-def _constituents(forest: Forest) -> NDArray[np.int64]:
-    nodes, width = forest.nodes, forest.lattice.length + 1
-    return (nodes["symbol"].astype(np.int64) * width + nodes["start"]) * width + nodes["end"]

@@ -13,7 +13,7 @@ from glr.training.corpus import Corpus
 
 def best_forests(parser: Parser, corpus: Corpus) -> list[Forest]:
     """A one-tree forest of each usable sentence's best consistent derivation."""
-    return [_replayed(parser.model, Forest.best(forest)) for forest, _ in corpus.forests(parser)]
+    return [_replayed(parser.model, Forest.best(forest)) for forest in corpus.forests(parser)]
 
 
 def _replayed(model: Model, parse: Parse) -> Forest:

@@ -21,8 +21,9 @@ from glr.training import tally
 from glr.training.bootstrap import Bootstrap
 from glr.training.building import Treebank, gold_forests, train_scorer
 from glr.training.confidence import best_derivations
-from glr.training.corpus import Corpus, Outcome
+from glr.training.corpus import Corpus
 from glr.training.examples import Example
+from glr.training.lots import Outcome
 from glr.trees.penn import parse_tree
 
 GIVES = Lattice.from_tokens(["Pro", "V", "Pro", "P", "Pro"])
@@ -78,7 +79,7 @@ def test_the_unambiguous_sentences_rank_the_rest_and_are_counted_once(write, bra
     seed = Bootstrap(model, corpus).train("unambiguous")
     counts = Bootstrap(model, corpus).train("self")
     assert np.array_equal(counts, tally.merged(seed, seed))
-    assert list(corpus.outcomes.values()) == [Outcome.AMBIGUOUS, Outcome.UNAMBIGUOUS]
+    assert corpus.count(Outcome.AMBIGUOUS) == corpus.count(Outcome.UNAMBIGUOUS) == 1
 
 
 def test_a_hidden_helper_is_no_bracket():

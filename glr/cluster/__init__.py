@@ -1,0 +1,1 @@
+"""Work cut into shards, and done here or on a Dask cluster."""

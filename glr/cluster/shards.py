@@ -1,0 +1,159 @@
+"""Shards: runs of input text that can be read anywhere, and still know their file and line."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVar
+
+from glr.cluster.cuts import FINDERS, Cut
+from glr.cluster.heard import collecting_warnings, warn_again
+from glr.errors import InputError, located
+from glr.files import STANDARD_INPUT, Source, files_under, name_of, read_pieces
+from glr.lattice.readers import Reader, Sentence
+from glr.trees.treebank import _treebank_files
+
+T = TypeVar("T")
+
+ENCODING = "utf-8"
+"""Of the files that `Piece.read` hands to a reader."""
+
+LONGEST_UNCUT = 20_000_000
+"""Characters by which a piece may overrun its size, in search of a place to end."""
+
+_LINE_IN_CAUSE = re.compile(r"(?<=^skipped to line )\d+|(?<=\(seen on line )\d+(?=\)$)")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Whole sentences of one file."""
+
+    source: str
+    start: Cut
+    offset: int
+    """Characters of the file that come earlier."""
+    text: str
+
+    def read(self, read: Callable[[Source], Iterable[T]]) -> list[T]:
+        """What a reader of files finds here: named tuples with a `source` and a `line`."""
+        with TemporaryDirectory(prefix="glr-") as folder:
+            path = Path(folder, Path(folder).name)
+            path.write_bytes((self.start.preamble + self.text).encode(ENCODING, "replace"))
+            try:
+                with collecting_warnings() as heard:
+                    found: list[Any] = list(read(path))
+            except InputError as error:
+                raise InputError(*self._moved(error.line, error.cause)) from None
+            finally:
+                warn_again(self._moved_message(str(path), message) for message in heard)
+        moved = (x._replace(source=self.source, line=x.line + self._shift) for x in found)
+        return [x for x in moved if x.line >= self.start.line]
+
+    def sentences(self, reader: Reader) -> Iterator[Sentence]:
+        """The sentences, as reading the whole file would give them."""
+        reader, stems = replace(reader, encoding=ENCODING), []
+
+        def read(path: Source) -> Iterator[Sentence]:
+            stems.append(Path(path).name)
+            return reader.read(path)
+
+        shift = self.offset - len(self.start.preamble)
+        for index, sentence in enumerate(self.read(read), self.start.graphs + 1):
+            if sentence.offsets and shift:
+                offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
+                sentence = sentence._replace(offsets=offsets)
+            if sentence.utterance and sentence.utterance.startswith(stems[0]):
+                stem = Path(self.source.removesuffix(".gz")).stem.strip("<>")
+                sentence = sentence._replace(utterance=stem if index == 1 else f"{stem}-{index}")
+            yield sentence
+
+    @property
+    def _shift(self) -> int:
+        return self.start.line - 1 - self.start.preamble.count("\n")
+
+    def _moved(self, line: int | None, cause: str) -> tuple[str, int | None, str]:
+        cause = _LINE_IN_CAUSE.sub(lambda number: str(int(number[0]) + self._shift), cause)
+        return self.source, line and line + self._shift, cause
+
+    def _moved_message(self, path: str, message: str) -> str:
+        if not (match := re.fullmatch(rf"{re.escape(path)}(?::(\d+))?: (.*)", message, re.DOTALL)):
+            return message
+        return located(*self._moved(int(match[1]) if match[1] else None, match[2]))
+
+
+@dataclass(frozen=True)
+class Shard:
+    """One task's input: part of a large file, or several small ones."""
+
+    number: int
+    pieces: list[Piece]
+
+    def digest(self) -> str:
+        """A fingerprint of the text and of where it came from."""
+        digest = hashlib.sha256()
+        for piece in self.pieces:
+            digest.update(ascii((piece.source, *piece.start, len(piece.text))).encode())
+            digest.update(piece.text.encode(ENCODING, "replace"))
+        return digest.hexdigest()
+
+    def __str__(self) -> str:
+        return f"{self.pieces[0].source}:{self.pieces[0].start.line}"
+
+
+def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[Shard]:
+    """Cut files and folders into one or more shards of about `size` characters."""
+    pieces: list[Piece] = []
+    number = held = 0
+    for file in _files(sources, reader):
+        for piece in _pieces(file, reader, size):
+            pieces.append(piece)
+            held += len(piece.text)
+            if held >= size:
+                yield Shard(number, pieces)
+                number, pieces, held = number + 1, [], 0
+    if held or not number:
+        yield Shard(number, pieces)
+
+
+def _files(sources: Iterable[Source], reader: Reader) -> Iterator[Source]:
+    for source in sources:
+        if reader.format == "trees" and source != STANDARD_INPUT and os.path.isdir(source):
+            yield from _treebank_files(source, reader.encoding)
+        else:
+            yield from files_under([source])
+
+
+def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
+    name, start, offset = name_of(file), Cut(1), 0
+    held: list[str] = []
+    length = 0
+
+    def lines() -> Iterator[tuple[int, str]]:
+        nonlocal length
+        most = size + LONGEST_UNCUT
+        for number, line in read_pieces(file, reader.encoding, most + 2):
+            held.append(line)
+            length += len(line)
+            if length > most:
+                cause = f"no place to cut a shard in the next {LONGEST_UNCUT:,} characters"
+                mend = "break up long lines or add blank ones (raw text can also take --lines)"
+                raise InputError(name, start.line, f"{cause}: {mend}")
+            yield number, line
+
+    def is_due() -> bool:
+        return length >= size
+
+    is_by_line = reader.format == "text" and reader.line_by_line
+    for cut in FINDERS["tokens" if is_by_line else reader.format](lines(), is_due):
+        if count := cut.line - start.line:
+            text = "".join(held[:count])
+            del held[:count]
+            yield Piece(name, start, offset, text)
+            start, offset, length = cut, offset + len(text), length - len(text)
+    if held or not offset:
+        yield Piece(name, start, offset, "".join(held))

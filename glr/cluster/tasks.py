@@ -1,0 +1,63 @@
+"""How work is packed by the client, and unpacked and done by a worker."""
+
+from __future__ import annotations
+
+import io
+import pickle
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from glr.cluster.heard import collecting_warnings, warn_again
+from glr.errors import GlrError
+from glr.model.archive import load_model, save_model
+from glr.model.model import Model
+
+
+def model_bytes(model: Model) -> bytes:
+    """What the model's file would hold."""
+    with TemporaryDirectory(prefix="glr-") as folder:
+        save_model(model, path := Path(folder, "model.glr"))
+        return path.read_bytes()
+
+
+def _model_from(content: bytes) -> Model:
+    with TemporaryDirectory(prefix="glr-") as folder:
+        (path := Path(folder, "model.glr")).write_bytes(content)
+        return load_model(path)
+
+
+def packed(work: object, send: Callable[[Model], str]) -> bytes:
+    """A pickle in which each model is only the name of the parcel that `send` put it in."""
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, value: object) -> str | None:
+            return send(value) if isinstance(value, Model) else None
+
+    Pickler(buffer := io.BytesIO()).dump(work)
+    return buffer.getvalue()
+
+
+def run_task(parcel: Any, parcels: Mapping[str, Any], item: bytes) -> bytes:
+    """On a worker: the result, the warnings and any error, for `outcome`."""
+
+    class Unpickler(pickle.Unpickler):
+        def persistent_load(self, name: str) -> Model:
+            return parcels[name].opened(_model_from)
+
+    with collecting_warnings() as heard:
+        try:
+            work = parcel.opened(lambda content: Unpickler(io.BytesIO(content)).load())
+            return pickle.dumps((work(pickle.loads(item)), heard, None))
+        except GlrError as error:
+            return pickle.dumps((None, heard, str(error)))
+
+
+def outcome(reply: bytes) -> Any:
+    """On the client: as if the task had run here."""
+    result, heard, error = pickle.loads(reply)
+    warn_again(heard)
+    if error is not None:
+        raise GlrError(error)
+    return result
