@@ -39,25 +39,21 @@ cloudpickle.register_pickle_by_value(plugins)
 def connected(address: str) -> Iterator[Cluster]:
     """Connect to a scheduler. Leaving cancels whatever is unfinished."""
     patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    # Dask logs a traceback for each fault that is reported here in a line.
-    logger.setLevel(logging.CRITICAL + 1)
+    # These log a traceback for each fault that is reported here in a line, even after closing.
+    for name in "distributed", "tornado.application", "asyncio":
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        try:
-            client = Client(address, timeout=patience, set_as_default=False)
-        except OSError:
-            cause = f"no Dask scheduler answered at {address} in {patience:g} s"
-            raise GlrError(f"{cause}: check the address, and that it is running") from None
-        except (TypeError, ValueError) as error:
-            raise GlrError(f"{address!r} is no address such as tcp://HOST:8786 ({error})") from None
-        try:
-            yield Cluster(client, address, patience)
-        finally:
-            with suppress(OSError):
-                client.close()
+        client = Client(address, timeout=patience, set_as_default=False)
+    except OSError:
+        cause = f"no Dask scheduler answered at {address} in {patience:g} s"
+        raise GlrError(f"{cause}: check the address, and that it is running") from None
+    except (TypeError, ValueError) as error:
+        raise GlrError(f"{address!r} is no address such as tcp://HOST:8786 ({error})") from None
+    try:
+        yield Cluster(client, address, patience)
     finally:
-        logger.setLevel(level)
+        with suppress(OSError):
+            client.close()
 
 
 class Cluster:

@@ -89,7 +89,7 @@ def test_a_stopped_client_resumes(run, cluster, g2, tagged, tmp_path, joined, ho
         client.send_signal(getattr(signal, how))
         said = client.stderr.read().decode()
     assert said.endswith("run the same command to resume.\n") == (how == "SIGINT")
-    assert "Traceback" not in said
+    assert "Traceback" not in said, said
     cluster.wait_until(
         lambda: cluster.ask(lambda x: "glr" not in str([*x.tasks, *x.worker_plugins]))
     )
