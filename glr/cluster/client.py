@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
+from functools import partial
 from itertools import count
 from typing import Any, TypeVar, cast
 
@@ -29,6 +30,7 @@ R = TypeVar("R")
 
 # Enough that the others stay busy while one slow task holds up the results.
 _TASKS_AHEAD_PER_THREAD = 4
+_RESENDS = 2
 _POLL_SECONDS = 1.0
 _FETCH_SECONDS = 600.0
 
@@ -89,7 +91,8 @@ class Cluster:
                 yield outcome(reply)
         if fault:
             raise fault
-        with suppress(OSError):
+        # A worker that is joining or dying can refuse this, which costs only memory.
+        with suppress(OSError, KeyError):
             self._client.unregister_worker_plugin(parcel)
 
     def _send_model(self, model: Model) -> str:
@@ -99,8 +102,14 @@ class Cluster:
 
     def _send(self, content: bytes) -> str:
         name = f"{self._name}-parcel-{next(self._numbers)}"
+        register = partial(self._client.register_plugin, plugins.Parcel(content, glr.__version__))
         with self._talking():
-            self._client.register_plugin(plugins.Parcel(content, glr.__version__), name)
+            # It fails if any worker dies meanwhile.
+            for _ in range(_RESENDS):
+                with suppress(OSError):
+                    register(name)
+                    return name
+            register(name)
         return name
 
     def _submit(self, parcel: str, item: object) -> Any:

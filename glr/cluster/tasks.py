@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import pickle
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,6 +16,7 @@ from glr.model.archive import load_model, save_model
 from glr.model.model import Model
 
 
+@lru_cache(1)  # a job needs them for its fingerprint, and again to send
 def model_bytes(model: Model) -> bytes:
     """What the model's file would hold."""
     with TemporaryDirectory(prefix="glr-") as folder:
