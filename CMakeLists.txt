@@ -35,7 +35,7 @@ function(add_kernels name)
 endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm")
-  add_kernels(kAvx2Kernels -mavx2 -mfma)
+  add_kernels(kAvx2Kernels -mavx2 -mfma -mf16c)
   add_kernels(kAvx512Kernels -mavx512f -mfma)
   target_compile_definitions(_native PRIVATE GLR_X86_KERNELS)
 endif()

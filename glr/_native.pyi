@@ -9,6 +9,9 @@ _Ints = NDArray[np.int32]
 _Floats = NDArray[np.float64]
 _Records = NDArray[np.void]
 _ForestArrays = tuple[_Records, _Records, _Floats]
+ArcColumns = tuple[Sequence[int], Sequence[int], Sequence[int], Sequence[float]]
+_Features = tuple[_Ints, _Ints, _Ints, int, int]
+Outcome = tuple[_ForestArrays, bool, bool, bool, str | None, _Features | None]
 
 NODE: np.dtype[np.void]
 EDGE: np.dtype[np.void]
@@ -44,6 +47,15 @@ def sample(edges: _Records, weights: _Floats, count: int, seed: int, /) -> list[
 def outline(
     nodes: _Records, edges: _Records, derivation: ArrayLike, terminals: int, symbols: int, /
 ) -> list[int]: ...
+def spell(
+    nodes: _Records,
+    edges: _Records,
+    derivation: ArrayLike,
+    terminals: int,
+    brackets: list[str],
+    words: list[str],
+    /,
+) -> list[str]: ...
 def project(
     nodes: _Records,
     edges: _Records,
@@ -108,32 +120,28 @@ class Driver:
         /,
     ) -> None: ...
     def diagnose(
-        self,
-        starts: Sequence[int],
-        ends: Sequence[int],
-        terminals: Sequence[int],
-        weights: Sequence[float],
-        search: Search,
-        /,
+        self, arcs: ArcColumns, search: Search, /
     ) -> tuple[int, list[int], tuple[int, int, int, int], tuple[list[int], int, int]] | None: ...
     def parse(
         self,
-        starts: Sequence[int],
-        ends: Sequence[int],
-        terminals: Sequence[int],
-        weights: Sequence[float],
+        inputs: Sequence[ArcColumns],
+        first: int,
         search: Search,
         link_guide: LinkGuide | None,
         /,
-    ) -> tuple[
-        _ForestArrays, bool, bool, bool, str | None, tuple[_Ints, _Ints, _Ints, int, int] | None
-    ]: ...
+    ) -> list[Outcome]: ...
 
 LANES: int
 
 def likely_tags(
-    posteriors: _Floats, certainty: float, ratio: float, floor: float, /
-) -> tuple[list[int], list[int], list[int], list[float]]: ...
+    posteriors: _Floats,
+    words: list[str],
+    names: list[str],
+    certainty: float,
+    ratio: float,
+    floor: float,
+    /,
+) -> tuple[list[int], list[int], list[str], list[str], list[float]]: ...
 def kernels() -> str: ...
 def use_kernels(name: str, /) -> bool: ...
 
@@ -156,12 +164,17 @@ class Network:
         slots: int,
         tags: Sequence[int],
         sharpness: float,
+        offsets: Sequence[int],
         /,
-        ends: Sequence[int] = (),
     ) -> tuple[_Floats, NDArray[np.float32]]: ...
 
+class PackedHead:
+    def __init__(self, network: Network, /) -> None: ...
+
 class LexicalGuide(LinkGuide):
-    def __init__(self, network: Network, fences: ArrayLike, sharpness: float, /) -> None: ...
+    def __init__(
+        self, head: PackedHead, fences: ArrayLike, offsets: Sequence[int], sharpness: float, /
+    ) -> None: ...
     def weights(self, *columns: ArrayLike) -> _Floats: ...
 
 class Example:

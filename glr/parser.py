@@ -6,9 +6,11 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from itertools import groupby, zip_longest
+from typing import TYPE_CHECKING
 
-from glr.driver.driver import EXACT, PACKINGS, Driver, Limits
-from glr.errors import GlrError, InputError
+from glr.driver.driver import PACKINGS, Limits
+from glr.errors import InputError
 from glr.files import Source, name_of
 from glr.forest.forest import Forest, Status
 from glr.forest.single import log_share, with_total
@@ -16,28 +18,24 @@ from glr.lattice.lattice import Lattice
 from glr.lattice.word_graph import WordGraph
 from glr.model.archive import is_model_file, load_model
 from glr.model.model import Model
-from glr.relations.registry import make_scheme
 from glr.relations.relation import Relation, Relations
-from glr.relations.scheme import Scheme
 from glr.resources import shipped
-from glr.scorers.registry import make_scorer, ready_scorers
-from glr.scorers.scorer import GuidingScorer, Scorer
-from glr.specialisation.integration import passes
-from glr.speech.graph_parser import GraphParser
+from glr.scorers.scorer import Scorer
+from glr.search import Pass
 from glr.table.table import Table
-from glr.tagging.registry import make_tagger, ready_taggers
-from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
-from glr.tagging.tagger import Tagger
-from glr.tagging.untagged import tagged_lattices
+from glr.tagging.registry import ready_taggers
+from glr.tagging.tag_models import DEFAULT_TAG_MODEL
+from glr.tagging.untagged import Tagging
 from glr.trees.tree import Tree
 from glr.workers import map_in_batches
+
+if TYPE_CHECKING:
+    from glr.relations.scheme import Scheme
+    from glr.speech.graph_parser import GraphParser
 
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
 
 BUILT_IN_MODEL = "tables/english.glr"
-
-_LONGEST_READ_AHEAD = 200
-_WIDEST_BATCHED_BEAM = 10
 
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:
@@ -80,94 +78,86 @@ class Parser:
         packing: str = PACKINGS[0],
     ) -> None:
         self.model = model
-        self._specialised: Parser | None = None
+        self._tagging = Tagging(model, tagger, tags)
+        limits = limits or Limits()
+        make_pass = partial(
+            Pass,
+            tagging=self._tagging,
+            smoothing=smoothing,
+            guide=guide,
+            limits=limits,
+            packing=packing,
+        )
+        self._first: Pass | None = None
         self._falls_back = True
         if model.specialised and not isinstance(scorer, Scorer):
+            from glr.specialisation.integration import passes
+
             first, scorer, narrow = passes(model, scorer, guide)
             self._falls_back = scorer is not None
             if first:
-                self._specialised = Parser(
-                    model.specialised.model,
-                    first,
-                    smoothing=smoothing,
-                    guide=guide,
-                    beam=narrow if beam is None else beam,
-                    limits=limits,
-                )
-        scorer = scorer or ready_scorers(model)[0]
-        self.scorer = make_scorer(model, scorer, smoothing) if isinstance(scorer, str) else scorer
-        exact = beam == EXACT or (beam is None and model.backbone is None)
-        self._guide = self._choose_guide(guide, guide == scorer, exact)
-        usual = max(self._guide.beam, self.scorer.least_beam)
-        self.beam = EXACT if exact else usual if beam is None else beam
-        self._driver = Driver(
-            model.table, self._guide.guide, self.beam, limits or Limits(), packing
-        )
-        self._make_graph_parser = partial(
-            GraphParser, beam=beam, limits=limits or Limits(), packing=packing
-        )
+                width = narrow if beam is None else beam
+                self._first = make_pass(model.specialised.model, scorer=first, beam=width)
+        self._full = make_pass(model, scorer=scorer, beam=beam)
+        self.scorer, self.beam = self._full.scorer, self._full.beam
+        self._graph_settings = beam, limits, packing
         self._schemes: dict[Source | None, Scheme] = {}
-        self._tag_model = tag_model(tags)
-        if tagger:
-            self._tagger = make_tagger(model, tagger)
-
-    @cached_property
-    def _tagger(self) -> Tagger | None:
-        # Made late, since tagged input never needs one.
-        names = ready_taggers(self.model)
-        return make_tagger(self.model, names[0]) if names else None
 
     @cached_property
     def _graph_parser(self) -> GraphParser:
-        return self._make_graph_parser(self.model, self.scorer, self._parse_sentence)
+        from glr.speech.graph_parser import GraphParser
 
-    def _word_graph(self, sentence: Input) -> WordGraph | None:
-        """The input, if it is a recogniser's, or has rival words that the HMM can weigh."""
-        if isinstance(sentence, WordGraph):
-            return sentence
-        if not isinstance(sentence, Lattice) or len(sentence.words) == sentence.length:
-            return None
-        can_weigh = not any(sentence.tags) and "hmm" in ready_taggers(self.model)
-        return WordGraph.of(sentence) if can_weigh else None
+        return GraphParser(self.model, self.scorer, self._full.parse, *self._graph_settings)
 
-    def _choose_guide(self, name: str | None, is_own: bool, exact: bool) -> GuidingScorer:
-        own = self.scorer
-        if name is None and isinstance(own, GuidingScorer) and (exact or own.steers_well):
-            return own
-        guide = own if is_own else make_scorer(self.model, name or ready_scorers(self.model)[0])
-        if not isinstance(guide, GuidingScorer):
-            raise GlrError(f"the scorer {name!r} cannot guide a beam: try inui")
-        return guide
+    def _lattice(self, sentence: Input) -> Lattice:
+        """A `WordGraph` if it is a recogniser's, or has rival words that the HMM can weigh."""
+        if isinstance(sentence, Lattice):
+            is_path = isinstance(sentence, WordGraph) or len(sentence.words) == sentence.length
+            if is_path or any(sentence.tags) or "hmm" not in ready_taggers(self.model):
+                return sentence
+            return WordGraph.of(sentence)
+        if isinstance(sentence, str) and self.model.backbone is None:
+            return Lattice.from_tokens(sentence.split())
+        if isinstance(sentence, str):
+            from glr.text.tokens import tokenise
+
+            spans = tokenise(sentence, self._is_whole)
+            return Lattice.from_tokens([sentence[start:end] for start, end in spans])
+        pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
+        return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
 
     def parse(self, sentence: Input) -> Forest:
         """Parse one sentence: raw text, a list of words, (word, tag) pairs or a lattice."""
-        graph = self._word_graph(sentence)
-        if not graph and (first := self._specialised):
-            forest = self._search(sentence, not self._falls_back, first)
-            if forest.status.full or not self._falls_back:
-                return first._scored(_from_grammar("specialised", forest))
-        forest = self._graph_parser.parse(graph) if graph else self._parse_sentence(sentence)
-        return _from_grammar("full", forest) if self.model.specialised else forest
-
-    def _parse_sentence(self, sentence: Input) -> Forest:
-        return self._scored(self._search(sentence, fragments=True))
-
-    def _scored(self, forest: Forest) -> Forest:
-        if self.scorer is self._guide and self._guide.guide_is_exact and forest.status.full:
-            return forest
-        return self.scorer.score(forest)
+        return next(self._parse_batch([self._lattice(sentence)]))
 
     def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
         """Parse a stream of sentences in order, on `jobs` threads. It is quicker than `parse`."""
-        return map_in_batches(self._parse_batch, sentences, jobs)
+        lattices = map(self._lattice, sentences)
+        return map_in_batches(self._parse_batch, lattices, jobs, size=lambda x: len(x.words))
 
-    def _parse_batch(self, sentences: Sequence[Input]) -> Iterable[Forest]:
-        lattices = list(map(self._lattice, sentences))
-        for scorer in () if self._specialised else dict.fromkeys([self._guide, self.scorer]):
-            scorer.read_ahead([x for x in lattices if x.length <= _LONGEST_READ_AHEAD])
-        # Doing one stage for all keeps its code in the cache, but wide forests can be huge.
-        forests = map(self.parse, lattices)
-        return list(forests) if self.beam <= _WIDEST_BATCHED_BEAM else forests
+    def _parse_batch(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
+        for are_graphs, run in groupby(lattices, lambda x: isinstance(x, WordGraph)):
+            if are_graphs:
+                found = (self._graph_parser.parse(WordGraph.of(graph)) for graph in run)
+                yield from (self._credited("full", forest) for forest in found)
+            elif self.model.specialised:
+                yield from self._in_two_passes(list(run))
+            else:
+                yield from map(self._full.scored, self._full.search(list(run)))
+
+    def _in_two_passes(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
+        first = self._first
+        tried = first.search(lattices, not self._falls_back) if first else ()
+        for lattice, forest in zip_longest(lattices, tried):
+            if first and (forest.status.full or not self._falls_back):
+                yield first.scored(self._credited("specialised", forest))
+            else:
+                yield self._credited("full", self._full.parse(lattice))
+
+    def _credited(self, grammar: str, forest: Forest) -> Forest:
+        if not self.model.specialised:
+            return forest
+        return replace(forest, status=forest.status._replace(grammar=grammar))
 
     def parse_text(self, text: str) -> Iterator[Forest]:
         """Split raw text into sentences, and parse each."""
@@ -194,6 +184,8 @@ class Parser:
 
     def _scheme(self, name: Source | None) -> Scheme:
         if name not in self._schemes:
+            from glr.relations.registry import make_scheme
+
             self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
         return self._schemes[name]
 
@@ -210,49 +202,20 @@ class Parser:
         scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
             return scored
-        whole = self._parse_sentence(gold.lattice)
+        whole = self._full.parse(gold.lattice)
         scored = replace(scored, status=scored.status._replace(pruned=whole.status.pruned))
         return with_total(scored, log_share(whole, gold))
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
-        if graph := self._word_graph(sentence):
-            return self._graph_parser.count(graph)
-        forest = self._search(sentence, fragments=False)
+        lattice = self._lattice(sentence)
+        if isinstance(lattice, WordGraph):
+            return self._graph_parser.count(lattice)
+        forest = next(self._full.search([lattice], fragments=False))
         return forest.count(), forest.status
 
-    def _search(self, sentence: Input, fragments: bool, by: Parser | None = None) -> Forest:
-        given, by = self._lattice(sentence), by or self
-        lattices: Iterable[Lattice] = (given,)
-        if None in given.tags and self._tagger:
-            lattices = tagged_lattices(given, self._tagger, self._tag_model)
-        for lattice in lattices:
-            forest = by._driver.parse(lattice, by._guide.link_guide(lattice), fragments)
-            if forest.status.full or forest.status.limit:
-                break
-        return forest
-
     def _is_whole(self, word: str, cut: int) -> bool:
-        """Whether the treebank has this word, but not the two that English would make of it."""
-        knows = self._tagger.knows if self._tagger else lambda word: False
-        return knows(word) and not (knows(word[:cut]) and knows(word[cut:]))
-
-    def _lattice(self, sentence: Input) -> Lattice:
-        if isinstance(sentence, Lattice):
-            return sentence
-        if isinstance(sentence, str) and self.model.backbone is None:
-            return Lattice.from_tokens(sentence.split())
-        if isinstance(sentence, str):
-            from glr.text.tokens import tokenise
-
-            spans = tokenise(sentence, self._is_whole)
-            return Lattice.from_tokens([sentence[start:end] for start, end in spans])
-        pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
-        return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
-
-
-def _from_grammar(name: str, forest: Forest) -> Forest:
-    return replace(forest, status=forest.status._replace(grammar=name))
+        return self._tagging.is_whole(word, cut)
 
 
 def load(

@@ -11,7 +11,9 @@ from glr.errors import GlrError
 T = TypeVar("T")
 R = TypeVar("R")
 
-BATCH_SIZE = 32
+BATCH_SIZE = 256
+# Each stage pushes the others' tables out of the cache, so it should run for long at a time.
+BATCH_WORDS = 4000
 
 _BATCHES_AHEAD_PER_JOB = 2
 
@@ -21,15 +23,17 @@ def map_in_batches(
     items: Iterable[T],
     jobs: int,
     may_wait: Callable[[], bool] = lambda: False,
+    size: Callable[[T], int] = lambda item: 1,
 ) -> Iterator[R]:
     """The results of `work` on each batch. If reading fails, those so far come before the error.
 
     Whenever the next item `may_wait` for a person or a program, all results come first.
+    `size` is an item's number of words.
     """
     if jobs < 1:
         raise GlrError("the number of jobs must be at least 1")
     if jobs == 1:
-        for batch, _ in _batches(items, may_wait):
+        for batch, _ in _batches(items, may_wait, size):
             yield from work(batch)
         return
     from concurrent.futures import Future, ThreadPoolExecutor
@@ -37,7 +41,7 @@ def map_in_batches(
     pending: deque[Future[list[R]]] = deque()
     pool = ThreadPoolExecutor(jobs)
     try:
-        for batch, is_urgent in _batches(items, may_wait):
+        for batch, is_urgent in _batches(items, may_wait, size):
             pending.append(pool.submit(lambda batch: list(work(batch)), batch))
             while len(pending) > (0 if is_urgent else _BATCHES_AHEAD_PER_JOB * jobs):
                 yield from pending.popleft().result()
@@ -45,15 +49,19 @@ def map_in_batches(
         pool.shutdown(cancel_futures=True)
 
 
-def _batches(items: Iterable[T], may_wait: Callable[[], bool]) -> Iterator[tuple[list[T], bool]]:
+def _batches(
+    items: Iterable[T], may_wait: Callable[[], bool], size: Callable[[T], int]
+) -> Iterator[tuple[list[T], bool]]:
     """Each batch, and whether its results are due before anything more is read."""
     batch: list[T] = []
+    words = 0
     try:
         for item in items:
             batch.append(item)
-            if (is_urgent := may_wait()) or len(batch) == BATCH_SIZE:
+            words += size(item)
+            if (is_urgent := may_wait()) or len(batch) == BATCH_SIZE or words >= BATCH_WORDS:
                 yield batch, is_urgent
-                batch = []
+                batch, words = [], 0
     except GlrError:
         yield batch, True
         raise

@@ -63,7 +63,7 @@ class Printer:
         if not sentence.lattice.words:
             return "", None
         if self.run.require or self.run.forbid:
-            forest = self.run.parser._search(sentence.lattice, fragments=False)
+            forest = next(self.run.parser._full.search([sentence.lattice], fragments=False))
             if forest.status.full:
                 try:
                     forest = forest.constrained(self.run.require, self.run.forbid)

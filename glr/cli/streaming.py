@@ -166,7 +166,10 @@ class Run:
         def work(batch: list[Sentence]) -> Iterator[tuple[Sentence, Answer]]:
             return zip(batch, answer(batch), strict=True)
 
-        return _warned(map_in_batches(work, sentences, self.jobs, may_wait))
+        def size(sentence: Sentence) -> int:
+            return len(sentence.lattice.words)
+
+        return _warned(map_in_batches(work, sentences, self.jobs, may_wait, size))
 
     def print_all(self, command: Command, answer: Answerer) -> None:
         """Read the sources, and print the answer for each sentence."""

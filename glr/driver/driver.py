@@ -4,25 +4,26 @@ from __future__ import annotations
 
 import math
 import threading
-import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from glr import _native
 from glr.driver.diagnosis import dead_end, growth
 from glr.errors import GlrError
 from glr.forest.features import FeatureForest
-from glr.forest.forest import Forest, Status
+from glr.forest.forest import NONE, Forest, Status
 from glr.grammar.analysis import cycle_numbers
 from glr.lattice.lattice import Lattice
 from glr.table.table import Table
+
+if TYPE_CHECKING:
+    from glr._native import ArcColumns, Outcome
 
 EXACT = math.inf
 """The beam that prunes nothing."""
 
 PACKINGS = ("equality", "subsumption")
-
-# A beam that loses every full parse is widened by these factors before fragments are accepted.
-_WIDENINGS = (1.0, 1.5, 2.25)
 
 
 @dataclass(frozen=True)
@@ -60,9 +61,9 @@ class Driver:
         self._cycles = cycle_numbers(table.grammar)
         self._features = table.features, packing == "subsumption"
         self._threads = threading.local()
-        self._beams = [beam] if beam == EXACT else [beam * factor for factor in _WIDENINGS]
-        self._seconds = limits.seconds
-        self._sizes = int(min(limits.megabytes, 2**15) * 2**20), min(limits.tokens, 2**30)
+        sizes = int(min(limits.megabytes, 2**15) * 2**20), min(limits.tokens, 2**30)
+        self._searches = [_native.Search(beam, limits.seconds, *sizes, x) for x in (False, True)]
+        self._exact_search = _native.Search(EXACT, limits.seconds, *sizes, False)
 
     def parse(
         self, lattice: Lattice, link_guide: _native.LinkGuide | None = None, fragments: bool = True
@@ -71,42 +72,51 @@ class Driver:
 
         With no full parse it holds fragments; or, if those are not wanted, may have no nodes.
         """
+        return next(self.parse_all([lattice], link_guide, fragments))
+
+    def parse_all(
+        self, lattices: Sequence[Lattice], link_guide: _native.LinkGuide | None, fragments: bool
+    ) -> Iterator[Forest]:
+        """The same for a batch, most often in one call that leaves other threads free to run."""
+        grammar, search = self._grammar, self._searches[fragments]
+        inputs = [
+            (x.starts, x.ends, grammar.terminals_of(x.words, x.tags), x.weights) for x in lattices
+        ]
+        done = 0
+        while done < len(inputs):
+            outcomes = self._native().parse(inputs[done:], done, search, link_guide)
+            yield from [
+                self._forest(lattices[i], inputs[i], outcome, fragments)
+                for i, outcome in enumerate(outcomes, done)
+            ]
+            done += len(outcomes)
+
+    def _native(self) -> _native.Driver:
         try:
-            native = self._threads.driver
+            return self._threads.driver
         except AttributeError:
-            native = self._threads.driver = _native.Driver(
-                self._guide, self._cycles, *self._features
-            )
-        terminals = self._grammar.terminals_of(lattice.words, lattice.tags)
-        unknown = self._unknown(lattice, terminals)
-        arcs = lattice.starts, lattice.ends, terminals, lattice.weights
-        deadline = time.monotonic() + self._seconds
-        # No beam is wide enough for a word that the grammar lacks.
-        beams = self._beams[:1] if unknown else self._beams
-        for beam in beams:
-            recover = fragments and beam == beams[-1]
-            search = _native.Search(beam, deadline - time.monotonic(), *self._sizes, recover)
-            arrays, full, pruned, cyclic, limit, features = native.parse(*arcs, search, link_guide)
-            if len(arrays[0]):
-                break
+            self._threads.driver = _native.Driver(self._guide, self._cycles, *self._features)
+            return self._threads.driver
+
+    def _forest(
+        self, lattice: Lattice, arcs: ArcColumns, outcome: Outcome, fragments: bool
+    ) -> Forest:
+        (nodes, edges, weights), full, pruned, cyclic, limit, features = outcome
         grammar, failure = self._grammar, None
         if features and limit == "features":
             failure = growth(grammar, lattice, *features[3:])
         elif fragments and grammar.reads_words and not (full or pruned or limit):
-            search = _native.Search(EXACT, deadline - time.monotonic(), *self._sizes, False)
-            if diagnosis := native.diagnose(*arcs, search):
-                failure = dead_end(grammar, lattice, *diagnosis)
+            diagnosis = self._native().diagnose(arcs, self._exact_search)
+            failure = dead_end(grammar, lattice, *diagnosis) if diagnosis else None
+        unknown = _unknown(lattice, arcs[2]) if NONE in arcs[2] else ()
         status = Status(full, pruned, cyclic, limit, unknown, failure)
-        nodes, edges, weights = arrays
         if features is None:
             return Forest(grammar, lattice, nodes, edges, weights, status)
         parts = grammar, lattice, nodes, edges, weights, status
         categories, tokens, offsets = features[:3]
         return FeatureForest(*parts, categories=categories, tokens=tokens, offsets=offsets)
 
-    @staticmethod
-    def _unknown(lattice: Lattice, terminals: list[int]) -> tuple[str, ...]:
-        if -1 not in terminals:
-            return ()
-        arcs = zip(terminals, lattice.words, lattice.tags, strict=True)
-        return tuple(dict.fromkeys(tag or word for known, word, tag in arcs if known == -1))
+
+def _unknown(lattice: Lattice, terminals: Sequence[int]) -> tuple[str, ...]:
+    arcs = zip(terminals, lattice.words, lattice.tags, strict=True)
+    return tuple(dict.fromkeys(tag or word for known, word, tag in arcs if known == NONE))

@@ -103,8 +103,8 @@ def _facts(forest: Forest) -> tuple[bool, bool, int]:
 
 
 def _setting(parser: Parser, gold: Sequence[Tree]) -> Row:
-    first = parser._specialised or parser
-    specialised = parser.model.specialised if parser._specialised else None
+    first = parser._first or parser._full
+    specialised = parser.model.specialised if parser._first else None
     forests = []
     for tree in gold:
         with suppress(NotDerivable):
@@ -113,7 +113,7 @@ def _setting(parser: Parser, gold: Sequence[Tree]) -> Row:
     return {
         "grammar": specialised.facts["measure"] if specialised else "full",
         "threshold": specialised.facts["threshold"] if specialised else None,
-        "guide": type(first._guide).__name__.lower(),
+        "guide": type(first.guide).__name__.lower(),
         "beam": first.beam,
         "rules": len(first.model.grammar.rules) - 1,
         "tree_coverage": 100 * derived / len(gold),

@@ -7,7 +7,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -300,12 +299,17 @@ class Parse:
         if grammar.reads_words or not forest.status.full:
             return str(self.tree)
         # What a treebank's parser mostly prints, at a tenth of the cost of building the tree.
-        words, openings = forest.lattice.words, grammar.tag_openings
-        if needs_escape("".join(words)):
-            words = list(map(escape, words))
-        pairs = zip(forest.lattice.tags, words, strict=True)
-        leaves = [f"{openings.get(tag)}{word})" for tag, word in pairs]
-        return "".join(itemgetter(*self._outline())(grammar.brackets + leaves))[1:]
+        words = forest.lattice.words
+        words = list(map(escape, words) if needs_escape("".join(words)) else words)
+        pieces = _native.spell(
+            forest.nodes,
+            forest.edges,
+            self.derivation,
+            grammar.terminal_count,
+            grammar.brackets,
+            words,
+        )
+        return "".join(pieces)[1:]
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"

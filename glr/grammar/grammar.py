@@ -124,16 +124,11 @@ class Grammar:
     @cached_property
     def brackets(self) -> list[str]:
         """For each symbol in turn, the text that opens it and the text that closes it."""
-        return [
-            text
-            for _, _, labels in self.symbols
-            for text in ("".join(f" ({escape(label)}" for label in labels), ")" * len(labels))
-        ]
-
-    @cached_property
-    def tag_openings(self) -> dict[str | None, str]:
-        """The text before a word, by its tag."""
-        return {name: f" ({escape(name)} " for name in self.terminal_ids}
+        texts: list[str] = []
+        for name, is_terminal, labels in self.symbols:
+            opening = "".join(f" ({escape(label)}" for label in labels)
+            texts += (f" ({escape(name)} ", ")") if is_terminal else (opening, ")" * len(labels))
+        return texts
 
     @cached_property
     def rule_ids(self) -> dict[Production, int]:

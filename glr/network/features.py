@@ -23,10 +23,19 @@ _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{
 _RUNS = re.compile(r"(.)\1{2,}")
 
 
-def _kind(character: str) -> str:
-    if character.isalpha():
-        return "X" if character.isupper() else "x"
-    return character if character.isascii() else "?"
+class _Kinds(dict[int, str]):
+    """What stands for each character in a word's shape."""
+
+    def __missing__(self, code: int) -> str:
+        character = chr(code)
+        if character.isalpha():
+            return "X" if character.isupper() else "x"
+        return character if character.isascii() else "?"
+
+
+_KINDS = _Kinds({code: _Kinds()[code] for code in range(0x500)})
+# Hashing a text from one of these is hashing it with its slot's digit in front.
+_SEEDS = [crc32(b"%d" % slot) for slot in range(SLOTS)]
 
 
 def feature_keys(word: str) -> list[int | None]:
@@ -34,18 +43,37 @@ def feature_keys(word: str) -> list[int | None]:
 
     A model holds only these numbers, so changing them needs a new version of the model format.
     """
-    word = normalize("NFC", _BRACKETS.get(word, word)).translate(_FOLDED)
+    word = _BRACKETS.get(word, word)
+    if not (word.isascii() and word.isalpha()):
+        word = normalize("NFC", word).translate(_FOLDED)
     if len(word) > _LONGEST:
         word = word[: _LONGEST // 2] + word[-_LONGEST // 2 :]
     lower = word.lower()
-    shape = _RUNS.sub(r"\1\1", "".join(map(_kind, word)))
-    suffixes = [lower[-size:] if size <= len(lower) else None for size in (1, 2, 3, 4)]
-    prefixes = [lower[:size] if size < len(lower) else None for size in (2, 4)]
-    texts = [lower, word if word != lower else None, *suffixes, *prefixes, shape[:8], shape[:2]]
+    size, shape = len(lower), _without_runs(word.translate(_KINDS))
     return [
-        None if text is None else crc32(f"{slot}{text}".encode("utf-8", "surrogatepass"))
-        for slot, text in enumerate(texts)
+        None if text is None else crc32(text.encode("utf-8", "surrogatepass"), seed)
+        for seed, text in zip(
+            _SEEDS,
+            (
+                lower,
+                word if word != lower else None,
+                lower[-1:] if size >= 1 else None,
+                lower[-2:] if size >= 2 else None,
+                lower[-3:] if size >= 3 else None,
+                lower[-4:] if size >= 4 else None,
+                lower[:2] if size > 2 else None,
+                lower[:4] if size > 4 else None,
+                shape[:8],
+                shape[:2],
+            ),
+            strict=True,
+        )
     ]
+
+
+@lru_cache(maxsize=4096)
+def _without_runs(shape: str) -> str:
+    return _RUNS.sub(r"\1\1", shape)
 
 
 class Vocabulary:

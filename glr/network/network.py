@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Mapping, Sequence
-from itertools import accumulate
+from functools import cached_property
+from itertools import accumulate, chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -14,15 +15,12 @@ from numpy.typing import NDArray
 from glr import _native
 from glr.errors import GlrError
 from glr.forest.forest import Floats, Ints
-from glr.grammar.grammar import END
 from glr.model.model import Model, Parameters
 from glr.network.features import SLOTS, Vocabulary
 from glr.network.storage import Weights, packed, sharpness_of, unpacked
 from glr.table.table import Table
 
 STORED_AS = "network"
-
-_MOST_READINGS = 64
 
 
 class Layout(NamedTuple):
@@ -35,10 +33,13 @@ class Layout(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """One sentence as the network sees it."""
+    """Sentences as the network sees them, end to end."""
 
     tag_posteriors: Floats
     fences: NDArray[np.float32]
+    """A sentence has one more fencepost than it has words."""
+    offsets: list[int]
+    """Where each sentence's words start, and then where the last ends."""
 
 
 class Network:
@@ -54,35 +55,26 @@ class Network:
         """What scores are multiplied by before each softmax: the result of calibration."""
         self._threads = threading.local()
 
-    def read(self, words: Sequence[str], terminals: Sequence[int] = ()) -> Reading:
-        """Run the encoder on words, and perhaps on their tags, with `END` for those unknown.
+    @cached_property
+    def head(self) -> _native.PackedHead:
+        """What weighs actions. It keeps the weights that the network had when first asked."""
+        return _native.PackedHead(self.native)
+
+    def read(self, sentences: Sequence[Sequence[str]], terminals: Sequence[int] = ()) -> Reading:
+        """Run the encoder on sentences, and perhaps on all their tags, with `END` for the unknown.
 
         Given any `terminals`, it leaves out the tags' posteriors.
         """
-        key = tuple(words), tuple(terminals), self.tag_sharpness
-        if key not in getattr(self._threads, "readings", ()):
-            self.read_ahead([(words, terminals)])
-        return self._threads.readings[key]
-
-    def read_ahead(self, requests: Sequence[tuple[Sequence[str], Sequence[int]]]) -> None:
-        """Work out together, which is quicker, what this thread is about to `read`."""
-        if not requests:
-            return
-        words = [word for sentence, _ in requests for word in sentence]
-        tags = [tag for sentence, known in requests for tag in known or [END] * len(sentence)]
-        ends = list(accumulate(len(sentence) for sentence, _ in requests))
-        sharpness = 0 if all(known for _, known in requests) else self.tag_sharpness
-        features = self.vocabulary.features(words)
-        posteriors, fences = self.native.encode(features, SLOTS, tags, sharpness, ends)
-        readings = getattr(self._threads, "readings", {})
-        # One sentence that was not foreseen should not cost the rest of its batch their readings.
-        if len(requests) > 1 or len(readings) > _MOST_READINGS:
-            readings = {}
-        for i, ((sentence, known), end) in enumerate(zip(requests, ends, strict=True)):
-            start = end - len(sentence)
-            reading = Reading(posteriors[start:end], fences[start + i : end + i + 1])
-            readings[tuple(sentence), tuple(known), self.tag_sharpness] = reading
-        self._threads.readings = readings
+        words = list(chain.from_iterable(sentences))
+        offsets = [0, *accumulate(map(len, sentences))]
+        sharpness = 0 if terminals else self.tag_sharpness
+        request = offsets, words, terminals, sharpness
+        # The tagger and then the scorer ask for the same.
+        if request != getattr(self._threads, "request", None):
+            features = self.vocabulary.features(words)
+            found = self.native.encode(features, SLOTS, terminals, sharpness, offsets)
+            self._threads.request, self._threads.reading = request, Reading(*found, offsets)
+        return self._threads.reading
 
     def to_parameters(self) -> Parameters:
         """The arrays to store."""

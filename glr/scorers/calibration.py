@@ -40,7 +40,7 @@ def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
 def fit_tag_sharpness(network: Network, held: Sequence[Forest]) -> None:
     """Minimise the log loss of the tags."""
     network.tag_sharpness = 1.0
-    posteriors = np.concatenate([network.read(gold.lattice.words).tag_posteriors for gold in held])
+    posteriors = network.read([gold.lattice.words for gold in held]).tag_posteriors
     tags = np.concatenate([gold.nodes["symbol"][gold.leaf_edges()] for gold in held])
 
     def loss(sharpness: float) -> float:

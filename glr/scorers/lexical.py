@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate, chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -50,44 +51,31 @@ class Lexical(GuidingScorer):
 
             def parse(words: Sequence[str]) -> Forest:
                 lattice = next(tag_model(DEFAULT_TAG_MODEL).lattices(tagger, words))
-                return driver.parse(lattice, scorer.link_guide(lattice))
+                return driver.parse(lattice, scorer.link_guide([lattice]))
 
             fit_tag_sharpness(network, held)
             fit_action_sharpness(network, held, parse)
         return network.to_parameters()
 
-    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
-        sentences = [x for x in lattices if 0 < len(x.starts) == x.length]
-        self.network.read_ahead([(x.words, self._known(x.words, x.tags)) for x in sentences])
-
-    def _known(self, words: Sequence[str], tags: Sequence[str | None]) -> Sequence[int]:
-        """What the network is shown of the tags."""
-        if not any(tags) and not self.model.grammar.reads_words:
-            return ()
-        known = self.model.grammar.terminals_of(words, tags)
-        return [max(x, END) for x in known] if NONE in known else known
-
-    def link_guide(self, lattice: Lattice) -> _native.LexicalGuide:
-        network = self.network
-        if len(lattice.starts) == lattice.length:
-            path = None
-            words, tags = lattice.words, lattice.tags
-        elif lattice.guessed_tags:
-            path = None
-            words, tags = list(dict(zip(lattice.starts, lattice.words, strict=True)).values()), ()
-        else:
-            path = lattice.best_path()
-            words = [lattice.words[arc] for arc in path]
-            rivals = np.bincount(lattice.starts).tolist()
-            tags = [lattice.tags[a] if rivals[lattice.starts[a]] == 1 else None for a in path]
-        fences = network.read(
-            words, () if lattice.guessed_tags else self._known(words, tags)
-        ).fences
-        if path is not None and len(path) < lattice.length:
+    def link_guide(self, lattices: Sequence[Lattice]) -> _native.LexicalGuide:
+        network, grammar = self.network, self.model.grammar
+        sentences, tags, ends = zip(*map(_shown, lattices), strict=True)
+        flat_tags = list(chain.from_iterable(tags))
+        terminals: Sequence[int] = ()
+        if any(flat_tags) or grammar.reads_words:
+            known = grammar.terminals_of(list(chain.from_iterable(sentences)), flat_tags)
+            terminals = [max(x, END) for x in known] if NONE in known else known
+        _, fences, starts = network.read(sentences, terminals)
+        if any(ends):
             # A node off a word graph's best path borrows the context of the last node on it.
-            ends = [lattice.ends[arc] for arc in path]
-            fences = fences[np.searchsorted(ends, np.arange(lattice.length + 1), "right")]
-        return _native.LexicalGuide(network.native, fences, network.action_sharpness)
+            nodes = [np.arange(lattice.length + 1) for lattice in lattices]
+            rows = [
+                starts[i] + i + (np.searchsorted(ends[i], own, "right") if ends[i] else own)
+                for i, own in enumerate(nodes)
+            ]
+            fences = fences[np.concatenate(rows)]
+        offsets = [0, *accumulate(lattice.length + 1 for lattice in lattices)]
+        return _native.LexicalGuide(network.head, fences, offsets, network.action_sharpness)
 
     def weights(self, forest: Forest) -> ArrayLike:
         # The action after a daughter is a shift, unless that daughter is the rule's last.
@@ -100,9 +88,22 @@ class Lexical(GuidingScorer):
         actions = np.concatenate([np.full(len(shifting), SHIFT), edges["rule"][reducing]])
         order = np.argsort(tops, kind="stable")
         top = nodes[tops[order]]
-        weights = self.link_guide(forest.lattice).weights(
+        weights = self.link_guide([forest.lattice]).weights(
             *(top[field] for field in ("state", "below", "start", "end")),
             forest.terminals_at(top["lookahead"]),
             actions[order],
         )
         return np.bincount(np.concatenate([shifting, reducing])[order], weights, len(edges))
+
+
+def _shown(lattice: Lattice) -> tuple[Sequence[str], Sequence[str | None], list[int] | None]:
+    """The words and tags that the network sees; and their ends, if they pass some nodes by."""
+    if lattice.guessed_tags:
+        words = list(dict(zip(lattice.starts, lattice.words, strict=True)).values())
+        return words, [None] * len(words), None
+    if len(lattice.starts) == lattice.length:
+        return lattice.words, lattice.tags, None
+    path, rivals = lattice.best_path(), np.bincount(lattice.starts).tolist()
+    tags = [lattice.tags[arc] if rivals[lattice.starts[arc]] == 1 else None for arc in path]
+    ends = [lattice.ends[arc] for arc in path] if len(path) < lattice.length else None
+    return [lattice.words[arc] for arc in path], tags, ends

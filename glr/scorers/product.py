@@ -10,7 +10,6 @@ from glr.errors import GlrError
 from glr.forest.derivations import DerivationForest
 from glr.forest.forest import Forest
 from glr.forest.projection import project
-from glr.lattice.lattice import Lattice
 from glr.model.model import Model
 from glr.scorers.scorer import Scorer
 
@@ -28,10 +27,6 @@ class Product(Scorer):
         super().__init__(model)
         self._factors = factors
         self.least_beam = max(scorer.least_beam for scorer, _ in factors)
-
-    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
-        for scorer, _ in self._factors:
-            scorer.read_ahead(lattices)
 
     def score(self, forest: Forest) -> Forest:
         plain = np.zeros(len(forest.edges))

@@ -53,9 +53,6 @@ class Scorer:
         """Whether the model has what this scorer needs."""
         return cls.stored_as is None or cls.stored_as in model.parameters
 
-    def read_ahead(self, lattices: Sequence[Lattice]) -> None:
-        """A chance to work on several inputs at once, which this thread will parse next."""
-
     def weights(self, forest: Forest) -> ArrayLike:
         """A natural-log weight for each edge, leaving out the lattice's own weights."""
         raise NotImplementedError
@@ -76,8 +73,8 @@ class GuidingScorer(Scorer):
     guide_is_exact: ClassVar[bool] = True
     """Whether a full forest comes from the driver with this scorer's weights on it already."""
 
-    def link_guide(self, lattice: Lattice) -> _native.LinkGuide | None:
-        """What weighs actions in place of `guide`, if they depend on the input."""
+    def link_guide(self, lattices: Sequence[Lattice]) -> _native.LinkGuide | None:
+        """What weighs actions in place of `guide`, for these inputs, if they depend on them."""
         return None
 
     def weights(self, forest: Forest) -> ArrayLike:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from glr.forest.forest import Floats
 from glr.model.model import Model
@@ -20,7 +21,11 @@ class Neural(Tagger):
         self._network = network or network_of(model)
 
     def posteriors(self, words: Sequence[str]) -> Floats:
-        return self._network.read(words).tag_posteriors
+        return self._network.read([words]).tag_posteriors
+
+    def posteriors_of_all(self, sentences: Sequence[Sequence[str]]) -> list[Floats]:
+        posteriors, _, offsets = self._network.read(sentences)
+        return [posteriors[start:end] for start, end in pairwise(offsets)]
 
     def knows(self, word: str) -> bool:
         return bool(self._network.vocabulary.features([word])[0] >= 0)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from glr import _native
 from glr.errors import GlrError
+from glr.forest.forest import Floats
 from glr.lattice.lattice import Lattice
 from glr.tagging.tagger import Tagger
 
@@ -31,17 +32,18 @@ class TagModel:
 
     stages: tuple[Thresholds, ...]
 
-    def lattices(self, tagger: Tagger, words: Sequence[str]) -> Iterator[Lattice]:
+    def lattices(
+        self, tagger: Tagger, words: Sequence[str], posteriors: Floats | None = None
+    ) -> Iterator[Lattice]:
         """The distinct lattices to parse until one has a full parse, weighted by log posteriors."""
-        posteriors = tagger.posteriors(words)
+        posteriors = tagger.posteriors(words) if posteriors is None else posteriors
         names = tagger.model.grammar.terminal_names
         last_size = -1
-        for stage in self.stages:
-            starts, ends, terminals, weights = _native.likely_tags(posteriors, *stage, FLOOR)
-            if len(starts) > last_size:
-                last_size = len(starts)
-                kept = [words[start] for start in starts], [names[x] for x in terminals]
-                yield Lattice(starts, ends, *kept, weights, guessed_tags=True)
+        for certainty, ratio in self.stages:
+            columns = _native.likely_tags(posteriors, list(words), names, certainty, ratio, FLOOR)
+            if len(columns[0]) > last_size:
+                last_size = len(columns[0])
+                yield Lattice(*columns, guessed_tags=True)
 
 
 _SINGLE = Thresholds(0.0, 1.0)

@@ -22,6 +22,10 @@ class Tagger:
         """A row for each word and a column for each terminal. The end marker's column is 0."""
         raise NotImplementedError
 
+    def posteriors_of_all(self, sentences: Sequence[Sequence[str]]) -> list[Floats]:
+        """The same for several sentences, which can be quicker."""
+        return list(map(self.posteriors, sentences))
+
     def knows(self, word: str) -> bool:
         """Whether the word was in the training data, as written or in lower case."""
         raise NotImplementedError

@@ -2,18 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from glr.lattice.lattice import Arc, Lattice
-from glr.tagging.tag_models import TagModel
+from glr.model.model import Model
+from glr.tagging.registry import make_tagger, ready_taggers
+from glr.tagging.tag_models import TagModel, tag_model
 from glr.tagging.tagger import Tagger
 
 
-def tagged_lattices(lattice: Lattice, tagger: Tagger, tags: TagModel) -> Iterator[Lattice]:
-    """The lattices to try in turn. Tags that the lattice already has are kept."""
-    if len(lattice.words) == lattice.length and not any(lattice.tags) and not any(lattice.weights):
-        yield from tags.lattices(tagger, lattice.words)
-        return
+def is_plain(lattice: Lattice) -> bool:
+    """Whether it is one path of words, with no tags and no weights."""
+    return not (any(lattice.tags) or any(lattice.weights)) and len(lattice.words) == lattice.length
+
+
+class Tagging:
+    """A tagger, by default the model's best if it has any, and a tag model."""
+
+    def __init__(self, model: Model, tagger: str | None, tags: str) -> None:
+        self._model, self._tags = model, tag_model(tags)
+        if tagger:
+            self._tagger = make_tagger(model, tagger)
+
+    @cached_property
+    def _tagger(self) -> Tagger | None:
+        # Made late, since tagged input never needs one.
+        names = ready_taggers(self._model)
+        return make_tagger(self._model, names[0]) if names else None
+
+    def lattices(self, inputs: Sequence[Lattice], are_plain: bool) -> list[Iterator[Lattice]]:
+        """For each input, the lattices to try in turn. Tags that it already has are kept."""
+        if are_plain and (tagger := self._tagger):
+            sentences = [lattice.words for lattice in inputs]
+            pairs = zip(sentences, tagger.posteriors_of_all(sentences), strict=True)
+            return [self._tags.lattices(tagger, words, found) for words, found in pairs]
+        return [
+            _completed(x, self._tagger, self._tags)
+            if None in x.tags and self._tagger
+            else iter([x])
+            for x in inputs
+        ]
+
+    def is_whole(self, word: str, cut: int) -> bool:
+        """Whether the treebank has this word, but not the two that English would make of it."""
+        knows = self._tagger.knows if self._tagger else lambda word: False
+        return knows(word) and not (knows(word[:cut]) and knows(word[cut:]))
+
+
+def _completed(lattice: Lattice, tagger: Tagger, tags: TagModel) -> Iterator[Lattice]:
     path = lattice.best_path()
     place = {arc: position for position, arc in enumerate(path)}
     for guessed in tags.lattices(tagger, lattice.tokens):

@@ -41,11 +41,11 @@ def test_the_encoder(english, gold, recipe, kernels):
     for length in 70, *range(1, 14):
         words = random.choice([*known[:30], "Unseen", "🦉", "совы"], length).tolist()
         tags, fences = reference.encode(network, weights, words, [END] * length, 0.7)
-        np.testing.assert_allclose(network.read(words).tag_posteriors, np.exp(tags), rtol=1e-4)
-        np.testing.assert_allclose(network.read(words).fences, fences, atol=1e-4)
+        np.testing.assert_allclose(network.read([words]).tag_posteriors, np.exp(tags), rtol=1e-4)
+        np.testing.assert_allclose(network.read([words]).fences, fences, atol=1e-4)
         shown = random.integers(english.grammar.terminal_count, size=length).tolist()
         _, fences = reference.encode(network, weights, words, shown)
-        np.testing.assert_allclose(network.read(words, shown).fences, fences, atol=1e-4)
+        np.testing.assert_allclose(network.read([words], shown).fences, fences, atol=1e-4)
 
 
 def test_the_scorers_probability_of_a_tree(english, gold, recipe, kernels):

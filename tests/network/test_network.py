@@ -82,12 +82,12 @@ def test_a_retrained_network_replaces_the_loaded_one(english, stored):
 
 def test_a_reading_follows_the_words_and_the_sharpness(english, stored):
     network, words = Network.from_parameters(english.table, stored), WORDS.copy()
-    sharp = network.read(words).tag_posteriors
+    sharp = network.read([words]).tag_posteriors
     network.tag_sharpness /= 2
     flat = np.sqrt(sharp) / np.sqrt(sharp).sum(axis=1, keepdims=True)
-    np.testing.assert_allclose(network.read(words).tag_posteriors, flat, atol=1e-4)
+    np.testing.assert_allclose(network.read([words]).tag_posteriors, flat, atol=1e-4)
     words.pop()
-    assert len(network.read(words).tag_posteriors) == len(words)
+    assert len(network.read([words]).tag_posteriors) == len(words)
 
 
 def test_threads_share_a_network(english, gold):

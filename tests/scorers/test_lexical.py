@@ -127,7 +127,9 @@ def test_calibration_finds_the_sharpness_that_a_grid_does(english, gold):
         return -sum(
             math.log(row[english.grammar.terminal_ids[tag]])
             for tree in held
-            for row, tag in zip(network.read(tree.lattice.words)[0], tree.lattice.tags, strict=True)
+            for row, tag in zip(
+                network.read([tree.lattice.words])[0], tree.lattice.tags, strict=True
+            )
         )
 
     wanted = min(np.linspace(0.3, 1.3, 21), key=loss)

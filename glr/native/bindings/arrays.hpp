@@ -47,6 +47,12 @@ auto without_gil(Work work) {
   return work();
 }
 
+// Getting the lock back from another thread costs more than a pass over a small forest.
+template <class Work>
+auto without_gil_if_large(py::ssize_t edges, Work work) {
+  return edges < 5000 ? work() : without_gil(work);
+}
+
 void bind_table(py::module_& module);
 void bind_forest(py::module_& module);
 void bind_driver(py::module_& module);

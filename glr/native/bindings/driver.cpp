@@ -53,8 +53,11 @@ void bind_guides(py::module_& module) {
            py::keep_alive<1, 2>());
 }
 
-Lattice make_lattice(const Ints& starts, const Ints& ends, const Ints& terminals,
-                     const std::vector<double>& weights, const Table& table) {
+// Starts, ends, terminals and log weights.
+using Arcs = std::tuple<Ints, Ints, Ints, std::vector<double>>;
+
+Lattice make_lattice(const Arcs& columns, const Table& table) {
+  const auto& [starts, ends, terminals, weights] = columns;
   const size_t count = starts.size();
   require(ends.size() == count && terminals.size() == count && weights.size() == count,
           "the lattice's columns differ in length");
@@ -80,6 +83,32 @@ py::object features_of(Outcome& outcome) {
                         to_array(std::move(offsets)), outcome.overgrown, outcome.stopped_at);
 }
 
+// Parses inputs from `first` on, but stops early if their forests are large or slow to come, so
+// that memory stays bounded and Python can see an interrupt.
+py::list parse_some(Driver& driver, const std::vector<Arcs>& inputs, int32_t first,
+                    const Search& search, LinkGuide* link_guide) {
+  constexpr size_t kMostEdges = 200000;
+  constexpr std::chrono::milliseconds kLongest(200);
+  require(0 <= first && first < 1 << 30, "the batch has no such input");
+  std::vector<Outcome> outcomes;
+  without_gil([&] {
+    const auto deadline = std::chrono::steady_clock::now() + kLongest;
+    size_t edges = 0;
+    for (const Arcs& arcs : inputs) {
+      const Lattice lattice = make_lattice(arcs, driver.table());
+      outcomes.push_back(driver.parse(lattice, search, link_guide, first + size_of(outcomes)));
+      edges += outcomes.back().forest.edges.size();
+      if (edges > kMostEdges || std::chrono::steady_clock::now() > deadline) break;
+    }
+  });
+  py::list found;
+  for (Outcome& outcome : outcomes) {
+    found.append(py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full, outcome.pruned,
+                                outcome.cyclic, name_of(outcome.limit), features_of(outcome)));
+  }
+  return found;
+}
+
 }  // namespace
 
 void bind_driver(py::module_& module) {
@@ -102,28 +131,16 @@ void bind_driver(py::module_& module) {
            }),
            py::arg("guide"), py::arg("cycles"), py::arg("features") = nullptr,
            py::arg("by_subsumption") = false, py::keep_alive<1, 2>(), py::keep_alive<1, 4>())
-      .def("parse",
-           [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
-              const std::vector<double>& weights, const Search& search, LinkGuide* link_guide) {
-             const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
-             Outcome outcome =
-                 without_gil([&] { return driver.parse(lattice, search, link_guide); });
-             return py::make_tuple(to_arrays(std::move(outcome.forest)), outcome.full,
-                                   outcome.pruned, outcome.cyclic, name_of(outcome.limit),
-                                   features_of(outcome));
-           })
-      .def("diagnose",
-           [](Driver& driver, const Ints& starts, const Ints& ends, const Ints& terminals,
-              const std::vector<double>& weights, const Search& search) -> py::object {
-             const Lattice lattice = make_lattice(starts, ends, terminals, weights, driver.table());
-             const auto found = without_gil([&] { return driver.diagnose(lattice, search); });
-             if (!found) return py::none();
-             const auto& [position, expected, clash, mismatch] = *found;
-             return py::make_tuple(
-                 position, expected,
-                 py::make_tuple(clash.rule, clash.daughter, clash.start, clash.end),
-                 py::make_tuple(mismatch.path, mismatch.wanted, mismatch.found));
-           });
+      .def("parse", parse_some)
+      .def("diagnose", [](Driver& driver, const Arcs& arcs, const Search& search) -> py::object {
+        const Lattice lattice = make_lattice(arcs, driver.table());
+        const auto found = without_gil([&] { return driver.diagnose(lattice, search); });
+        if (!found) return py::none();
+        const auto& [position, expected, clash, mismatch] = *found;
+        return py::make_tuple(position, expected,
+                              py::make_tuple(clash.rule, clash.daughter, clash.start, clash.end),
+                              py::make_tuple(mismatch.path, mismatch.wanted, mismatch.found));
+      });
 }
 
 }  // namespace glr

@@ -11,8 +11,29 @@ namespace {
 template <class Sweep>
 auto over_forest(Sweep sweep) {
   return [sweep](const Array<Edge>& edges, const Array<double>& weights) {
-    return to_array(without_gil([&] { return sweep(Hypergraph(view(edges), view(weights))); }));
+    auto work = [&] { return sweep(Hypergraph(view(edges), view(weights))); };
+    return to_array(without_gil_if_large(edges.size(), work));
   };
+}
+
+// A derivation's outline, with each number replaced by its text. A terminal brackets its word.
+py::list spell(const Array<Node>& nodes, const Array<Edge>& edges, const Array<int32_t>& derivation,
+               int32_t terminals, const py::list& brackets, const py::list& words) {
+  py::list pieces;
+  auto add = [&](const py::list& texts, int64_t i) {
+    require(0 <= i && i < PyList_GET_SIZE(texts.ptr()),
+            "the forest does not fit its grammar or lattice");
+    if (PyList_Append(pieces.ptr(), PyList_GET_ITEM(texts.ptr(), i))) throw py::error_already_set();
+  };
+  walk_backwards(
+      view(nodes), view(edges), view(derivation),
+      [&](const Node& node) {
+        add(brackets, int64_t{2} * node.symbol + 1);
+        if (node.symbol < terminals) add(words, node.arc);
+      },
+      [&](const Node& node) { add(brackets, int64_t{2} * node.symbol); });
+  PyList_Reverse(pieces.ptr());
+  return pieces;
 }
 
 }  // namespace
@@ -42,11 +63,13 @@ void bind_forest(py::module_& module) {
     return outline(view(nodes), view(edges), view(derivation), terminals, symbols);
   });
 
+  module.def("spell", spell);
+
   module.def(
       "project",
       [](const Array<Node>& nodes, const Array<Edge>& edges, const Array<double>& weights,
          bool merge, const Ints& categories) {
-        Projection found = without_gil([&] {
+        Projection found = without_gil_if_large(edges.size(), [&] {
           return project(view(nodes), Hypergraph(view(edges), view(weights)), merge, categories);
         });
         return py::make_tuple(to_arrays(std::move(found.forest)),

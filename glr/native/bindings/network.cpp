@@ -1,55 +1,76 @@
 #include "bindings/parameters.hpp"
+#include "network/lexical_guide.hpp"
+#include "network/reading.hpp"
 #include "network/trainer.hpp"
 
 namespace glr {
 namespace {
 
-// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors. `ends` cuts the
-// words into sentences, if there are several.
+// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors. `offsets` cuts
+// the words into sentences. With no `tags`, none is known.
 py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots, Ints tags,
-                 float sharpness, Ints ends) {
-  const int32_t count = size_of(tags), terminals = network.table.rules().terminals;
-  if (ends.empty()) ends.push_back(count);
-  ends.insert(ends.begin(), 0);
-  require(slots > 0 && cuts_into_rows(ends, ends.size() - 1, count), "the words are ill arranged");
-  const Words words{slots, copy(features), std::move(tags), std::move(ends)};
-  thread_local Encoder::Pass pass;
-  const int32_t tagged = sharpness > 0 ? count : 0;
-  py::array_t<double> probabilities({tagged, terminals});
-  double* row = probabilities.mutable_data();
-  without_gil([&] {
-    network.encoder.forward(words, pass, 0, nullptr);
-    if (tagged > 0) network.encoder.score_tags(words, pass);
-    for (int32_t i = 0; i < tagged; ++i, row += terminals) {
-      float* shares = pass.more_tag_scores[0];
-      kernels().softmax(terminals, sharpness, pass.tag_scores[pass.packing.rows[i]], shares);
-      std::copy_n(shares, terminals, row);
-      row[kEndMarker] = 0;
-    }
-  });
-  return py::make_tuple(probabilities, to_array(pass.fences));
+                 float sharpness, Ints offsets) {
+  require(slots > 0 && offsets.size() > 1 &&
+              cuts_into_rows(offsets, offsets.size() - 1, features.size() / slots),
+          "the words are ill arranged");
+  if (tags.empty()) tags.assign(offsets.back(), kEndMarker);
+  const Words words{slots, copy(features), std::move(tags), std::move(offsets)};
+  const Encoder& encoder = network.encoder;
+  const int32_t count = words.offsets.back();
+  py::array_t<double> posteriors({sharpness > 0 ? count : 0, encoder.terminals()});
+  py::array_t<float> fences({count + words.sentences(), encoder.fence_width()});
+  const Reading reading{fences.mutable_data(), sharpness > 0 ? posteriors.mutable_data() : nullptr,
+                        sharpness};
+  without_gil([&] { read(encoder, words, reading); });
+  return py::make_tuple(posteriors, fences);
 }
 
-// The arcs for the tags that pass Watson's two thresholds: starts, ends, tags and log weights.
-auto likely_tags(const Array<double>& posteriors, double certainty, double ratio, double floor) {
-  require(posteriors.ndim() == 2 && posteriors.shape(1) > 0, "the posteriors are not a matrix");
-  std::tuple<Ints, Ints, Ints, std::vector<double>> arcs;
-  auto& [starts, ends, tags, weights] = arcs;
-  const auto width = static_cast<int32_t>(posteriors.shape(1));
+// Keeps alive the fenceposts that the guide borrows.
+struct OwningGuide : LexicalGuide {
+  OwningGuide(const PackedHead& head, Array<float> fences, Ints offsets, float sharpness)
+      : LexicalGuide(head, view(fences), std::move(offsets), sharpness), kept(std::move(fences)) {}
+
+  Array<float> kept;
+};
+
+// The columns of a lattice with the tags that pass Watson's two thresholds.
+py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, const py::list& names,
+                      double certainty, double ratio, double floor) {
+  const auto count = static_cast<py::ssize_t>(words.size());
+  const auto width = static_cast<py::ssize_t>(names.size());
+  require(posteriors.ndim() == 2 && posteriors.shape(0) == count && posteriors.shape(1) == width &&
+              width > 0,
+          "the posteriors do not fit the words and the tags");
+  std::vector<std::pair<py::ssize_t, py::ssize_t>> kept;
+  kept.reserve(2 * count);
   const double* row = posteriors.data();
-  for (int32_t word = 0; word < posteriors.shape(0); ++word, row += width) {
-    const auto best = static_cast<int32_t>(std::max_element(row, row + width) - row);
-    const bool is_sure = row[best] > certainty;
-    const double least = std::max(row[best] / ratio, floor);
-    for (int32_t tag = is_sure ? best : 0; tag < (is_sure ? best + 1 : width); ++tag) {
-      if (tag != best && !(row[tag] > least)) continue;
-      starts.push_back(word);
-      ends.push_back(word + 1);
-      tags.push_back(tag);
-      weights.push_back(std::log(row[tag]));
+  for (py::ssize_t word = 0; word < count; ++word, row += width) {
+    // A tag over one half is the best, which spares most words a search.
+    const double* best = std::find_if(row, row + width, [](double p) { return p > 0.5; });
+    if (best == row + width) best = std::max_element(row, row + width);
+    if (*best > certainty) {
+      kept.emplace_back(word, best - row);
+      continue;
+    }
+    const double least = std::max(*best / ratio, floor);
+    for (py::ssize_t tag = 0; tag < width; ++tag) {
+      if (row + tag == best || row[tag] > least) kept.emplace_back(word, tag);
     }
   }
-  return arcs;
+  const size_t size = kept.size();
+  py::list starts(size), ends(size), arc_words(size), tags(size), weights(size);
+  for (size_t i = 0; i < size; ++i) {
+    const auto [word, tag] = kept[i];
+    auto set = [i](py::list& column, py::object item) {
+      PyList_SET_ITEM(column.ptr(), i, item.release().ptr());
+    };
+    set(starts, py::int_(word));
+    set(ends, py::int_(word + 1));
+    set(arc_words, words[word]);
+    set(tags, names[tag]);
+    set(weights, py::float_(std::log(posteriors.data()[word * width + tag])));
+  }
+  return py::make_tuple(starts, ends, arc_words, tags, weights);
 }
 
 void bind_trainer(py::module_& module) {
@@ -91,15 +112,15 @@ void bind_network(py::module_& module) {
       .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::value); })
       .def("gradients",
            [](const Network& n) { return to_arrays(n.parameters, &Parameter::gradient); })
-      .def("encode", encode, py::arg(), py::arg(), py::arg(), py::arg(), py::arg("ends") = Ints());
+      .def("encode", encode);
 
-  py::class_<LexicalGuide, LinkGuide>(module, "LexicalGuide")
-      .def(py::init([](const Network& network, Array<float> fences, float sharpness) {
-             return std::make_unique<LexicalGuide>(network, view(fences), sharpness);
-           }),
-           py::keep_alive<1, 2>())
+  py::class_<PackedHead>(module, "PackedHead")
+      .def(py::init<const Network&>(), py::keep_alive<1, 2>());
+
+  py::class_<OwningGuide, LinkGuide>(module, "LexicalGuide")
+      .def(py::init<const PackedHead&, Array<float>, Ints, float>(), py::keep_alive<1, 2>())
       .def("weights",
-           py::vectorize([](LexicalGuide* self, int32_t state, int32_t below, int32_t start,
+           py::vectorize([](OwningGuide* self, int32_t state, int32_t below, int32_t start,
                             int32_t end, int32_t lookahead, int32_t action) {
              require(self != nullptr, "there is no guide");
              return self->weight({state, below, start, end, lookahead}, action);

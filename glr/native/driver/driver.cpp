@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "driver/extraction.hpp"
-#include "driver/fragments.hpp"
 #include "driver/splitting.hpp"
 
 namespace glr {
@@ -15,107 +13,6 @@ constexpr double kLowestWeight = std::numeric_limits<double>::lowest();
 constexpr size_t kAnalysesBetweenChecks = 256;
 
 }  // namespace
-
-Driver::Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
-               bool by_subsumption)
-    : table_(guide.table),
-      rules_(table_.rules()),
-      cycles_(std::move(cycles)),
-      cells_(guide),
-      by_subsumption_(features && by_subsumption) {
-  require(size_of(cycles_) == rules_.symbols, "each symbol needs the number of its cycle");
-  if (!features) return;
-  features->check(rules_);
-  unifier_.emplace(*features);
-}
-
-void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
-  require(!link_guide || link_guide->fits(table_, lattice.last_node()),
-          "the guide is for another table or input");
-  require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
-  lattice_ = &lattice;
-  link_guide_ = link_guide;
-  search_ = search;
-  started_ = std::chrono::steady_clock::now();
-  pruned_ = subsuming_ = false;
-  limit_ = lattice.last_node() > search.length ? Limit::kLength : Limit::kNotHit;
-  clash_ = {};
-  cells_.forget_if_large();
-  if (!unifier_) return;
-  unifier_->forget_if_large();
-  remembered_ = unifier_->bytes();
-}
-
-Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
-  const std::lock_guard<std::mutex> lock(busy_);
-  prepare(lattice, search, link_guide);
-  const bool in_pieces = limit_ == Limit::kLength;
-  if (in_pieces || !by_subsumption_ || !parse_by_subsumption()) {
-    run(in_pieces || (search.recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
-  }
-  Outcome outcome;
-  outcome.full = root_ != kNone && limit_ == Limit::kNotHit;
-  if (!outcome.full && limit_ == Limit::kNotHit) {
-    if (!search.recover) {
-      outcome.pruned = pruned_;
-      return outcome;
-    }
-    if (exact()) run(Recovery::kIslands);
-  }
-  if (limit_ == Limit::kFeatures) {
-    outcome.overgrown = overgrown_;
-    outcome.stopped_at = position_;
-  }
-  // Features break most of a backbone's cycles, so nodes are copied only if one is left.
-  extract(outcome, !unifier_ || !outcome.full);
-  if (unifier_ && outcome.cyclic && root_ != kNone) {
-    outcome.full = limit_ == Limit::kNotHit;
-    extract(outcome, true);
-  }
-  return outcome;
-}
-
-// Whether it found a full parse. Fragments and limits are left to packing by equality.
-bool Driver::parse_by_subsumption() {
-  subsuming_ = true;
-  run(Recovery::kGiveUp);
-  subsuming_ = false;
-  if (root_ != kNone && limit_ == Limit::kNotHit) {
-    first_link_ = std::numeric_limits<int32_t>::max();  // copies do not count against a beam
-    root_ = unification::Splitting(stack_, *unifier_).split(root_, [&] { return within_limits(); });
-  }
-  const bool found = root_ != kNone && limit_ == Limit::kNotHit;
-  limit_ = Limit::kNotHit;
-  return found;
-}
-
-void Driver::extract(Outcome& outcome, bool unroll) {
-  // Past a limit the forest may be huge, and only the best analyses are kept.
-  const bool best_only = limit_ != Limit::kNotHit;
-  Extraction extraction(stack_, cycles_, best_only, unroll, unifier_.has_value());
-  if (outcome.full) outcome.full = extraction.add(root_) != kNone;
-  if (!outcome.full && !unroll) {
-    outcome.cyclic = true;
-    return;
-  }
-  if (!outcome.full) add_fragments(stack_, *lattice_, rules_, extraction);
-  outcome.forest = extraction.finish(outcome.categories);
-  outcome.cyclic = extraction.cyclic();
-  outcome.pruned = pruned_ || best_only || extraction.lost_trees();
-  outcome.limit = limit_;
-  if (!unifier_) return;
-  outcome.terms.clear();
-  IndexMap renumbered;
-  for (int32_t& category : outcome.categories) {
-    if (category == kNone) continue;
-    int32_t& number = renumbered.at(category);
-    if (number == kNone) {
-      number = size_of(outcome.terms);
-      outcome.terms.push_back(unifier_->term(category));
-    }
-    category = number;
-  }
-}
 
 void Driver::run(Recovery recovery) {
   const int32_t last = lattice_->last_node();
@@ -158,7 +55,8 @@ void Driver::open(int32_t position) {
   first_vertex_ = size_of(stack_.vertices);
   first_link_ = size_of(stack_.links);
   threshold_ = exact() ? kLogZero : kLowestWeight;
-  agenda_.clear();
+  first_analysis_ = stack_.analyses.size();
+  agenda_.reset(!exact());
   waiting_.clear();
   vertex_index_.clear();
   link_index_.clear();
@@ -198,12 +96,10 @@ void Driver::restart(int32_t position, Span<int32_t> states) {
 
 void Driver::work() {
   while (!agenda_.empty() && within_limits()) {
-    if (!exact()) std::pop_heap(agenda_.begin(), agenda_.end());
-    const Task task = agenda_.back();
-    agenda_.pop_back();
+    const Task task = agenda_.pop();
     if (!survives(task.priority)) break;
     Link& link = stack_.links[task.link];
-    if (task.reduction != kNone) {
+    if (task.rule != kNone) {
       begin_reduction(task);
     } else if (!link.done) {
       link.done = true;
@@ -221,7 +117,10 @@ bool Driver::within_limits() {
   if (stack_.analyses.size() < next_check_) return true;
   if (limit_ == Limit::kFeatures) return false;
   next_check_ = stack_.analyses.size() + kAnalysesBetweenChecks;
-  if (!exact() && size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000) {
+  const bool is_crowded =
+      (threshold_ > kLowestWeight && stack_.analyses.size() - first_analysis_ > most_analyses_) ||
+      size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000;
+  if (!exact() && is_crowded) {
     pruned_ = true;
     return false;
   }
@@ -237,7 +136,7 @@ bool Driver::within_limits() {
 void Driver::keep_shifts() {
   for (int32_t v = first_vertex_; v < size_of(stack_.vertices); ++v) {
     const Vertex& vertex = stack_.vertices[v];
-    const Cell& cell = cells_[vertex.cell];
+    const Cell cell = cells_[vertex.cell];
     if (cell.shift == kNone) continue;
     if (!survives(vertex.forward + cell.shift_weight + bias(vertex.lookahead))) continue;
     const int32_t end = lattice_->arcs[vertex.lookahead].end;
@@ -263,9 +162,10 @@ void Driver::reach(int32_t v, double forward) {
   const Cell cell = cells_[vertex.cell];
   if (cell.shift != kNone) raise_threshold(forward + cell.shift_weight + bias(vertex.lookahead));
   if (std::exchange(vertex.reached, true) || !cell.has_empty_rules) return;
-  for (int32_t r = cell.begin; r < cell.end; ++r) {
-    const auto [rule, length, weight] = cells_.reduction(r);
-    if (length > 0) continue;
+  for (int32_t r = 0; r < cell.reductions; ++r) {
+    const int32_t rule = cells_.actions(vertex.cell, cell)[r];
+    if (rules_.length(rule) > 0) continue;
+    const double weight = cells_.weights(cell)[r];
     const int32_t category = unifier_ ? unifier_->start(rule) : unification::kAnything;
     derive(rule, 0, v, {kNone, kNone, rule, kNone, weight}, weight, category);
   }
@@ -279,17 +179,29 @@ void Driver::push_link(int32_t index) {
     raise_threshold(link.forward + bias(link.lookahead));
     return;
   }
-  const Cell cell = cells_[cells_.find(link.state, terminal(link.lookahead), blind_)];
+  const int32_t place = cells_.find(link.state, terminal(link.lookahead), blind_);
+  const Cell cell = cells_[place];
   if (cell.is_error()) return;
-  const Span<float> weights = weigh(link, cell);
-  const double shift = link_guide_ && cell.shift != kNone ? weights[cell.end - cell.begin] : 0;
+  Span<float> weights;
+  if (link_guide_) {
+    const Vertex& below = stack_.vertices[link.below];
+    const int32_t lookahead = std::max(terminal(link.lookahead), kEndMarker);
+    weights = link_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
+                                 cells_.actions(place, cell));
+  }
+  const double shift = link_guide_ && cell.shift != kNone ? weights[cell.reductions] : 0;
   // A link is popped later only if a word or an empty constituent can go on top of it.
   const double shifting = link.forward + shift + cell.shift_weight + bias(link.lookahead);
   if (cell.has_empty_rules || (cell.shift != kNone && survives(shifting))) {
     stack_.links[index].shift = shift;
     attach(index, vertex_for(link.state, link.lookahead));
   }
-  schedule_reductions(index, cell, weights);
+  const int32_t* rules = cells_.actions(place, cell).begin();
+  if (link_guide_) {
+    schedule_reductions(index, rules, Span(weights.begin(), cell.reductions));
+  } else {
+    schedule_reductions(index, rules, Span(cells_.weights(cell), cell.reductions));
+  }
 }
 
 void Driver::attach(int32_t index, int32_t v) {
@@ -302,32 +214,29 @@ void Driver::attach(int32_t index, int32_t v) {
   }
 }
 
-// The link guide's weights for the cell's reductions and then its shift; none without that guide.
-Span<float> Driver::weigh(const Link& link, const Cell& cell) {
-  if (!link_guide_) return {};
-  const Vertex& below = stack_.vertices[link.below];
-  const int32_t lookahead = std::max(terminal(link.lookahead), kEndMarker);
-  return link_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
-                            cells_.actions(cell));
-}
-
-void Driver::schedule_reductions(int32_t index, const Cell& cell, Span<float> weights) {
+template <class Weight>
+void Driver::schedule_reductions(int32_t index, const int32_t* rules, Span<Weight> weights) {
   const double priority = stack_.links[index].forward + bias(stack_.links[index].lookahead);
-  for (int32_t r = cell.begin; r < cell.end; ++r) {
-    const WeightedRule& reduction = cells_.reduction(r);
-    const double weight = link_guide_ ? weights[r - cell.begin] : reduction.weight;
-    // A cell's own weights are sorted; a link guide's are not.
-    if (!survives(priority + weight)) {
-      if (link_guide_) continue;
-      break;
+  // Which reductions survive is hard to predict, so they are marked with no branch for each.
+  for (size_t first = 0; first < weights.size(); first += 64) {
+    const size_t count = std::min<size_t>(64, weights.size() - first);
+    uint64_t marks = 0;
+    for (size_t r = 0; r < count; ++r) {
+      marks |= uint64_t{priority + weights[first + r] >= threshold_} << r;
     }
-    if (reduction.length > 0) schedule({priority + weight, index, r, weight});
+    pruned_ |= marks != ~uint64_t{0} >> (64 - count);
+    for (; marks; marks &= marks - 1) {
+      const size_t r = first + __builtin_ctzll(marks);
+      __builtin_prefetch(&rules_.lhs[rules[r]]);
+      __builtin_prefetch(&rules_.offsets[rules[r]]);
+      agenda_.push({priority + weights[r], index, rules[r], weights[r]});
+    }
   }
 }
 
 void Driver::begin_reduction(const Task& task) {
-  const int32_t rule = cells_.reduction(task.reduction).rule;
-  const int32_t dot = cells_.reduction(task.reduction).length - 1;
+  const int32_t rule = task.rule, dot = rules_.length(rule) - 1;
+  if (dot < 0) return;  // `reach` makes the empty reductions
   int32_t bindings = unification::kAnything;
   if (unifier_) {
     bindings = unifier_->begin(rule, stack_.links[task.link].category);
@@ -423,6 +332,10 @@ int32_t Driver::packed_under(uint64_t site, int32_t lookahead, int32_t category)
 }
 
 int32_t Driver::add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead) {
+  if (state != kNone) {
+    cells_.prefetch(state, terminal(lookahead));
+    if (link_guide_) link_guide_->prefetch(state);
+  }
   stack_.links.push_back({symbol, kNone, 0, below, state, position_, lookahead});
   return size_of(stack_.links) - 1;
 }
@@ -441,9 +354,7 @@ void Driver::add_analysis(int32_t index, Analysis analysis, double inside) {
 }
 
 void Driver::schedule(Task task) {
-  if (!survives(task.priority)) return;
-  agenda_.push_back(task);
-  if (!exact()) std::push_heap(agenda_.begin(), agenda_.end());
+  if (survives(task.priority)) agenda_.push(task);
 }
 
 }  // namespace glr

@@ -10,6 +10,7 @@
 #include <optional>
 #include <tuple>
 
+#include "driver/agenda.hpp"
 #include "driver/cells.hpp"
 #include "driver/lattice.hpp"
 #include "driver/stack.hpp"
@@ -59,8 +60,8 @@ class Driver {
   Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
          bool by_subsumption);
 
-  // With a `link_guide`, its weights take the place of the driver's own guide's.
-  Outcome parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  // With a `link_guide`, its weights for its `input` take the place of the driver's own guide's.
+  Outcome parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide, int32_t input);
   // Nothing if the input has a parse, or hits a limit.
   std::optional<Diagnosis> diagnose(const Lattice& lattice, const Search& search);
   const Table& table() const { return table_; }
@@ -72,15 +73,6 @@ class Driver {
   // whatever follows, which finds every constituent there is.
   enum class Recovery { kGiveUp, kRestart, kIslands };
 
-  struct Task {
-    double priority;
-    int32_t link;
-    int32_t reduction;  // to begin from the link; kNone to put the link on the stack
-    double weight = 0;  // of that reduction
-
-    bool operator<(const Task& other) const { return priority < other.priority; }
-  };
-
   // A reduction that has popped the daughters in `right`, and has `dot` more to pop.
   struct Popping {
     int32_t rule, dot, right;
@@ -90,6 +82,8 @@ class Driver {
   };
 
   void prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  void forget();
+  Outcome attempt(bool recover);
   bool parse_by_subsumption();
   void extract(Outcome& outcome, bool unroll);
   void run(Recovery recovery);
@@ -104,8 +98,8 @@ class Driver {
   void reach(int32_t v, double forward);
   void push_link(int32_t index);
   void attach(int32_t index, int32_t v);
-  void schedule_reductions(int32_t index, const Cell& cell, Span<float> weights);
-  Span<float> weigh(const Link& link, const Cell& cell);
+  template <class Weight>
+  void schedule_reductions(int32_t index, const int32_t* rules, Span<Weight> weights);
   void begin_reduction(const Task& task);
   void pop(Popping popping);
   void combine(const Popping& popping, int32_t left);
@@ -151,16 +145,18 @@ class Driver {
   int32_t root_ = kNone;
   bool blind_ = false, pruned_ = false;
   Limit limit_ = Limit::kNotHit;
-  size_t next_check_ = 0;  // of the limits, as a number of analyses
-  size_t remembered_ = 0;  // the unifier's bytes from earlier sentences
+  size_t most_analyses_ = 0;  // at one lattice node, once some stack can shift
+  size_t next_check_ = 0;     // of the limits, as a number of analyses
+  size_t remembered_ = 0;     // the unifier's bytes from earlier sentences
   bool subsuming_ = false;
   FeatureClash clash_;
   int32_t overgrown_ = kNone;
 
   // One lattice node.
   int32_t position_ = 0, first_vertex_ = 0, first_link_ = 0;
+  size_t first_analysis_ = 0;
   double threshold_ = kLogZero;
-  std::vector<Task> agenda_;
+  Agenda agenda_;
   std::vector<Popping> waiting_;
   IndexMap vertex_index_, link_index_;
   // With features: numbers for the (symbol or dotted rule, category) pairs that links stand for.

@@ -33,12 +33,15 @@ struct Configuration {
   }
 };
 
-// Weighs actions link by link, for one input. The grammar must have no empty rules.
+// Weighs actions link by link, for a batch of inputs. The grammar must have no empty rules.
 class LinkGuide {
  public:
   virtual ~LinkGuide() = default;
 
-  virtual bool fits(const Table& table, int32_t last_node) const = 0;
+  // Turns to one of the inputs, and checks that it is the one described.
+  virtual void begin(int32_t input, const Table& table, int32_t last_node) = 0;
+  // Says that a link with this state is about to be weighed.
+  virtual void prefetch(int32_t state) const = 0;
   // The log probability of each of a cell's actions. The result lasts until the next call.
   virtual Span<float> weigh(const Configuration& configuration, Span<int32_t> actions) = 0;
 };

@@ -12,8 +12,6 @@
 
 namespace glr {
 
-constexpr int32_t kError = -2;
-
 // A distribution over a few outcomes, with the spare room that the softmax kernel needs.
 struct Outcomes {
   int32_t count = 0;
@@ -39,13 +37,27 @@ struct Layout {
   Ints lookaheads;
   Ints lengths;  // the last serves for all longer spans
   Ints actions;  // for the error action, the shift, and each rule
+
+  std::array<int32_t, kStackRows> rows_of(const Configuration& at) const {
+    const int32_t *top = &states[4 * at.state], *below = &states[4 * at.below];
+    const int32_t length = std::clamp(at.end - at.start, 0, size_of(lengths) - 1);
+    return {top[0], top[1], below[2], below[3], lookaheads[at.lookahead], lengths[length]};
+  }
 };
+
+// The fenceposts have a row for each lattice node: its vector as a start, then as an end.
+inline size_t start_of(const Configuration& at, int32_t width) {
+  return size_t{2} * at.start * width;
+}
+inline size_t end_of(const Configuration& at, int32_t width) {
+  return (size_t{2} * at.end + 1) * width;
+}
 
 class ActionHead {
  public:
   // The working of one decision, which the backward pass reads.
   struct Decision {
-    std::array<int32_t, 6> rows;
+    std::array<int32_t, kStackRows> rows;
     Matrix hidden;
     std::vector<const float*> vectors;
     Outcomes outcomes;  // the error action is last
@@ -68,22 +80,16 @@ class ActionHead {
   }
 
   int32_t fence_width() const { return 2 * width_; }
+  const Layout& layout() const { return layout_; }
 
-  // `fences` has a row for each lattice node: its vector as a start, then as an end.
-  void decide(const Configuration& at, const float* fences, Span<int32_t> actions, float sharpness,
+  void decide(const Configuration& at, const float* fences, Span<int32_t> actions,
               Decision& decision) const {
-    const int32_t *top = &layout_.states[4 * at.state], *below = &layout_.states[4 * at.below];
-    const int32_t length = std::clamp(at.end - at.start, 0, size_of(layout_.lengths) - 1);
-    decision.rows = {top[0],
-                     top[1],
-                     below[2],
-                     below[3],
-                     layout_.lookaheads[at.lookahead],
-                     layout_.lengths[length]};
-    const float* inputs[8] = {fences + start_of(at), fences + end_of(at)};
-    for (int i = 0; i < 6; ++i) inputs[2 + i] = stack_.value[decision.rows[i]];
+    decision.rows = layout_.rows_of(at);
+    const float* inputs[2 + kStackRows] = {fences + start_of(at, width_),
+                                           fences + end_of(at, width_)};
+    for (int i = 0; i < kStackRows; ++i) inputs[2 + i] = stack_.value[decision.rows[i]];
     if (decision.hidden.columns != width_) decision.hidden.reset(1, width_);
-    kernels().sum_rows(width_, 8, inputs, true, decision.hidden[0]);
+    kernels().sum_rows(width_, 2 + kStackRows, inputs, true, decision.hidden[0]);
 
     const int32_t count = size_of(actions) + 1;
     decision.vectors.resize(count);
@@ -93,7 +99,7 @@ class ActionHead {
       scores[i] = biases_.value[0][index(actions, i)];
     }
     kernels().dot_products(width_, count, decision.vectors.data(), decision.hidden[0], scores);
-    decision.outcomes.normalise(sharpness);
+    decision.outcomes.normalise(1);
   }
 
   // Adds the gradient of -log P(the `right`-th outcome).
@@ -111,8 +117,8 @@ class ActionHead {
     const float* hidden = decision.hidden[0];
     for (int32_t i = 0, width = width_; i < width; ++i) d[i] = hidden[i] > 0 ? d[i] : 0;
     for (int32_t row : decision.rows) stack_.add_to_row(row, 1, d);
-    kernels().add_scaled(width_, 1, d, d_fences + start_of(at));
-    kernels().add_scaled(width_, 1, d, d_fences + end_of(at));
+    kernels().add_scaled(width_, 1, d, d_fences + start_of(at, width_));
+    kernels().add_scaled(width_, 1, d, d_fences + end_of(at, width_));
   }
 
  private:
@@ -121,8 +127,6 @@ class ActionHead {
   static int32_t index(Span<int32_t> actions, int32_t i) {
     return (i < size_of(actions) ? actions[i] : kError) - kError;
   }
-  size_t start_of(const Configuration& at) const { return size_t{2} * at.start * width_; }
-  size_t end_of(const Configuration& at) const { return (size_t{2} * at.end + 1) * width_; }
 
   const Layout layout_;
   Parameter& stack_;

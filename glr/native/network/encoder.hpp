@@ -35,6 +35,7 @@ class Encoder {
   Encoder(Parameters& all, int32_t terminals);
 
   int32_t fence_width() const { return fences_.outputs(); }
+  int32_t terminals() const { return terminals_; }
   int32_t feature_count() const { return features_.value.rows; }
 
   // `random` is null except in training.

@@ -1,6 +1,10 @@
 // No standard header is included: the linker could give its AVX copy of one to every caller.
 #include "network/kernels.hpp"
 
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
 #ifndef GLR_KERNELS
 #define GLR_KERNELS kBaselineKernels
 #endif
@@ -126,10 +130,16 @@ typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 // Adds four lanes at a time, since adding them singly is one long chain.
 inline Quad folded(const Vector& lanes) {
-  const Quad* quads = reinterpret_cast<const Quad*>(&lanes);
-  Quad sum = quads[0];
-  for (int i = 1; i < kWidth / 4; ++i) sum += quads[i];
-  return sum;
+#if defined(__AVX512F__)
+  const __m512d wide = _mm512_castps_pd(lanes);
+  const __m256 half = _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xf, wide, 0)) +
+                      _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xf, wide, 1));
+  return _mm256_castps256_ps128(half) + _mm256_extractf128_ps(half, 1);
+#elif defined(__AVX2__)
+  return _mm256_castps256_ps128(lanes) + _mm256_extractf128_ps(lanes, 1);
+#else
+  return lanes;
+#endif
 }
 
 inline float total(const Vector& lanes) {
@@ -189,13 +199,15 @@ void lstm_backward(int n, float* gates, const float* old_cell, const float* cell
 }
 
 // For x at most 0: a power of two times a Taylor series, within 1e-5 of the truth.
-inline Vector exp(Vector x) {
-  typedef int Whole __attribute__((vector_size(4 * kWidth)));
-  x = x > -40.f ? x : Vector{} - 40.f;
+template <class Floats>
+inline Floats exp(Floats x) {
+  using Whole = decltype(x > x);
+  x = x > -40.f ? x : Floats{} - 40.f;
   const Whole power = __builtin_convertvector(x * 1.44269504f - 0.5f, Whole);
-  const Vector r = x - __builtin_convertvector(power, Vector) * 0.69314718f;
-  const Vector series = 1.f + r * (1.f + r * (0.5f + r * (1.f / 6 + r * (1.f / 24 + r / 120.f))));
-  return series * reinterpret_cast<Vector>((power + 127) << 23);
+  const Floats r = x - __builtin_convertvector(power, Floats) * 0.69314718f;
+  const Floats series =
+      1.f + r * (1.f + r * (0.5f + r * (1.f / 6 + r * (1.f / 24 + r * (1.f / 120)))));
+  return series * reinterpret_cast<Floats>((power + 127) << 23);
 }
 
 void softmax(int count, float sharpness, float* scores, float* probabilities) {
@@ -216,6 +228,70 @@ void softmax(int count, float sharpness, float* scores, float* probabilities) {
   }
 }
 
+inline Vector widened(const Half* p) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_cvtph_ps(0xffff, _mm256_loadu_si256(reinterpret_cast<const __m256i*>(p)));
+#elif defined(__AVX2__)
+  return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(p)));
+#else
+  typedef unsigned Bits __attribute__((vector_size(4 * kWidth)));
+  const Bits half{p[0], p[1], p[2], p[3]};
+  return reinterpret_cast<Vector>((half & 0x8000) << 16 | (half & 0x7fff) << 13) * 0x1p112f;
+#endif
+}
+
+// The sum of each of four vectors' lanes.
+inline Quad totals(const Vector (&sums)[4]) {
+  const Quad a = folded(sums[0]), b = folded(sums[1]), c = folded(sums[2]), d = folded(sums[3]);
+  const Quad ab = Quad{a[0], b[0], a[1], b[1]} + Quad{a[2], b[2], a[3], b[3]};
+  const Quad cd = Quad{c[0], d[0], c[1], d[1]} + Quad{c[2], d[2], c[3], d[3]};
+  return Quad{ab[0], ab[1], cd[0], cd[1]} + Quad{ab[2], ab[3], cd[2], cd[3]};
+}
+
+// Most cells have few actions, so they are taken four at a time, whatever the instruction set.
+void choose(const Choice& choice, int count, const int* actions, float* hidden, float* out) {
+  const int width = choice.width;
+  for (int i = 0; i < width; i += kWidth) {
+    Vector sum = at(choice.fences[0] + i) + at(choice.fences[1] + i);
+    for (int row = 0; row < kStackRows; row += 2) {
+      sum += widened(choice.rows[row] + i) + widened(choice.rows[row + 1] + i);
+    }
+    at(hidden + i) = sum > 0 ? sum : Vector{};
+  }
+  constexpr float kNever = -1e30f;
+  Quad* const scores = reinterpret_cast<Quad*>(out);
+  Quad high = Quad{} + kNever;
+  const int quads = count / 4 + 1, last = count > 0 ? count - 1 : 0, none = kError;
+  if (count == 0) actions = &none;
+  for (int q = 0; q < quads; ++q) {
+    ActionSlot slots[4];
+    for (int j = 0; j < 4; ++j) {
+      const int place = 4 * q + j, action = actions[place < last ? place : last];
+      slots[j] = choice.slots[kError + (place < count) * (action - kError)];
+    }
+    Vector sums[4] = {};
+    for (int i = 0; i < width; i += kWidth) {
+      for (int j = 0; j < 4; ++j) {
+        sums[j] += widened(choice.vectors + slots[j].vector + i) * at(hidden + i);
+      }
+    }
+    const Quad biases{slots[0].bias, slots[1].bias, slots[2].bias, slots[3].bias};
+    const Quad score = (totals(sums) + biases) * choice.sharpness;
+    scores[q] = Quad{0, 1, 2, 3} <= static_cast<float>(count - 4 * q) ? score : Quad{} + kNever;
+    high = scores[q] > high ? scores[q] : high;
+  }
+  const float left = high[0] > high[1] ? high[0] : high[1];
+  const float right = high[2] > high[3] ? high[2] : high[3];
+  const float highest = left > right ? left : right;
+  Quad sum = {};
+  for (int q = 0; q < quads; ++q) sum += exp(scores[q] -= highest);
+  const float log_sum = __builtin_logf((sum[0] + sum[2]) + (sum[1] + sum[3]));
+  for (int q = 0; q < quads; ++q) {
+    const Quad log_prob = scores[q] - log_sum;
+    scores[q] = log_prob > kLeastLogProb ? log_prob : Quad{} + kLeastLogProb;
+  }
+}
+
 void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict mean,
           float* __restrict square, float* __restrict value) {
   // Keeps idle moments from decaying into subnormal numbers, which are very slow.
@@ -231,7 +307,7 @@ void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict m
 
 }  // namespace
 
-const Kernels GLR_KERNELS{kName,        multiply, affine,       add_scaled,    sum_rows,
-                          dot_products, softmax,  lstm_forward, lstm_backward, adam};
+const Kernels GLR_KERNELS{kName,   multiply, affine,       add_scaled,    sum_rows, dot_products,
+                          softmax, choose,   lstm_forward, lstm_backward, adam};
 
 }  // namespace glr

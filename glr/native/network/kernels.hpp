@@ -10,6 +10,28 @@ struct AdamStep {
   float rate, beta1, beta2, epsilon;
 };
 
+// The outcome that stands for a dead end, beside the actions.
+constexpr int kError = -2;
+constexpr int kStackRows = 6;
+constexpr float kLeastLogProb = -100;
+
+using Half = unsigned short;
+
+struct ActionSlot {
+  int vector;  // where it starts in `vectors`
+  float bias;
+};
+
+// A softmax over actions, from the rectified sum of `fences` and `rows`.
+struct Choice {
+  int width;
+  const float* fences[2];
+  const Half* rows[kStackRows];
+  const Half* vectors;
+  const ActionSlot* slots;  // for each action, from kError
+  float sharpness;
+};
+
 struct Kernels {
   const char* name;
   // c[m, n] += a[m, k] b[k, n], where a[i, j] is at a + i * a_row + j * a_column.
@@ -26,6 +48,9 @@ struct Kernels {
   void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
   // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.
   void (*softmax)(int count, float sharpness, float* scores, float* probabilities);
+  // The log probabilities of the actions and of kError, none below kLeastLogProb and none NaN.
+  // `out` needs room up to a multiple of kLanes, and `hidden` is for working.
+  void (*choose)(const Choice& choice, int count, const int* actions, float* hidden, float* out);
   // Turns `gates` (input, output, candidate) into their activations.
   void (*lstm_forward)(int n, float* gates, const float* old_cell, float* cell, float* output);
   // Turns those activations into the gradient before them, and carries `d_cell` back one step.

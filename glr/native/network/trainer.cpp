@@ -146,7 +146,7 @@ double Trainer::learn_errors(Path path, const std::vector<Configuration>& correc
 double Trainer::learn(const Configuration& at, int32_t action, int32_t first_fence) {
   const int32_t right = std::find(actions_.begin(), actions_.end(), action) - actions_.begin();
   require(action == kError || right < size_of(actions_), "the table has no such action");
-  network_.head.decide(at, pass_.fences[first_fence], actions_, 1, decision_);
+  network_.head.decide(at, pass_.fences[first_fence], actions_, decision_);
   network_.head.backward(at, actions_, right, decision_, d_fences_[first_fence]);
   return -decision_.outcomes.log_probs[right];
 }

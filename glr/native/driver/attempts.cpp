@@ -1,0 +1,138 @@
+// The driver's attempts at one input: wider beams, fragments, and the forest of the last.
+#include "driver/driver.hpp"
+#include "driver/extraction.hpp"
+#include "driver/fragments.hpp"
+#include "driver/splitting.hpp"
+
+namespace glr {
+namespace {
+
+// A beam that loses every full parse is widened by these factors before fragments are accepted.
+constexpr double kWidenings[] = {1, 1.5, 2.25};
+// On noise, such as a mangled address, a link guide finds thousands of stacks equally likely.
+// So a lattice node gets this many analyses, times the square of the beam that was asked for.
+constexpr double kAnalysesInBeam = 100;
+
+}  // namespace
+
+Driver::Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
+               bool by_subsumption)
+    : table_(guide.table),
+      rules_(table_.rules()),
+      cycles_(std::move(cycles)),
+      cells_(guide),
+      by_subsumption_(features && by_subsumption) {
+  require(size_of(cycles_) == rules_.symbols, "each symbol needs the number of its cycle");
+  if (!features) return;
+  features->check(rules_);
+  unifier_.emplace(*features);
+}
+
+void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
+  require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
+  lattice_ = &lattice;
+  link_guide_ = link_guide;
+  search_ = search;
+  started_ = std::chrono::steady_clock::now();
+  const double most = kAnalysesInBeam * (1 + search.beam * search.beam);
+  most_analyses_ = link_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
+  forget();
+}
+
+void Driver::forget() {
+  pruned_ = subsuming_ = false;
+  limit_ = lattice_->last_node() > search_.length ? Limit::kLength : Limit::kNotHit;
+  clash_ = {};
+  cells_.forget_if_large();
+  if (!unifier_) return;
+  unifier_->forget_if_large();
+  remembered_ = unifier_->bytes();
+}
+
+Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide,
+                      int32_t input) {
+  const std::lock_guard<std::mutex> lock(busy_);
+  if (link_guide) link_guide->begin(input, table_, lattice.last_node());
+  prepare(lattice, search, link_guide);
+  // No beam is wide enough for a word that the grammar lacks.
+  const bool has_unknown = std::any_of(lattice.arcs.begin(), lattice.arcs.end(),
+                                       [](const Arc& arc) { return arc.terminal == kNone; });
+  const size_t tries = exact() || has_unknown ? 1 : std::size(kWidenings);
+  for (size_t i = 1;; ++i) {
+    Outcome outcome = attempt(search.recover && i == tries);
+    if (i == tries || !outcome.forest.nodes.empty()) return outcome;
+    search_.beam = search.beam * kWidenings[i];
+    forget();
+  }
+}
+
+Outcome Driver::attempt(bool recover) {
+  const bool in_pieces = limit_ == Limit::kLength;
+  if (in_pieces || !by_subsumption_ || !parse_by_subsumption()) {
+    run(in_pieces || (recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
+  }
+  Outcome outcome;
+  outcome.full = root_ != kNone && limit_ == Limit::kNotHit;
+  if (!outcome.full && limit_ == Limit::kNotHit) {
+    if (!recover) {
+      outcome.pruned = pruned_;
+      return outcome;
+    }
+    if (exact()) run(Recovery::kIslands);
+  }
+  if (limit_ == Limit::kFeatures) {
+    outcome.overgrown = overgrown_;
+    outcome.stopped_at = position_;
+  }
+  // Features break most of a backbone's cycles, so nodes are copied only if one is left.
+  extract(outcome, !unifier_ || !outcome.full);
+  if (unifier_ && outcome.cyclic && root_ != kNone) {
+    outcome.full = limit_ == Limit::kNotHit;
+    extract(outcome, true);
+  }
+  return outcome;
+}
+
+// Whether it found a full parse. Fragments and limits are left to packing by equality.
+bool Driver::parse_by_subsumption() {
+  subsuming_ = true;
+  run(Recovery::kGiveUp);
+  subsuming_ = false;
+  if (root_ != kNone && limit_ == Limit::kNotHit) {
+    first_link_ = std::numeric_limits<int32_t>::max();  // copies do not count against a beam
+    root_ = unification::Splitting(stack_, *unifier_).split(root_, [&] { return within_limits(); });
+  }
+  const bool found = root_ != kNone && limit_ == Limit::kNotHit;
+  limit_ = Limit::kNotHit;
+  return found;
+}
+
+void Driver::extract(Outcome& outcome, bool unroll) {
+  // Past a limit the forest may be huge, and only the best analyses are kept.
+  const bool best_only = limit_ != Limit::kNotHit;
+  Extraction extraction(stack_, cycles_, best_only, unroll, unifier_.has_value());
+  if (outcome.full) outcome.full = extraction.add(root_) != kNone;
+  if (!outcome.full && !unroll) {
+    outcome.cyclic = true;
+    return;
+  }
+  if (!outcome.full) add_fragments(stack_, *lattice_, rules_, extraction);
+  outcome.forest = extraction.finish(outcome.categories);
+  outcome.cyclic = extraction.cyclic();
+  outcome.pruned = pruned_ || best_only || extraction.lost_trees();
+  outcome.limit = limit_;
+  if (!unifier_) return;
+  outcome.terms.clear();
+  IndexMap renumbered;
+  for (int32_t& category : outcome.categories) {
+    if (category == kNone) continue;
+    int32_t& number = renumbered.at(category);
+    if (number == kNone) {
+      number = size_of(outcome.terms);
+      outcome.terms.push_back(unifier_->term(category));
+    }
+    category = number;
+  }
+}
+
+}  // namespace glr

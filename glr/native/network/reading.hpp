@@ -1,0 +1,17 @@
+// Runs a trained encoder over any number of sentences, of any length, in bounded working memory.
+#pragma once
+
+#include "network/encoder.hpp"
+
+namespace glr {
+
+// Where the results go, in the order of the words.
+struct Reading {
+  float* fences;       // a row for each fencepost
+  double* posteriors;  // a row for each word and a column for each terminal; null for no tags
+  float sharpness;     // of the tags
+};
+
+void read(const Encoder& encoder, const Words& words, const Reading& reading);
+
+}  // namespace glr
