@@ -11,6 +11,7 @@ import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -34,6 +35,24 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 _WINDOWS_1252 = {
     0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
 }
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """A source that is read as a file of this name would be."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+def open_bytes(source: Source) -> io.BufferedReader:
+    """A file, or what stands for one."""
+    if isinstance(source, InMemory):
+        return io.BufferedReader(io.BytesIO(source.content))
+    return open(source, "rb")
 
 
 def name_of(source: Source) -> str:
@@ -101,7 +120,7 @@ def _open_text(source: Source, encoding: str | None) -> Iterator[IO[str]]:
     with ExitStack() as stack:
         stream: Any
         if source != STANDARD_INPUT:
-            stream = stack.enter_context(open(source, "rb"))
+            stream = stack.enter_context(open_bytes(source))
         elif sys.stdin is None:
             raise InputError(name_of(source), None, "cannot read it: it is closed")
         elif hasattr(sys.stdin.buffer, "peek"):

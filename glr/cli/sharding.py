@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
@@ -21,6 +20,7 @@ from glr.cluster.mapping import mapper_for
 from glr.cluster.shards import Shard, shards_of
 from glr.cluster.tasks import model_bytes
 from glr.errors import InputError
+from glr.files import InMemory
 from glr.model.model import Model
 from glr.relations.registry import is_named_scheme
 from glr.trees.profile import Profile
@@ -47,17 +47,9 @@ class _Work:
 
     @cached_property
     def _ready(self) -> tuple[Run, Answerer]:
-        with TemporaryDirectory(prefix="glr-") as folder:
-            settings = dict(self.settings)
-            for name, content in self.files.items():
-                path = Path(folder, name, Path(settings[name]).name)
-                path.parent.mkdir()
-                path.write_bytes(content)
-                settings[name] = str(path)
-            run = Run.of(self.model, **settings)
-            if "scheme_name" in self.files:
-                run.scheme()
-            return run, self.command.answerer(run)
+        files = {name: InMemory(self.settings[name], data) for name, data in self.files.items()}
+        run = Run.of(self.model, **{**self.settings, **files})
+        return run, self.command.answerer(run)
 
 
 def answer_in_shards(

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from glr.cluster.cuts import FINDERS, Cut
 from glr.cluster.heard import collecting_warnings, warn_again
 from glr.errors import InputError, located
-from glr.files import STANDARD_INPUT, Source, files_under, name_of, read_pieces
+from glr.files import InMemory, Source, files_under, name_of, read_pieces
 from glr.lattice.readers import Reader, Sentence
-from glr.trees.treebank import _treebank_files
+from glr.trees.treebank import treebank_files
 
 T = TypeVar("T")
 
@@ -26,6 +24,8 @@ ENCODING = "utf-8"
 LONGEST_UNCUT = 20_000_000
 """Characters by which a piece may overrun its size, in search of a place to end."""
 
+# What readers call a piece. No file or utterance has this name.
+_NAME = "\0"
 _LINE_IN_CAUSE = re.compile(r"(?<=^skipped to line )\d+|(?<=\(seen on line )\d+(?=\)$)")
 
 
@@ -41,33 +41,26 @@ class Piece:
 
     def read(self, read: Callable[[Source], Iterable[T]]) -> list[T]:
         """What a reader of files finds here: named tuples with a `source` and a `line`."""
-        with TemporaryDirectory(prefix="glr-") as folder:
-            path = Path(folder, Path(folder).name)
-            path.write_bytes((self.start.preamble + self.text).encode(ENCODING, "replace"))
-            try:
-                with collecting_warnings() as heard:
-                    found: list[Any] = list(read(path))
-            except InputError as error:
-                raise InputError(*self._moved(error.line, error.cause)) from None
-            finally:
-                warn_again(self._moved_message(str(path), message) for message in heard)
+        content = (self.start.preamble + self.text).encode(ENCODING, "replace")
+        try:
+            with collecting_warnings() as heard:
+                found: list[Any] = list(read(InMemory(_NAME, content)))
+        except InputError as error:
+            raise InputError(*self._moved(error.line, error.cause)) from None
+        finally:
+            warn_again(map(self._moved_message, heard))
         moved = (x._replace(source=self.source, line=x.line + self._shift) for x in found)
         return [x for x in moved if x.line >= self.start.line]
 
     def sentences(self, reader: Reader) -> Iterator[Sentence]:
         """The sentences, as reading the whole file would give them."""
-        reader, stems = replace(reader, encoding=ENCODING), []
-
-        def read(path: Source) -> Iterator[Sentence]:
-            stems.append(Path(path).name)
-            return reader.read(path)
-
+        read = replace(reader, encoding=ENCODING).read
         shift = self.offset - len(self.start.preamble)
         for index, sentence in enumerate(self.read(read), self.start.graphs + 1):
             if sentence.offsets and shift:
                 offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
                 sentence = sentence._replace(offsets=offsets)
-            if sentence.utterance and sentence.utterance.startswith(stems[0]):
+            if sentence.utterance and sentence.utterance.startswith(_NAME):
                 stem = Path(self.source.removesuffix(".gz")).stem.strip("<>")
                 sentence = sentence._replace(utterance=stem if index == 1 else f"{stem}-{index}")
             yield sentence
@@ -80,8 +73,8 @@ class Piece:
         cause = _LINE_IN_CAUSE.sub(lambda number: str(int(number[0]) + self._shift), cause)
         return self.source, line and line + self._shift, cause
 
-    def _moved_message(self, path: str, message: str) -> str:
-        if not (match := re.fullmatch(rf"{re.escape(path)}(?::(\d+))?: (.*)", message, re.DOTALL)):
+    def _moved_message(self, message: str) -> str:
+        if not (match := re.fullmatch(rf"{_NAME}(?::(\d+))?: (.*)", message, re.DOTALL)):
             return message
         return located(*self._moved(int(match[1]) if match[1] else None, match[2]))
 
@@ -109,7 +102,8 @@ def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[
     """Cut files and folders into one or more shards of about `size` characters."""
     pieces: list[Piece] = []
     number = held = 0
-    for file in _files(sources, reader):
+    is_trees = reader.format == "trees"
+    for file in treebank_files(sources, reader.encoding) if is_trees else files_under(sources):
         for piece in _pieces(file, reader, size):
             pieces.append(piece)
             held += len(piece.text)
@@ -118,14 +112,6 @@ def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[
                 number, pieces, held = number + 1, [], 0
     if held or not number:
         yield Shard(number, pieces)
-
-
-def _files(sources: Iterable[Source], reader: Reader) -> Iterator[Source]:
-    for source in sources:
-        if reader.format == "trees" and source != STANDARD_INPUT and os.path.isdir(source):
-            yield from _treebank_files(source, reader.encoding)
-        else:
-            yield from files_under([source])
 
 
 def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:

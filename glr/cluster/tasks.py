@@ -6,28 +6,24 @@ import io
 import pickle
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from glr.cluster.heard import collecting_warnings, warn_again
 from glr.errors import GlrError
-from glr.model.archive import load_model, save_model
+from glr.files import InMemory
+from glr.model.archive import load_model, write_model
 from glr.model.model import Model
 
 
 @lru_cache(1)  # a job needs them for its fingerprint, and again to send
 def model_bytes(model: Model) -> bytes:
     """What the model's file would hold."""
-    with TemporaryDirectory(prefix="glr-") as folder:
-        save_model(model, path := Path(folder, "model.glr"))
-        return path.read_bytes()
+    write_model(model, file := io.BytesIO())
+    return file.getvalue()
 
 
 def _model_from(content: bytes) -> Model:
-    with TemporaryDirectory(prefix="glr-") as folder:
-        (path := Path(folder, "model.glr")).write_bytes(content)
-        return load_model(path)
+    return load_model(InMemory("the client's model", content))
 
 
 def packed(work: object, send: Callable[[Model], str]) -> bytes:

@@ -9,13 +9,13 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glr.errors import GlrError, InputError
-from glr.files import Source, name_of, replacing
+from glr.files import Source, name_of, open_bytes, replacing
 from glr.grammar.backbone import Backbone
 from glr.grammar.grammar import Grammar
 from glr.model.model import Model, Parameters, Specialised
@@ -56,15 +56,21 @@ def is_model_file(source: Source) -> bool:
 
 def save_model(model: Model, path: Source) -> None:
     """Write a model atomically. The same model always gives the same bytes."""
-    with replacing(path) as file, zipfile.ZipFile(file, "w") as archive:
-        manifest = {"format": FORMAT, "version": VERSION, **_write_model(archive, model, "")}
+    with replacing(path) as file:
+        write_model(model, file)
+
+
+def write_model(model: Model, file: BinaryIO) -> None:
+    """The same to an open file."""
+    with zipfile.ZipFile(file, "w") as archive:
+        manifest = {"format": FORMAT, "version": VERSION, **_write_parts(archive, model, "")}
         if found := model.specialised:
-            written = _write_model(archive, found.model, f"{_SPECIALISED}/")
+            written = _write_parts(archive, found.model, f"{_SPECIALISED}/")
             manifest[_SPECIALISED] = {**written, "origins": found.origins, "facts": found.facts}
         _write(archive, _MANIFEST, json.dumps(manifest, separators=(",", ":")).encode())
 
 
-def _write_model(archive: zipfile.ZipFile, model: Model, folder: str) -> dict[str, Any]:
+def _write_parts(archive: zipfile.ZipFile, model: Model, folder: str) -> dict[str, Any]:
     return {
         "method": model.table.method,
         "grammar": model.grammar.to_json(),
@@ -125,7 +131,7 @@ def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
     """The archive, with a message for whatever goes wrong in reading it."""
     name = name_of(source)
     try:
-        with zipfile.ZipFile(source) as archive:
+        with open_bytes(source) as file, zipfile.ZipFile(file) as archive:
             members = archive.infolist()
             if any(member.compress_type not in _COMPRESSIONS for member in members):
                 raise ValueError("it is packed by an unknown method")

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 
 from glr.errors import GlrError
-from glr.files import Source
+from glr.files import InMemory, Source
 from glr.model.model import Model
 from glr.relations.learned import STORED_AS, LearnedScheme
 from glr.relations.scheme import Scheme
@@ -32,7 +32,7 @@ def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]
         return OwnScheme(model.grammar, features.templates)
     if name is None or name == STORED_AS:
         return _learned(model, built_in)
-    if name not in _SPECS and not os.path.exists(name):
+    if name not in _SPECS and not (isinstance(name, InMemory) or os.path.exists(name)):
         raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")
     from glr.relations.spec import read_spec
 

@@ -79,6 +79,13 @@ def _treebank_files(folder: Source, encoding: str | None) -> list[Source]:
     return kept
 
 
+def treebank_files(sources: Iterable[Source], encoding: str | None) -> Iterator[Source]:
+    """Replace each folder by the files below it that hold trees."""
+    for source in sources:
+        is_folder = source != STANDARD_INPUT and os.path.isdir(source)
+        yield from _treebank_files(source, encoding) if is_folder else [source]
+
+
 def holds_trees(file: Source, encoding: str | None) -> bool:
     """Whether a tree starts near the top, so that a damaged treebank is not passed over."""
     if _DOCUMENT_NAME.fullmatch(os.path.basename(file)):
