@@ -12,6 +12,7 @@ from typing import Any
 from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
+from glr.evaluation.tables import per_second
 from glr.forest.forest import Forest
 from glr.forest.single import log_share
 from glr.lattice.readers import lattice_of
@@ -105,6 +106,7 @@ class _Contestant:
     def row(self, best: _Contestant) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
         z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
+        seconds = self.seconds + self.search.seconds
         row = {
             **summarise(self.scores),
             "scorer": self.name,
@@ -113,7 +115,7 @@ class _Contestant:
             "oracle_f1": summarise(self.search.oracle)["f1"],
             "log_likelihood": math.fsum(possible) / len(possible) if possible else None,
             "zero_probability": len(self.log_probs) - len(possible),
-            "sentences_per_second": len(self.scores) / (self.seconds + self.search.seconds),
+            "sentences_per_second": per_second(len(self.scores), seconds),
             "wilcoxon_z": None if self is best else z,
             "p_value": None if self is best else p,
         }

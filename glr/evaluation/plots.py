@@ -61,7 +61,7 @@ def plot_comparison(rows: Rows, path: str) -> None:
         accuracy.bar_label(bars, fmt="%.1f", padding=3)
         accuracy.set(xlabel="Labelled F1", xlim=(0, 112))
         accuracy.invert_yaxis()
-        bars = speed.barh(names, [row["sentences_per_second"] for row in rows], color="C1")
+        bars = speed.barh(names, [row["sentences_per_second"] or 0 for row in rows], color="C1")
         speed.bar_label(bars, fmt="%.0f", padding=3)
         speed.set(xlabel="Sentences a second")
         speed.margins(x=0.2)

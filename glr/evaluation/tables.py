@@ -12,6 +12,11 @@ from glr.records import inert
 Rows = Sequence[Mapping[str, Any]]
 
 
+def per_second(count: int, seconds: float) -> float | None:
+    """A speed; or None if the work fell between two ticks of the clock."""
+    return count / seconds if seconds > 0 else None
+
+
 def csv_text(rows: Rows) -> str:
     """Rows that share their keys. No text cell can be run as a spreadsheet formula."""
     text = io.StringIO()

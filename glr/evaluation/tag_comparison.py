@@ -10,6 +10,7 @@ from typing import Any
 from glr.errors import GlrError
 from glr.evaluation.brackets import SentenceScore, percent, score_sentence, summarise
 from glr.evaluation.significance import wilcoxon
+from glr.evaluation.tables import per_second
 from glr.evaluation.tags import tag_measures
 from glr.forest.forest import Forest
 from glr.progress import track
@@ -67,7 +68,7 @@ class _Contestant:
             },
             "bracket_f1": summarise(self.scores)["f1"],
             "coverage": percent(self.full, len(gold)),
-            "sentences_per_second": len(gold) / self.seconds,
+            "sentences_per_second": per_second(len(gold), self.seconds),
             "wilcoxon_z": None if self is best else z,
             "p_value": None if self is best else p,
         }

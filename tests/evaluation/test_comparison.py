@@ -150,3 +150,10 @@ def test_an_svg_plot_is_repeatable_and_its_names_stay_text(tmp_path):
         plot_comparison(ROWS, str(path))
     assert first.read_bytes() == second.read_bytes()
     assert ElementTree.parse(first).findall(".//{*}script") == []
+
+
+def test_work_too_quick_for_the_clock_has_no_speed(english, monkeypatch):
+    monkeypatch.setattr("time.process_time", lambda: 0.0)
+    gold = [parse_tree("(ROOT (S (NP (NNS Owls)) (VP (VBP hunt))))")]
+    rows = compare_scorers(english, gold, ["inui"])["rows"]
+    assert [row["sentences_per_second"] for row in rows] == [None, None]
