@@ -199,3 +199,16 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+
+
+def append_line(path: Source, line: str) -> None:
+    """Add a line to a file, which may be new. A fault leaves no part of it there."""
+    with replacing(path) as file:
+        # Opening it to write as well keeps a read-only file from being replaced.
+        with suppress(FileNotFoundError), open(path, "r+b") as old:
+            last = b"\n"
+            while piece := old.read(1 << 20):
+                file.write(last := piece)
+            if not last.endswith((b"\n", b"\r")):
+                file.write(b"\n")
+        file.write(f"{line}\n".encode(errors="replace"))

@@ -17,6 +17,7 @@ from glr.explorer.query import MAX_TREES, Query
 from glr.explorer.readings import doubts, posteriors, readings
 from glr.explorer.scores import breakdown
 from glr.explorer.server import Route
+from glr.files import append_line
 from glr.forest.constraints import constrained
 from glr.forest.forest import Forest, Parse
 from glr.lattice.readers import split_tagged
@@ -46,7 +47,7 @@ class Explorer:
         save: Path | None = None,
         settings: Mapping[str, Any] | None = None,
     ) -> None:
-        if save and not save.exists() and not os.access(save.parent, os.W_OK):
+        if save and not os.access(save.resolve().parent, os.W_OK):
             raise GlrError(f"cannot write {save}: its folder is missing or read-only")
         self._model, self._name, self._save_to = model, name, save
         self._scorers = list(dict.fromkeys(filter(None, [scorer, *ready_scorers(model)])))
@@ -156,11 +157,7 @@ class Explorer:
         parse = self._chosen(query)
         if not parse.forest.status.full:
             raise GlrError("fragments are not a tree that glr train can learn from")
-        try:
-            with self._save_to.open("a", encoding="utf-8", newline="\n") as file:
-                file.write(f"{parse}\n")
-        except OSError as error:
-            raise GlrError(f"cannot write {self._save_to}: {error.strerror}") from None
+        append_line(self._save_to, str(parse))
         return {}
 
     def _chosen(self, query: Query) -> Parse:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from glr.errors import GlrError, InputError
+from glr.files import replacing
 from glr.forest.forest import Forest, Status
 from glr.model.archive import save_model
 from glr.parser import load
@@ -68,14 +69,19 @@ class Engine:
     def save(self, folder: Path) -> None:
         """Copy a model and a spec that do not ship with glr, and note what they stand for."""
         folder.mkdir(parents=True, exist_ok=True)
-        sources = {}
+        sources, contents = {}, {}
         if self._settings.model:
-            save_model(self.parser.model, folder / _MODEL)
             sources["model"] = self._names.model
         if self._spec is not None:
-            (folder / _SPEC).write_bytes(self._spec)
-            sources["scheme"] = self._names.scheme
-        (folder / _SOURCES).write_text(json.dumps(sources), encoding="utf-8")
+            sources["scheme"], contents[_SPEC] = self._names.scheme, self._spec
+        # No file is replaced until all are written, and the list of them goes last.
+        with ExitStack() as stack:
+            for name, content in {_SOURCES: json.dumps(sources).encode(), **contents}.items():
+                file = stack.enter_context(replacing(folder / name))
+                file.write(content)
+                file.flush()
+            if self._settings.model:
+                save_model(self.parser.model, folder / _MODEL)
 
     @classmethod
     def load(cls, settings: Settings, folder: Path) -> Engine:

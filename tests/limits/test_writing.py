@@ -1,10 +1,16 @@
 """A full disk, a kill or an interrupt in the middle of a write."""
 
+import resource
 import signal
+from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
+from glr.errors import GlrError
+from glr.explorer.explorer import Explorer
+from glr.explorer.query import Query
+from glr.parser import open_model
 from glr.resources import shipped
 
 G2 = Path(__file__).parent.parent / "fixtures" / "g2-v1.glr"
@@ -60,7 +66,7 @@ def test_a_full_disk_while_training_in_place(capped, write):
 def test_a_full_disk_under_a_plot(capped, write):
     pytest.importorskip("matplotlib.font_manager")  # which writes a cache when first imported
     old = write("old.svg", OLD)
-    result = capped("compare", G2, TREES, "--plot", "old.svg", file_size=5000, seconds=None)
+    result = capped("compare", G2, TREES, "--plot", "old.svg", file_size=5000)
     assert result.stderr.endswith("Error: old.svg: cannot write it: File too large\n")
     assert (old.read_bytes(), list(old.parent.iterdir())) == (OLD, [old])
 
@@ -80,5 +86,36 @@ def test_a_full_disk_under_a_plot(capped, write):
     ids=["help", "parse-help", "parse", "two-faults", "relations", "info", "eval", "compare"],
 )
 def test_standard_output_on_a_full_disk(capped, arguments):
-    result = capped(*arguments, stdout="/dev/full", seconds=None)
+    result = capped(*arguments, stdout="/dev/full")
     assert result.refuses("Error: cannot write the output: No space left on device")
+
+
+@contextmanager
+def files_of_at_most(size):
+    old = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, old[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, old)
+
+
+def test_a_full_disk_under_the_explorers_saved_trees(write):
+    saved, query = write("saved.mrg", "(S old)"), Query("I saw the man")
+    explorer = Explorer(open_model(shipped("grammars/english.yaml")), "toy", save=saved)
+    with pytest.raises(GlrError, match="File too large"), files_of_at_most(20):
+        explorer.save(query)
+    assert (saved.read_text(), list(saved.parent.iterdir())) == ("(S old)", [saved])
+    explorer.save(query)
+    assert saved.read_text() == f"(S old)\n{explorer.trees(query)['readings'][0]['tree']}\n"
+
+
+@pytest.mark.parametrize("room", [10, 1000], ids=["at-the-start", "in-the-model"])
+def test_a_full_disk_under_the_spacy_component(write, tmp_path_factory, room):
+    from glr.interop.spacy_engine import FILES, Engine, Settings
+
+    (spec := tmp_path_factory.mktemp("spec") / "s.yaml").write_text("types: [t]")
+    engine, old = Engine(Settings(str(G2), None, str(spec), None)), [write(x, OLD) for x in FILES]
+    with pytest.raises(GlrError, match="File too large"), files_of_at_most(room):
+        engine.save(old[0].parent)
+    assert {path: path.read_bytes() for path in old[0].parent.iterdir()} == dict.fromkeys(old, OLD)
