@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from typing import NamedTuple
 
+from glr.allowance import Allowance
 from glr.errors import InputError, warn
 from glr.files import Source, name_of, read_lines
 from glr.formats import DESCRIPTIONS, likely_format
@@ -57,8 +58,10 @@ def parse_conllu(
     lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
 ) -> Iterator[ConlluSentence]:
     """The sentences in numbered lines. `name` is their file's, for messages."""
-    for has_text, block in groupby(lines, lambda line: bool(line[1].strip())):
+    allowance = Allowance("sentence")
+    for has_text, block in groupby(allowance.watch(lines, name), lambda x: bool(x[1].strip())):
         if not has_text:
+            allowance.renew()
             continue
         try:
             sentence = _sentence(block, name)

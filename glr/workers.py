@@ -42,7 +42,10 @@ def map_in_batches(
     pool = ThreadPoolExecutor(jobs)
     try:
         for batch, is_urgent in _batches(items, may_wait, size):
-            pending.append(pool.submit(lambda batch: list(work(batch)), batch))
+            try:
+                pending.append(pool.submit(lambda batch: list(work(batch)), batch))
+            except RuntimeError:
+                raise GlrError(f"there is no room for {jobs} threads: use fewer jobs") from None
             while len(pending) > (0 if is_urgent else _BATCHES_AHEAD_PER_JOB * jobs):
                 yield from pending.popleft().result()
     finally:

@@ -42,3 +42,12 @@ def test_results_come_before_a_fault_in_the_input(jobs):
     assert list(islice(results, 3)) == ["0", "1", "2"]
     with pytest.raises(GlrError, match="bad line"):
         next(results)
+
+
+def test_threads_that_cannot_start_get_a_message(monkeypatch):
+    def start(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr("threading.Thread.start", start)
+    with pytest.raises(GlrError, match="use fewer jobs"):
+        next(map_in_order(str, range(3), 2))

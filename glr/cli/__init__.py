@@ -64,7 +64,9 @@ def _reporting_faults() -> Iterator[None]:
     except GlrError as error:
         raise click.ClickException(str(error)) from None
     except MemoryError:
-        raise click.ClickException("out of memory") from None
+        raise click.ClickException(
+            "out of memory: lower any --jobs or limits, or free some"
+        ) from None
     except OSError as error:
         # Python flushes again as it exits, and would report the same fault as a traceback.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -22,6 +22,9 @@ from glr.trees.profile import Profile
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+# A sentence's trees are all held until they are printed.
+MOST_TREES = 10_000
+
 _POSITIVE = click.FloatRange(0, min_open=True)
 
 
@@ -209,7 +212,7 @@ constraints = together(
 parsing = together(
     click.argument("files", metavar="[FILE]...", nargs=-1),
     click.option(
-        "-k", type=click.IntRange(1, 10**9), default=1, metavar="N", help="Trees to decode."
+        "-k", type=click.IntRange(1, MOST_TREES), default=1, metavar="N", help="Trees to decode."
     ),
     click.option("--seed", default=0, help="For --decode sample and mpp-sample."),
     model,

@@ -22,6 +22,7 @@ ENCODING = "utf-8"
 """Of the files that `Piece.read` hands to a reader."""
 
 LONGEST_UNCUT = 20_000_000
+MOST_UNCUT_LINES = 200_000
 """Characters by which a piece may overrun its size, in search of a place to end."""
 
 # What readers call a piece. No file or utterance has this name.
@@ -117,16 +118,18 @@ def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[
 def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
     name, start, offset = name_of(file), Cut(1), 0
     held: list[str] = []
-    length = 0
+    length = overdue = 0
 
     def lines() -> Iterator[tuple[int, str]]:
-        nonlocal length
+        nonlocal length, overdue
         most = size + LONGEST_UNCUT
         for number, line in read_pieces(file, reader.encoding, most + 2):
             held.append(line)
             length += len(line)
-            if length > most:
-                cause = f"no place to cut a shard in the next {LONGEST_UNCUT:,} characters"
+            overdue += length > size
+            if length > most or overdue > MOST_UNCUT_LINES:
+                extent = f"{LONGEST_UNCUT:,} characters or {MOST_UNCUT_LINES:,} lines"
+                cause = f"no place to cut a shard in the next {extent}"
                 mend = "break up long lines or add blank ones (raw text can also take --lines)"
                 raise InputError(name, start.line, f"{cause}: {mend}")
             yield number, line
@@ -141,5 +144,6 @@ def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
             del held[:count]
             yield Piece(name, start, offset, text)
             start, offset, length = cut, offset + len(text), length - len(text)
+            overdue = 0
     if held or not offset:
         yield Piece(name, start, offset, "".join(held))

@@ -10,9 +10,12 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeVar
 
 from glr.errors import GlrError
-from glr.lattice.word_graph import Heard, Weights, WordGraph, log_add
+from glr.lattice.word_graph import MOST_ARCS, Heard, Weights, WordGraph, log_add
 
 Key = TypeVar("Key")
+
+# Each empty link copies the words after it, so a chain of them can square a graph's size.
+_MOST_COPIES = 500_000
 
 _NOT_A_WORD = re.compile(
     r"(?i:!(?:null|enter|exit|sent_start|sent_end|sil)|</?s>|<(?:eps|sil|(?:spoken_)?noise)>)"
@@ -69,11 +72,14 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         _add(ending, link.start, _weight(link, weights))
     # For each node, the words that can come next, past any empty arcs, and where they lead.
     onward: dict[int, dict[tuple[int, Heard], float]] = {}
+    copies = 0
     for node in reversed(order):
         steps = onward[node] = {}
         for link in leaving[node]:
             weight = _weight(link, weights)
             if not link.word:
+                if (copies := copies + len(onward[link.end])) > _MOST_COPIES:
+                    raise _too_large(f"copies more than {_MOST_COPIES:,} arcs")
                 for step, rest in onward[link.end].items():
                     _add(steps, step, weight + rest)
                 _add(ending, node, weight + ending.get(link.end, -math.inf))
@@ -91,6 +97,8 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         if rank[node] in reached:
             rows += [(rank[node], *step, weight) for step, weight in onward[node].items()]
             reached.update(end for end, _ in onward[node])
+            if len(rows) > MOST_ARCS:
+                raise _too_large(f"leaves more than {MOST_ARCS:,} arcs")
     number = {node: i for i, node in enumerate(sorted(reached))}
     return WordGraph(
         [number[row[0]] for row in rows],
@@ -102,6 +110,10 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         is_timed=places.is_timed,
         parser_weight=weights.parser,
     )
+
+
+def _too_large(outcome: str) -> GlrError:
+    return GlrError(f"taking out the links with no word {outcome}: prune the graph")
 
 
 def _weight(link: Link, weights: Weights) -> float:

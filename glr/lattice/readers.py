@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from glr.allowance import MOST_CHARACTERS, MOST_WORDS, Allowance
 from glr.conllu import parse_conllu
 from glr.errors import GlrError, InputError, warn
 from glr.files import AROUND_A_LINE, STANDARD_INPUT, Source, name_of, read_lines, read_pieces
@@ -19,14 +20,10 @@ from glr.lattice.lattice import Lattice
 from glr.lattice.links import LineError, word_graph
 from glr.lattice.slf import SlfLattice, split_slf
 from glr.lattice.word_graph import Weights
-from glr.trees.penn import read_trees
 from glr.trees.profile import Profile
-from glr.trees.tree import ROOT, Tree
-from glr.trees.treebank import _treebank_files
+from glr.trees.tree import Tree
+from glr.trees.treebank import read_treebank
 
-# One input is held whole, so these bound a run's memory. Raw text is cut up instead.
-MOST_WORDS = 20_000
-MOST_CHARACTERS = 1_000_000
 MOST_GRAPH_LINES = 50_000
 MOST_GRAPH_CHARACTERS = 10_000_000
 
@@ -167,35 +164,6 @@ def _checked(reader: Reader, name: str, lines: Lines) -> Lines:
     yield from lines
 
 
-class _Allowance:
-    """Refuses to read on where one input of many lines has grown too large to hold."""
-
-    def __init__(self, what: str, characters: int, lines: float = math.inf) -> None:
-        self._what, self._most_characters, self._most_lines = what, characters, lines
-        self.renew()
-
-    def renew(self) -> None:
-        """Note that an input has ended."""
-        self._characters = self._lines = self._first = 0
-
-    def lines(self, source: Source, encoding: str | None) -> Lines:
-        """A file's lines, for as long as the allowance lasts."""
-        for number, line in read_lines(source, encoding, MOST_CHARACTERS):
-            if line and not line.isspace():
-                self._first = self._first or number
-                self._characters += len(line)
-                self._lines += 1
-                if self._characters > self._most_characters:
-                    raise self._refusal(source, number, f"{self._most_characters:,} characters")
-                if self._lines > self._most_lines:
-                    raise self._refusal(source, number, f"{self._most_lines:,} lines")
-            yield number, line
-
-    def _refusal(self, source: Source, number: int, size: str) -> InputError:
-        cause = f"no {self._what} has ended in the {size} from line {self._first}"
-        return InputError(name_of(source), number, f"{cause}: end it sooner, or make it smaller")
-
-
 def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
     from glr.text.sentences import split_sentences
 
@@ -257,24 +225,18 @@ def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
 
 
 def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
-    name, allowance = name_of(source), _Allowance("sentence", MOST_CHARACTERS)
-    lines = allowance.lines(source, reader.encoding)
+    name, lines = name_of(source), read_lines(source, reader.encoding, MOST_CHARACTERS)
     for rows, _, _, line in parse_conllu(lines, name, skip_bad=reader.skip_bad):
-        allowance.renew()
         lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
         yield _short_enough(Sentence(lattice, name, line))
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
-    clean = (reader.profile or Profile.default()).clean_in_place
-    is_folder = source != STANDARD_INPUT and os.path.isdir(source)
-    for file in _treebank_files(source, reader.encoding) if is_folder else [source]:
-        name, allowance = name_of(file), _Allowance("tree", MOST_CHARACTERS)
-        lines = allowance.lines(file, reader.encoding)
-        for line, written in read_trees(lines, name, skip_bad=reader.skip_bad):
-            allowance.renew()
-            tree = clean(written) or Tree(ROOT)
-            yield _short_enough(Sentence(lattice_of(tree), name, line, tree=tree))
+    trees = read_treebank(
+        [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
+    )
+    for tree, name, line in trees:
+        yield _short_enough(Sentence(lattice_of(tree), name, line, tree=tree))
 
 
 def _short_enough(sentence: Sentence) -> Sentence:
@@ -297,13 +259,15 @@ def _word_graphs(
 ) -> Iterator[Sentence]:
     name = name_of(source)
     stem = os.path.splitext(os.path.basename(name).removesuffix(".gz"))[0].strip("<>")
-    allowance = _Allowance("word graph", MOST_GRAPH_CHARACTERS, MOST_GRAPH_LINES)
-    lines = _checked(reader, name, allowance.lines(source, reader.encoding))
-    for index, found in enumerate(split(lines), 1):
+    allowance = Allowance("word graph", MOST_GRAPH_CHARACTERS, MOST_GRAPH_LINES)
+    lines = allowance.watch(read_lines(source, reader.encoding, MOST_CHARACTERS), name)
+    for index, found in enumerate(split(_checked(reader, name, lines)), 1):
         allowance.renew()
         utterance = found.name or (stem if index == 1 else f"{stem}-{index}")
         try:
             graph = word_graph(found.links(), reader.weights, reader.silences)
+            if graph.longest_path() > MOST_WORDS:
+                raise GlrError(f"a path has more than {MOST_WORDS:,} words: break the graph up")
         except GlrError as error:
             line = error.line if isinstance(error, LineError) else found.line
             nothing = Lattice.from_tokens([])

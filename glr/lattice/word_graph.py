@@ -10,6 +10,9 @@ from typing import NamedTuple
 from glr.errors import GlrError
 from glr.lattice.lattice import Lattice
 
+MOST_ARCS = 100_000
+"""Taking out empty links, splitting words and tagging all add arcs, and each stops at this many."""
+
 
 @dataclass(frozen=True)
 class Weights:
@@ -79,6 +82,13 @@ class WordGraph(Lattice):
             weights=[self.weights[a] for a in arcs],
             heard=[self.heard[a] for a in arcs],
         )
+
+    def longest_path(self) -> int:
+        """The most arcs that any path has."""
+        most = [0] * (self.length + 1)
+        for start, end in zip(self.starts, self.ends, strict=True):
+            most[end] = max(most[end], most[start] + 1)
+        return most[-1]
 
     def numbered(self) -> tuple[list[int], list[Heard]]:
         """Each arc's token's number from 1, and the distinct tokens."""

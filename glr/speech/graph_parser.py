@@ -19,13 +19,13 @@ from glr.driver.driver import EXACT, Driver, Limits
 from glr.forest.derivations import DerivationForest
 from glr.forest.forest import Floats, Forest, Status
 from glr.lattice.lattice import Lattice
-from glr.lattice.word_graph import WordGraph
+from glr.lattice.word_graph import MOST_ARCS, WordGraph
 from glr.model.model import Model
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import GuidingScorer, Scorer, Uniform
 from glr.speech.lexicon import Lexicon
 from glr.speech.paths import confined, distinct_paths
-from glr.speech.pruning import on_whole_paths, pushed, shortfalls
+from glr.speech.pruning import on_whole_paths, pushed, shortfalls, within_room
 from glr.speech.sharing import Path, joined
 
 MOST_PATHS = 50
@@ -100,12 +100,16 @@ class GraphParser:
         if lexicon.hmm is None:
             nothing = np.zeros(len(graph.words))
             return _Tagged(graph, list(range(len(nothing))), nothing, nothing, False)
-        emissions = np.array([lexicon.log_emissions(word) for word in graph.words])
+        emissions = np.empty((len(graph.words), len(lexicon.tag_priors)))
+        for arc, word in enumerate(graph.words):
+            emissions[arc] = lexicon.log_emissions(word)
         possible = kept = emissions > -math.inf
-        if self._beam != EXACT:
+        if self._beam != EXACT or possible.sum() > MOST_ARCS:
             scores = emissions + _in_parser_units(graph)[:, None]
+            margin = _HMM_MARGIN * self._beam + 1e-12 * abs(scores[possible]).sum()
             behind = shortfalls(graph, scores, np.log(lexicon.hmm.transitions))
-            kept = behind <= _HMM_MARGIN * self._beam + 1e-12 * abs(scores[possible]).sum()
+            del scores
+            kept = within_room(possible & (behind <= margin), behind, MOST_ARCS)
         arcs, tags = np.nonzero(kept)
         # Rounding at the margin can keep part of a path.
         is_whole = on_whole_paths(graph, arcs.tolist())

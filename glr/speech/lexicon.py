@@ -10,16 +10,17 @@ from functools import lru_cache
 
 import numpy as np
 
+from glr.allowance import MOST_WORDS
 from glr.forest.forest import Floats
-from glr.lattice.word_graph import WordGraph
+from glr.lattice.word_graph import MOST_ARCS, WordGraph
 from glr.model.model import Model
 from glr.tagging.hmm import Counts, Hmm, Probabilities
 
 _TAG_RATIO = 1000
 """A word keeps the tags that, out of context, are within this factor of its likeliest."""
 
-_CACHED_WORDS = 2**15
-_MAY_SPLIT = re.compile(r"[a-z]+(?:['\u2019][a-z]+)*", re.ASCII | re.IGNORECASE)
+_CACHED_WORDS = 2**12
+_MAY_SPLIT = re.compile(r"[a-z]+(?:['\u2019][a-z]+){0,3}", re.ASCII | re.IGNORECASE)
 
 
 class Lexicon:
@@ -74,18 +75,18 @@ class Lexicon:
         return [word[start:end] for start, end in tokenise(word.lower())]
 
     def tokenised(self, graph: WordGraph) -> WordGraph:
-        """The graph with an arc for each token of a word such as `didn't`."""
+        """The graph with an arc for each token of a word such as `didn't`, if there is room."""
+        if not len(graph.words) < sum(len(self._tokens(x)) for x in graph.words) <= MOST_ARCS:
+            return graph
         rows = []
         for arc, word in enumerate(graph.words):
             tokens, start = self._tokens(word), graph.starts[arc]
             inner = [(start, arc, i) for i in range(1, len(tokens))]
             nodes = [(start, -1, 0), *inner, (graph.ends[arc], -1, 0)]
             rows += [(nodes[i], nodes[i + 1], token, arc, i) for i, token in enumerate(tokens)]
-        if len(rows) == len(graph.words):
-            return graph
         rows.sort(key=lambda row: row[0])
         number = {node: i for i, node in enumerate(sorted({n for r in rows for n in r[:2]}))}
-        return replace(
+        split = replace(
             graph,
             starts=[number[row[0]] for row in rows],
             ends=[number[row[1]] for row in rows],
@@ -94,3 +95,4 @@ class Lexicon:
             weights=[0.0 if piece else graph.weights[arc] for *_, arc, piece in rows],
             heard=[graph.heard[arc]._replace(piece=piece) for *_, arc, piece in rows],
         )
+        return split if split.longest_path() <= MOST_WORDS else graph

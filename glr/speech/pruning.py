@@ -6,6 +6,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glr.forest.forest import Floats
 from glr.grammar.grammar import END
@@ -20,17 +21,31 @@ def shortfalls(lattice: Lattice, scores: Floats, transitions: Floats) -> Floats:
     starts, ends = np.array(lattice.starts), np.array(lattice.ends)
     bounds = list(pairwise(np.searchsorted(starts, np.arange(lattice.length + 1)).tolist()))
     # Before is indexed by the next tag, and after by the last one.
-    arrived, before, after = np.full((3, lattice.length + 1, len(transitions)), -math.inf)
+    arrived, before = np.full((2, lattice.length + 1, len(transitions)), -math.inf)
     arrived[0, END] = 0
     for node, (low, high) in enumerate(bounds):
         before[node] = (arrived[node][:, None] + transitions).max(axis=0)
         np.maximum.at(arrived, ends[low:high], before[node] + scores[low:high])
+    after = arrived  # which is done with, and may be large
     after[-1] = transitions[:, END]
     for node, (low, high) in reversed(list(enumerate(bounds))):
         onward = (scores[low:high] + after[ends[low:high]]).max(axis=0)
         after[node] = (transitions + onward).max(axis=1)
-    through: Floats = before[starts] + scores + after[ends]
-    return float(through.max()) - through
+    through: Floats = before[starts]
+    through += scores
+    through += after[ends]
+    return np.subtract(through.max(), through, out=through)
+
+
+def within_room(kept: NDArray[np.bool_], behind: Floats, room: int) -> NDArray[np.bool_]:
+    """If too many pairs of an arc and a tag are kept, only each arc's best few tags."""
+    counts = kept.sum(axis=1)
+    if counts.sum() <= room:
+        return kept
+    each = max(n for n in range(1, counts.max() + 1) if n == 1 or counts.clip(0, n).sum() <= room)
+    is_best = np.zeros_like(kept)
+    np.put_along_axis(is_best, behind.argsort(axis=1, kind="stable")[:, :each], True, axis=1)
+    return kept & is_best
 
 
 def on_whole_paths(lattice: Lattice, arcs: list[int]) -> list[bool]:

@@ -6,10 +6,13 @@ starts at the margin, and has a root label or follows a blank line.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from typing import NamedTuple
+
+from glr.allowance import unended
 
 COMMENT_MARKS = ("#", "%%", ";;", "*x*")
 
@@ -33,21 +36,35 @@ class Line(NamedTuple):
         return opening[1] if opening else None
 
 
-def blocks(lines: Iterable[tuple[int, str]]) -> Iterator[list[Line]]:
-    """Group numbered lines so that each group is whole trees, or else one bad tree."""
+def blocks(
+    lines: Iterable[tuple[int, str]], source: str = "", most: float = math.inf
+) -> Iterator[list[Line]]:
+    """Group numbered lines so that each group is whole trees, or else one bad tree.
+
+    A group of more than `most` characters is refused, as a fault in `source`.
+    """
     block: list[Line] = []
     first: Line | None = None
-    depth = 0
+    depth = size = 0
     for line in _content(lines):
         if first is None or _starts_tree(line, first, block, depth):
             yield from _finished(block, depth)
-            block, first, depth = [], line, 0
+            block, first, depth, size = [], line, 0, 0
             # Whoever feeds us through a pipe may be waiting for this tree's result.
-            if line.balance == 0:
+            if line.balance == 0 and len(line.text) <= most:
                 yield [line]
                 continue
         block.append(line)
         depth += line.balance
+        size += len(line.text)
+        if size > most:
+            # The bulk may be good trees that follow an unclosed one.
+            *freed, block = _finished(block, depth)
+            depth, size = sum(x.balance for x in block), sum(len(x.text) for x in block)
+            if size > most / 2:
+                raise unended(source, line.number, "tree", f"{most:,} characters", first.number)
+            first = block[0]
+            yield from freed
     yield from _finished(block, depth)
 
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator
 
+from glr.allowance import MOST_CHARACTERS
 from glr.errors import InputError, warn
 from glr.formats import DESCRIPTIONS, likely_format
 from glr.trees.blocks import Line, blocks
@@ -28,7 +30,7 @@ def parse_tree(text: str, *, allow_empty: bool = False) -> Tree:
     ['f(x)']
     """
     lines = enumerate(_LINE_END.split(text), 1)
-    found = list(read_trees(lines, "<string>", allow_empty=allow_empty))
+    found = list(read_trees(lines, "<string>", allow_empty=allow_empty, most=math.inf))
     if len(found) != 1:
         raise InputError("<string>", None, f"expected one tree, but found {len(found)}")
     return found[0][1]
@@ -40,13 +42,15 @@ def read_trees(
     *,
     skip_bad: bool = False,
     allow_empty: bool = False,
+    most: float = MOST_CHARACTERS,
 ) -> Iterator[tuple[int, Tree]]:
     """Stream the trees in numbered lines, as written, each with the line that it starts on.
 
     `skip_bad` warns of a bad tree and reads on. `allow_empty` accepts childless nodes.
+    A tree may have `most` characters.
     """
     any_read = False
-    for block in blocks(lines):
+    for block in blocks(lines, source, most):
         try:
             trees = _parse_block(block, allow_empty)
         except _MalformedError as fault:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
+from glr.allowance import MOST_CHARACTERS
 from glr.errors import GlrWarning, InputError, warn
 from glr.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
 from glr.trees.blocks import COMMENT_MARKS
@@ -59,7 +60,7 @@ def read_raw_treebank(
     for source in sources:
         is_folder = source != STANDARD_INPUT and os.path.isdir(source)
         for file in _treebank_files(source, encoding) if is_folder else [source]:
-            name, lines = name_of(file), read_lines(file, encoding)
+            name, lines = name_of(file), read_lines(file, encoding, MOST_CHARACTERS)
             for line, tree in read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty):
                 yield LocatedTree(tree, name, line)
 

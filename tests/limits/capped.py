@@ -22,7 +22,7 @@ def interrupt_before_renaming(event, _):
         signal.raise_signal(signal.SIGINT)
 
 
-def become(arguments, folder, stdout, file_size=None, stop=None, seconds=CPU_SECONDS):
+def become(arguments, folder, stdout, file_size=None, stop=None, address_space=ADDRESS_SPACE):
     """`stop` is `kill`, at the write that passes `file_size`, or `interrupt`."""
     os.chdir(folder)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -30,8 +30,8 @@ def become(arguments, folder, stdout, file_size=None, stop=None, seconds=CPU_SEC
     sys.stdout = open(1, "w", closefd=False)  # noqa: SIM115
     sys.dont_write_bytecode = True
     caps = {
-        resource.RLIMIT_AS: ADDRESS_SPACE,
-        resource.RLIMIT_CPU: seconds,
+        resource.RLIMIT_AS: address_space,
+        resource.RLIMIT_CPU: CPU_SECONDS,
         resource.RLIMIT_CORE: 0,
         resource.RLIMIT_FSIZE: file_size,
     }

@@ -1,7 +1,9 @@
 import pytest
 
 from glr.errors import GlrError
+from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
+from glr.parser import open_model
 
 
 @pytest.mark.parametrize(
@@ -21,3 +23,9 @@ def test_a_limit_on_a_query_is_exact(key, unit, limit):
     assert query(limit - 1) != query(limit)
     with pytest.raises(GlrError, match=f"{limit:,}"):
         query(limit + 1)
+
+
+def test_a_very_ambiguous_sentence_shows_only_so_much(write):
+    explorer = Explorer(open_model(write("pairs.cfg", 'S -> S S | "a"')), "pairs")
+    assert len(explorer.trees(Query("a " * 10))["doubts"]) == 24
+    assert len(explorer.scorers(Query("a " * 10))["columns"][0]["ranks"]) == 25

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+import glr
 from glr.resources import shipped
 
 META = "features: {n: [a, b]}\n"
@@ -112,3 +113,28 @@ def test_too_many_fragments(capped, english_file):
     result = capped(*train, "--scorer", "dop", "--fragments", "limited", "--max-fragments", 100)
     assert result.exit_code == 1
     assert "--max-fragments" in result.stderr
+
+
+def test_reductions_over_the_same_words(write):
+    def limit(length):
+        chain = "".join(f"A{i}[f=?x] -> A{i + 1}[f=?x]\n" for i in range(length))
+        return glr.load(write("g.fcfg", f"{chain}A{length}[f=1] -> 'a'")).parse("a").status.limit
+
+    assert (limit(490), limit(510)) == (None, "features")
+
+
+def test_features_in_one_category(write):
+    def limit(count):
+        features = ", ".join(f"f{i}=1" for i in range(count // 100))
+        copies = ", ".join(f"g{i}=[{features}]" for i in range(100))
+        return glr.load(write("g.fcfg", f"S[{copies}] -> 'a'")).parse("a").status.limit
+
+    assert (limit(49_000), limit(51_000)) == (None, "features")
+
+
+def test_coefficients_for_iterative_scaling(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("glr.training.scaling._MOST_COEFFICIENTS", 10)
+    grammar, trees = shipped("grammars/g2.cfg"), shipped("grammars/g2.mrg")
+    options = "--scorer", "gibbs", "--method", "iis", "-o", tmp_path / "m.glr"
+    result = run("train", grammar, trees, *options)
+    assert result.exit_code == 1 and "--method gradient" in result.stderr

@@ -4,6 +4,8 @@ import gzip
 
 import pytest
 
+from glr.text.lemmas import lemma
+from glr.text.tokens import tokenise
 from glr.trees.penn import parse_tree
 
 TOKENS = "--input", "tokens"
@@ -21,9 +23,10 @@ def count(capped, write):
     return run
 
 
-def gigabyte(unit):
+def gigabyte(unit, start=""):
     """A small gzip file that holds about a gigabyte of one string."""
-    return gzip.compress(unit.encode() * (2**20 // len(unit)), 1, mtime=0) * 2**10
+    megabyte = gzip.compress(unit.encode() * (2**20 // len(unit)), 1, mtime=0)
+    return (gzip.compress(start.encode(), mtime=0) if start else b"") + megabyte * 2**10
 
 
 def leaves(record):
@@ -36,7 +39,6 @@ def leaves(record):
         ("owls ", "tokens", "in:1: the line has more than 1,000,000 characters"),
         ("a", "tagged", "in:1: the line has more than 1,000,000 characters"),
         ("(", "trees", "in:1: the line has more than 1,000,000 characters"),
-        ("(S (NN owls) (NN hunt)\n", "trees", "no tree has ended in the 1,000,000 characters"),
         ("# text = owls hunt mice\n", "conllu", "no sentence has ended in the 1,000,000"),
         ("J=0 S=0 E=1 W=owls\n", "slf", "in:50001: no word graph has ended in the 50,000 lines"),
         ("0 1 owls 0,0," + "1_" * 500 + "\n", "kaldi", "the 10,000,000 characters from line 1"),
@@ -47,10 +49,46 @@ def test_a_gigabyte_that_never_ends_is_refused(count, unit, form, message):
     assert count(gigabyte(unit), "--input", form).refuses(message)
 
 
-@pytest.mark.parametrize("command", [["build", "in", "-o", "m.glr"], ["eval", "in", "in"]], ids=str)
-def test_an_endless_line_is_refused_by_other_commands(capped, write, command):
-    write("in", gigabyte("(S "))
-    assert capped(*command).refuses("in:1: the line has more than 10,000,000 characters")
+@pytest.mark.parametrize(
+    ("command", "unit", "message"),
+    [
+        ("build in -o m.glr", "(S ", "in:1: the line has more than 1,000,000 characters"),
+        ("eval in in", "(S ", "in:1: the line has more than 10,000,000 characters"),
+        ("eval in in", "1-2\towls" + "\t_" * 8 + "\n", "no sentence has ended"),
+    ],
+    ids=["build", "eval", "eval-conllu"],
+)
+def test_other_commands_refuse_it_too(capped, write, command, unit, message):
+    write("in", gigabyte(unit))
+    assert capped(*command.split()).refuses(message)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "parse in -m g.cfg --input trees",
+        "build in -o m --skip-bad",
+        "eval in in",
+    ],
+)
+def test_a_tree_that_is_never_closed_is_refused(capped, write, command):
+    write("g.cfg", 'S -> "owls"')
+    write("in", gigabyte(f"  (NN {'owl' * 30})\n", start="(S (NN owls)\n"))
+    assert capped(*command.split()).refuses("no tree has ended in the 1,000,000 characters")
+
+
+def test_short_lines_with_no_place_to_cut_a_shard(capped, write):
+    write("g.cfg", 'S -> "owls"')
+    write("in", gigabyte("  (NN owls hunt)\n", start="(S (NN owls)\n"))
+    assert capped("train", "g.cfg", "in", "-o", "m").refuses("or 200,000 lines")
+
+
+def test_the_trees_after_an_unclosed_one_are_not_part_of_it(count):
+    result = count(
+        "(S (NN a)\n" + f"(S (NN {'a' * 9999}))\n" * 250, "--input", "trees", "--skip-bad"
+    )
+    assert result.stdout == "0\n" * 250
+    assert "in:1: skipped: the tree is not closed" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -152,8 +190,25 @@ def test_where_raw_text_is_cut(capped, write):
     assert [[*map(len, x["tokens"])] for x in records[4:]] == [[4095], [4096], [4096, 1]]
 
 
+def test_characters_in_a_marked_name():
+    at, over = (tokenise(f"<w>{'a ' * 99}{'b' * n}</w>") for n in (2, 3))
+    assert at == [(3, 203)] and len(over) > 99
+
+
+def test_characters_in_a_word_with_a_lemma():
+    at, over = ("owls".rjust(size, "o") for size in (60, 61))
+    assert (lemma(at, "NNS"), lemma(over, "NNS")) == (at[:-1], over)
+
+
 def test_asking_for_more_trees_than_there_are(capped, write):
     write("pairs.cfg", 'S -> S S | "a"')
     write("in", "a " * 5)
-    assert capped("parse", "in", "-m", "pairs.cfg", "-k", 10**9).stdout.count("ROOT") == 14
-    assert "not in the range" in capped("parse", "in", "-k", 10**9 + 1).stderr
+    assert capped("parse", "in", "-m", "pairs.cfg", "-k", 10_000).stdout.count("ROOT") == 14
+    assert "not in the range" in capped("parse", "in", "-k", 10_001).stderr
+
+
+def test_memory_that_runs_out_in_the_native_core(capped, write):
+    write("pairs.cfg", 'S -> S S | "a"')
+    write("in", "a\n" + "a " * 2000)
+    result = capped("parse", "in", "-m", "pairs.cfg", "--max-memory", 9999, address_space=2**28)
+    assert result.refuses("Error: out of memory")
