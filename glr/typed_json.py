@@ -21,8 +21,8 @@ def from_json(kind: type[T], value: object) -> T:
 def _convert(kind: Any, value: object) -> Any:
     if isinstance(kind, UnionType) or type(None) in get_args(kind):
         return None if value is None else _convert(get_args(kind)[0], value)
-    if kind in (bool, int, str):
-        if type(value) is not kind:
+    if kind in (bool, int, float, str):
+        if type(value) is not kind and (kind, type(value)) != (float, int):
             raise ValueError(f"expected {kind.__name__}, not {type(value).__name__}")
         return value
     if not isinstance(value, list | tuple):

@@ -106,7 +106,7 @@ def read_yaml(source: Source, encoding: str | None = None, *, quick: bool = Fals
     # Text copied from a web page has no-break spaces, which YAML would take for letters.
     text = _QUOTED_OR_NO_BREAK.sub(lambda match: match[1] or " ", text)
     try:
-        node = (quick and _with_libyaml(text)) or yaml.compose(text, yaml.SafeLoader)
+        node = (quick and _with_libyaml(text)) or _with_python(text)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = mark.line + 1 if mark else None
@@ -120,6 +120,16 @@ def read_yaml(source: Source, encoding: str | None = None, *, quick: bool = Fals
     if node is None:
         raise InputError(name, None, "the file is empty")
     return Entry(name, node)
+
+
+def _with_python(text: str) -> yaml.Node | None:
+    loader = yaml.SafeLoader(text)
+    try:
+        return loader.get_single_node()
+    except (OverflowError, ValueError):
+        # PyYAML converts the digits of an escape or a version without checking their size.
+        problem, mark = "a number is out of range", loader.get_mark()
+        raise yaml.MarkedYAMLError(problem=problem, problem_mark=mark) from None
 
 
 def _with_libyaml(text: str) -> yaml.Node | None:

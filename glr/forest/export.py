@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, astuple, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from glr.forest.failure import Failure
 from glr.forest.forest import NONE, Forest, Status
 from glr.grammar.grammar import END, Grammar, Rule
 from glr.lattice.lattice import Lattice
+from glr.lattice.word_graph import Heard, WordGraph
+from glr.typed_json import from_json
 
 FORMAT = "glr-forest"
 VERSION = 1
@@ -49,16 +51,13 @@ def forest_from_json(data: Mapping[str, Any]) -> Forest:
             raise ValueError("it has another format")
         if data["version"] > VERSION:
             raise GlrError(f"this forest has format version {data['version']}: upgrade glr")
-        status = Status(**{**data["status"], "unknown": tuple(data["status"]["unknown"])})
-        if "failure" in data["status"]:
-            status = status._replace(failure=Failure.from_json(data["status"]["failure"]))
         forest = Forest(
             Grammar.from_json(data["grammar"]),
-            Lattice(**data["lattice"]),
+            _lattice_from_json(data["lattice"]),
             _records(data["nodes"], _native.NODE),
             _records(data["edges"], _native.EDGE),
             np.array([-math.inf if w is None else w for w in data["weights"]], float),
-            status,
+            _status_from_json(data["status"]),
         )
         _check(forest)
     except (KeyError, TypeError, ValueError, OverflowError) as error:
@@ -75,6 +74,11 @@ def _status_to_json(status: Status) -> dict[str, Any]:
     return data
 
 
+def _status_from_json(data: Mapping[str, Any]) -> Status:
+    failure = astuple(Failure.from_json(data["failure"])) if "failure" in data else None
+    return from_json(Status, Status(**{**data, "failure": failure}))
+
+
 def _columns(records: NDArray[np.void]) -> dict[str, list[int]]:
     return {name: records[name].tolist() for name in records.dtype.names or ()}
 
@@ -84,25 +88,39 @@ def _records(columns: Mapping[str, list[int]], dtype: np.dtype[np.void]) -> NDAr
     return np.array(list(rows), dtype)
 
 
-def _check_lattice(lattice: Lattice) -> None:
-    reached = {0}
+def _lattice_from_json(data: Mapping[str, Any]) -> Lattice:
+    lattice = WordGraph(**data) if "heard" in data else Lattice(**data)
+    reached, previous = {0}, 0
     columns = lattice.starts, lattice.ends, lattice.words, lattice.tags, lattice.weights
+    if not all(isinstance(column, list | tuple) for column in columns):
+        raise ValueError("a column of the lattice is not a list")
     for start, end, word, tag, weight in zip(*columns, strict=True):
         if not (isinstance(word, str) and isinstance(tag, str | None) and math.isfinite(weight)):
             raise ValueError("an arc's word, tag or weight is wrong")
-        if not (start in reached and isinstance(end, int) and start < end):
+        if not (type(start) is type(end) is int and start in reached and previous <= start < end):
             raise ValueError("the arcs are not in topological order")
         reached.add(end)
+        previous = start
+    if not len(reached) - 1 == max(reached) == lattice.length:
+        raise ValueError("the lattice's nodes are not numbered from its first to its last")
+    if not isinstance(lattice, WordGraph):
+        return lattice
+    if len(lattice.heard) != len(lattice.words):
+        raise ValueError("its arrays differ in length")
+    return replace(lattice, heard=[from_json(Heard, heard) for heard in lattice.heard])
 
 
 def _check(forest: Forest) -> None:
     lattice, arcs = forest.lattice, len(forest.lattice.words)
-    _check_lattice(lattice)
-    if len(forest.inside()) != len(forest.nodes):
+    inside = forest.inside()
+    if forest.weights.ndim != 1 or len(inside) != len(forest.nodes):
         raise ValueError("its arrays differ in length")
+    if not (inside < math.inf).all():
+        raise ValueError("its weights are too large to add up")
     for values, low, limit in (
         (forest.nodes["symbol"], NONE, len(forest.grammar.symbols)),
         (forest.edges["rule"], NONE, len(forest.grammar.rules)),
+        (forest.nodes["arc"], NONE, arcs),
         (forest.nodes["lookahead"], NONE, arcs),
         (forest.nodes["start"], 0, lattice.length + 1),
         (forest.nodes["end"], 0, lattice.length + 1),
@@ -111,8 +129,26 @@ def _check(forest: Forest) -> None:
             raise ValueError("an index is out of range")
     leaves = forest.edges[forest.leaf_edges()]
     read = forest.nodes["arc"][leaves["head"]]
-    if ((read < 0) | (read >= arcs) | (leaves["left"] != NONE)).any():
+    if ((read == NONE) | (leaves["left"] != NONE)).any():
         raise ValueError("a leaf has no arc, or has daughters")
+    _check_spans(forest)
+
+
+def _check_spans(forest: Forest) -> None:
+    """Each edge's tails, or its word, must cover its head exactly."""
+    nodes, edges, lattice = forest.nodes, forest.edges, forest.lattice
+    heads, leaves = nodes[edges["head"]], forest.leaf_edges()
+    reached = heads["start"].copy()
+    arcs = heads["arc"][leaves]
+    fits = np.array_equal(reached[leaves], np.array(lattice.starts, int)[arcs])
+    reached[leaves] = np.array(lattice.ends, int)[arcs]
+    for side in "left", "right":
+        present = edges[side] != NONE
+        tails = nodes[edges[side][present]]
+        fits &= np.array_equal(tails["start"], reached[present])
+        reached[present] = tails["end"]
+    if not (fits and np.array_equal(reached, heads["end"])):
+        raise ValueError("a node's span is not that of its daughters")
 
 
 def _with_own_grammar(forest: Forest) -> Forest:

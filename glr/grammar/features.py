@@ -58,6 +58,8 @@ class Features:
         )
         if not len(features.lines) == len(features.rule_names) == len(features.marked) == rules:
             raise ValueError("the features do not fit the rules")
+        if features.names[:1] != [CATEGORY]:
+            raise ValueError(f"the first feature is not {CATEGORY}")
         return features
 
     def rule_name(self, rule: int, mother: str) -> str:
@@ -87,7 +89,7 @@ class Features:
                 holder[name] = inner = dict[str, Any]()
                 numbered.append(inner)
                 waiting += [inner] * number
-        return top[CATEGORY] or {}
+        return top[CATEGORY] if isinstance(top[CATEGORY], dict) else {}
 
     def text(self, term: Sequence[int]) -> str:
         """A category in the manner of `.fcfg`, with `?1` for what is shared: `S[+inv]/NP[]`."""

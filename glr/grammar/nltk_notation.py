@@ -14,7 +14,7 @@ from glr.grammar.written import WrittenGrammar, WrittenRule
 NO_FEATURES = "this notation has no features: the names of feature grammars end in .fcfg"
 
 _NAME = r"[\w/][\w/^<>-]*"
-_PROBABILITY = re.compile(r"(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_PROBABILITY = re.compile(r"(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
 def word(text: str) -> Symbol:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
@@ -28,6 +30,7 @@ VERSION = 1
 _MANIFEST = "manifest.json"
 _SPECIALISED = "specialised"
 _NUMERIC_KINDS = "biuf"
+_NUMERIC_TYPE = re.compile(rf"[<>|][{_NUMERIC_KINDS}][0-9]{{1,2}}")
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 # No real model unpacks to more than this many times its size.
 _MOST_COMPRESSION = 200
@@ -112,7 +115,7 @@ def load_model(source: Source, lazily: bool = False) -> Model:
     """
     with _opened(source) as archive:
         manifest = json.loads(archive.read(_MANIFEST))
-        if manifest["format"] != FORMAT:
+        if manifest["format"] != FORMAT or type(manifest["version"]) is not int:
             raise ValueError("it has another format")
         if manifest["version"] <= VERSION:
             model = _read_model(archive, manifest)
@@ -136,6 +139,8 @@ def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
             if any(member.compress_type not in _COMPRESSIONS for member in members):
                 raise ValueError("it is packed by an unknown method")
             packed = sum(member.compress_size for member in members)
+            if packed > os.path.getsize(source):
+                raise ValueError("its parts are larger than the whole")
             if sum(member.file_size for member in members) > _MOST_COMPRESSION * packed + 2**26:
                 raise ValueError("it unpacks to an absurd size")
             yield archive
@@ -196,8 +201,10 @@ def _read_specialised(
 def _check_states(table: Table) -> None:
     """What the scorers rely on, beyond the bounds that the native table checks for itself."""
     arrays = table.arrays
-    if any(array.ndim != 1 or array.dtype.kind not in "iu" for array in arrays.values()):
-        raise ValueError("the table's arrays are not lists of integers")
+    # The native table would cut wider numbers short, and so check other numbers than these.
+    for name, array in arrays.items():
+        if array.ndim != 1 or array.dtype != ("<u8" if name == "lookaheads" else "<i4"):
+            raise ValueError("the table's arrays are not lists of integers of the right size")
     if (arrays["symbol"][1:] < 0).any() or not np.diff(arrays["kernels_offsets"]).all():
         raise ValueError("a state has no symbol or no items")
     for rows in "transitions", "predicted":
@@ -214,7 +221,8 @@ def _read_backbone(options: Mapping[str, Any]) -> Backbone:
 
 def _read_arrays(archive: zipfile.ZipFile, folder: str, described: Mapping[str, Any]) -> Parameters:
     def read(name: str, dtype: str, shape: list[int]) -> NDArray[Any]:
-        if np.dtype(dtype).kind not in _NUMERIC_KINDS:
+        # NumPy would parse a longer description as Python.
+        if not _NUMERIC_TYPE.fullmatch(dtype):
             raise ValueError(f"{name} is not an array of numbers")
         return np.frombuffer(archive.read(f"{folder}/{name}"), dtype).reshape(shape)
 

@@ -10,6 +10,7 @@ import pytest
 
 import glr
 from glr.forest.export import VERSION
+from glr.lattice.readers import Reader
 
 FIXTURES = Path(__file__).parent.parent / "fixtures"
 AWKWARD = ["<script>", '"', "=1+1", "\\N", "&amp;"]
@@ -115,3 +116,38 @@ def test_graphviz_draws_every_word_as_text(parser, name):
     arcs = zip(forest.lattice.tags, forest.lattice.words, strict=True)
     assert texts >= {f"{tag} {word}" for tag, word in arcs}
     assert b"<script" not in drawn.stdout
+
+
+@pytest.mark.parametrize("scorer", ["inui", "lexical", "dop"])
+def test_a_word_graphs_forest_reads_back(scorer):
+    graph = next(Reader("slf").read(FIXTURES.parent / "fuzz/samples/lattice.slf")).lattice
+    forest = glr.load(FIXTURES / "english-v1.glr", scorer).parse(graph)
+    copy = glr.forest_from_json(json.loads(json.dumps(glr.forest_to_json(forest))))
+    assert (copy.lattice, copy.log_total) == (forest.lattice, forest.log_total)
+
+
+@pytest.mark.parametrize(
+    ("part", "key", "value", "cause"),
+    [
+        ("status", "pruned", 2**63, "expected bool"),
+        ("status", "unknown", [None], "expected str"),
+        ("lattice", "words", "abcde", "not a list"),
+        ("lattice", "ends", [1, 2, 3, 4, 2**31], "not numbered"),
+    ],
+)
+def test_a_wrong_value_is_refused(stored, part, key, value, cause):
+    stored[part][key] = value
+    with pytest.raises(glr.GlrError, match=cause):
+        glr.forest_from_json(stored)
+
+
+def test_a_forest_that_reads_a_word_twice_is_refused(stored):
+    edges = stored["edges"]
+    edges["right"][-1] = edges["left"][-1]
+    with pytest.raises(glr.GlrError, match="span"):
+        glr.forest_from_json(stored)
+
+
+def test_weights_that_overflow_are_refused(stored):
+    with pytest.raises(glr.GlrError, match="too large"):
+        glr.forest_from_json({**stored, "weights": [1e308] * len(stored["weights"])})

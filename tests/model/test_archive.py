@@ -123,6 +123,8 @@ def test_a_shortened_array_is_refused(altered, name):
         {"grammar": None},
         {"table": {}},
         {"table": {"symbol": {"dtype": "O", "shape": [13]}}},
+        {"table": {"symbol": {"dtype": "(01,)i4", "shape": [13]}}},
+        {"version": float("nan")},
         {"backbone": {"markov": 1.5}},
         {"backbone": {"colour": 1}},
         {"profile": [1]},
@@ -135,6 +137,28 @@ def test_a_shortened_array_is_refused(altered, name):
 def test_an_inconsistent_model_is_refused(altered, change):
     with pytest.raises(glr.InputError, match=r"altered\.glr: not a glr model, or a damaged one"):
         load_model(altered(**change))
+
+
+def test_a_number_that_the_native_table_would_cut_short_is_refused(altered):
+    layout = json.loads(MEMBERS["manifest.json"])["table"]
+    layout["kernels_keys"]["dtype"] = "<i8"
+    wide = np.frombuffer(MEMBERS["table/kernels_keys"], "<i4").astype("<i8") + 2**32
+    with pytest.raises(glr.InputError, match="right size"):
+        load_model(altered({"table/kernels_keys": wide.tobytes()}, table=layout))
+
+
+def test_a_reduction_in_the_wrong_state_is_refused(altered):
+    rules = np.frombuffer(MEMBERS["table/reductions_keys"], "<i4")
+    with pytest.raises(glr.InputError, match="does not end in its symbol"):
+        load_model(altered({"table/reductions_keys": np.ones_like(rules).tobytes()}))
+
+
+def test_a_member_that_claims_to_be_huge_is_refused(write):
+    content = bytearray(G2.read_bytes())
+    packed_size = content.rindex(b"PK\x01\x02") + 20
+    content[packed_size : packed_size + 4] = (2**31).to_bytes(4, "little")
+    with pytest.raises(glr.InputError, match="larger than the whole"):
+        load_model(write("huge.glr", bytes(content)))
 
 
 def test_an_archive_that_unpacks_to_far_more_is_refused(altered):

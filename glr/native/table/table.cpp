@@ -85,6 +85,14 @@ void Table::check() const {
     require(data_.kernels.values[i] <= rules_.length(data_.kernels.keys[i]),
             "an item's dot is outside its rule");
   }
+  // Otherwise reductions could go round a cycle that the grammar does not have.
+  for (int32_t state = 0; state < states(); ++state) {
+    data_.reductions.for_each(state, [&](int32_t rule, int32_t) {
+      const Span<int32_t> daughters = rules_.daughters(rule);
+      require(daughters.size() == 0 || daughters[daughters.size() - 1] == data_.symbol[state],
+              "a state reduces by a rule that does not end in its symbol");
+    });
+  }
 }
 
 int32_t Table::cell_size(int32_t state, int32_t lookahead) const {
