@@ -19,12 +19,18 @@ using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
 
 template <class T>
 Span<T> view(const Array<T>& array) {
+  require(array.size() <= std::numeric_limits<int32_t>::max(), "an array is too long");
+  // NumPy lets an array start at any byte of a buffer.
+  const void* first = static_cast<const py::array&>(array).data();
+  require(array.size() == 0 || reinterpret_cast<uintptr_t>(first) % alignof(T) == 0,
+          "an array is not aligned in memory: copy it");
   return {array.data(), static_cast<size_t>(array.size())};
 }
 
 template <class T>
 std::vector<T> copy(const Array<T>& array) {
-  return {array.data(), array.data() + array.size()};
+  const Span<T> items = view(array);
+  return {items.begin(), items.end()};
 }
 
 // Hands a vector's memory to NumPy.

@@ -61,7 +61,7 @@ void bind_featured_forest(py::module_& module) {
            [](const FeaturedForest& forest, const Array<uint8_t>& chosen) {
              require(chosen.size() == forest.edges.size(), "each edge needs a flag");
              std::vector<uint32_t> keys;
-             forest.for_each([&](int32_t e) { return chosen.data()[e]; },
+             forest.for_each([flags = view(chosen)](int32_t e) { return flags[e]; },
                              [&](int32_t, const Features& f) {
                                keys.insert(keys.end(), f.keys().begin(), f.keys().end());
                              });
@@ -88,12 +88,13 @@ void bind_featured_forest(py::module_& module) {
         require(gradient.size() == forest.edges.size() && network.outputs() == 1 &&
                     network.is_training(),
                 "the gradient does not fit the forest or the network");
+        const Span<float> slopes = view(gradient);
         FeatureNetwork::Pass pass;
-        forest.for_each([&](int32_t e) { return std::abs(gradient.data()[e]) > 1e-4f; },
+        forest.for_each([&](int32_t e) { return std::abs(slopes[e]) > 1e-4f; },
                         [&](int32_t e, const Features& f) {
                           Random random(seed + e);
                           network.forward(f, pass, &random, dropout);
-                          network.backward(pass, gradient.data() + e);
+                          network.backward(pass, &slopes[e]);
                         });
       });
 }

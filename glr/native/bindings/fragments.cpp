@@ -1,6 +1,7 @@
 #include "bindings/arrays.hpp"
 #include "fragments/lengths.hpp"
 #include "fragments/sets.hpp"
+#include "table/rules.hpp"
 
 namespace glr::fragments {
 namespace {
@@ -71,7 +72,7 @@ void bind(py::module_& module) {
       .def(py::init([](Ints lengths, Ints kinds, int32_t terminals,
                        std::vector<std::vector<uint8_t>> literals) {
         require(lengths.size() == kinds.size() && all_within(lengths, 0, 1 << 20) &&
-                    0 < terminals && terminals < 1 << 28,
+                    0 < terminals && terminals < kMostSymbols,
                 "each rule needs a length and a kind");
         auto fits = [](const auto& flags, int32_t length) { return size_of(flags) == length; };
         require(literals.empty() || std::equal(literals.begin(), literals.end(), lengths.begin(),

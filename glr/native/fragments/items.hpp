@@ -39,7 +39,7 @@ struct Labels {
 
   // kNone for an edge that no fragment has: the accepting rule, or a joint between pieces.
   int32_t of(const Node& head, const Edge& edge) const {
-    require(edge.rule < rules(), "the forest is for another grammar");
+    require(kNone <= edge.rule && edge.rule < rules(), "the forest is for another grammar");
     if (0 <= head.symbol && head.symbol < terminals) return of_terminal(head.symbol);
     return edge.rule <= 0 ? kNone : 2 * edge.rule + (head.symbol == kNone);
   }

@@ -1,12 +1,34 @@
 #include "fragments/treebank.hpp"
 
 namespace glr::fragments {
+namespace {
+
+// Whether each edge has the daughters of its rule. The sets of fragments walk trees by their rules.
+bool fits_rules(const Labels& labels, Span<Node> nodes, const Hypergraph& graph) {
+  Ints daughters(nodes.size(), 1);  // of its mother, that each node stands for
+  auto in = [&](int32_t tail) { return tail == kNone ? 0 : daughters[tail]; };
+  for (const Edge& edge : graph.edges) {
+    const int32_t label = labels.of(nodes[edge.head], edge);
+    if (label == kNone) break;
+    const int32_t found = in(edge.left) + in(edge.right);
+    const int32_t length = labels.is_word(label) ? 0 : labels.lengths[edge.rule];
+    if (in(edge.left) > 1 || (in(edge.right) > 1 && graph.edges[edge.right].rule != edge.rule)) {
+      return false;
+    }
+    if (Labels::is_partial(label) ? found < 2 || found >= length : found != length) return false;
+    if (Labels::is_partial(label)) daughters[edge.head] = found;
+  }
+  return true;
+}
+
+}  // namespace
 
 Treebank::Treebank(Labels all) : labels(std::move(all)), subtrees(labels) {}
 
 void Treebank::add(Span<Node> nodes, const Hypergraph& graph, Span<int32_t> words) {
   require(nodes.size() == graph.edges.size() && size_of(nodes) == graph.nodes(),
           "a forest to learn from holds more than one tree");
+  require(fits_rules(labels, nodes, graph), "a tree to learn from does not fit its rules");
   std::vector<Occurrence> tree;
   for (const Edge& edge : graph.edges) {
     const int32_t n = edge.head, label = labels.of(nodes[n], edge);

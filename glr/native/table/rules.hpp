@@ -7,6 +7,8 @@ namespace glr {
 
 constexpr int32_t kEndMarker = 0;
 constexpr int32_t kAcceptRule = 0;
+// Far above any real grammar's, and low enough that arithmetic on symbols cannot overflow.
+constexpr int32_t kMostSymbols = 1 << 24;
 
 // Symbols below `terminals` are terminals. Rule 0 augments the grammar: reducing by it accepts.
 struct Rules {
@@ -25,6 +27,7 @@ struct Rules {
 
   void check() const {
     require(0 < terminals && terminals < symbols && !lhs.empty(), "the grammar is empty");
+    require(symbols <= kMostSymbols, "the grammar has too many symbols");
     require(cuts_into_rows(offsets, lhs.size(), rhs.size()), "the rules' offsets are wrong");
     require(all_within(lhs, terminals, symbols) && all_within(rhs, 1, symbols),
             "a rule names a symbol that does not exist");
