@@ -1,0 +1,120 @@
+"""Each reader of text, on a changed sample."""
+
+from functools import cache, partial
+
+import glr
+from glr.evaluation.brackets import score_sentence
+from glr.evaluation.parameters import Parameters
+from glr.evaluation.relation_files import compare_files
+from glr.evaluation.report import evalb_report
+from glr.evaluation.suites import read_suite
+from glr.evaluation.tags import score_tag_files
+from glr.forest.single import forest_of_tree
+from glr.grammar.backbone import Backbone
+from glr.lattice.bracketed import read_brackets
+from glr.lattice.kaldi import read_word_list
+from glr.lattice.readers import Reader
+from glr.lattice.susanne import read_susanne
+from glr.model.archive import load_model, save_model
+from glr.parser import open_model
+from glr.relations.spec import read_spec
+from glr.relations.written import WrittenScheme
+from glr.resources import shipped
+from glr.training.building import Treebank, build_model
+from glr.trees.profile import Profile
+from glr.trees.treebank import read_treebank
+from tests.fuzz.mutation import mutated_text
+from tests.fuzz.uses import LIMITS, SAMPLES, SENTENCES, fixture, pairs_in, use_model, use_parsed
+
+_TREES = SAMPLES / "trees.mrg"
+
+
+@cache
+def _parser():
+    return glr.Parser(fixture("english"), limits=LIMITS)
+
+
+def _sentences(kind, chance, path):
+    words = read_word_list(SAMPLES / "words.txt") if chance.random() < 0.8 else None
+    sentences = list(Reader(kind, skip_bad=chance.random() < 0.5, word_list=words).read(path))
+    if short := [found.lattice for found in sentences if len(found.lattice.words) < 100]:
+        use_parsed(chance, _parser().parse(chance.choice(short)))
+
+
+def _treebank(chance, path):
+    backbone = Backbone(binarise=chance.random() < 0.5, parents=chance.random() < 0.5)
+    treebank = Treebank([path], skip_bad=chance.random() < 0.5)
+    use_model(chance, build_model(treebank, backbone, recipe=None), SENTENCES["english"])
+
+
+def _grammar(text, chance, path):
+    save_model(open_model(path), saved := path.with_suffix(".glr"))
+    try:
+        model = load_model(saved)
+    except glr.GlrError as error:
+        raise AssertionError("a model that was just saved does not open") from error
+    use_model(chance, model, text)
+
+
+def _profile(chance, path):
+    list(read_treebank([_TREES], Profile.read(path)))
+
+
+def _spec(chance, path):
+    scheme = WrittenScheme(read_spec(path))
+    scheme.weigh(_parser().parse(pairs_in(SENTENCES["english"])))
+    for located in read_treebank([_TREES]):
+        scheme.weigh(forest_of_tree(located.tree))
+
+
+def _parameters(chance, path):
+    parameters = Parameters.read(path)
+    trees = [located.tree for located in read_treebank([_TREES])]
+    evalb_report([score_sentence(tree, tree, parameters) for tree in trees], parameters)
+
+
+def _skipping(read, chance, path):
+    list(read(path, skip_bad=chance.random() < 0.5))
+
+
+def _relations(chance, path):
+    compare_files(path, path)
+
+
+def _on(sample, use):
+    def target(chance, folder):
+        path = folder / sample.name
+        path.write_bytes(mutated_text(chance, sample.read_text(encoding="utf-8")))
+        use(chance, path)
+
+    return target
+
+
+TARGETS = {
+    name: _on(SAMPLES / sample, use)
+    for name, sample, use in [
+        ("treebank", "trees.mrg", _treebank),
+        ("trees", "trees.mrg", partial(_sentences, "trees")),
+        ("cfg", "grammar.cfg", partial(_grammar, SENTENCES["weighted"])),
+        ("yaml", "grammar.yaml", partial(_grammar, "two/CD mice look for barn owls")),
+        ("fcfg", "features.fcfg", partial(_grammar, "what the owls hunt")),
+        ("metagrammar", "metagrammar.yaml", partial(_grammar, SENTENCES["metagrammar"])),
+        ("profile", shipped("grammars/penn.yaml"), _profile),
+        ("spec", "spec.yaml", _spec),
+        ("text", "text.txt", partial(_sentences, "text")),
+        ("tagged", "tagged.txt", partial(_sentences, "tagged")),
+        ("tags", "tagged.txt", lambda chance, path: score_tag_files(path, path)),
+        ("conllu", "sentences.conllu", partial(_sentences, "conllu")),
+        ("slf", "lattice.slf", partial(_sentences, "slf")),
+        ("kaldi", "lattice.kaldi", partial(_sentences, "kaldi")),
+        ("word-list", "words.txt", lambda chance, path: read_word_list(path)),
+        ("susanne", "susanne.txt", partial(_skipping, read_susanne)),
+        ("brackets", "brackets.txt", partial(_skipping, read_brackets)),
+        ("suite", "suite.txt", lambda chance, path: read_suite(path)),
+        ("evalb", "evalb.prm", _parameters),
+        ("relations-json", "relations.jsonl", _relations),
+        ("relations-csv", "relations.csv", _relations),
+        ("relations-rasp", "relations.rasp", _relations),
+        ("relations-conllu", "sentences.conllu", _relations),
+    ]
+}

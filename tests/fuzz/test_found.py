@@ -1,0 +1,46 @@
+"""Faults that fuzzing or reading found, each by itself, since the fuzzer's cases shift."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import glr
+from glr import _native
+from glr.fragments.extraction import treebank_of
+from glr.yaml_files import read_yaml
+from tests.fuzz.uses import SENTENCES, fixture, pairs_in
+
+
+@pytest.fixture
+def forest():
+    return glr.Parser(fixture("flat")).parse(pairs_in(SENTENCES["flat"]))
+
+
+@pytest.mark.parametrize(
+    "line", [r'a: "\U99999999"', r'a: "\U00110000"', "%YAML 1." + "9" * 5000], ids=lambda x: x[:15]
+)
+@pytest.mark.parametrize("quick", [False, True])
+def test_a_number_too_large_for_pyyaml(write, line, quick):
+    with pytest.raises(glr.InputError, match=r"a\.yaml:2: not valid YAML"):
+        read_yaml(write("a.yaml", f"# owls\n{line}\n"), quick=quick)
+
+
+def test_a_misaligned_array(forest):
+    weights = np.frombuffer(b"\0" + forest.weights.tobytes(), offset=1)
+    with pytest.raises(ValueError, match="not aligned"):
+        replace(forest, weights=weights).inside()
+
+
+def test_an_absurd_number_of_symbols():
+    rules = _native.Rules(2, 2**31 - 1, [2], [0, 1], [1])
+    with pytest.raises(ValueError, match="too many symbols"):
+        _native.build_table(rules, _native.Method.lalr, 10)
+
+
+def test_fragments_of_a_tree_that_does_not_fit_its_rules(forest):
+    gold = fixture("flat").forest_of(forest.best().tree)
+    edges = gold.edges.copy()
+    edges["right"] = -1
+    with pytest.raises(ValueError, match="does not fit its rules"):
+        treebank_of(gold.grammar, [replace(gold, edges=edges)])
