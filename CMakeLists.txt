@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.18)
 project(glr LANGUAGES CXX)
 
 option(GLR_WERROR "Treat compiler warnings as errors" OFF)
+option(GLR_SANITIZE "Stop at the first bad memory access or undefined behaviour" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -12,6 +13,13 @@ find_package(pybind11 CONFIG REQUIRED)
 include_directories(glr/native)
 add_compile_options(-Wall -Wextra -fno-math-errno -ffp-contract=fast)
 add_compile_options($<$<BOOL:${GLR_WERROR}>:-Werror>)
+
+if(GLR_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(${sanitizers} -O1 -g1 -fno-omit-frame-pointer)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(${sanitizers})
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS glr/native/*.cpp)
 pybind11_add_module(_native ${sources})
