@@ -1,4 +1,4 @@
-// The driver's attempts at one input: wider beams, fragments, and the forest of the last.
+// The driver's way through one input: wider beams, fragments, and the forest that is left.
 #include "driver/driver.hpp"
 #include "driver/extraction.hpp"
 #include "driver/fragments.hpp"
@@ -7,8 +7,6 @@
 namespace glr {
 namespace {
 
-// A beam that loses every full parse is widened by these factors before fragments are accepted.
-constexpr double kWidenings[] = {1, 1.5, 2.25};
 // On noise, such as a mangled address, a link guide finds thousands of stacks equally likely.
 // So a lattice node gets this many analyses, times the square of the beam that was asked for.
 constexpr double kAnalysesInBeam = 100;
@@ -36,10 +34,6 @@ void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* li
   started_ = std::chrono::steady_clock::now();
   const double most = kAnalysesInBeam * (1 + search.beam * search.beam);
   most_analyses_ = link_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
-  forget();
-}
-
-void Driver::forget() {
   pruned_ = subsuming_ = false;
   limit_ = lattice_->last_node() > search_.length ? Limit::kLength : Limit::kNotHit;
   clash_ = {};
@@ -54,19 +48,7 @@ Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* l
   const std::lock_guard<std::mutex> lock(busy_);
   if (link_guide) link_guide->begin(input, table_, lattice.last_node());
   prepare(lattice, search, link_guide);
-  // No beam is wide enough for a word that the grammar lacks.
-  const bool has_unknown = std::any_of(lattice.arcs.begin(), lattice.arcs.end(),
-                                       [](const Arc& arc) { return arc.terminal == kNone; });
-  const size_t tries = exact() || has_unknown ? 1 : std::size(kWidenings);
-  for (size_t i = 1;; ++i) {
-    Outcome outcome = attempt(search.recover && i == tries);
-    if (i == tries || !outcome.forest.nodes.empty()) return outcome;
-    search_.beam = search.beam * kWidenings[i];
-    forget();
-  }
-}
-
-Outcome Driver::attempt(bool recover) {
+  const bool recover = search.recover;
   const bool in_pieces = limit_ == Limit::kLength;
   if (in_pieces || !by_subsumption_ || !parse_by_subsumption()) {
     run(in_pieces || (recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);
@@ -91,6 +73,67 @@ Outcome Driver::attempt(bool recover) {
     extract(outcome, true);
   }
   return outcome;
+}
+
+void Driver::run(Recovery recovery) {
+  const int32_t last = lattice_->last_node();
+  arrivals_.resize(std::max<size_t>(arrivals_.size(), last + 1));
+  for (int32_t position = 0; position <= last; ++position) arrivals_[position].clear();
+  stack_.clear();
+  marks_.resize(last + 1);
+  widening_.reset(last);
+  frontier_ = 0;
+  next_check_ = 0;
+  root_ = kNone;
+  blind_ = recovery == Recovery::kIslands;
+  if (recovery != Recovery::kGiveUp && covering_states_.empty()) {
+    covering_states_ = table_.covering_states();
+  }
+  // No beam is wide enough for a word that the grammar lacks, nor once the stacks have restarted.
+  bool may_widen = std::none_of(lattice_->arcs.begin(), lattice_->arcs.end(),
+                                [](const Arc& arc) { return arc.terminal == kNone; });
+
+  for (int32_t position = 0; position <= last; ++position) {
+    if (limit_ != Limit::kNotHit && limit_ != Limit::kLength) return;
+    marks_[position] = {stack_.size(), frontier_};
+    const bool cut = position > 0 && position % search_.length == 0;
+    if (position == 0 && !blind_) {
+      restart(position, {&kStartState, 1});
+    } else if (position == last) {
+      advance(position, kNone, kNone + 1);
+    } else if (!cut) {
+      advance(position, lattice_->first_arc(position), lattice_->end_arc(position));
+    }
+    const bool is_dead = position == last ? root_ == kNone : frontier_ <= position;
+    if (is_dead && may_widen && pruned_ && limit_ == Limit::kNotHit) {
+      if (const int32_t again = widening_.after_death_at(position); again != kNone) {
+        go_back_to(again);
+        position = again - 1;
+        continue;
+      }
+    }
+    if (position == last) return;
+    if (blind_) {
+      restart(position, covering_states_);
+    } else if (is_dead) {
+      if (recovery == Recovery::kGiveUp) return;
+      may_widen = false;
+      // Finish what can be finished as if the input ended here, and start again.
+      advance(position, kNone, kNone + 1);
+      restart(position, {&kStartState, 1});
+      if (frontier_ <= position) restart(position, covering_states_);
+    }
+  }
+}
+
+void Driver::go_back_to(int32_t position) {
+  stack_.shrink_to(marks_[position].size);
+  for (int32_t later = position + 1; later <= frontier_; ++later) {
+    Ints& arrivals = arrivals_[later];
+    while (!arrivals.empty() && arrivals.back() >= size_of(stack_.vertices)) arrivals.pop_back();
+  }
+  frontier_ = marks_[position].frontier;
+  next_check_ = 0;
 }
 
 // Whether it found a full parse. Fragments and limits are left to packing by equality.

@@ -14,46 +14,11 @@ constexpr size_t kAnalysesBetweenChecks = 256;
 
 }  // namespace
 
-void Driver::run(Recovery recovery) {
-  const int32_t last = lattice_->last_node();
-  stack_.clear();
-  arrivals_.resize(std::max<size_t>(arrivals_.size(), last + 1));
-  for (int32_t position = 0; position <= last; ++position) arrivals_[position].clear();
-  frontier_ = 0;
-  next_check_ = 0;
-  root_ = kNone;
-  blind_ = recovery == Recovery::kIslands;
-  if (recovery != Recovery::kGiveUp && covering_states_.empty()) {
-    covering_states_ = table_.covering_states();
-  }
-
-  for (int32_t position = 0; position <= last; ++position) {
-    if (limit_ != Limit::kNotHit && limit_ != Limit::kLength) return;
-    const bool cut = position > 0 && position % search_.length == 0;
-    if (position == 0 && !blind_) {
-      restart(position, {&kStartState, 1});
-    } else if (position == last) {
-      advance(position, kNone, kNone + 1);
-    } else if (!cut) {
-      advance(position, lattice_->first_arc(position), lattice_->end_arc(position));
-    }
-    if (position == last) return;
-    if (blind_) {
-      restart(position, covering_states_);
-    } else if (frontier_ <= position) {
-      if (recovery == Recovery::kGiveUp) return;
-      // Finish what can be finished as if the input ended here, and start again.
-      advance(position, kNone, kNone + 1);
-      restart(position, {&kStartState, 1});
-      if (frontier_ <= position) restart(position, covering_states_);
-    }
-  }
-}
-
 void Driver::open(int32_t position) {
   position_ = position;
   first_vertex_ = size_of(stack_.vertices);
   first_link_ = size_of(stack_.links);
+  beam_ = search_.beam * widening_.at(position);
   threshold_ = exact() ? kLogZero : kLowestWeight;
   first_analysis_ = stack_.analyses.size();
   agenda_.reset(!exact());
@@ -119,7 +84,7 @@ bool Driver::within_limits() {
   next_check_ = stack_.analyses.size() + kAnalysesBetweenChecks;
   const bool is_crowded =
       (threshold_ > kLowestWeight && stack_.analyses.size() - first_analysis_ > most_analyses_) ||
-      size_of(stack_.links) - first_link_ > kMostLinksInBeam + search_.beam * 1000;
+      size_of(stack_.links) - first_link_ > kMostLinksInBeam + beam_ * 1000;
   if (!exact() && is_crowded) {
     pruned_ = true;
     return false;

@@ -14,6 +14,7 @@
 #include "driver/cells.hpp"
 #include "driver/lattice.hpp"
 #include "driver/stack.hpp"
+#include "driver/widening.hpp"
 #include "unification/unifier.hpp"
 
 namespace glr {
@@ -81,12 +82,17 @@ class Driver {
     int32_t next_waiting = kNone;
   };
 
+  // How far the search had come when it reached a lattice node.
+  struct Mark {
+    Stack::Size size;
+    int32_t frontier;
+  };
+
   void prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
-  void forget();
-  Outcome attempt(bool recover);
   bool parse_by_subsumption();
   void extract(Outcome& outcome, bool unroll);
   void run(Recovery recovery);
+  void go_back_to(int32_t position);
   void open(int32_t position);
   void advance(int32_t position, int32_t first_arc, int32_t end_arc);
   void restart(int32_t position, Span<int32_t> states);
@@ -122,7 +128,7 @@ class Driver {
     return false;
   }
   void raise_threshold(double priority) {
-    if (!exact()) threshold_ = std::max(threshold_, priority - search_.beam);
+    if (!exact()) threshold_ = std::max(threshold_, priority - beam_);
   }
 
   const Table& table_;
@@ -142,6 +148,8 @@ class Driver {
   Stack stack_;
   std::vector<Ints> arrivals_;  // for each lattice node, the vertices that shift into it
   int32_t frontier_ = 0;        // the furthest node that has any
+  std::vector<Mark> marks_;
+  Widening widening_;
   int32_t root_ = kNone;
   bool blind_ = false, pruned_ = false;
   Limit limit_ = Limit::kNotHit;
@@ -155,7 +163,7 @@ class Driver {
   // One lattice node.
   int32_t position_ = 0, first_vertex_ = 0, first_link_ = 0;
   size_t first_analysis_ = 0;
-  double threshold_ = kLogZero;
+  double beam_ = 0, threshold_ = kLogZero;
   Agenda agenda_;
   std::vector<Popping> waiting_;
   IndexMap vertex_index_, link_index_;

@@ -60,6 +60,19 @@ struct Stack {
            analyses.size() * sizeof(Analysis);
   }
 
+  struct Size {
+    size_t vertices, links, analyses;
+  };
+
+  Size size() const { return {vertices.size(), links.size(), analyses.size()}; }
+
+  // What was made at one lattice node never changes at a later one, so this undoes those.
+  void shrink_to(const Size& size) {
+    vertices.resize(size.vertices);
+    links.resize(size.links);
+    analyses.resize(size.analyses);
+  }
+
   void clear() {
     if (bytes() > kMostKeptBytes) *this = Stack();
     vertices.clear();
