@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from unicodedata import normalize
-from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +18,6 @@ SLOTS = 10
 _LONGEST = 64
 _FOLDED = str.maketrans({"’": "'", "‐": "-", "‑": "-", "−": "-", **dict.fromkeys("123456789", "0")})
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
-_RUNS = re.compile(r"(.)\1{2,}")
 
 
 class _Kinds(dict[int, str]):
@@ -34,8 +31,6 @@ class _Kinds(dict[int, str]):
 
 
 _KINDS = _Kinds({code: _Kinds()[code] for code in range(0x500)})
-# Hashing a text from one of these is hashing it with its slot's digit in front.
-_SEEDS = [crc32(b"%d" % slot) for slot in range(SLOTS)]
 
 
 def feature_keys(word: str) -> list[int | None]:
@@ -48,32 +43,8 @@ def feature_keys(word: str) -> list[int | None]:
         word = normalize("NFC", word).translate(_FOLDED)
     if len(word) > _LONGEST:
         word = word[: _LONGEST // 2] + word[-_LONGEST // 2 :]
-    lower = word.lower()
-    size, shape = len(lower), _without_runs(word.translate(_KINDS))
-    return [
-        None if text is None else crc32(text.encode("utf-8", "surrogatepass"), seed)
-        for seed, text in zip(
-            _SEEDS,
-            (
-                lower,
-                word if word != lower else None,
-                lower[-1:] if size >= 1 else None,
-                lower[-2:] if size >= 2 else None,
-                lower[-3:] if size >= 3 else None,
-                lower[-4:] if size >= 4 else None,
-                lower[:2] if size > 2 else None,
-                lower[:4] if size > 4 else None,
-                shape[:8],
-                shape[:2],
-            ),
-            strict=True,
-        )
-    ]
-
-
-@lru_cache(maxsize=4096)
-def _without_runs(shape: str) -> str:
-    return _RUNS.sub(r"\1\1", shape)
+    texts = word.encode("utf-8", "surrogatepass"), word.lower().encode("utf-8", "surrogatepass")
+    return _native.spelling_keys(*texts, word.translate(_KINDS))
 
 
 class Vocabulary:

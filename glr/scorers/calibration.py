@@ -67,7 +67,7 @@ def fit_action_sharpness(
     network.action_sharpness = _minimise(loss)
 
 
-def _minimise(loss: Callable[[float], float], steps: int = 5) -> float:
+def _minimise(loss: Callable[[float], float], steps: int = 7) -> float:
     """Golden-section search."""
     low, high = _SHARPNESS_RANGE
     inner = high - _GOLDEN_RATIO * (high - low)

@@ -1,6 +1,7 @@
 #include <optional>
 
 #include "bindings/parameters.hpp"
+#include "network/spelling.hpp"
 #include "scorers/edge_features.hpp"
 
 namespace glr {
@@ -104,6 +105,7 @@ void bind_featured_forest(py::module_& module) {
 void bind_features(py::module_& module) {
   PYBIND11_NUMPY_DTYPE(Word, classes, label, form, suffix, shape);
   module.attr("WORD") = py::dtype::of<Word>();
+  module.def("spelling_keys", Spelling::keys);
   bind_feature_network(module);
   bind_featured_forest(module);
 }
