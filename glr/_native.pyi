@@ -11,6 +11,7 @@ _Records = NDArray[np.void]
 _ForestArrays = tuple[_Records, _Records, _Floats]
 ArcColumns = tuple[Sequence[int], Sequence[int], Sequence[int], Sequence[float]]
 _Features = tuple[_Ints, _Ints, _Ints, int, int]
+RelationColumns = tuple[list[int], list[int], list[int | None], list[int | None], list[float], bool]
 Outcome = tuple[_ForestArrays, bool, bool, bool, str | None, _Features | None]
 
 NODE: np.dtype[np.void]
@@ -149,7 +150,7 @@ class Network:
     def __init__(
         self,
         table: Table,
-        weights: Mapping[str, NDArray[np.float32]],
+        weights: Mapping[str, NDArray[Any]],
         states: _Ints,
         lookaheads: _Ints,
         lengths: _Ints,
@@ -206,7 +207,7 @@ class KeyIndex:
 
 class FeatureNetwork:
     def __init__(
-        self, weights: Mapping[str, NDArray[np.float32]], keys: ArrayLike, to_train: bool, /
+        self, weights: Mapping[str, NDArray[Any]], keys: ArrayLike, to_train: bool, /
     ) -> None: ...
     def weights(self) -> dict[str, NDArray[np.float32]]: ...
     def gradients(self) -> dict[str, NDArray[np.float32]]: ...
@@ -215,26 +216,31 @@ class FeatureNetwork:
 class Labelling:
     def __init__(self, terminals: int, chains: Sequence[Sequence[int]], root: int, /) -> None: ...
 
-class Budget:
-    def __init__(self, cut: float, steps: int, /) -> None: ...
-
 class RelationInput:
     edge_kinds: list[int]
     node_kinds: list[int]
-    def __init__(self, nodes: _Records, edges: _Records, weights: _Floats, words: _Records, /): ...
+    def __init__(
+        self,
+        nodes: _Records,
+        edges: _Records,
+        weights: _Floats,
+        words: _Records,
+        labelling: Labelling,
+        numbers: Sequence[int],
+        full: bool,
+        cut: float,
+        steps: int,
+        /,
+    ): ...
 
 class Scheme:
     def relations(
         self,
-        forest: RelationInput,
-        labelling: Labelling,
-        numbers: Sequence[int],
-        full: bool,
-        budget: Budget,
+        forests: Sequence[RelationInput],
         negligible: float,
         threshold: float,
         /,
-    ) -> tuple[list[tuple[int, int, int, int, float]], bool]: ...
+    ) -> list[RelationColumns]: ...
 
 class SpecScheme(Scheme):
     def __init__(self, registers: int, compile: Callable[[list[int]], Any], /) -> None: ...
@@ -250,7 +256,6 @@ class ConversionExamples:
     def add(
         self,
         forest: RelationInput,
-        labelling: Labelling,
         heads: Sequence[int],
         labels: Sequence[int],
         /,

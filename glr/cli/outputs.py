@@ -38,7 +38,7 @@ class Printer:
             return map(self._count, batch)
         if self.run.is_gold:
             return map(self._weigh, batch)
-        write = partial(OUTPUTS[self.output], self)
+        write = partial(map, partial(OUTPUTS[self.output], self))
         return from_forests(self.run, batch, write, self._stand_in)
 
     def _stand_in(self, sentence: Sentence) -> str:

@@ -12,12 +12,13 @@ from glr.cli import options
 from glr.cli.destination import deliver
 from glr.cli.drawings import DRAWINGS, drawn_relations
 from glr.cli.streaming import Answer, Answerer, Command, Run, fault_record, from_forests
-from glr.forest.forest import Forest
+from glr.forest.forest import Forest, Parse
 from glr.forest.single import forest_of_tree
-from glr.lattice.readers import Sentence
+from glr.lattice.readers import GRAPH_FORMATS, Sentence
 from glr.lattice.word_graph import WordGraph
 from glr.relations.analyses import analysis_of, with_universal_tags
 from glr.relations.relation import Analysis
+from glr.relations.scheme import Weighted
 from glr.relations.selection import over_parses
 from glr.relations.word_graphs import placed
 from glr.relations.writers import HEADERS, WRITERS
@@ -72,9 +73,20 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
             weighted = over_parses(scheme, parses, shares, threshold)
         else:
             weighted = scheme.weigh(forest, threshold)
+        return text(sentence, forest, weighted, best)
+
+    def write_all(sentences: list[Sentence], forests: Iterator[Forest]) -> Iterator[str]:
+        if decode or run.reader.format in GRAPH_FORMATS:
+            return map(write, sentences, forests)
+        found = scheme.weigh_all(forests, threshold)
+        return (text(sentence, *pair) for sentence, pair in zip(sentences, found, strict=True))
+
+    def text(
+        sentence: Sentence, forest: Forest, weighted: Weighted, best: Parse | None = None
+    ) -> str:
         where = {"line": sentence.line, "source": sentence.source, "offsets": sentence.offsets}
         analysis = analysis_of(forest, weighted, utterance=sentence.utterance, **where)
-        if best and isinstance(graph, WordGraph):
+        if best and isinstance(graph := best.forest.lattice, WordGraph):
             analysis = placed(analysis, graph, best)
         if output in DRAWINGS:
             return drawn_relations(output, sentence, analysis)
@@ -94,7 +106,7 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
 
     def answer(batch: list[Sentence]) -> Iterator[Answer]:
         if not run.is_gold:
-            return from_forests(run, batch, write, stand_in)
+            return from_forests(run, batch, write_all, stand_in)
         return (
             (write(s, forest_of_tree(s.tree)) if s.tree and s.lattice.words else "", None)
             for s in batch

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -197,15 +198,23 @@ def _warned(results: Iterable[tuple[Sentence, Answer]]) -> Iterator[str]:
 def from_forests(
     run: Run,
     batch: list[Sentence],
-    write: Callable[[Sentence, Forest], str],
+    write: Callable[[list[Sentence], Iterator[Forest]], Iterator[str]],
     stand_in: Callable[[Sentence], str],
 ) -> Iterator[Answer]:
-    """Parse each sentence and write its forest. A bad word graph gets a stand-in."""
-    forests = run.parser.parse_all(each.lattice for each in batch if each.lattice.words)
+    """Parse the sentences and write their forests. A bad word graph gets a stand-in."""
+    worded = [sentence for sentence in batch if sentence.lattice.words]
+    problems: deque[str | None] = deque()
+
+    def forests() -> Iterator[Forest]:
+        for whole in run.parser.parse_all(sentence.lattice for sentence in worded):
+            forest, problem = run.constrained(whole)
+            problems.append(problem)
+            yield forest
+
+    texts = write(worded, forests())
     for sentence in batch:
         if sentence.lattice.words:
-            forest, problem = run.constrained(next(forests))
-            yield write(sentence, forest), problem
+            yield next(texts), problems.popleft()
         else:
             yield stand_in(sentence) if sentence.fault else "", None
 

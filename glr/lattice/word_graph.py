@@ -96,6 +96,10 @@ class WordGraph(Lattice):
         number = {heard: i for i, heard in enumerate(distinct, 1)}
         return [number[heard] for heard in self.heard], distinct
 
+    def plain_words(self) -> list[str]:
+        """The words without a recogniser's capitals, which mark no names."""
+        return [word.lower() if word.isupper() else word for word in self.words]
+
     def transcript(self, arcs: Sequence[int]) -> list[str]:
         """A path's words as the recogniser wrote them."""
         return [self.heard[arc].word for arc in arcs if not self.heard[arc].piece]

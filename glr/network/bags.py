@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from struct import Struct
 from typing import Any
@@ -19,9 +19,6 @@ from glr.network.storage import unpacked
 WORD = Struct("=Qiiii")
 """Classes, label, form, suffix and shape: see `native/network/word.hpp`."""
 
-# Of `feature_keys`: the word in lower case, its last three letters, and its shape.
-_SLOTS = 0, 4, 9
-
 
 def key_of(*texts: str | None) -> int:
     """A hash that fits a signed 32-bit number, and is never negative."""
@@ -31,11 +28,20 @@ def key_of(*texts: str | None) -> int:
 @lru_cache(maxsize=50_000)
 def hashed_word(word: str, tag: str | None) -> bytes:
     """A `WORD` with no classes."""
+    return WORD.pack(0, _label(tag or word), *_spelling(word))
+
+
+_label = lru_cache(1024)(key_of)
+
+
+@lru_cache(maxsize=50_000)
+def _spelling(word: str) -> tuple[int, int, int]:
+    """The word in lower case, its last three letters, and its shape."""
     keys = feature_keys(word)
-    return WORD.pack(0, key_of(tag or word), *((keys[slot] or 0) >> 1 for slot in _SLOTS))
+    return (keys[0] or 0) >> 1, (keys[4] or 0) >> 1, (keys[9] or 0) >> 1
 
 
-def word_array(words: Sequence[bytes]) -> NDArray[np.void]:
+def word_array(words: Iterable[bytes]) -> NDArray[np.void]:
     """Packed words as the native code takes them."""
     return np.frombuffer(b"".join(words), _native.WORD)
 

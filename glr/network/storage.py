@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glr.model.model import Parameters
 
-Weights = dict[str, NDArray[np.float32]]
+Weights = dict[str, NDArray[Any]]
 
 _HEAVIEST = 1e4
 
@@ -27,18 +28,20 @@ def packed(weights: Weights) -> Parameters:
 
 
 def unpacked(stored: Mapping[str, NDArray[np.generic]]) -> Weights:
-    """Undo `packed`. Raises `KeyError`, `TypeError` or `ValueError` on anything else."""
+    """Undo `packed`, but for the features, which the native code reads as bytes.
+
+    Raises `KeyError`, `TypeError` or `ValueError` on anything else.
+    """
     with np.errstate(all="ignore"):
-        weights = {
+        weights: Weights = {
             name.removeprefix("weights_"): values.astype(np.float32)
             for name, values in stored.items()
             if name.startswith("weights_")
         }
-        scales = stored["feature_scales"]
+        scales = stored["feature_scales"].astype(np.float32)
         checked = [*weights.values(), 128 * scales]
-        # Bytes need no check of their own, which would slow every start.
-        features = stored["features"].astype(np.int8, casting="safe", copy=False)
-        weights["features"] = np.multiply(features, scales, dtype=np.float32)
+    features = stored["features"].astype(np.int8, casting="safe", copy=False)
+    weights |= {"features": features, "feature_scales": scales}
     if not all(x.min() > -_HEAVIEST and x.max() < _HEAVIEST for x in checked):
         raise ValueError("a weight is out of range")
     if stored["keys"].shape != weights["features"].shape[:1]:

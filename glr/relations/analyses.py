@@ -6,15 +6,17 @@ from typing import Any
 
 from glr.forest.forest import Forest
 from glr.relations.relation import Analysis
-from glr.relations.scheme import Scheme, Weighted, numbered_words
+from glr.relations.scheme import Scheme, Weighted, word_numbers
 
 
 def analysis_of(forest: Forest, weighted: Weighted, **where: Any) -> Analysis:
     """Each word has its tag in the best parse; a word off that parse's path, its first tag."""
     lattice = forest.lattice
     tags = list(lattice.tags)
-    if len(tags) > len(weighted.words):
-        numbers = numbered_words(lattice)[0]
+    if len(tags) > len(weighted.words) and lattice.guessed_tags:
+        tags = [tags[arc] for arc in forest.best().arcs()]
+    elif len(tags) > len(weighted.words):
+        numbers = word_numbers(lattice)
         arcs = [*reversed(range(len(tags))), *forest.best().arcs()]
         chosen = {numbers[arc]: tags[arc] for arc in arcs}
         tags = [chosen[number] for number in range(1, len(weighted.words) + 1)]

@@ -46,8 +46,7 @@ def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
 class Hashing(Scheme):
     """How the conversion sees labels and words, whatever the backbone that a forest is over."""
 
-    def packed_word(self, word: str, tag: str | None) -> bytes:
-        return hashed_word(word, tag)
+    packed_word = staticmethod(hashed_word)
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return [key_of(*labels)]

@@ -51,7 +51,7 @@ def examples_of(pairs: Sequence[Pair], types: Sequence[str]) -> _native.Conversi
     for tree, rows in track(pairs, "Aligning dependencies"):
         heads = [row.head - 1 if row.head else NONE for row in rows]
         labels = [numbers.get(row.deprel, NONE) for row in rows]
-        examples.add(*hashing.native_input(forest_of_tree(tree)), heads, labels)
+        examples.add(hashing.native_input(forest_of_tree(tree)), heads, labels)
     return examples
 
 

@@ -45,15 +45,15 @@ class OwnScheme(Scheme):
         callback = partial(_compile, self._compiler, self._kinds)
         return _native.SpecScheme(len(self._compiler.registers), callback)
 
-    def native_input(self, forest: Forest) -> tuple[_native.RelationInput, _native.Labelling]:
+    def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
         if forest.grammar is not self._grammar:
             mend = "for other trees, give a spec with --scheme FILE"
             raise GlrError(f"a grammar's templates apply only to its own parses: {mend}")
-        given, labelling = super().native_input(forest)
+        given = super().native_input(forest, negligible)
         given.edge_kinds = np.maximum(forest.edges["rule"], ACCEPT).tolist()
         if isinstance(forest, FeatureForest):
             given.node_kinds = self._node_kinds(forest)
-        return given, labelling
+        return given
 
     def _node_kinds(self, forest: FeatureForest) -> list[int]:
         known: dict[tuple[int, int], int] = {}

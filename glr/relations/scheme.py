@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import repeat
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
 from glr import _native
 from glr.errors import GlrError
 from glr.forest.derivations import DerivationForest
-from glr.forest.forest import NONE, Forest
+from glr.forest.forest import Forest
 from glr.grammar.grammar import Grammar
 from glr.lattice.lattice import Lattice
 from glr.lattice.word_graph import WordGraph
@@ -19,6 +20,10 @@ from glr.relations.programs import Label
 from glr.relations.relation import Relation
 from glr.trees.tree import ROOT
 
+if TYPE_CHECKING:
+    from glr._native import RelationColumns
+
+_EDGES_AT_ONCE = 100_000
 # Steps of listing local trees. A beam has already lost more than a smaller budget would.
 _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
@@ -66,7 +71,7 @@ class Scheme:
         """UPOS for words with their tags and their relations' types, if the scheme knows them."""
         return None
 
-    def native_input(self, forest: Forest) -> tuple[_native.RelationInput, _native.Labelling]:
+    def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
         """The forest as the native code takes it."""
         grammar, lattice = forest.grammar, forest.lattice
         if (labelling := self._labellings.get(grammar)) is None:
@@ -78,71 +83,105 @@ class Scheme:
             # A tag that the grammar passed over is in no tree.
             pairs = zip(lattice.words, tags, strict=True)
             tags = [None if tag and grammar.matches_word(w, tag) else tag for w, tag in pairs]
-        forms = lattice.words
-        if isinstance(lattice, WordGraph):
-            # A recogniser's capitals mark no names.
-            forms = [word.lower() if word.isupper() else word for word in forms]
-        words = word_array(list(map(self.packed_word, forms, tags)))
-        arrays = forest.nodes, forest.edges, forest.ranking_weights
-        return _native.RelationInput(*arrays, words), labelling
+        forms = lattice.plain_words() if isinstance(lattice, WordGraph) else lattice.words
+        words = word_array(map(self.packed_word, forms, tags))
+        numbers, budget = word_numbers(lattice), (0.0, _EXACT_STEPS)
+        if forest.status.pruned:
+            budget = _CUT * negligible, _PRUNED_STEPS + 20 * max(numbers, default=0)
+        arrays = forest.nodes, forest.edges, forest.ranking_weights, words
+        return _native.RelationInput(*arrays, labelling, numbers, forest.status.full, *budget)
 
     def weigh(self, forest: Forest, threshold: float | None = None) -> Weighted:
         """Each relation of any reading, if its readings' summed posterior reaches `threshold`."""
+        return next(self.weigh_all([forest], threshold))[1]
+
+    def weigh_all(
+        self, forests: Iterable[Forest], threshold: float | None = None
+    ) -> Iterator[tuple[Forest, Weighted]]:
+        """The same for each of a stream of forests, in calls that leave other threads free."""
         threshold = self.default_threshold if threshold is None else threshold
         if not 0 <= threshold <= 1:
             raise GlrError("the threshold must be between 0 and 1")
-        try:
-            native = self._threads.native
-        except AttributeError:
-            native = self._threads.native = self.make_native()
-        status = forest.status
-        if status.pruned and isinstance(forest, DerivationForest):
-            # Its local trees are far too many, and the beam has made the weights inexact already.
-            forest = forest.summary
-        numbers, words = numbered_words(forest.lattice)
         negligible = self.negligible(threshold)
-        budget = _native.Budget(0, _EXACT_STEPS)
-        if status.pruned:
-            budget = _native.Budget(_CUT * negligible, _PRUNED_STEPS + 20 * len(words))
-        options = status.full, budget, negligible, threshold
+        for lot in _lots(forests):
+            inputs = [self.native_input(_readable(forest), negligible) for forest in lot]
+            while lot:
+                try:
+                    found = self._own_native().relations(inputs, negligible, threshold)
+                except ValueError as error:
+                    raise GlrError(f"cannot read the relations: {error}") from None
+                yield from zip(lot, map(self._weighted, lot, found), strict=False)
+                del lot[: len(found)], inputs[: len(found)]
+
+    def _own_native(self) -> _native.Scheme:
         try:
-            rows, pruned = native.relations(*self.native_input(forest), numbers, *options)
-        except ValueError as error:
-            raise GlrError(f"cannot read the relations: {error}") from None
-        return Weighted(self._relations(rows, words), words, pruned or status.pruned)
+            return self._threads.native
+        except AttributeError:
+            self._threads.native = self.make_native()
+            return self._threads.native
 
-    def _relations(
-        self, rows: list[tuple[int, int, int, int, float]], words: list[str]
-    ) -> list[Relation]:
-        found: list[Relation] = []
-        labels = self.labels
-        marked: dict[Relation, int] = {}
-        for label, head, dependent, marker, weight in rows:
-            kind, subtype, initial = labels[label]
-            ends = (0 if head == NONE else head), (None if dependent == NONE else dependent)
-            if marker != NONE:
-                subtype = words[marker - 1].lower()
-                # Markers in different places can be the same word.
-                place = marked.setdefault(Relation(kind, *ends, 0, subtype, initial), len(found))
-                if place < len(found):
-                    found[place] = found[place]._replace(weight=found[place].weight + weight)
-                    continue
-            # Three times as quick as calling the class.
-            found.append(
-                tuple.__new__(Relation, (kind, ends[0], ends[1], weight, subtype, initial))
-            )
-        return found
+    def _weighted(self, forest: Forest, columns: RelationColumns) -> Weighted:
+        labels, heads, dependents, markers, weights, pruned = columns
+        words = numbered_words(forest.lattice)
+        slots = list(zip(*map(self.labels.__getitem__, labels), strict=True))
+        types, subtypes, initials = slots or ((), (), ())
+        rows = zip(types, heads, dependents, weights, subtypes, initials, strict=True)
+        # Several times as quick as calling the class.
+        relations = list(map(tuple.__new__, repeat(Relation), rows))
+        if any(markers):
+            relations = _marked(relations, markers, words)
+        return Weighted(relations, words, pruned or forest.status.pruned)
 
 
-def numbered_words(lattice: Lattice) -> tuple[list[int], list[str]]:
-    """Each arc's word's number from 1, and the words. Arcs that differ only in tag share one."""
-    if len(lattice.words) == lattice.length:
-        return list(lattice.ends), list(lattice.words)
+def _lots(forests: Iterable[Forest]) -> Iterator[list[Forest]]:
+    lot: list[Forest] = []
+    edges = 0
+    for forest in forests:
+        lot.append(forest)
+        if (edges := edges + len(forest.edges)) > _EDGES_AT_ONCE:
+            yield lot
+            lot, edges = [], 0
+    yield lot
+
+
+def _readable(forest: Forest) -> Forest:
+    if forest.status.pruned and isinstance(forest, DerivationForest):
+        # Its local trees are far too many, and the beam has made the weights inexact already.
+        return forest.summary
+    return forest
+
+
+def _marked(
+    relations: list[Relation], markers: list[int | None], words: list[str]
+) -> list[Relation]:
+    """With each marker's word as the subtype. Markers in different places can be the same word."""
+    found: list[Relation] = []
+    places: dict[tuple[object, ...], int] = {}
+    for relation, marker in zip(relations, markers, strict=True):
+        if marker:
+            kind, head, dependent, weight, _, initial = relation
+            subtype = words[marker - 1].lower()
+            place = places.setdefault((kind, head, dependent, subtype, initial), len(found))
+            if place < len(found):
+                found[place] = found[place]._replace(weight=found[place].weight + weight)
+                continue
+            relation = Relation(kind, head, dependent, weight, subtype, initial)
+        found.append(relation)
+    return found
+
+
+def word_numbers(lattice: Lattice) -> Sequence[int]:
+    """Each arc's word's number from 1. Arcs that differ only in tag share one."""
+    if len(lattice.words) == lattice.length or lattice.guessed_tags:
+        return lattice.ends
     if isinstance(lattice, WordGraph):
-        numbers = lattice.numbered()[0]
-        words = dict(zip(numbers, lattice.words, strict=True))
-        return numbers, [words[number] for number in sorted(words)]
+        return lattice.numbered()[0]
     known: dict[tuple[int, int, str], int] = {}
     arcs = zip(lattice.starts, lattice.ends, lattice.words, strict=True)
-    numbers = [known.setdefault(arc, len(known) + 1) for arc in arcs]
-    return numbers, [word for _, _, word in known]
+    return [known.setdefault(arc, len(known) + 1) for arc in arcs]
+
+
+def numbered_words(lattice: Lattice) -> list[str]:
+    """The words that those numbers stand for."""
+    words = dict(zip(word_numbers(lattice), lattice.words, strict=True))
+    return list(map(words.__getitem__, range(1, len(words) + 1)))

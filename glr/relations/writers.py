@@ -5,8 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from glr.records import inert, json_line
@@ -34,35 +35,46 @@ def _table(analysis: Analysis) -> str:
     if not relations:
         return sentence + "\n"
     words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
-    types = [
-        f"{type} ({_slots(subtype, initial)})" if subtype or initial else type
-        for type, _, _, _, subtype, initial in relations
-    ]
-    type_cells = _column("type", set(types))
-    head_cells = _column("head", {words[relation.head] for relation in relations})
-    rows = [
-        f"  {weight:6.3f}  {type_cells[type]}  {head_cells[words[head]]}  "
-        f"{words[dependent] if dependent else '-'}\n"
-        for type, (_, head, dependent, weight, _, _) in zip(types, relations, strict=True)
-    ]
-    heading = f"  weight  {type_cells['type']}  {head_cells['head']}  dependent"
-    return f"{sentence}\n{heading}\n{''.join(rows)}"
+    types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
+    if any(subtypes) or any(initials):
+        types = tuple(map(_with_slots, types, subtypes, initials))
+    type_column = _column(["type", *types])
+    head_column = _column(["head", *map(words.__getitem__, heads)])
+    named: dict[int | None, str] = {None: "-"}
+    named.update(enumerate(words))
+    rows = zip(
+        ["  weight", *map(_WEIGHTS.__getitem__, map(round, map((1000.0).__mul__, weights)))],
+        type_column,
+        head_column,
+        ["dependent", *map(named.__getitem__, dependents)],
+        strict=True,
+    )
+    return "\n".join([sentence, *map("  ".join, rows), ""])
 
 
-def _slots(subtype: str | None, initial: str | None) -> str:
-    return ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
+class _Weights(dict[int, str]):
+    """The text for so many thousandths. Formatting each weight would be most of a table's cost."""
+
+    def __missing__(self, thousandths: int) -> str:
+        return self.setdefault(thousandths, f"{thousandths / 1000:8.3f}")
 
 
-def _column(heading: str, cells: set[str]) -> dict[str, str]:
-    """Each cell, and the heading, padded to the same width on a terminal."""
-    cells = cells | {heading}
+_WEIGHTS = _Weights()
+
+
+def _with_slots(type: str, subtype: str | None, initial: str | None) -> str:
+    slots = ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
+    return f"{type} ({slots})" if slots else type
+
+
+def _column(cells: list[str]) -> Iterable[str]:
+    """Padded to the same width on a terminal."""
     if "".join(cells).isascii():
-        width = max(map(len, cells))
-        return {cell: cell.ljust(width) for cell in cells}
+        return map(str.ljust, cells, repeat(max(map(len, cells))))
     from rich.cells import cell_len
 
     width = max(map(cell_len, cells))
-    return {cell: cell + " " * (width - cell_len(cell)) for cell in cells}
+    return (cell + " " * (width - cell_len(cell)) for cell in cells)
 
 
 def _json(analysis: Analysis) -> str:

@@ -20,7 +20,7 @@ _HEAVIEST = 1e4
 
 def featured(trees: Forest, heads: Ints) -> _native.FeaturedForest:
     """A forest without states, ready to give its edges' features."""
-    words = word_array(list(map(hashed_word, trees.lattice.words, trees.lattice.tags)))
+    words = word_array(map(hashed_word, trees.lattice.words, trees.lattice.tags))
     return _native.FeaturedForest(trees.nodes, trees.edges, trees.weights, words, heads)
 
 

@@ -47,6 +47,11 @@ inline py::tuple to_arrays(Forest forest) {
                         to_array(std::move(forest.weights)));
 }
 
+// Fills a place in a new list, far more quickly than `list[i] = item`.
+inline void set_item(py::list& list, size_t i, py::object item) {
+  PyList_SET_ITEM(list.ptr(), i, item.release().ptr());
+}
+
 template <class Work>
 auto without_gil(Work work) {
   const py::gil_scoped_release release;

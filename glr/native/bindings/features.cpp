@@ -26,7 +26,7 @@ void bind_feature_network(py::module_& module) {
         return network;
       }))
       .def("weights",
-           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::value); })
+           [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::floats); })
       .def("gradients",
            [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::gradient); })
       .def("update", [](FeatureNetwork& n, float rate, float beta1, float beta2, float epsilon) {

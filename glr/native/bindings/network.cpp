@@ -61,14 +61,11 @@ py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, co
   py::list starts(size), ends(size), arc_words(size), tags(size), weights(size);
   for (size_t i = 0; i < size; ++i) {
     const auto [word, tag] = kept[i];
-    auto set = [i](py::list& column, py::object item) {
-      PyList_SET_ITEM(column.ptr(), i, item.release().ptr());
-    };
-    set(starts, py::int_(word));
-    set(ends, py::int_(word + 1));
-    set(arc_words, words[word]);
-    set(tags, names[tag]);
-    set(weights, py::float_(std::log(posteriors.data()[word * width + tag])));
+    set_item(starts, i, py::int_(word));
+    set_item(ends, i, py::int_(word + 1));
+    set_item(arc_words, i, words[word]);
+    set_item(tags, i, names[tag]);
+    set_item(weights, i, py::float_(std::log(posteriors.data()[word * width + tag])));
   }
   return py::make_tuple(starts, ends, arc_words, tags, weights);
 }
@@ -109,7 +106,7 @@ void bind_network(py::module_& module) {
              return std::make_unique<Network>(table, to_parameters(weights), std::move(layout));
            }),
            py::keep_alive<1, 2>())
-      .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::value); })
+      .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::floats); })
       .def("gradients",
            [](const Network& n) { return to_arrays(n.parameters, &Parameter::gradient); })
       .def("encode", encode);

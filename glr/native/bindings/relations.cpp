@@ -24,19 +24,69 @@ Program to_program(const ProgramTuple& given) {
   return program;
 }
 
-// A forest with what a scheme knows of its words.
+// A forest with what a scheme knows of its words. `numbers` are as for `weighted_relations`.
 struct Input {
   Array<Node> nodes;
   Array<Edge> edges;
   Array<double> weights;
   Array<Word> words;
+  std::shared_ptr<const Labelling> labelling;
+  Ints numbers;
+  bool full;
+  Budget budget;
   Ints edge_kinds = {}, node_kinds = {};
 
-  LocalTrees listed(const Labelling& labelling, bool full, Budget budget) const {
+  LocalTrees listed() const {
+    require(labelling != nullptr, "the forest has no labelling");
     const Hypergraph graph(view(edges), view(weights));
-    return local_trees(view(nodes), graph, labelling, size_of(view(words)), full, budget);
+    return local_trees(view(nodes), graph, *labelling, size_of(view(words)), full, budget);
   }
 };
+
+// Labels, heads, dependents, markers and weights. The root is 0, and what is lacking is None.
+py::tuple to_columns(const std::vector<Relation>& relations, bool pruned) {
+  const size_t size = relations.size();
+  py::list labels(size), heads(size), dependents(size), markers(size), weights(size);
+  auto word = [](int32_t number) {
+    return number == kNone ? py::object(py::none()) : py::int_(number);
+  };
+  for (size_t i = 0; i < size; ++i) {
+    const Relation& r = relations[i];
+    set_item(labels, i, py::int_(r.label));
+    set_item(heads, i, py::int_(std::max(r.head, 0)));
+    set_item(dependents, i, word(r.dependent));
+    set_item(markers, i, word(r.marker));
+    set_item(weights, i, py::float_(r.weight));
+  }
+  return py::make_tuple(labels, heads, dependents, markers, weights, pruned);
+}
+
+// It stops early if the results grow large, or before a forest that it cannot read.
+py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& inputs,
+                    double negligible, double threshold) {
+  constexpr size_t kMostRelations = 100000;
+  std::vector<std::pair<std::vector<Relation>, bool>> found;
+  without_gil([&] {
+    for (size_t i = 0, held = 0; i < inputs.size() && held < kMostRelations; ++i) {
+      try {
+        require(inputs[i] != nullptr, "there is no forest");
+        const Input& input = *inputs[i];
+        const LocalTrees trees = input.listed();
+        const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
+                                input.node_kinds};
+        found.emplace_back(weighted_relations(sentence, scheme, input.numbers, threshold),
+                           trees.pruned);
+        held += found.back().first.size();
+      } catch (const std::invalid_argument&) {
+        if (i == 0) throw;
+        break;
+      }
+    }
+  });
+  py::list results;
+  for (const auto& [relations, pruned] : found) results.append(to_columns(relations, pruned));
+  return results;
+}
 
 void bind_examples(py::module_& module) {
   auto learner = [](auto learn) {
@@ -50,9 +100,9 @@ void bind_examples(py::module_& module) {
   py::class_<ConversionExamples>(module, "ConversionExamples")
       .def(py::init())
       .def("add",
-           [](ConversionExamples& examples, const Input& input, const Labelling& labelling,
-              const Ints& heads, const Ints& labels) {
-             const LocalTrees trees = input.listed(labelling, true, {0, kLargestDerivation});
+           [](ConversionExamples& examples, const Input& input, const Ints& heads,
+              const Ints& labels) {
+             const LocalTrees trees = input.listed();
              examples.add({trees, view(input.words), 0}, heads, labels);
            })
       .def("attachment_count", &ConversionExamples::attachment_count)
@@ -67,32 +117,19 @@ void bind_examples(py::module_& module) {
 }  // namespace
 
 void bind_relations(py::module_& module) {
-  py::class_<Labelling>(module, "Labelling").def(py::init<int32_t, std::vector<Ints>, int32_t>());
-  py::class_<Budget>(module, "Budget").def(py::init<double, size_t>());
-  py::class_<Input>(module, "RelationInput")
-      .def(py::init<Array<Node>, Array<Edge>, Array<double>, Array<Word>>())
+  py::class_<Labelling, std::shared_ptr<Labelling>>(module, "Labelling")
+      .def(py::init<int32_t, std::vector<Ints>, int32_t>());
+  py::class_<Input, std::shared_ptr<Input>>(module, "RelationInput")
+      .def(py::init([](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
+                       Array<Word> words, std::shared_ptr<Labelling> labelling, Ints numbers,
+                       bool full, double cut, size_t steps) {
+        return Input{nodes, edges,       weights, words, labelling, std::move(numbers),
+                     full,  {cut, steps}};
+      }))
       .def_readwrite("edge_kinds", &Input::edge_kinds)
       .def_readwrite("node_kinds", &Input::node_kinds);
 
-  py::class_<Scheme>(module, "Scheme")
-      .def("relations",
-           [](Scheme& scheme, const Input& input, const Labelling& labelling, const Ints& numbers,
-              bool full, Budget budget, double negligible, double threshold) {
-             bool pruned = false;
-             auto found = without_gil([&] {
-               const LocalTrees trees = input.listed(labelling, full, budget);
-               pruned = trees.pruned;
-               const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
-                                       input.node_kinds};
-               return weighted_relations(sentence, scheme, numbers, threshold);
-             });
-             py::list rows(found.size());
-             for (size_t i = 0; i < found.size(); ++i) {
-               const Relation& r = found[i];
-               rows[i] = py::make_tuple(r.label, r.head, r.dependent, r.marker, r.weight);
-             }
-             return py::make_tuple(rows, pruned);
-           });
+  py::class_<Scheme>(module, "Scheme").def("relations", weigh_some);
 
   py::class_<SpecScheme, Scheme>(module, "SpecScheme")
       .def(py::init([](int32_t registers, py::function compile) {

@@ -32,28 +32,25 @@ void Encoder::for_each_meeting(const Words& words, const Packing& packing, Visit
 
 void Encoder::embed(const Words& words, Pass& pass) const {
   constexpr size_t kWordsAhead = 3;
-  const int32_t width = features_.value.columns;
-  pass.embedded.resize(size_of(words.tags), width);
-  std::vector<const float*> vectors(words.slots);
+  pass.embedded.resize(size_of(words.tags), features_.value.columns);
+  int32_t rows[Parameter::kMostSummed];
   for (size_t word = 0, fetched = 0; word < words.tags.size(); ++word) {
     // The vectors lie all over a large table, so ask for them well before they are needed.
     const size_t wanted = std::min((word + kWordsAhead) * words.slots, words.features.size());
-    for (; fetched < wanted; ++fetched) {
-      for (int32_t i = 0; words.features[fetched] != kNone && i < width; i += kLanes) {
-        __builtin_prefetch(features_.value[words.features[fetched]] + i);
-      }
-    }
+    for (; fetched < wanted; ++fetched) features_.prefetch(std::max(words.features[fetched], 0));
     int32_t count = 0;
     for (int32_t feature : Span(&words.features[word * words.slots], words.slots)) {
-      if (feature != kNone) vectors[count++] = features_.value[feature];
+      rows[count] = feature;
+      count += feature != kNone;
     }
-    kernels().sum_rows(width, count, vectors.data(), false, pass.embedded[pass.packing.rows[word]]);
+    features_.sum(rows, count, false, pass.embedded[pass.packing.rows[word]]);
   }
 }
 
 void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* random) const {
   const int32_t rows = size_of(words.tags);
-  require(words.features.size() == static_cast<size_t>(rows) * words.slots &&
+  require(0 < words.slots && words.slots <= Parameter::kMostSummed &&
+              words.features.size() == static_cast<size_t>(rows) * words.slots &&
               all_within(words.features, kNone, feature_count()) &&
               all_within(words.tags, 0, terminals_),
           "a word has a feature or a tag that the network lacks");

@@ -1,13 +1,14 @@
 // Scores from a bag of discrete features, through one hidden layer.
 #pragma once
 
+#include "network/key_index.hpp"
 #include "network/matrix.hpp"
 
 namespace glr {
 
 // Each feature is a hash of its place in the list and its values. Saved models hold these numbers.
 struct Features {
-  static constexpr int32_t kMost = 32;
+  static constexpr int32_t kMost = Parameter::kMostSummed;
   uint32_t all[kMost];
   int32_t count = 0;
 
@@ -23,34 +24,6 @@ struct Features {
   void add_each(Values... values) {
     (add(values), ...);
   }
-};
-
-// From keys, which are hashes already, to their places in a list. It is small, to stay in cache.
-class KeyIndex {
- public:
-  explicit KeyIndex(Span<uint32_t> keys) {
-    while (mask_ < 3 * keys.size()) mask_ = 2 * mask_ + 1;
-    slots_.assign(mask_ + 1, {0, kNone});
-    for (int32_t i = 0; i < size_of(keys); ++i) slots_[probe(keys[i])] = {keys[i], i};
-  }
-
-  void prefetch(uint32_t key) const { __builtin_prefetch(&slots_[key & mask_]); }
-  int32_t find(uint32_t key) const { return slots_[probe(key)].index; }
-
- private:
-  struct Slot {
-    uint32_t key;
-    int32_t index;
-  };
-
-  size_t probe(uint32_t key) const {
-    size_t i = key & mask_;
-    while (slots_[i].key != key && slots_[i].index != kNone) i = (i + 1) & mask_;
-    return i;
-  }
-
-  size_t mask_ = 1;
-  std::vector<Slot> slots_;
 };
 
 class FeatureNetwork {
@@ -69,6 +42,11 @@ class FeatureNetwork {
         outputs_(parameters.shaped("outputs", Parameters::kAny, width_)),
         rows_(keys) {
     for (int32_t o = 0; o < outputs(); ++o) output_vectors_.push_back(outputs_.value[o]);
+    if (outputs() < kLanes) return;
+    by_columns_.reset(width_, (outputs() + kLanes - 1) / kLanes * kLanes);
+    for (int32_t o = 0; o < outputs(); ++o) {
+      for (int32_t i = 0; i < width_; ++i) by_columns_[i][o] = outputs_.value[o][i];
+    }
   }
   FeatureNetwork(const FeatureNetwork&) = delete;
 
@@ -78,21 +56,23 @@ class FeatureNetwork {
   // The scores, with room after them for the softmax kernel. Training leaves some features out.
   float* forward(const Features& features, Pass& pass, Random* random = nullptr,
                  double dropout = 0) const {
-    const float* vectors[Features::kMost];
     int32_t count = 0;
-    for (uint32_t key : features.keys()) rows_.prefetch(key);
+    // Whether a feature is known is hard to predict, so no branch depends on it.
     for (uint32_t key : features.keys()) {
-      const int32_t row = rows_.find(key);
-      if (row == kNone || (random && random->uniform() < dropout)) continue;
-      pass.rows[count] = row;
-      vectors[count++] = features_.value[row];
+      const int32_t row = pass.rows[count] = rows_.find(key);
+      count += (row != kNone) & !(random && row != kNone && random->uniform() < dropout);
     }
     pass.count = count;
     pass.hidden.resize(1, width_);
     pass.scores.reset(1, outputs() + kLanes);
-    kernels().sum_rows(width_, count, vectors, true, pass.hidden[0]);
-    kernels().dot_products(width_, outputs(), output_vectors_.data(), pass.hidden[0],
-                           pass.scores[0]);
+    features_.sum(pass.rows, count, true, pass.hidden[0]);
+    if (by_columns_.rows > 0 && !is_training()) {
+      kernels().multiply(1, by_columns_.columns, width_, pass.hidden[0], width_, 1, by_columns_[0],
+                         by_columns_.columns, pass.scores[0], 0);
+    } else {
+      kernels().dot_products(width_, outputs(), output_vectors_.data(), pass.hidden[0],
+                             pass.scores[0]);
+    }
     return pass.scores[0];
   }
 
@@ -119,6 +99,7 @@ class FeatureNetwork {
   Parameter& outputs_;
   const KeyIndex rows_;
   std::vector<const float*> output_vectors_;
+  Matrix by_columns_;  // the outputs' vectors again, if there are enough to score all at once
   Matrix d_hidden_;
 };
 

@@ -75,6 +75,7 @@ void run(const Product& product, int m, int n) {
   int column = 0;
   if (m == 1) {
     for (; column + 12 * kWidth <= n; column += 12 * kWidth) product.block<1, 12>(0, column);
+    if (n - column == 8 * kWidth) return product.block<1, 8>(0, column);
     for (; column + 3 * kWidth <= n && n % (4 * kWidth); column += 3 * kWidth) {
       product.block<1, 3>(0, column);
     }
@@ -108,22 +109,47 @@ void add_scaled(int n, float scale, const float* source, float* target) {
 }
 
 // Reading a row in one go lets the loads of several rows from memory overlap.
-template <int Columns>
-void sum_columns(int first, int count, const float* const* rows, bool rectified, float* target) {
+template <int Columns, class Read>
+void sum_columns(int first, int count, Read read, bool rectified, float* target) {
   Vector sums[Columns] = {};
   for (int row = 0; row < count; ++row) {
-    for (int j = 0; j < Columns; ++j) sums[j] += at(rows[row] + first + j * kWidth);
+    for (int j = 0; j < Columns; ++j) sums[j] += read(row, first + j * kWidth);
   }
   for (int j = 0; j < Columns; ++j) {
     at(target + first + j * kWidth) = rectified ? (sums[j] > 0 ? sums[j] : Vector{}) : sums[j];
   }
 }
 
-void sum_rows(int n, int count, const float* const* rows, bool rectified, float* target) {
+template <class Read>
+void sum(int n, int count, Read read, bool rectified, float* target) {
   int i = 0;
-  for (; i + 4 * kWidth <= n; i += 4 * kWidth) sum_columns<4>(i, count, rows, rectified, target);
-  for (; i + 2 * kWidth <= n; i += 2 * kWidth) sum_columns<2>(i, count, rows, rectified, target);
-  for (; i < n; i += kWidth) sum_columns<1>(i, count, rows, rectified, target);
+  for (; i + 8 * kWidth <= n; i += 8 * kWidth) sum_columns<8>(i, count, read, rectified, target);
+  for (; i + 4 * kWidth <= n; i += 4 * kWidth) sum_columns<4>(i, count, read, rectified, target);
+  for (; i + 2 * kWidth <= n; i += 2 * kWidth) sum_columns<2>(i, count, read, rectified, target);
+  for (; i < n; i += kWidth) sum_columns<1>(i, count, read, rectified, target);
+}
+
+void sum_rows(int n, int count, const float* const* rows, bool rectified, float* target) {
+  sum(n, count, [=](int row, int i) { return at(rows[row] + i); }, rectified, target);
+}
+
+inline Vector widened(const Byte* p) {
+  typedef int Wholes __attribute__((vector_size(4 * kWidth)));
+#if defined(__AVX512F__)
+  const auto wholes =
+      _mm512_maskz_cvtepi8_epi32(0xffff, _mm_loadu_si128(reinterpret_cast<const __m128i*>(p)));
+#elif defined(__AVX2__)
+  const auto wholes = _mm256_cvtepi8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(p)));
+#else
+  const Wholes wholes{p[0], p[1], p[2], p[3]};
+#endif
+  return __builtin_convertvector(reinterpret_cast<Wholes>(wholes), Vector);
+}
+
+void sum_bytes(int n, int count, const Byte* const* rows, const float* scales, bool rectified,
+               float* target) {
+  auto read = [=](int row, int i) { return scales[row] * widened(rows[row] + i); };
+  sum(n, count, read, rectified, target);
 }
 
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
@@ -307,7 +333,7 @@ void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict m
 
 }  // namespace
 
-const Kernels GLR_KERNELS{kName,   multiply, affine,       add_scaled,    sum_rows, dot_products,
-                          softmax, choose,   lstm_forward, lstm_backward, adam};
+const Kernels GLR_KERNELS{kName,        multiply, affine, add_scaled,   sum_rows,      sum_bytes,
+                          dot_products, softmax,  choose, lstm_forward, lstm_backward, adam};
 
 }  // namespace glr

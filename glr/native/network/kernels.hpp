@@ -15,6 +15,7 @@ constexpr int kError = -2;
 constexpr int kStackRows = 6;
 constexpr float kLeastLogProb = -100;
 
+using Byte = signed char;
 using Half = unsigned short;
 
 struct ActionSlot {
@@ -44,6 +45,9 @@ struct Kernels {
   void (*add_scaled)(int n, float scale, const float* source, float* target);
   // target = the sum of the rows; if rectified, with 0 for what is negative
   void (*sum_rows)(int n, int count, const float* const* rows, bool rectified, float* target);
+  // The same for rows of bytes, each times its scale.
+  void (*sum_bytes)(int n, int count, const Byte* const* rows, const float* scales, bool rectified,
+                    float* target);
   // out[i] += rows[i] . with
   void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
   // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.

@@ -71,6 +71,45 @@ struct Matrix {
 struct Parameter {
   Matrix value, gradient, mean, square;
   Ints touched;  // the rows with a gradient, for a table of which a batch uses few
+  // A large table is read as a model stores it, a byte a weight and a scale a row, since that is
+  // a quarter of the trips to memory. `value` then has only its shape.
+  std::vector<Byte, CacheAligned<Byte>> bytes;
+  std::vector<float> scales;
+
+  void prefetch(size_t row) const {
+    if (!bytes.empty()) {
+      __builtin_prefetch(&scales[row]);
+      __builtin_prefetch(&bytes[row * value.columns]);
+    } else {
+      for (int32_t i = 0; i < value.columns; i += kLanes) __builtin_prefetch(value[row] + i);
+    }
+  }
+
+  static constexpr int32_t kMostSummed = 32;
+
+  // At most kMostSummed rows; if `rectified`, with 0 for what is negative.
+  void sum(const int32_t* rows, int32_t count, bool rectified, float* target) const {
+    if (bytes.empty()) {
+      const float* vectors[kMostSummed];
+      for (int32_t i = 0; i < count; ++i) vectors[i] = value[rows[i]];
+      return kernels().sum_rows(value.columns, count, vectors, rectified, target);
+    }
+    const Byte* vectors[kMostSummed];
+    float factors[kMostSummed];
+    for (int32_t i = 0; i < count; ++i) {
+      vectors[i] = &bytes[static_cast<size_t>(rows[i]) * value.columns];
+      factors[i] = scales[rows[i]];
+    }
+    kernels().sum_bytes(value.columns, count, vectors, factors, rectified, target);
+  }
+
+  Matrix floats() const {
+    Matrix whole = value;
+    whole.resize(value.rows, value.columns);
+    for (size_t i = 0; i < bytes.size(); ++i)
+      whole.values[i] = bytes[i] * scales[i / value.columns];
+    return whole;
+  }
 
   void add_to_row(int32_t row, float scale, const float* source) {
     kernels().add_scaled(value.columns, scale, source, gradient[row]);
@@ -79,6 +118,7 @@ struct Parameter {
   }
 
   void begin_training() {
+    require(bytes.empty(), "weights that are held as bytes cannot be trained");
     for (Matrix* matrix : {&gradient, &mean, &square}) matrix->reset(value.rows, value.columns);
     is_touched.assign(value.rows, false);
     touched.clear();

@@ -99,10 +99,18 @@ void LearnedScheme::add_shares(const Relation& arc, double negligible) {
   probabilities_.resize(count + kLanes);
   kernels().softmax(count, conversion_.label_sharpness, scores, probabilities_.data());
   // Single precision would leave a word's weights short of 1 by a rounding error.
-  double total = 0;
-  for (int32_t label = 0; label < count; ++label) total += probabilities_[label];
+  double sums[4] = {};
+  for (int32_t label = 0; label < count; label += 4) {
+    for (int32_t i = 0; i < 4; ++i) sums[i] += probabilities_[label + i];
+  }
+  const double total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  likely_.resize(count);
+  int32_t kept = 0;
   for (int32_t label = 0; label < count; ++label) {
-    if (probabilities_[label] < negligible) continue;
+    likely_[kept] = label;
+    kept += probabilities_[label] >= negligible;
+  }
+  for (int32_t label : Span(likely_.data(), kept)) {
     shares_.emplace_back(label, probabilities_[label] / total);
   }
   shares_.emplace_back(kNone, 0);

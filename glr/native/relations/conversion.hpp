@@ -58,6 +58,7 @@ class LearnedScheme : public Scheme {
   Eisner eisner_;
   std::vector<double> weights_;
   std::vector<float> probabilities_;
+  Ints likely_;
   std::vector<std::pair<int32_t, double>> shares_;  // lists of labels, each ending in kNone
   IndexMap labelled_;                               // the latest list for a pair of arcs
   // Copies of a local tree in different LR states share one program.
