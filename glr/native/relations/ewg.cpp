@@ -65,6 +65,7 @@ class Registers {
 };
 
 constexpr size_t kMostRelations = 1 << 22;
+constexpr double kRounding = 1e-12;
 
 void add_links(const Sentence& sentence, const LocalTree& tree, const Program& program,
                const Registers& registers, Tally& tally) {
@@ -129,14 +130,23 @@ std::vector<Relation> weighted_relations(const Sentence& sentence, Scheme& schem
 
   auto number = [&](int32_t arc) { return arc == kNone ? kNone : numbers[arc]; };
   std::vector<Relation> found;
-  for (const Relation& relation : by_arcs.relations) scheme.finish(sentence, relation, found);
+  // Labelling is dear, and no label can lift a pair of words over the threshold.
+  Ints pairs;
+  for (const Relation& r : by_arcs.relations) {
+    pairs.push_back(by_words.add({0, number(r.head), number(r.dependent), kNone, r.weight}));
+  }
+  for (size_t i = 0; i < pairs.size(); ++i) {
+    if (by_words.relations[pairs[i]].weight < threshold - kRounding) continue;
+    scheme.finish(sentence, by_arcs.relations[i], found);
+  }
+  by_words.clear();
   for (const Relation& r : found) {
     by_words.add({r.label, number(r.head), number(r.dependent), number(r.marker), r.weight});
   }
   found.clear();
   for (Relation r : by_words.relations) {
     // Rounding must not lose a certain relation at a threshold of 1.
-    if (r.weight > 1 - 1e-12) r.weight = 1;
+    if (r.weight > 1 - kRounding) r.weight = 1;
     if (r.weight >= threshold && r.weight > 0) found.push_back(r);
   }
   auto rank = [](const Relation& r) {

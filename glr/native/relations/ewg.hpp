@@ -45,7 +45,8 @@ struct Relation {
 // Sums the weights of equal relations.
 class Tally {
  public:
-  void add(const Relation& r) {
+  // Returns its place in `relations`.
+  int32_t add(const Relation& r) {
     int32_t& index =
         index_.at(mix(pack(r.head, r.dependent)) ^ static_cast<uint32_t>(r.marker), r.label);
     if (index != kNone) {
@@ -54,6 +55,7 @@ class Tally {
       index = size_of(relations);
       relations.push_back(r);
     }
+    return index;
   }
   void clear() {
     index_.clear();
