@@ -22,7 +22,7 @@ from glr.model.model import Model
 from glr.parser import Parser, open_model
 from glr.speech.lexicon import Lexicon
 from glr.speech.pruning import shortfalls
-from glr.tagging.hmm import Counts
+from glr.tagging.hmm_counts import Counts
 from glr.trees.tree import Tree
 
 HALF = 150

@@ -25,7 +25,8 @@ from glr.network.learning import Recipe
 from glr.parser import Parser, open_model
 from glr.scorers.counts import SMOOTHINGS, ActionCounts, CountingScorer
 from glr.scorers.lexical import Lexical
-from glr.tagging.hmm import Hmm, baum_welch
+from glr.tagging.baum_welch import baum_welch
+from glr.tagging.hmm import Hmm
 from glr.training import adaptation, bootstrap, gibbs
 from glr.training.building import Settings, Treebank, gold_forests, train_conversion, train_scorer
 from glr.training.corpus import Corpus

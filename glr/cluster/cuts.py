@@ -15,13 +15,12 @@ from glr.lattice.kaldi import split_kaldi
 from glr.lattice.slf import split_slf
 from glr.text.layout import widen
 from glr.text.lines import LONGEST_PART, lines_of
-from glr.text.sentences import split_sentences
+from glr.text.sentences import split_sentences, without_colours
 from glr.trees.blocks import blocks
 
 Lines = Iterable[tuple[int, str]]
 IsDue = Callable[[], bool]
 
-_COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,40}[mK]")
 _PLAIN_END = re.compile(r"(?:[^\W_][^\s<\x1b]{0,1000}|[^\W\d_]+ )[.!?。！？।]")
 
 
@@ -52,7 +51,7 @@ def _in_text(lines: Lines, is_due: IsDue) -> Iterator[Cut]:
     for number, line in lines:
         if len(line) > LONGEST_PART or "\x1b" in line:
             for part in lines_of([line]):
-                text = _COLOUR_CODE.sub(lambda code: " " * len(code[0]), part.text).rstrip()
+                text = without_colours(part.text).rstrip()
                 width = widen(width, text) if text or part.offset or not part.ends else 0
         else:
             text = line.rstrip()

@@ -14,7 +14,8 @@ from glr.allowance import MOST_WORDS
 from glr.forest.forest import Floats
 from glr.lattice.word_graph import MOST_ARCS, WordGraph
 from glr.model.model import Model
-from glr.tagging.hmm import Counts, Hmm, Probabilities
+from glr.tagging.hmm import Hmm, Probabilities
+from glr.tagging.hmm_counts import Counts
 
 _TAG_RATIO = 1000
 """A word keeps the tags that, out of context, are within this factor of its likeliest."""

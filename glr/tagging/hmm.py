@@ -5,95 +5,25 @@ The states are the grammar's terminals. The end marker stands before and after e
 
 from __future__ import annotations
 
-import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from glr.errors import GlrError
 from glr.forest.forest import Floats, Forest
 from glr.grammar.grammar import END
 from glr.model.model import Model, Parameters
+from glr.tagging.hmm_counts import STORED_AS, Counts
 from glr.tagging.tagger import Tagger
 from glr.tagging.unknown_words import RARE, UnknownWords
 
-Longs = NDArray[np.int64]
-
-# No UTF-8 text has this byte.
-_SEPARATOR = b"\xff"
 # In occurrences: what is added to each word's tags, and to each tag's successors.
 _WORD_SMOOTHING = 0.3
 _TRANSITION_SMOOTHING = 1.0
 # The share of a guess that comes from the word in lower case, where that is known.
 _LOWER_CASE_SHARE = 0.6
-# Smaller expected counts would fill the model file with every tag of every word.
-_LEAST_COUNT = 0.01
 _CACHED_WORDS = 2**15
-_BATCH_WORDS = 2**13
-
-
-class Counts(NamedTuple):
-    """What the model is estimated from. `pairs` are rows of (word, tag), sorted and distinct."""
-
-    words: list[str]
-    pairs: Longs
-    counts: Floats
-    transitions: Floats
-
-    @classmethod
-    def summed(cls, words: list[str], pairs: Longs, counts: Floats, transitions: Floats) -> Counts:
-        """Add up the counts of equal pairs, and drop the words that have none."""
-        size, seen = len(transitions), counts > 0
-        keys, groups = np.unique(pairs[seen] @ [size, 1], return_inverse=True)
-        used, numbers = np.unique(keys // size, return_inverse=True)
-        pairs = np.column_stack([numbers, keys % size])
-        sums = np.bincount(groups, counts[seen]).astype(float, copy=False)
-        return cls([words[i] for i in used], pairs, sums, transitions)
-
-    @classmethod
-    def of(cls, model: Model) -> Counts:
-        """A model's counts, checked against its grammar."""
-        if Hmm.stored_as not in model.parameters:
-            raise GlrError("the model has no HMM: run glr train MODEL TREES --tagger hmm")
-        stored = model.parameters[Hmm.stored_as]
-        try:
-            parts = stored["words"].tobytes().split(_SEPARATOR)
-            words = [part.decode("utf-8", "surrogatepass") for part in parts]
-            pairs = stored["pairs"].astype(np.int64, casting="safe")
-            found = cls(words, pairs, *(stored[k].astype(float) for k in ("counts", "transitions")))
-            if found._fits(model.grammar.terminal_count):
-                return found
-        except (KeyError, TypeError, ValueError):
-            pass
-        raise GlrError("the model's HMM does not fit its grammar: build it again")
-
-    def _fits(self, size: int) -> bool:
-        words, pairs, counts, transitions = self
-        return bool(
-            counts.ndim == 1
-            and pairs.shape == (len(counts), 2)
-            and transitions.shape == (size, size)
-            and ((pairs >= [0, 1]) & (pairs < [len(words), size])).all()
-            and (np.diff(pairs @ [size, 1]) > 0).all()
-            and np.bincount(pairs[:, 0], minlength=len(words)).all()
-            and ((counts > 0) & (counts < np.inf)).all()
-            and ((transitions >= 0) & (transitions < np.inf)).all()
-        )
-
-    def parameters(self) -> Parameters:
-        """The counts as a model holds them."""
-        text = _SEPARATOR.join(word.encode("utf-8", "surrogatepass") for word in self.words)
-        counts = np.maximum(self.counts, np.finfo(np.float32).tiny)
-        return {
-            "words": np.frombuffer(text, np.uint8),
-            "pairs": self.pairs.astype(np.int32),
-            "counts": counts.astype(np.float32),
-            "transitions": self.transitions.astype(np.float32),
-        }
 
 
 class Probabilities:
@@ -194,7 +124,7 @@ def forward_backward(transitions: Floats, emissions: Floats) -> tuple[Floats, Fl
 class Hmm(Tagger):
     """Tags by Viterbi, and gives posteriors by the forward-backward algorithm."""
 
-    stored_as = "hmm"
+    stored_as = STORED_AS
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -234,79 +164,3 @@ class Hmm(Tagger):
         pairs = np.column_stack([words, path[path != END]])
         table = transitions.reshape(size, size).astype(float)
         return Counts.summed(list(numbers), pairs, np.ones(len(pairs)), table).parameters()
-
-
-def baum_welch(
-    model: Model,
-    sentences: Sequence[Sequence[str]],
-    passes: int,
-    report: Callable[[int, float], None] | None = None,
-    *,
-    prior: float = 1.0,
-    smoothed: bool = True,
-) -> Parameters:
-    """Re-estimate a model's HMM from untagged sentences.
-
-    Each pass adds `prior` times the model's counts to the expected ones. `report` gets the pass's
-    number, from 1, and the text's cross-entropy as the pass began, in bits a word.
-    """
-    if passes < 1 or not 0 <= prior < math.inf:
-        raise GlrError("Baum-Welch needs at least one pass, and a prior of 0 or more")
-    counts = known = Counts.of(model)
-    numbers: dict[str, int] = {}
-    text = [[numbers.setdefault(word, len(numbers)) for word in words] for words in sentences]
-    if not numbers:
-        raise GlrError("there are no words to train on")
-    words, batches = list(numbers), list(_batches(text))
-    for number in range(1, passes + 1):
-        emitted, moved, log_prob = _expectations(Probabilities(counts, smoothed), words, batches)
-        if report:
-            report(number, -log_prob / math.log(2) / sum(map(len, text)))
-        if smoothed:
-            emitted[emitted < _LEAST_COUNT * emitted.max(axis=1, keepdims=True).clip(max=1)] = 0
-        counts = _with_prior(words, emitted, moved, known, prior)
-    return counts.parameters()
-
-
-def _batches(text: Sequence[list[int]]) -> Iterator[Longs]:
-    """Sentences of one length side by side, a column each."""
-    by_length = defaultdict(list)
-    for sentence in filter(None, text):
-        by_length[len(sentence)].append(sentence)
-    for length, group in by_length.items():
-        step = 1 + _BATCH_WORDS // length
-        for start in range(0, len(group), step):
-            yield np.array(group[start : start + step]).T
-
-
-def _expectations(
-    probabilities: Probabilities, words: list[str], batches: Sequence[Longs]
-) -> tuple[Floats, Floats, float]:
-    """The expected counts of each word's tags and of transitions, and the log likelihood."""
-    transitions, table = probabilities.transitions, probabilities.emissions(words)
-    emitted, moved, log_prob = np.zeros_like(table), np.zeros_like(transitions), 0.0
-    for batch in batches:
-        emissions = table[batch]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            forward, backward, scales = forward_backward(transitions, emissions)
-        if not (scales > 0).all():
-            raise GlrError("without smoothing, the HMM gives a sentence no probability")
-        posteriors = forward * backward
-        np.add.at(emitted, batch, posteriors)
-        onward = (emissions * backward / scales)[1:]
-        moved += transitions * np.tensordot(forward[:-1], onward, ([0, 1], [0, 1]))
-        moved[END] += posteriors[0].sum(axis=0)
-        moved[:, END] += posteriors[-1].sum(axis=0)
-        log_prob += float(np.log(scales).sum())
-    return emitted, moved, log_prob
-
-
-def _with_prior(
-    words: list[str], emitted: Floats, moved: Floats, known: Counts, prior: float
-) -> Counts:
-    numbers = {word: i for i, word in enumerate(words)}
-    renumbered = np.array([numbers.setdefault(word, len(numbers)) for word in known.words])
-    known_pairs = np.column_stack([renumbered[known.pairs[:, 0]], known.pairs[:, 1]])
-    pairs = np.vstack([np.argwhere(emitted), known_pairs])
-    counts = np.concatenate([emitted[emitted != 0], prior * known.counts])
-    return Counts.summed(list(numbers), pairs, counts, moved + prior * known.transitions)

@@ -52,6 +52,11 @@ def split_sentences(
     yield from splitter.finished
 
 
+def without_colours(text: str) -> str:
+    """A terminal's colour codes become spaces of the same length, which keeps the offsets true."""
+    return _COLOUR_CODE.sub(lambda code: " " * len(code[0]), text)
+
+
 class _Splitter:
     """The sentence being read, and those finished since the caller last took them."""
 
@@ -70,8 +75,7 @@ class _Splitter:
     def read(self, line: Line) -> None:
         """Take in the next line, or part of a line."""
         if "\x1b" in line.text:
-            # Spaces of the same length keep the offsets true.
-            line = line._replace(text=_COLOUR_CODE.sub(lambda code: " " * len(code[0]), line.text))
+            line = line._replace(text=without_colours(line.text))
         text = line.text.rstrip()
         is_new = line.number != self._number
         if text:

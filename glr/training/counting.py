@@ -24,7 +24,8 @@ from glr.model.model import Model
 from glr.progress import track
 from glr.scorers.counts import ActionCounts, CountingScorer
 from glr.table.table import Table
-from glr.tagging.hmm import Counts, Hmm
+from glr.tagging.hmm import Hmm
+from glr.tagging.hmm_counts import Counts
 from glr.training.building import Treebank
 from glr.training.gold import Census, derived, with_tags
 from glr.training.tally import Tally, stored

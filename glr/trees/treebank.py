@@ -57,15 +57,13 @@ def read_raw_treebank(
     allow_empty: bool = False,
 ) -> Iterator[LocatedTree]:
     """Stream the trees in files and folders, as written."""
-    for source in sources:
-        is_folder = source != STANDARD_INPUT and os.path.isdir(source)
-        for file in _treebank_files(source, encoding) if is_folder else [source]:
-            name, lines = name_of(file), read_lines(file, encoding, MOST_CHARACTERS)
-            for line, tree in read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty):
-                yield LocatedTree(tree, name, line)
+    for file in treebank_files(sources, encoding):
+        name, lines = name_of(file), read_lines(file, encoding, MOST_CHARACTERS)
+        for line, tree in read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty):
+            yield LocatedTree(tree, name, line)
 
 
-def _treebank_files(folder: Source, encoding: str | None) -> list[Source]:
+def _files_with_trees(folder: Source, encoding: str | None) -> list[Source]:
     kept: list[Source] = []
     others: list[Source] = []
     for file in files_under([folder]):
@@ -84,7 +82,7 @@ def treebank_files(sources: Iterable[Source], encoding: str | None) -> Iterator[
     """Replace each folder by the files below it that hold trees."""
     for source in sources:
         is_folder = source != STANDARD_INPUT and os.path.isdir(source)
-        yield from _treebank_files(source, encoding) if is_folder else [source]
+        yield from _files_with_trees(source, encoding) if is_folder else [source]
 
 
 def holds_trees(file: Source, encoding: str | None) -> bool:

@@ -65,6 +65,35 @@ def test_time_and_memory_limits_give_fragments(parser, limits, name):
     assert len(forest.best().tree.leaves()) == 200
 
 
+# Each `a` is a B three nats less readily than it is an A, and only a later `q` shows that it was.
+GARDEN_PATH = """
+S -> S C [0.5] | C [0.5]
+C -> A X "p" [0.5] | B X "q" [0.5]
+A -> "a" [1.0]
+B -> "a" [0.05] | "b" [0.95]
+X -> X "x" [0.5] | "x" [0.5]
+"""
+
+
+@pytest.mark.parametrize("distance", [1, 30])
+@pytest.mark.parametrize(("beam", "recovers"), [(2.1, True), (1.4, True), (1.3, False)])
+def test_a_beam_that_loses_the_parse_goes_back_and_widens(parser, distance, beam, recovers):
+    words = f"a {'x ' * distance} q a x p a {'x ' * distance} q"
+    forest = parser(GARDEN_PATH, beam=beam).parse(words)
+    assert (forest.status.full, forest.status.pruned) == (recovers, True)
+    assert forest.best().tree.leaves() == words.split()
+    if recovers:
+        exact = parser(GARDEN_PATH).parse(words)
+        assert (forest.count(), str(forest.best())) == (1, str(exact.best()))
+        assert forest.log_total == pytest.approx(exact.log_total)
+
+
+def test_the_beam_narrows_again_after_a_hard_place(parser):
+    either = GARDEN_PATH.replace('B X "q" [0.5]', 'B X "q" [0.25] | B X "p" [0.25]')
+    assert parser(either).parse("a x q a x p").count() == 2
+    assert parser(either, beam=2.1).parse("a x q a x p").count() == 1
+
+
 def test_a_tree_deeper_than_any_call_stack(parser):
     deep = parser('S -> S "a" | "a"', limits=glr.Limits(tokens=10**5))
     (first,) = deep.parse("a " * 50_000).kbest(2)

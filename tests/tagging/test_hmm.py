@@ -12,7 +12,9 @@ from glr.grammar.backbone import Backbone
 from glr.model.archive import load_model, save_model
 from glr.model.model import Model
 from glr.table.table import Table
-from glr.tagging.hmm import Counts, Hmm, baum_welch
+from glr.tagging.baum_welch import baum_welch
+from glr.tagging.hmm import Hmm
+from glr.tagging.hmm_counts import Counts
 from glr.trees.tree import ROOT, Tree
 
 WORDS = ["a", "b", "ab", "B"]
