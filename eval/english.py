@@ -25,7 +25,7 @@ from glr.training.building import (
 from glr.training.gibbs import GibbsPlan
 
 TREEBANKS = {"masc/train": "*", "craft/train": "*", "gum/train": "*.ptb"}
-RECIPE = Recipe(hidden_size=96, passes=18)
+RECIPE = Recipe(hidden_size=96, passes=10)
 # Short fragments keep the model small, and keep the corpora's sentences out of it.
 GIBBS = Settings(
     choice=Choice(max_words=3, min_count=4),

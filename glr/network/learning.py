@@ -36,7 +36,7 @@ class Recipe:
     most_features: int = 80_000
     most_states: int = 2000
     """Rarer states have no vector of their own, only their symbol's."""
-    passes: int = 7
+    passes: int = 8
     least_updates: int = 300
     """A small treebank gets more passes."""
     batch_size: int = 16

@@ -29,7 +29,7 @@ class Lexical(GuidingScorer):
 
     stored_as = STORED_AS
     steers_well = True
-    beam = 4.5
+    beam = 4.0
 
     def __init__(self, model: Model, network: Network | None = None) -> None:
         super().__init__(model)

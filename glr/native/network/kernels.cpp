@@ -175,6 +175,20 @@ void softmax(int count, float sharpness, float* scores, float* probabilities) {
   }
 }
 
+// Two cells in five have one action, and so need only its odds against the error.
+inline void choose_one(const Choice& choice, int action, const float* hidden, float* out) {
+  const ActionSlot own = choice.slots[action], error = choice.slots[kError];
+  Vector sums[2] = {};
+  for (int i = 0; i < choice.width; i += kWidth) {
+    sums[0] += widened(choice.vectors + own.vector + i) * at(hidden + i);
+    sums[1] += widened(choice.vectors + error.vector + i) * at(hidden + i);
+  }
+  const float odds = (total(sums[0] - sums[1]) + own.bias - error.bias) * choice.sharpness;
+  const Quad scores{odds < 0 ? odds : 0, odds < 0 ? 0 : -odds, 0, 0};
+  const Quad log_probs = scores - __builtin_logf(1 + exp(Quad{} - __builtin_fabsf(odds))[0]);
+  *reinterpret_cast<Quad*>(out) = log_probs > kLeastLogProb ? log_probs : Quad{} + kLeastLogProb;
+}
+
 // Most cells have few actions, so they are taken four at a time, whatever the instruction set.
 void choose(const Choice& choice, int count, const int* actions, float* hidden, float* out) {
   const int width = choice.width;
@@ -185,6 +199,7 @@ void choose(const Choice& choice, int count, const int* actions, float* hidden, 
     }
     at(hidden + i) = sum > 0 ? sum : Vector{};
   }
+  if (count == 1) return choose_one(choice, actions[0], hidden, out);
   constexpr float kNever = -1e30f;
   Quad* const scores = reinterpret_cast<Quad*>(out);
   Quad high = Quad{} + kNever;
