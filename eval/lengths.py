@@ -38,8 +38,8 @@ class Point(NamedTuple):
 
 def relations(parser: glr.Parser, sentences: Sequence[Words]) -> None:
     """Weighted `ud` relations."""
-    for forest in parser.parse_all(sentences):
-        parser.relations(forest)
+    for _ in parser.relations_all(sentences):
+        pass
 
 
 WORKS = {"Trees": printed_trees, "Relations": relations}

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import groupby, zip_longest
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from glr.driver.driver import PACKINGS, Limits
 from glr.errors import InputError
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from glr.relations.scheme import Scheme
     from glr.speech.graph_parser import GraphParser
 
+T = TypeVar("T")
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
 
 BUILT_IN_MODEL = "tables/english.glr"
@@ -132,8 +133,13 @@ class Parser:
 
     def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
         """Parse a stream of sentences in order, on `jobs` threads. It is quicker than `parse`."""
+        return self._in_batches(self._parse_batch, sentences, jobs)
+
+    def _in_batches(
+        self, work: Callable[[list[Lattice]], Iterable[T]], sentences: Iterable[Input], jobs: int
+    ) -> Iterator[T]:
         lattices = map(self._lattice, sentences)
-        return map_in_batches(self._parse_batch, lattices, jobs, size=lambda x: len(x.words))
+        return map_in_batches(work, lattices, jobs, size=lambda lattice: len(lattice.words))
 
     def _parse_batch(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
         for are_graphs, run in groupby(lattices, lambda x: isinstance(x, WordGraph)):
@@ -159,12 +165,12 @@ class Parser:
             return forest
         return replace(forest, status=forest.status._replace(grammar=grammar))
 
-    def parse_text(self, text: str) -> Iterator[Forest]:
+    def parse_text(self, text: str, jobs: int = 1) -> Iterator[Forest]:
         """Split raw text into sentences, and parse each."""
         from glr.text.sentences import split_sentences
 
         sentences = split_sentences(text.splitlines(True), is_whole=self._is_whole)
-        return self.parse_all(found.tokens for found in sentences)
+        return self.parse_all((found.tokens for found in sentences), jobs)
 
     def relations(
         self,
@@ -181,6 +187,22 @@ class Parser:
         forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
         weighted = self._scheme(scheme).weigh(forest, threshold)
         return Relations(weighted.relations, weighted.words)
+
+    def relations_all(
+        self,
+        sentences: Iterable[Input],
+        scheme: Source | None = None,
+        threshold: float | None = None,
+        jobs: int = 1,
+    ) -> Iterator[list[Relation]]:
+        """The `relations` of each of a stream of sentences, in order, on `jobs` threads."""
+        chosen = self._scheme(scheme)
+
+        def work(batch: list[Lattice]) -> Iterator[Relations]:
+            found = chosen.weigh_all(self._parse_batch(batch), threshold)
+            return (Relations(weighted.relations, weighted.words) for _, weighted in found)
+
+        return self._in_batches(work, sentences, jobs)
 
     def _scheme(self, name: Source | None) -> Scheme:
         if name not in self._schemes:

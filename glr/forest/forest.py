@@ -135,7 +135,7 @@ class Forest:
     @cached_property
     def ranking_weights(self) -> Floats:
         """The weights, with zeros made tiny if no derivation at all has any probability."""
-        if self.weights[self.weights.argmin()] > -math.inf or self.log_total > -math.inf:
+        if _native.is_finite(self.weights) or self.log_total > -math.inf:
             return self.weights
         return np.maximum(self.weights, _LOG_TINY)
 

@@ -44,6 +44,11 @@ void bind_forest(py::module_& module) {
   module.attr("NODE") = py::dtype::of<Node>();
   module.attr("EDGE") = py::dtype::of<Edge>();
 
+  // NumPy would hand the lock to another thread even for a small forest.
+  module.def("is_finite", [](const Array<double>& weights) {
+    const Span<double> all = view(weights);
+    return std::find(all.begin(), all.end(), kLogZero) == all.end();
+  });
   module.def("inside", over_forest(inside<LogSum>));
   module.def("outside", over_forest([](const Hypergraph& graph) {
                return outside(graph, inside<LogSum>(graph));
