@@ -29,7 +29,8 @@ class Lexical(GuidingScorer):
 
     stored_as = STORED_AS
     steers_well = True
-    beam = 4.0
+    # Keeps readings a hundredth as likely as the best, which is where `ud` relations are cut off.
+    beam = 4.5
 
     def __init__(self, model: Model, network: Network | None = None) -> None:
         super().__init__(model)

@@ -122,4 +122,4 @@ def test_only_a_shared_beam_is_widened_for_all(english, gold):
     train_scorer(model, gold_forests(model, TREEBANK), "dop")
     assert compare_scorers(model, gold[:2], ["lexical", "dop"])["beams"] == {"lexical": 7}
     own = compare_scorers(model, gold[:2], ["lexical", "dop"], OWN_GUIDE)
-    assert own["beams"] == {"lexical": 4, "lexical@7": 7}
+    assert own["beams"] == {"lexical": 4.5, "lexical@7": 7}
