@@ -42,7 +42,7 @@ def info(model_file: str | None, as_json: bool, grid: bool, conflicts: bool, dot
         click.echo(json.dumps(_facts(model), indent=2))
     else:
         for name, value in _facts(model).items():
-            if value not in (None, []):
+            if value is not False and value not in (None, []):
                 click.echo(f"{name.replace('_', ' '):<25}{_readable(value)}")
 
 
@@ -62,6 +62,7 @@ def _facts(model: Model) -> dict[str, Any]:
         "scorers": ready_scorers(model),
         "taggers": ready_taggers(model),
         "schemes": [DEFAULT_SCHEME] if DEFAULT_SCHEME in model.parameters else [],
+        "relation_templates": bool(grammar.features and grammar.features.templates),
         "backbone": model.backbone and asdict(model.backbone),
         **_specialised(model),
     }
@@ -82,6 +83,8 @@ def _specialised(model: Model) -> dict[str, Any]:
 def _readable(value: Any) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key}={item}" for key, item in value.items())
+    if value is True:
+        return "yes"
     if isinstance(value, list):
         return ", ".join(value)
     return f"{value:,}" if isinstance(value, int) else str(value)

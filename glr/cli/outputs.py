@@ -23,6 +23,8 @@ from glr.records import json_line
 from glr.speech.paths import distinct_paths
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
+_NOTES = "limit", "unknown", "cyclic", "grammar", "constraints_ignored"
+
 
 @dataclass(frozen=True)
 class Printer:
@@ -84,7 +86,7 @@ def _digits(count: int) -> str:
 def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
     """What every JSON record starts with."""
     status = forest.status
-    notes = {name: getattr(status, name) for name in ("limit", "unknown", "cyclic", "grammar")}
+    notes = {name: getattr(status, name) for name in _NOTES}
     is_graph = isinstance(forest.lattice, WordGraph)
     return {
         "line": sentence.line,

@@ -144,7 +144,8 @@ class Run:
         try:
             return forest.constrained(self.require, self.forbid), problem
         except GlrError as error:
-            return forest, "; ".join(filter(None, [problem, f"{error} (constraints ignored)"]))
+            flagged = replace(forest, status=forest.status._replace(constraints_ignored=True))
+            return flagged, "; ".join(filter(None, [problem, f"{error} (constraints ignored)"]))
 
     def scheme(self) -> Scheme:
         """The scheme of relations."""

@@ -29,7 +29,7 @@ def mapper_for(scheduler: str | None) -> Iterator[Mapper]:
         yield map
         return
     if find_spec("distributed") is None:
-        raise GlrError("--scheduler needs Dask: pip install 'glr-nlp[cluster]'")
+        raise GlrError("--scheduler needs Dask: pip install distributed")
     from glr.cluster.client import connected
 
     with connected(scheduler) as cluster:

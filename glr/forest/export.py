@@ -69,8 +69,9 @@ def _status_to_json(status: Status) -> dict[str, Any]:
     data = status._asdict()
     if failure := data.pop("failure"):
         data["failure"] = failure.to_json()
-    if not status.grammar:
-        del data["grammar"]
+    for rare in "grammar", "constraints_ignored":
+        if not data[rare]:
+            del data[rare]
     return data
 
 

@@ -49,6 +49,8 @@ class Status(NamedTuple):
     """Under a hand-written grammar, where and why there is no full parse."""
     grammar: str | None = None
     """Under a specialised model, which grammar was used: `specialised` or `full`."""
+    constraints_ignored: bool = False
+    """Whether a command kept every tree, because none met `--require` and `--forbid`."""
 
 
 class Actions(NamedTuple):

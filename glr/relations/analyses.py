@@ -21,7 +21,10 @@ def analysis_of(forest: Forest, weighted: Weighted, **where: Any) -> Analysis:
         chosen = {numbers[arc]: tags[arc] for arc in arcs}
         tags = [chosen[number] for number in range(1, len(weighted.words) + 1)]
     relations, words, pruned = weighted
-    return Analysis(words, tags, relations, full=forest.status.full, pruned=pruned, **where)
+    full, ignored = forest.status.full, forest.status.constraints_ignored
+    return Analysis(
+        words, tags, relations, full=full, pruned=pruned, constraints_ignored=ignored, **where
+    )
 
 
 def with_universal_tags(analysis: Analysis, scheme: Scheme) -> Analysis:

@@ -59,3 +59,4 @@ class Analysis(NamedTuple):
     """The numbers of the words on a word graph's best path."""
     spans: dict[str, list[tuple[float, float]]] | None = None
     """The `times` or the `nodes` of a word graph's words."""
+    constraints_ignored: bool = False

@@ -88,6 +88,8 @@ def _json(analysis: Analysis) -> str:
         record |= {**analysis.spans, "best_path": analysis.path}
     record["status"] = "full" if analysis.full else "fragments"
     record["pruned"] = analysis.pruned
+    if analysis.constraints_ignored:
+        record["constraints_ignored"] = True
     if analysis.offsets:
         record["offsets"] = analysis.offsets
     if any(analysis.tags):

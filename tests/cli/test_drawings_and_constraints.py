@@ -1,5 +1,6 @@
 """`--output svg|html|latex`, `-o`, `--require` and `--forbid`."""
 
+import json
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -79,6 +80,18 @@ def test_a_sentence_that_cannot_meet_them_gets_a_warning(run):
     assert (result.exit_code, result.stdout.count("(ROOT")) == (0, 2)
     assert result.stderr.startswith("Warning: <stdin>:1: no tree meets the constraints")
     assert result.stderr.count("\n") == 1
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["parse --output json", "parse --output forest", "relations --scheme rasp --output json"],
+)
+def test_json_says_when_they_were_ignored(run, command):
+    result = run(
+        *command.split(), *GRAMMAR, "--require", "NP:3-7", stdin="owls sleep\n" + AMBIGUOUS
+    )
+    records = map(json.loads, result.stdout.splitlines())
+    assert [record.get("constraints_ignored") for record in records] == [True, None]
 
 
 @pytest.mark.parametrize("text", ["NP", "NP:0-2", "NP:3-2", "NP:1-x", ""])

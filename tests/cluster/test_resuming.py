@@ -88,4 +88,4 @@ def test_options_that_do_not_go_together(run, arguments, message):
 
 def test_a_missing_extra_is_named(parse, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert "pip install 'glr-nlp[cluster]'" in parse("--scheduler", "tcp://127.0.0.1:1").stderr
+    assert "pip install distributed" in parse("--scheduler", "tcp://127.0.0.1:1").stderr

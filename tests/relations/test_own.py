@@ -194,3 +194,8 @@ def test_damaged_templates_are_refused(model, tmp_path, path, value):
             new.writestr(name, json.dumps(manifest) if name == "manifest.json" else old.read(name))
     with pytest.raises(glr.InputError, match="damaged one"):
         glr.load(damaged)
+
+
+def test_info_says_whether_a_grammar_has_templates(run):
+    assert "relation templates" in run("info", ENGLISH).stdout
+    assert "relation templates" not in run("info", shipped("grammars/agreement.fcfg")).stdout
