@@ -8,8 +8,8 @@ namespace glr {
 namespace {
 
 // On noise, such as a mangled address, a link guide finds thousands of stacks equally likely.
-// So a lattice node gets this many analyses, times the square of the beam that was asked for.
-constexpr double kAnalysesInBeam = 100;
+// So this caps the analyses at a lattice node, far above what text needs under the beam asked for.
+double most_analyses(double beam) { return 200 + 5 * beam * beam * beam; }
 
 }  // namespace
 
@@ -32,7 +32,7 @@ void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* li
   link_guide_ = link_guide;
   search_ = search;
   started_ = std::chrono::steady_clock::now();
-  const double most = kAnalysesInBeam * (1 + search.beam * search.beam);
+  const double most = most_analyses(search.beam);
   most_analyses_ = link_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
   pruned_ = subsuming_ = false;
   limit_ = lattice_->last_node() > search_.length ? Limit::kLength : Limit::kNotHit;

@@ -10,7 +10,7 @@ namespace {
 // Where no stack can shift there is no threshold, so a beam also caps the links at one node.
 constexpr int32_t kMostLinksInBeam = 50000;
 constexpr double kLowestWeight = std::numeric_limits<double>::lowest();
-constexpr size_t kAnalysesBetweenChecks = 256;
+constexpr size_t kAnalysesBetweenChecks = 64;
 
 }  // namespace
 
