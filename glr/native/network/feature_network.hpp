@@ -56,10 +56,16 @@ class FeatureNetwork {
   // The scores, with room after them for the softmax kernel. Training leaves some features out.
   float* forward(const Features& features, Pass& pass, Random* random = nullptr,
                  double dropout = 0) const {
-    int32_t count = 0;
+    // In separate loops, the trips to memory overlap.
+    for (uint32_t key : features.keys()) rows_.prefetch(key);
+    int32_t found[Features::kMost], count = 0;
+    for (int32_t i = 0; i < features.count; ++i) {
+      found[i] = rows_.find(features.all[i]);
+      features_.prefetch(std::max(found[i], 0));
+    }
     // Whether a feature is known is hard to predict, so no branch depends on it.
-    for (uint32_t key : features.keys()) {
-      const int32_t row = pass.rows[count] = rows_.find(key);
+    for (int32_t row : Span(found, features.count)) {
+      pass.rows[count] = row;
       count += (row != kNone) & !(random && row != kNone && random->uniform() < dropout);
     }
     pass.count = count;

@@ -23,6 +23,8 @@ class KeyIndex {
     }
   }
 
+  void prefetch(uint32_t key) const { __builtin_prefetch(&buckets_[home(key)]); }
+
   // The key's place, or kNone.
   int32_t find(uint32_t key) const {
     const Four wanted = Four{} + static_cast<int32_t>(key);
