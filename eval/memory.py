@@ -33,7 +33,7 @@ def cases(bench: Bench) -> Iterator[tuple[str, str, list[str]]]:
         ["relations --jobs 2"],
     )
     line = " ".join(islice(cycle(tokens), size)) + "\n"
-    yield f"One line of {size:,} tokens", line, ["parse", "parse --input tokens"]
+    yield f"One line of {size:,} tokens", line, ["parse", "parse --input tokens --skip-bad"]
     chance = random.Random(0)
     words = ("".join(chance.choices(string.ascii_lowercase, k=9)) for _ in range(size // 5))
     yield f"{size // 5:,} random words, with no stop", " ".join(words) + "\n", ["parse"]

@@ -19,17 +19,19 @@ from glr.progress import showing_progress
 
 # Each command is imported only when it runs, to keep the start quick.
 _COMMANDS = {
-    "parse": "parse.parse",
-    "relations": "relations.relations",
-    "build": "build.build",
-    "train": "train.train",
-    "specialise": "specialise.specialise",
-    "info": "info.info",
-    "eval": "evaluate.evaluate",
-    "compare": "compare.compare",
-    "explore": "explore.explore",
-    "test": "suite.run_suites",
+    "parse": ("parse.parse", "Parse text into trees or forests."),
+    "relations": ("relations.relations", "Print every relation, with its probability."),
+    "build": ("build.build", "Build a model from a treebank or a grammar."),
+    "train": ("train.train", "Add a scorer to a model, or estimate one again."),
+    "specialise": ("specialise.specialise", "Learn a smaller grammar for one domain."),
+    "info": ("info.info", "Describe a model or a grammar."),
+    "eval": ("evaluate.evaluate", "Score trees, relations, tags or words against gold ones."),
+    "compare": ("compare.compare", "Compare a model's scorers on gold trees."),
+    "explore": ("explore.explore", "Look at a sentence's readings in a browser."),
+    "test": ("suite.run_suites", "Check a grammar against expected counts of parses."),
 }
+# Click would show INTEGER RANGE, which reads as if two numbers were wanted.
+_PLACEHOLDERS = {"integer": "N", "integer range": "N", "float": "X", "float range": "X"}
 
 
 class _Commands(click.Group):
@@ -39,8 +41,13 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in _COMMANDS:
             return None
-        module, function = _COMMANDS[cmd_name].split(".")
-        return getattr(importlib.import_module(f"glr.cli.{module}"), function)
+        module, function = _COMMANDS[cmd_name][0].split(".")
+        command = getattr(importlib.import_module(f"glr.cli.{module}"), function)
+        command.short_help = _COMMANDS[cmd_name][1]
+        for option in command.params:
+            if isinstance(option, click.Option) and not option.metavar:
+                option.metavar = _PLACEHOLDERS.get(option.type.name)
+        return command
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _reporting_faults():  # --help and --version print from here

@@ -36,7 +36,13 @@ from glr.trees.profile import Profile
 )
 @click.option("--parents", is_flag=True, help="Add its mother's label to each phrase.")
 @click.option("--min-count", type=click.IntRange(1), default=1, help="Drop rules seen less often.")
-@click.option("--table", type=click.Choice(METHODS), default=METHODS[0], show_default=True)
+@click.option(
+    "--table",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    show_default=True,
+    help="The kind of LR table.",
+)
 @click.option(
     "--max-states",
     type=click.IntRange(1, 2**31 - 1),

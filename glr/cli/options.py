@@ -54,7 +54,9 @@ profile = click.option(
 
 reading_trees = together(
     profile,
-    click.option("--skip-bad", is_flag=True, help="Warn of a malformed tree and go on."),
+    click.option(
+        "--skip-bad", is_flag=True, help="Warn of a malformed tree or an overlong line, and go on."
+    ),
     encoding,
 )
 
@@ -122,7 +124,7 @@ fragments = together(
         type=click.Choice(KINDS),
         help=f"For dop and gibbs: which fragments to take.  [default: {KINDS[0]}]",
     ),
-    click.option("--max-depth", type=click.IntRange(1), help="Of a fragment."),
+    click.option("--max-depth", type=click.IntRange(1), help="The greatest depth of a fragment."),
     click.option("--max-sites", type=click.IntRange(0), help="Substitution sites in a fragment."),
     click.option("--max-words", type=click.IntRange(0), help="Words in a fragment."),
     click.option("--max-adjacent", type=click.IntRange(0), help="Words in a row in a fragment."),
@@ -161,7 +163,9 @@ word_graphs = together(
     click.option("--words", "word_list", metavar="FILE", help="For kaldi: the word list."),
     click.option("--silence", metavar="WORD,...", help="More labels in graphs that are no words."),
     click.option(
-        "--acoustic-weight", type=_WEIGHT, help="[default: slf, acscale/lmscale; kaldi, 0.1]"
+        "--acoustic-weight",
+        type=_WEIGHT,
+        help="Of a graph's acoustic scores.  [default: slf, acscale/lmscale; kaldi, 0.1]",
     ),
     click.option("--lm-weight", type=_WEIGHT, help="Of a graph's language model.  [default: 1]"),
     click.option("--parser-weight", type=_WEIGHT, help="Of the parser, on a graph.  [default: 1]"),
@@ -212,7 +216,11 @@ constraints = together(
 parsing = together(
     click.argument("files", metavar="[FILE]...", nargs=-1),
     click.option(
-        "-k", type=click.IntRange(1, MOST_TREES), default=1, metavar="N", help="Trees to decode."
+        "-k",
+        type=click.IntRange(1, MOST_TREES),
+        default=1,
+        show_default=True,
+        help="Trees to decode.",
     ),
     click.option("--seed", default=0, help="For --decode sample and mpp-sample."),
     model,
@@ -228,12 +236,14 @@ parsing = together(
     click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence."),
     click.option(
         "--scorer",
+        metavar="NAME",
         help="One that glr info lists, a plug-in, or a product: inui*0.3+lexical."
         "  [default: the first; inui on word graphs]",
     ),
     tagger,
     click.option(
         "--tags",
+        metavar="NAME",
         default=DEFAULT_TAG_MODEL,
         show_default=True,
         help=f"How many of the tagger's tags to parse: {', '.join(TAG_MODELS)}, or as in 0.95,100.",
@@ -242,7 +252,11 @@ parsing = together(
     word_graphs,
     searching,
     click.option(
-        "--jobs", type=click.IntRange(1, 1024), default=1, metavar="N", help="Threads to use."
+        "--jobs",
+        type=click.IntRange(1, 1024),
+        default=1,
+        show_default=True,
+        help="Threads to use. The output is the same.",
     ),
     reading_trees,
 )

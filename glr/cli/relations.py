@@ -31,7 +31,11 @@ _WITHOUT_BLANKS = ("conllu", "csv")
 @click.command()
 @options.scheme
 @click.option(
-    "--output", type=click.Choice([*WRITERS, *DRAWINGS]), default="text", show_default=True
+    "--output",
+    type=click.Choice([*WRITERS, *DRAWINGS]),
+    default="text",
+    show_default=True,
+    help="rasp is bracketed relations; conllu is one dependency tree; the last three draw.",
 )
 @click.option(
     "--threshold",

@@ -23,7 +23,7 @@ from glr.parser import Parser, open_model
     "--input",
     "input_format",
     type=click.Choice(["tokens", "tagged"]),
-    help="[default: tagged for a file in which most tokens are word/TAG; otherwise tokens]",
+    help="Words, or word/TAG.  [default: tagged for a file in which most tokens look so]",
 )
 @options.searching
 @options.encoding

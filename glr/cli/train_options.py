@@ -61,8 +61,8 @@ declared = options.together(
     click.option(
         "--method",
         type=click.Choice([*bootstrap.METHODS, *gibbs.METHODS]),
-        help=f"Without full trees, how to weigh derivations.  [default: {bootstrap.METHODS[0]}]"
-        f"  The last two are for gibbs.  [default: {gibbs.METHODS[0]}]",
+        help="Without full trees, how to weigh derivations. The last two are for gibbs."
+        f"  [default: {bootstrap.METHODS[0]}; {gibbs.METHODS[0]} for gibbs]",
     ),
     click.option(
         "--start",

@@ -2,10 +2,13 @@
 
 import csv
 import json
+import re
 
+import click
 import pytest
 
 import glr
+from glr.cli import main
 from glr.evaluation.comparison import COLUMNS
 from glr.resources import shipped
 
@@ -14,10 +17,14 @@ GOLD = "(S (NP (DT The) (NN owl)) (VP (VBD saw) (NP (PRP it))) (. .))\n"
 TEST = "(S (NP (DT The) (NN owl)) (VBD saw) (NP (PRP it)) (. .))\n"
 
 
-@pytest.mark.parametrize("command", ["parse", "build", "train", "info", "eval", "compare"])
+@pytest.mark.parametrize("command", main.list_commands(None))
 def test_each_command_is_listed_and_has_help(run, command):
-    assert f"\n  {command} " in run("--help").stdout
-    assert f" {command} [OPTIONS]" in run(command, "-h").stdout
+    assert re.search(rf"\n  {command} +[^.]+\.\n", run("--help").stdout)
+    text = run(command, "-h").stdout
+    assert f" {command} [OPTIONS]" in text
+    assert "RANGE" not in text
+    options = [x for x in main.get_command(None, command).params if isinstance(x, click.Option)]
+    assert [x.name for x in options if not (x.help or "").split("[default")[0]] == []
 
 
 def test_the_version(run):
