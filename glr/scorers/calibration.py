@@ -19,6 +19,8 @@ _SHARE = 0.02
 _MOST_BLOCKS = 8
 _FEWEST_TREES = 500
 _SHARPNESS_RANGE = 0.3, 1.3
+# The brackets' error is nearly flat around this, so without a pull towards it chance would decide.
+_USUAL_ACTION_SHARPNESS, _PULL = 0.8, 0.5
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
@@ -62,7 +64,7 @@ def fit_action_sharpness(
         for gold, truth in zip(held, truths, strict=True):
             found = bracket_posteriors(parse(gold.lattice.words))
             total += sum((found.get(b, 0) - truth.get(b, 0)) ** 2 for b in {**found, **truth})
-        return total
+        return total * (1 + _PULL * (sharpness - _USUAL_ACTION_SHARPNESS) ** 2)
 
     network.action_sharpness = _minimise(loss)
 
