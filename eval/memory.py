@@ -15,6 +15,7 @@ from eval.common.processes import GLR, attempt
 from eval.common.prose import ONE_SENTENCE, prose
 
 TOKENS = 1_000_000
+ARCS = 47_000  # with its nodes, just under the limit on a graph's lines
 TARGET_MEGABYTES = 500
 # A run that has missed the target must not take the machine with it.
 CAPS = {"seconds": 300, "megabytes": 2000}
@@ -38,6 +39,21 @@ def cases(bench: Bench) -> Iterator[tuple[str, str, list[str]]]:
     words = ("".join(chance.choices(string.ascii_lowercase, k=9)) for _ in range(size // 5))
     yield f"{size // 5:,} random words, with no stop", " ".join(words) + "\n", ["parse"]
     yield f"{10 * size:,} letters, with no space", "a" * (10 * size) + "\n", ["parse"]
+    arcs, spoken = bench.scaled(ARCS, 200), [token for token in tokens if token.isalpha()]
+    graph = _word_graph(arcs // 25, arcs, spoken, chance)
+    yield f"A word graph of {arcs:,} random words", graph, ["relations --input slf"]
+
+
+def _word_graph(nodes: int, arcs: int, words: list[str], chance: random.Random) -> str:
+    """One path through every node, and short arcs beside it."""
+    spans = [(start, start + 1) for start in range(nodes - 1)]
+    for start in chance.choices(range(nodes - 1), k=arcs - len(spans)):
+        spans.append((start, min(nodes - 1, start + chance.randint(1, 5))))
+    lines = [f"N={nodes} L={arcs}", *(f"I={node}" for node in range(nodes))]
+    for number, (start, end) in enumerate(spans):
+        score = -20 * chance.random() * (end - start)
+        lines.append(f"J={number} S={start} E={end} W={chance.choice(words)} a={score:.2f}")
+    return "\n".join(lines) + "\n"
 
 
 def run(bench: Bench) -> Iterator[str]:

@@ -31,7 +31,7 @@ class Limits:
     """What one sentence may take. Past a limit it gets a fragmentary parse, flagged as such."""
 
     seconds: float = 10.0
-    megabytes: float = 256.0
+    megabytes: float = 192.0
     """For the stack and its packed analyses."""
     tokens: int = 2000
     """A longer input is parsed in pieces of this length."""

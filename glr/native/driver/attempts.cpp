@@ -48,7 +48,13 @@ Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* l
   const std::lock_guard<std::mutex> lock(busy_);
   if (link_guide) link_guide->begin(input, table_, lattice.last_node());
   prepare(lattice, search, link_guide);
-  const bool recover = search.recover;
+  Outcome outcome = attempt();
+  stack_.clear();  // now, since another driver may need the room before this one runs again
+  return outcome;
+}
+
+Outcome Driver::attempt() {
+  const bool recover = search_.recover;
   const bool in_pieces = limit_ == Limit::kLength;
   if (in_pieces || !by_subsumption_ || !parse_by_subsumption()) {
     run(in_pieces || (recover && !exact()) ? Recovery::kRestart : Recovery::kGiveUp);

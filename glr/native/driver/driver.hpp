@@ -89,6 +89,7 @@ class Driver {
   };
 
   void prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  Outcome attempt();
   bool parse_by_subsumption();
   void extract(Outcome& outcome, bool unroll);
   void run(Recovery recovery);

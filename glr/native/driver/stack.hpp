@@ -3,6 +3,7 @@
 // Everything lives in pools that the stack owns, and refers to everything else by index.
 #pragma once
 
+#include "driver/pool.hpp"
 #include "forest/hypergraph.hpp"
 
 namespace glr {
@@ -43,9 +44,9 @@ struct Analysis {
 };
 
 struct Stack {
-  std::vector<Vertex> vertices;
-  std::vector<Link> links;
-  std::vector<Analysis> analyses;
+  Pool<Vertex> vertices;
+  Pool<Link> links;
+  Pool<Analysis> analyses;
 
   int32_t start(const Link& link) const { return vertices[link.below].position; }
 
@@ -68,16 +69,14 @@ struct Stack {
 
   // What was made at one lattice node never changes at a later one, so this undoes those.
   void shrink_to(const Size& size) {
-    vertices.resize(size.vertices);
-    links.resize(size.links);
-    analyses.resize(size.analyses);
+    vertices.shrink_to(size.vertices);
+    links.shrink_to(size.links);
+    analyses.shrink_to(size.analyses);
   }
 
   void clear() {
     if (bytes() > kMostKeptBytes) *this = Stack();
-    vertices.clear();
-    links.clear();
-    analyses.clear();
+    shrink_to({0, 0, 0});
   }
 
   // One hard sentence should not hold memory for the rest of a run.
