@@ -139,7 +139,7 @@ def _opened(source: Source) -> Iterator[zipfile.ZipFile]:
             if any(member.compress_type not in _COMPRESSIONS for member in members):
                 raise ValueError("it is packed by an unknown method")
             packed = sum(member.compress_size for member in members)
-            if packed > os.path.getsize(source):
+            if packed > file.seek(0, os.SEEK_END):
                 raise ValueError("its parts are larger than the whole")
             if sum(member.file_size for member in members) > _MOST_COMPRESSION * packed + 2**26:
                 raise ValueError("it unpacks to an absurd size")
