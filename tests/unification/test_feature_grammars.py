@@ -37,7 +37,8 @@ NP -> 'kim'
 
 @pytest.fixture(params=PACKINGS)
 def load(request, write):
-    return lambda text: glr.load(write("g.fcfg", text), packing=request.param)
+    patient = glr.Limits(seconds=600)  # a sanitizer's build is slow
+    return lambda text: glr.load(write("g.fcfg", text), packing=request.param, limits=patient)
 
 
 @pytest.mark.parametrize(
