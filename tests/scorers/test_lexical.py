@@ -138,7 +138,9 @@ def test_calibration_finds_the_sharpness_that_a_grid_does(english, gold):
     assert network.tag_sharpness == pytest.approx(wanted, abs=SEARCH_ERROR + 0.025)
 
 
-def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likely(english):
+def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likely(
+    english, monkeypatch
+):
     network = Network.from_parameters(english.table, english.parameters[STORED_AS])
     first, second = Parser(english, beam=math.inf).parse(INPUTS["tagged"]).kbest(2)
     held = [english.forest_of(parse.tree) for parse in (first, first, second)]
@@ -153,7 +155,12 @@ def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likel
         return first.forest.reweighted(weights.copy())
 
     fit_action_sharpness(network, held, parse)
+    pulled = network.action_sharpness
+    monkeypatch.setattr("glr.scorers.calibration._PULL", 0)
+    fit_action_sharpness(network, held, parse)
     assert network.action_sharpness == pytest.approx(0.6, abs=SEARCH_ERROR)
+    # The pull towards 0.8 moves it part of the way.
+    assert 0.6 + SEARCH_ERROR < pulled < 0.8 - SEARCH_ERROR
 
 
 @pytest.mark.parametrize(
