@@ -25,7 +25,7 @@ from eval.common.timing import in_turns, seconds_of
 
 RUNS, RUNS_ON_TWO_CORES = 5, 3
 # Two workers need a longer text, or the last batch and the start-up would decide the ratio.
-COPIES = 2
+COPIES = 6
 SENTENCES_A_SECOND = 5_000
 WORDS_A_SECOND = {"parse": 50_000, "relations": 25_000}
 SPEED_UP = 1.8
