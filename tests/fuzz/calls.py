@@ -59,7 +59,7 @@ def bindings():
 
 
 @contextmanager
-def _intercepted(change):
+def intercepted(change):
     """Pass the arguments of each native call through `change(name, arguments)`."""
 
     def wrapped(name, native):
@@ -126,7 +126,7 @@ def survey():
 
     for job in _jobs():
         counts.clear()
-        with _intercepted(note):
+        with intercepted(note):
             job()
         for name, count in counts.items():
             callers[name].append((job, count))
@@ -167,7 +167,7 @@ def _bindings(chance, folder):
             (folder / "call.txt").write_text(f"{name}, argument {place}: {arguments[place]!a}")
         return arguments
 
-    with _intercepted(change), _refusal_allowed():
+    with intercepted(change), _refusal_allowed():
         job()
 
 

@@ -9,6 +9,7 @@ import glr
 from glr import _native
 from glr.fragments.extraction import treebank_of
 from glr.yaml_files import read_yaml
+from tests.fuzz import calls
 from tests.fuzz.uses import SENTENCES, fixture, pairs_in
 
 
@@ -44,3 +45,24 @@ def test_fragments_of_a_tree_that_does_not_fit_its_rules(forest):
     edges["right"] = -1
     with pytest.raises(ValueError, match="does not fit its rules"):
         treebank_of(gold.grammar, [replace(gold, edges=edges)])
+
+
+def test_every_method_refuses_none_for_its_object():
+    untried = {
+        name: getattr(owner, attribute)
+        for name, owner, attribute in calls.bindings()
+        if owner is not _native and attribute != "__init__"
+    }
+
+    def refuse(name, arguments):
+        if method := untried.pop(name, None):
+            with pytest.raises((TypeError, ValueError, RuntimeError)):
+                method(None, *arguments[1:])
+        return arguments
+
+    callers = calls.survey()[0]
+    with calls.intercepted(refuse):
+        for name in list(untried):
+            if name in untried and name in callers:
+                callers[name][0][0]()
+            refuse(name, [])

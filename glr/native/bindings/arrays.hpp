@@ -64,6 +64,7 @@ auto without_gil_if_large(py::ssize_t edges, Work work) {
   return edges < 5000 ? work() : without_gil(work);
 }
 
+// Methods are bound as lambdas: through a pointer to a member, None would become a null `this`.
 void bind_table(py::module_& module);
 void bind_forest(py::module_& module);
 void bind_driver(py::module_& module);

@@ -93,7 +93,7 @@ void bind_forest(py::module_& module) {
                  return std::make_unique<KBest>(view(edges), view(weights), view(labels), by_rule);
                }),
            py::arg("edges"), py::arg("weights"), py::arg("labels"), py::arg("by_rule") = false)
-      .def("next", &KBest::next);
+      .def("next", [](KBest& ranking) { return ranking.next(); });
 }
 
 }  // namespace glr

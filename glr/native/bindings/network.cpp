@@ -85,7 +85,10 @@ void bind_trainer(py::module_& module) {
              return std::make_unique<Trainer>(network, noise, seed);
            }),
            py::keep_alive<1, 2>())
-      .def("accumulate", &Trainer::accumulate, py::call_guard<py::gil_scoped_release>())
+      .def("accumulate",
+           [](Trainer& trainer, const std::vector<Example>& batch, int32_t slots) {
+             return without_gil([&] { return trainer.accumulate(batch, slots); });
+           })
       .def("update", [](Trainer& trainer, float rate, float beta1, float beta2, float epsilon) {
         without_gil([&] { trainer.update({rate, beta1, beta2, epsilon}); });
       });

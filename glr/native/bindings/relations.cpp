@@ -105,8 +105,8 @@ void bind_examples(py::module_& module) {
              const LocalTrees trees = input.listed();
              examples.add({trees, view(input.words), 0}, heads, labels);
            })
-      .def("attachment_count", &ConversionExamples::attachment_count)
-      .def("label_count", &ConversionExamples::label_count)
+      .def("attachment_count", [](const ConversionExamples& e) { return e.attachment_count(); })
+      .def("label_count", [](const ConversionExamples& e) { return e.label_count(); })
       .def("attachment_keys",
            [](const ConversionExamples& e) { return to_array(e.attachment_keys()); })
       .def("label_keys", [](const ConversionExamples& e) { return to_array(e.label_keys()); })
