@@ -33,6 +33,28 @@ def test_a_misaligned_array(forest):
         replace(forest, weights=weights).inside()
 
 
+def test_a_misaligned_array_where_numbers_are_broadcast_or_read_by_row():
+    zeros = np.frombuffer(bytes(9), np.int32, offset=1)
+    with pytest.raises(ValueError, match="not aligned"):
+        fixture("flat").table.native.cell_sizes(zeros, 0)
+    posteriors = np.frombuffer(bytes(9), offset=1).reshape(1, 1)
+    with pytest.raises(ValueError, match="not aligned"):
+        _native.likely_tags(posteriors, ["owls"], ["NNS"], 0.9, 50, 0)
+
+
+def test_a_negative_rule(forest):
+    edges = forest.edges.copy()
+    edges["rule"][-1] = -(2**31)
+    with pytest.raises(ValueError, match="no such rule"):
+        replace(forest, edges=edges).inside()
+
+
+def test_the_largest_label(forest):
+    labels = np.full(len(forest.nodes), 2**31 - 1, np.int32)
+    best = _native.KBest(forest.edges, forest.weights, labels).next()
+    assert glr.Parse(forest, best).log_prob == pytest.approx(forest.best().log_prob)
+
+
 def test_an_absurd_number_of_symbols():
     rules = _native.Rules(2, 2**31 - 1, [2], [0, 1], [1])
     with pytest.raises(ValueError, match="too many symbols"):

@@ -33,6 +33,15 @@ std::vector<T> copy(const Array<T>& array) {
   return {items.begin(), items.end()};
 }
 
+// A method that takes and gives arrays, broadcast as in NumPy, from one that takes numbers.
+template <class Result, class Self, class... Numbers>
+auto over_arrays(Result (*method)(Self&, Numbers...)) {
+  return [method](Self& self, const Array<Numbers>&... arrays) {
+    (view(arrays), ...);  // for its checks
+    return py::vectorize([&](Numbers... numbers) { return method(self, numbers...); })(arrays...);
+  };
+}
+
 // Hands a vector's memory to NumPy.
 template <class T>
 py::array_t<T> to_array(std::vector<T> values) {

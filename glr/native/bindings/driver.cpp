@@ -20,21 +20,21 @@ void bind_guides(py::module_& module) {
         }
         return Interpolation(std::move(levels), states, conditions, outcomes);
       }))
-      .def("probabilities", py::vectorize([](const Interpolation* self, int32_t state,
-                                             int64_t condition, int32_t outcome, double base) {
-             require(self && 0 <= state && state < self->states, "the table has no such state");
-             return self->probability(state, condition, outcome, base);
+      .def("probabilities", over_arrays(+[](const Interpolation& self, int32_t state,
+                                            int64_t condition, int32_t outcome, double base) {
+             require(0 <= state && state < self.states, "the table has no such state");
+             return self.probability(state, condition, outcome, base);
            }));
 
   py::class_<Guide>(module, "Guide")
       .def(py::init<const Table&>(), py::keep_alive<1, 2>())
       .def("weights",
-           py::vectorize([](const Guide* self, int32_t state, int32_t lookahead, int32_t action) {
-             require(self && self->table.has_state(state) && 0 <= lookahead &&
-                         lookahead < self->table.rules().terminals && kShift <= action &&
-                         action < self->table.rules().size(),
+           over_arrays(+[](const Guide& self, int32_t state, int32_t lookahead, int32_t action) {
+             require(self.table.has_state(state) && 0 <= lookahead &&
+                         lookahead < self.table.rules().terminals && kShift <= action &&
+                         action < self.table.rules().size(),
                      "the table has no such action");
-             return self->weight(state, lookahead, action);
+             return self.weight(state, lookahead, action);
            }));
 
   py::class_<LinkGuide>(module, "LinkGuide");

@@ -43,7 +43,8 @@ py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, co
           "the posteriors do not fit the words and the tags");
   std::vector<std::pair<py::ssize_t, py::ssize_t>> kept;
   kept.reserve(2 * count);
-  const double* row = posteriors.data();
+  const Span<double> all = view(posteriors);
+  const double* row = all.begin();
   for (py::ssize_t word = 0; word < count; ++word, row += width) {
     // A tag over one half is the best, which spares most words a search.
     const double* best = std::find_if(row, row + width, [](double p) { return p > 0.5; });
@@ -65,7 +66,7 @@ py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, co
     set_item(ends, i, py::int_(word + 1));
     set_item(arc_words, i, words[word]);
     set_item(tags, i, names[tag]);
-    set_item(weights, i, py::float_(std::log(posteriors.data()[word * width + tag])));
+    set_item(weights, i, py::float_(std::log(all[word * width + tag])));
   }
   return py::make_tuple(starts, ends, arc_words, tags, weights);
 }
@@ -120,10 +121,9 @@ void bind_network(py::module_& module) {
   py::class_<OwningGuide, LinkGuide>(module, "LexicalGuide")
       .def(py::init<const PackedHead&, Array<float>, Ints, float>(), py::keep_alive<1, 2>())
       .def("weights",
-           py::vectorize([](OwningGuide* self, int32_t state, int32_t below, int32_t start,
-                            int32_t end, int32_t lookahead, int32_t action) {
-             require(self != nullptr, "there is no guide");
-             return self->weight({state, below, start, end, lookahead}, action);
+           over_arrays(+[](OwningGuide& self, int32_t state, int32_t below, int32_t start,
+                           int32_t end, int32_t lookahead, int32_t action) {
+             return self.weight({state, below, start, end, lookahead}, action);
            }));
 
   bind_trainer(module);

@@ -34,7 +34,7 @@ inline Parameters to_parameters(const NamedMatrices& arrays) {
     matrix.columns = static_cast<int32_t>(array.shape(1));
     auto fill = [&](auto& values, const auto& given) {
       values.resize(given.size());
-      std::copy_n(given.data(), given.size(), values.data());
+      std::copy_n(view(given).begin(), given.size(), values.data());
     };
     if (name != "features" || scales == arrays.end()) {
       fill(matrix.values, Array<float>(array));

@@ -75,10 +75,9 @@ void bind_table(py::module_& module) {
              table.for_each_reduction(state, lookahead, [&](int32_t r) { rules.push_back(r); });
              return rules;
            })
-      .def("cell_sizes", py::vectorize([](const Table* table, int32_t state, int32_t lookahead) {
-             require(table != nullptr, "there is no table");
-             require_cell(*table, state, lookahead);
-             return table->cell_size(state, lookahead);
+      .def("cell_sizes", over_arrays(+[](const Table& table, int32_t state, int32_t lookahead) {
+             require_cell(table, state, lookahead);
+             return table.cell_size(state, lookahead);
            }))
       .def("row_sizes",
            [](const Table& table) {

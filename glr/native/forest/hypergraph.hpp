@@ -50,6 +50,7 @@ class Hypergraph {
                   edge.left < edge.head && kNone <= edge.right && edge.right < edge.head &&
                   (edge.left != kNone || edge.right == kNone),
               "the forest's edges are not in topological order");
+      require(kNone <= edge.rule, "an edge of the forest has no such rule");
       require(weights[e] < -kLogZero, "a log weight is NaN or infinitely large");
     }
     offsets_.push_back(size_of(edges));

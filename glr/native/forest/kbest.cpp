@@ -84,7 +84,7 @@ std::optional<KBest::Request> KBest::score_next(int32_t node) {
   const Edge& edge = edges_[derivation.edge];
   derivation.weight = weights_[derivation.edge];
   if (labels_[node] != kNone)
-    derivation.text = {mix(pack(by_rule_ ? edge.rule : 0, labels_[node] + 2)) % kPrime, kBase};
+    derivation.text = {mix(pack(by_rule_ ? edge.rule : 0, labels_[node]) + 2) % kPrime, kBase};
   for (Request tail : {Request{edge.left, derivation.left}, {edge.right, derivation.right}}) {
     if (tail.first == kNone) continue;
     if (!settled(tail)) return tail;
