@@ -1,8 +1,9 @@
 import re
+import subprocess
+import sys
 import textwrap
 import time
-import tracemalloc
-from itertools import pairwise, repeat
+from itertools import pairwise
 
 import pytest
 from hypothesis import given
@@ -146,17 +147,24 @@ def test_repetitive_text_takes_little_time(unit):
     assert found == text.replace(" ", "")
 
 
+PEAKS = """
+import itertools, sys, tracemalloc
+from glr.text.sentences import split_sentences
+
+for count in 1000, 1000, 8000:
+    tracemalloc.start()
+    assert sum(1 for _ in split_sentences(itertools.repeat(sys.argv[1], count)))
+    print(tracemalloc.get_traced_memory()[1])
+    tracemalloc.stop()
+"""
+
+
 @pytest.mark.parametrize("piece", ["owls and mice ", "Owls hunt.\n", "owls and\n"])
 def test_memory_does_not_grow_with_the_input(piece):
-    def peak(count):
-        tracemalloc.start()
-        try:
-            assert sum(1 for _ in split_sentences(repeat(piece, count)))
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
-
-    assert peak(1000) + 100_000 > peak(8000)
+    # In a new process, since tracemalloc also counts the threads that other tests leave running.
+    peaks = subprocess.check_output([sys.executable, "-c", PEAKS, piece])
+    _warming_up, short, long = map(int, peaks.split())
+    assert short + 100_000 > long
 
 
 def test_terminal_colour_codes_count_as_space():
