@@ -40,7 +40,11 @@ class Pool {
   }
 
   __attribute__((noinline)) void grow() {
-    const size_t capacity = capacity_ + capacity_ / 2 + 256;
+    // Malloc keeps a block under 32 MiB once it is freed, so those sizes are skipped. The pages
+    // of a larger one cost nothing until they are used.
+    constexpr size_t kSmall = (2 << 20) / sizeof(T), kMapped = (33 << 20) / sizeof(T);
+    size_t capacity = capacity_ + capacity_ / 2 + 256;
+    if (capacity > kSmall) capacity = std::max(capacity, kMapped);
     T* const moved = static_cast<T*>(std::realloc(items_.get(), capacity * sizeof(T)));
     if (!moved) throw std::bad_alloc();
     static_cast<void>(items_.release());
