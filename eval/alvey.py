@@ -20,8 +20,8 @@ from eval.common.comparison_set import (
 )
 from eval.common.markdown import table
 from eval.common.timing import timed
-from glr.driver.driver import PACKINGS
-from glr.files import read_lines
+from glr._util.files import read_lines
+from glr.search.driver import PACKINGS
 
 SENTENCES_FOR_NLTK = 4
 

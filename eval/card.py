@@ -8,8 +8,8 @@ import glr
 from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.english import TREEBANKS
-from glr.parser import BUILT_IN_MODEL
-from glr.resources import shipped
+from glr._util.files import shipped
+from glr.io.models import BUILT_IN_MODEL
 
 
 def run(bench: Bench) -> Iterator[str]:

@@ -10,8 +10,8 @@ import glr
 from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.timing import timed
+from glr._util.files import shipped
 from glr.evaluation.brackets import score_sentence, summarise
-from glr.resources import shipped
 
 LONGEST = 20
 

@@ -7,13 +7,11 @@ from pathlib import Path
 import click
 
 from eval.common.bench import Bench
-from glr.fragments.extraction import Choice
+from glr._util.files import shipped
+from glr._util.progress import showing_progress
 from glr.grammar.backbone import Backbone
-from glr.model.archive import save_model
-from glr.network.learning import Recipe
-from glr.parser import BUILT_IN_MODEL
-from glr.progress import showing_progress
-from glr.resources import shipped
+from glr.io.model_file import save_model
+from glr.io.models import BUILT_IN_MODEL
 from glr.training.building import (
     Settings,
     Treebank,
@@ -22,14 +20,16 @@ from glr.training.building import (
     train_conversion,
     train_scorer,
 )
-from glr.training.gibbs import GibbsPlan
+from glr.training.fragments.extraction import FragmentOptions
+from glr.training.fragments.gibbs import GibbsPlan
+from glr.training.network import NetworkConfig
 
 TREEBANKS = {"masc/train": "*", "craft/train": "*", "gum/train": "*.ptb"}
-RECIPE = Recipe(hidden_size=96, passes=10)
+CONFIG = NetworkConfig(hidden_size=96, passes=10)
 # Short fragments keep the model small, and keep the corpora's sentences out of it.
 GIBBS = Settings(
-    choice=Choice(max_words=3, min_count=4),
-    plan=GibbsPlan(passes=1, folds=2, recipe=Recipe(passes=6)),
+    choice=FragmentOptions(max_words=3, min_count=4),
+    plan=GibbsPlan(passes=1, folds=2, config=NetworkConfig(passes=6)),
 )
 
 
@@ -40,7 +40,7 @@ def main(data: Path) -> None:
     bench = Bench(data, Path())
     treebank = Treebank([file for part in TREEBANKS.items() for file in bench.files(*part)])
     with showing_progress():
-        model = build_model(treebank, Backbone(), recipe=RECIPE)
+        model = build_model(treebank, Backbone(), config=CONFIG)
         train_conversion(model, Treebank([data / "gum" / "train"]))
         train_scorer(model, gold_forests(model, treebank), "gibbs", GIBBS)
     save_model(model, shipped(BUILT_IN_MODEL))

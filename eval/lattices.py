@@ -15,15 +15,17 @@ import numpy as np
 from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.timing import fastest
+from glr.core.lattice import Lattice
+from glr.core.tree import Tree
+from glr.core.word_graph import Weights
 from glr.evaluation.word_errors import edits, word_errors
-from glr.lattice.links import Link, Links, word_graph
-from glr.lattice.word_graph import Weights, WordGraph
-from glr.model.model import Model
-from glr.parser import Parser, open_model
-from glr.speech.lexicon import Lexicon
-from glr.speech.pruning import shortfalls
+from glr.grammar.model import Model
+from glr.io.models import open_model
+from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.parser import Parser
+from glr.search.word_graphs.lexicon import Lexicon
+from glr.search.word_graphs.pruning import shortfalls
 from glr.tagging.hmm_counts import Counts
-from glr.trees.tree import Tree
 
 HALF = 150
 RIVALS = 4
@@ -31,7 +33,7 @@ RIVALS = 4
 LEAD = 2.0
 GRID = [Weights(a, word_penalty=p) for a, p in product((4, 6, 9), (3, 7))]
 
-Chooser = Callable[[WordGraph], list[str]]
+Chooser = Callable[[Lattice], list[str]]
 Utterance = tuple[list[str], Links]
 
 
@@ -104,21 +106,21 @@ def choosers(model: Model, counts: Counter[str]) -> dict[str, Chooser]:
     """Ways to choose a path, from the least informed."""
     lexicon, total = Lexicon(model), counts.total()
 
-    def by_unigrams(given: WordGraph) -> list[str]:
+    def by_unigrams(given: Lattice) -> list[str]:
         graph = lexicon.tokenised(given)
         logs = np.log([(counts[word] + 0.3) / total for word in graph.words])
         return graph.transcript(replace(graph, weights=list(logs + graph.weights)).best_path())
 
-    def by_hmm(given: WordGraph) -> list[str]:
+    def by_hmm(given: Lattice) -> list[str]:
         assert lexicon.hmm
         graph = lexicon.tokenised(given)
         scores = np.array(list(map(lexicon.log_emissions, graph.words))) + np.c_[graph.weights]
         behind = shortfalls(graph, scores, np.log(lexicon.hmm.transitions)).min(axis=1)
         return graph.transcript(replace(graph, weights=list(-behind)).best_path())
 
-    def by_parser(parser: Parser, graph: WordGraph) -> list[str]:
+    def by_parser(parser: Parser, graph: Lattice) -> list[str]:
         best = parser.parse(graph).best()
-        return WordGraph.of(best.forest.lattice).transcript(best.arcs())
+        return best.forest.lattice.as_word_graph().transcript(best.arcs())
 
     return {
         "word frequencies": by_unigrams,

@@ -11,9 +11,9 @@ from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.models import cost_text, model
 from eval.common.parsing import f1, inputs_of, scores
+from glr.core.tree import ROOT
 from glr.evaluation.calibration import calibration_error
 from glr.evaluation.oracle import oracle_tree
-from glr.trees.tree import ROOT
 
 BEAMS = (2, 3, 4, 5, 6, 8, 10)
 

@@ -9,14 +9,14 @@ from typing import Any
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table, table
 from eval.common.timing import least_seconds
+from glr.analysis.relations.scheme import Weighted
+from glr.analysis.relations.selection import by_relations, over_parses
+from glr.analysis.relations.sentences import analysis_of
+from glr.core.forest import Forest
+from glr.core.single_tree import forest_of_tree
 from glr.evaluation.relations import relation_measures
-from glr.forest.forest import Forest
-from glr.forest.single import forest_of_tree
+from glr.io.relations.readers import read_relations
 from glr.parser import load
-from glr.relations.analyses import analysis_of
-from glr.relations.readers import read_relations
-from glr.relations.scheme import Weighted
-from glr.relations.selection import by_relations, over_parses
 
 _ACCURACY = {
     "source": ("Relations from", ""),

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table, table
 from eval.common.parsing import scores
+from glr.core.tree import Tree
 from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.grammar.backbone import Backbone
-from glr.model.model import Model
+from glr.grammar.model import Model
+from glr.grammar.table import Table
 from glr.parser import Parser
-from glr.scorers.actions import Inui
-from glr.scorers.counts import SMOOTHINGS
-from glr.table.table import Table
-from glr.trees.tree import Tree
+from glr.scorers.counts.action_counts import SMOOTHINGS
+from glr.scorers.counts.actions import Inui
 
 BACKBONES = {
     "--flat": Backbone(binarise=False),

@@ -8,15 +8,15 @@ from eval.common.bench import Bench
 from eval.common.markdown import keyed_table
 from eval.common.models import model as shared_model
 from eval.common.timing import timed
-from glr.evaluation.trade import _COLUMNS, counting_only, measure, trade
+from glr.evaluation.specialisation import _COLUMNS, counting_only, measure, trade
 from glr.grammar.backbone import Backbone
-from glr.model.archive import load_model
-from glr.model.model import Model
+from glr.grammar.model import Model
+from glr.io.model_file import load_model
 from glr.parser import Parser
-from glr.specialisation.covering import Criterion
-from glr.specialisation.integration import BEAM, COMBINATIONS, DOP_BEAM
-from glr.specialisation.specialiser import specialise, stages
+from glr.scorers.specialised import BEAM, COMBINATIONS, DOP_BEAM
 from glr.training.building import Treebank, build_model, gold_forests
+from glr.training.specialisation.covering import Criterion
+from glr.training.specialisation.specialiser import specialise, stages
 
 RUNS = 3
 
@@ -50,12 +50,12 @@ def _court(bench: Bench, runs: int) -> Iterator[str]:
     domain = Treebank(bench.files("masc/train/Day3PMSession.mrg"))
     test = bench.some(bench.trees("masc/dev/Lessig-court-transcript.mrg"))
     general = domain if bench.quick else Treebank(bench.files("masc/train"))
-    model = build_model(general, Backbone(), recipe=None)
+    model = build_model(general, Backbone(), config=None)
     gold = gold_forests(model, domain)
     yield "## MASC's court transcripts"
     yield f"{len(gold):,} trees to learn from, and {len(test)} to test on."
     yield keyed_table(_COLUMNS, trade(list(stages(model, gold, Criterion())), test, "inui", runs))
     yield "The general model, and then one built from the domain's trees alone:"
-    alone = build_model(domain, Backbone(), recipe=None)
+    alone = build_model(domain, Backbone(), config=None)
     parsers = [("inui", Parser(model)), ("inui", Parser(alone, beam=BEAM))]
     yield keyed_table(_COLUMNS, measure(parsers, test, runs))

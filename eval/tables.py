@@ -14,12 +14,12 @@ from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.processes import attempt
 from eval.common.timing import timed
+from glr.core.grammar import Grammar, Production, Symbol, nonterminal, terminal
+from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError
-from glr.grammar.grammar import Grammar, Production, Symbol, nonterminal, terminal
-from glr.grammar.reader import read_grammar
-from glr.table.table import Table
-from glr.trees.tree import ROOT, Tree
-from glr.trees.treebank import read_treebank
+from glr.grammar.table import Table
+from glr.io.grammars.reader import read_grammar
+from glr.io.trees.treebank import read_treebank
 
 # A row of `bison --trace=time`: the phase, then its user and system seconds.
 _PHASE = re.compile(r"^ *(?:LR\(0\)|LALR\(1\)) +([\d.]+) +\(.*?\) +([\d.]+)", re.MULTILINE)

@@ -11,21 +11,22 @@ import numpy as np
 
 from eval.common.bench import Bench
 from eval.common.markdown import table
+from glr._util.files import shipped
+from glr.core.forest import Forest
+from glr.core.tree import Tree
 from glr.evaluation.brackets import gold_brackets, percent, score_sentence
 from glr.evaluation.significance import wilcoxon
-from glr.forest.forest import Forest
-from glr.lattice.readers import lattice_of
-from glr.model.model import Model
-from glr.parser import Parser, open_model
-from glr.resources import shipped
-from glr.scorers.counts import ActionCounts
-from glr.training.bootstrap import Bootstrap
-from glr.training.confidence import MEASURES, confident_uses
-from glr.training.consistency import Span, spans_of
-from glr.training.corpus import Corpus
-from glr.training.examples import Example
+from glr.grammar.model import Model
+from glr.io.models import open_model
+from glr.io.sentences import lattice_of
+from glr.parser import Parser
+from glr.scorers.counts.action_counts import ActionCounts
+from glr.training.bootstrap.confidence import MEASURES, confident_uses
+from glr.training.bootstrap.consistency import Span, spans_of
+from glr.training.bootstrap.corpus import Corpus
+from glr.training.bootstrap.estimation import Bootstrap
+from glr.training.bootstrap.examples import Example
 from glr.training.tally import Tally, no_counts
-from glr.trees.tree import Tree
 
 SHORTEST, LONGEST = 5, 15
 TRAINING_SENTENCES, TEST_SENTENCES = 2000, 1000

@@ -7,22 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from glr.core.decoders import bracket_posteriors, most_brackets
+    from glr.core.forest import Forest, Parse
+    from glr.core.lattice import Arc, Lattice
+    from glr.core.relation import Relation
+    from glr.core.tree import Tree
     from glr.drawing.latex import relations_latex, tree_latex
     from glr.drawing.relations import relations_svg
     from glr.drawing.trees import tree_svg
-    from glr.driver.driver import Limits
     from glr.errors import GlrError, GlrWarning, InputError
     from glr.evaluation.scorer_table import compare
-    from glr.forest.decoders import bracket_posteriors, most_brackets
-    from glr.forest.export import forest_from_json, forest_to_dot, forest_to_json
-    from glr.forest.forest import Forest, Parse
     from glr.interop.graphs import forest_to_networkx, relations_to_networkx
     from glr.interop.nltk_api import from_nltk, nltk_parser, to_nltk
-    from glr.lattice.lattice import Arc, Lattice
+    from glr.io.forests import forest_from_json, forest_to_dot, forest_to_json
     from glr.parser import Parser, load
-    from glr.relations.relation import Relation
     from glr.scorers.scorer import Scorer
-    from glr.trees.tree import Tree
+    from glr.search.driver import Limits
 
 __version__ = "0.1.0"
 
@@ -62,19 +62,19 @@ _HOMES = {
     "drawing.latex": ("relations_latex", "tree_latex"),
     "drawing.relations": ("relations_svg",),
     "drawing.trees": ("tree_svg",),
-    "driver.driver": ("Limits",),
+    "search.driver": ("Limits",),
     "errors": ("GlrError", "GlrWarning", "InputError"),
     "evaluation.scorer_table": ("compare",),
-    "forest.decoders": ("bracket_posteriors", "most_brackets"),
-    "forest.export": ("forest_from_json", "forest_to_dot", "forest_to_json"),
-    "forest.forest": ("Forest", "Parse"),
+    "core.decoders": ("bracket_posteriors", "most_brackets"),
+    "io.forests": ("forest_from_json", "forest_to_dot", "forest_to_json"),
+    "core.forest": ("Forest", "Parse"),
     "interop.graphs": ("forest_to_networkx", "relations_to_networkx"),
     "interop.nltk_api": ("from_nltk", "nltk_parser", "to_nltk"),
-    "lattice.lattice": ("Arc", "Lattice"),
+    "core.lattice": ("Arc", "Lattice"),
     "parser": ("Parser", "load"),
-    "relations.relation": ("Relation",),
+    "core.relation": ("Relation",),
     "scorers.scorer": ("Scorer",),
-    "trees.tree": ("Tree",),
+    "core.tree": ("Tree",),
 }
 
 

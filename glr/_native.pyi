@@ -88,7 +88,7 @@ class Guide:
         self, states: ArrayLike, lookaheads: ArrayLike, actions: ArrayLike, /
     ) -> _Floats: ...
 
-class LinkGuide: ...
+class ContextualGuide: ...
 
 class RuleGuide(Guide):
     def __init__(self, table: Table, weights: _Floats, /) -> None: ...
@@ -129,7 +129,7 @@ class Driver:
         inputs: Sequence[ArcColumns],
         first: int,
         search: Search,
-        link_guide: LinkGuide | None,
+        contextual_guide: ContextualGuide | None,
         /,
     ) -> list[Outcome]: ...
 
@@ -173,9 +173,9 @@ class Network:
 class PackedHead:
     def __init__(self, network: Network, /) -> None: ...
 
-class LexicalGuide(LinkGuide):
+class LexicalGuide(ContextualGuide):
     def __init__(
-        self, head: PackedHead, fences: ArrayLike, offsets: Sequence[int], sharpness: float, /
+        self, head: PackedHead, fenceposts: ArrayLike, offsets: Sequence[int], sharpness: float, /
     ) -> None: ...
     def weights(self, *columns: ArrayLike) -> _Floats: ...
 

@@ -2,56 +2,32 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
-from itertools import groupby, zip_longest
 from typing import TYPE_CHECKING, TypeVar
 
-from glr.driver.driver import PACKINGS, Limits
-from glr.errors import InputError
-from glr.files import Source, name_of
-from glr.forest.forest import Forest, Status
-from glr.forest.single import log_share, with_total
-from glr.lattice.lattice import Lattice
-from glr.lattice.word_graph import WordGraph
-from glr.model.archive import is_model_file, load_model
-from glr.model.model import Model
-from glr.relations.relation import Relation, Relations
-from glr.resources import shipped
+from glr._util.files import Source
+from glr._util.workers import map_in_batches
+from glr.core.forest import Forest
+from glr.core.lattice import Lattice
+from glr.core.relation import Relation, Relations
+from glr.core.single_tree import log_share, with_total
+from glr.core.status import Status
+from glr.core.tree import Tree
+from glr.grammar.model import Model
+from glr.io.models import open_model
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.scorer import Scorer
-from glr.search import Pass
-from glr.table.table import Table
-from glr.tagging.registry import ready_taggers
+from glr.search.driver import PACKINGS, Limits
+from glr.search.gold import gold_forest
+from glr.tagging.stage import ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL
-from glr.tagging.untagged import Tagging
-from glr.trees.tree import Tree
-from glr.workers import map_in_batches
 
 if TYPE_CHECKING:
-    from glr.relations.scheme import Scheme
-    from glr.speech.graph_parser import GraphParser
+    from glr.analysis.relations.scheme import Scheme
 
 T = TypeVar("T")
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
-
-BUILT_IN_MODEL = "tables/english.glr"
-
-
-def open_model(source: Source | None, encoding: str | None = None) -> Model:
-    """Read a model file, or build the table of a grammar file. None is the built-in model."""
-    if source is None:
-        return load_model(shipped(BUILT_IN_MODEL), lazily=True)
-    if is_model_file(source) or os.fspath(source).endswith(".glr"):
-        return load_model(source)
-    from glr.grammar.reader import is_grammar_file
-    from glr.unification.reader import read_any_grammar
-
-    if os.path.exists(source) and not is_grammar_file(source):
-        cause = "neither a model nor a grammar; if it is a treebank, run glr build on it first"
-        raise InputError(name_of(source), None, cause)
-    return Model(Table.build(read_any_grammar(source, encoding)))
 
 
 class Parser:
@@ -79,48 +55,31 @@ class Parser:
         packing: str = PACKINGS[0],
     ) -> None:
         self.model = model
-        self._tagging = Tagging(model, tagger, tags)
-        limits = limits or Limits()
-        make_pass = partial(
-            Pass,
-            tagging=self._tagging,
+        self._search = ModelSearch(
+            model,
+            scorer,
             smoothing=smoothing,
             guide=guide,
+            beam=beam,
             limits=limits,
+            tagger=tagger,
+            tags=tags,
             packing=packing,
         )
-        self._first: Pass | None = None
-        self._falls_back = True
-        if model.specialised and not isinstance(scorer, Scorer):
-            from glr.specialisation.integration import passes
-
-            first, scorer, narrow = passes(model, scorer, guide)
-            self._falls_back = scorer is not None
-            if first:
-                width = narrow if beam is None else beam
-                self._first = make_pass(model.specialised.model, scorer=first, beam=width)
-        self._full = make_pass(model, scorer=scorer, beam=beam)
-        self.scorer, self.beam = self._full.scorer, self._full.beam
-        self._graph_settings = beam, limits, packing
+        self.scorer, self.beam = self._search.scorer, self._search.beam
         self._schemes: dict[Source | None, Scheme] = {}
 
-    @cached_property
-    def _graph_parser(self) -> GraphParser:
-        from glr.speech.graph_parser import GraphParser
-
-        return GraphParser(self.model, self.scorer, self._full.parse, *self._graph_settings)
-
     def _lattice(self, sentence: Input) -> Lattice:
-        """A `WordGraph` if it is a recogniser's, or has rival words that the HMM can weigh."""
+        """A `Lattice` if it is a recogniser's, or has rival words that the HMM can weigh."""
         if isinstance(sentence, Lattice):
-            is_path = isinstance(sentence, WordGraph) or len(sentence.words) == sentence.length
+            is_path = sentence.is_word_graph or len(sentence.words) == sentence.length
             if is_path or any(sentence.tags) or "hmm" not in ready_taggers(self.model):
                 return sentence
-            return WordGraph.of(sentence)
+            return sentence.as_word_graph()
         if isinstance(sentence, str) and self.model.backbone is None:
             return Lattice.from_tokens(sentence.split())
         if isinstance(sentence, str):
-            from glr.text.tokens import tokenise
+            from glr.text.sentences import tokenise
 
             spans = tokenise(sentence, self._is_whole)
             return Lattice.from_tokens([sentence[start:end] for start, end in spans])
@@ -129,41 +88,17 @@ class Parser:
 
     def parse(self, sentence: Input) -> Forest:
         """Parse one sentence: raw text, a list of words, (word, tag) pairs or a lattice."""
-        return next(self._parse_batch([self._lattice(sentence)]))
+        return next(self._search.parse_all([self._lattice(sentence)]))
 
     def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
         """Parse a stream of sentences in order, on `jobs` threads. It is quicker than `parse`."""
-        return self._in_batches(self._parse_batch, sentences, jobs)
+        return self._in_batches(self._search.parse_all, sentences, jobs)
 
     def _in_batches(
         self, work: Callable[[list[Lattice]], Iterable[T]], sentences: Iterable[Input], jobs: int
     ) -> Iterator[T]:
         lattices = map(self._lattice, sentences)
         return map_in_batches(work, lattices, jobs, size=lambda lattice: len(lattice.words))
-
-    def _parse_batch(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
-        for are_graphs, run in groupby(lattices, lambda x: isinstance(x, WordGraph)):
-            if are_graphs:
-                found = (self._graph_parser.parse(WordGraph.of(graph)) for graph in run)
-                yield from (self._credited("full", forest) for forest in found)
-            elif self.model.specialised:
-                yield from self._in_two_passes(list(run))
-            else:
-                yield from map(self._full.scored, self._full.search(list(run)))
-
-    def _in_two_passes(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
-        first = self._first
-        tried = first.search(lattices, not self._falls_back) if first else ()
-        for lattice, forest in zip_longest(lattices, tried):
-            if first and (forest.status.full or not self._falls_back):
-                yield first.scored(self._credited("specialised", forest))
-            else:
-                yield self._credited("full", self._full.parse(lattice))
-
-    def _credited(self, grammar: str, forest: Forest) -> Forest:
-        if not self.model.specialised:
-            return forest
-        return replace(forest, status=forest.status._replace(grammar=grammar))
 
     def parse_text(self, text: str, jobs: int = 1) -> Iterator[Forest]:
         """Split raw text into sentences, and parse each."""
@@ -199,14 +134,14 @@ class Parser:
         chosen = self._scheme(scheme)
 
         def work(batch: list[Lattice]) -> Iterator[Relations]:
-            found = chosen.weigh_all(self._parse_batch(batch), threshold)
+            found = chosen.weigh_all(self._search.parse_all(batch), threshold)
             return (Relations(weighted.relations, weighted.words) for _, weighted in found)
 
         return self._in_batches(work, sentences, jobs)
 
     def _scheme(self, name: Source | None) -> Scheme:
         if name not in self._schemes:
-            from glr.relations.registry import make_scheme
+            from glr.analysis.relations.registry import make_scheme
 
             self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
         return self._schemes[name]
@@ -220,24 +155,21 @@ class Parser:
 
     def _weighed(self, tree: Tree) -> Forest:
         """A forest with weight on this tree alone."""
-        gold = self.model.forest_of(tree)
+        gold = gold_forest(self.model, tree)
         scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
             return scored
-        whole = self._full.parse(gold.lattice)
+        whole = self._search.full.parse(gold.lattice)
         scored = replace(scored, status=scored.status._replace(pruned=whole.status.pruned))
         return with_total(scored, log_share(whole, gold))
 
     def count(self, sentence: Input) -> tuple[int, Status]:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
-        lattice = self._lattice(sentence)
-        if isinstance(lattice, WordGraph):
-            return self._graph_parser.count(lattice)
-        forest = next(self._full.search([lattice], fragments=False))
+        forest = self._search.unscored(self._lattice(sentence))
         return forest.count(), forest.status
 
     def _is_whole(self, word: str, cut: int) -> bool:
-        return self._tagging.is_whole(word, cut)
+        return self._search.tagging.is_whole(word, cut)
 
 
 def load(

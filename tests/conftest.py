@@ -4,10 +4,10 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+from glr._util.files import shipped
 from glr.cli import main
 from glr.grammar.backbone import Backbone
-from glr.model.archive import save_model
-from glr.resources import shipped
+from glr.io.model_file import save_model
 from glr.training.building import Treebank, build_model
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)

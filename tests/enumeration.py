@@ -6,7 +6,7 @@ from itertools import product
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from glr.grammar.grammar import SHIFT
+from glr.core.grammar import SHIFT
 
 MOST_TREES = 300
 

@@ -2,7 +2,7 @@
 
 from hypothesis import strategies as st
 
-from glr.grammar.grammar import Grammar, Production, nonterminal, terminal
+from glr.core.grammar import Grammar, Production, nonterminal, terminal
 
 NONTERMINALS = [nonterminal(name) for name in "SABC"]
 TERMINALS = [terminal(name) for name in "abc"]

@@ -17,8 +17,8 @@ from xml.etree import ElementTree
 import pytest
 
 import glr
-from glr.resources import shipped
-from glr.trees.penn import parse_tree
+from glr._util.files import shipped
+from glr.io.trees.penn import parse_tree
 
 GLR = [sys.executable, "-m", "glr"]
 OWLS = "Owls/NNS hunt/VBP mice/NNS ./.\n"

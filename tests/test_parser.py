@@ -3,7 +3,7 @@
 import pytest
 
 import glr
-from glr.workers import BATCH_SIZE
+from glr._util.workers import BATCH_SIZE
 
 SENTENCES = [
     f"{who} saw {count} {what}."

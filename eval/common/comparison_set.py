@@ -9,9 +9,9 @@ from pathlib import Path
 import nltk
 
 import glr
-from glr.files import read_lines
-from glr.model.model import Model
-from glr.parser import open_model
+from glr._util.files import read_lines
+from glr.grammar.model import Model
+from glr.io.models import open_model
 
 ENCODING = "latin-1"
 

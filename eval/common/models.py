@@ -14,7 +14,7 @@ from eval.common.bench import Bench
 from eval.common.processes import Usage, run_glr
 
 
-class Recipe(NamedTuple):
+class Build(NamedTuple):
     """`glr build` on a share of craft/train; or with a `base`, `glr train` on that model."""
 
     options: tuple[str, ...] = ()
@@ -23,13 +23,13 @@ class Recipe(NamedTuple):
 
 
 RECIPES = {
-    "craft": Recipe(),
-    "craft-dop": Recipe(("--scorer", "dop"), base="craft"),
-    "craft-gibbs": Recipe(("--scorer", "gibbs"), base="craft-dop"),
-    "craft-tenth": Recipe(divisor=10),
-    "craft-third": Recipe(divisor=3),
-    "craft-markov0": Recipe(("--markov", "0")),
-    "craft-flat": Recipe(("--flat",)),
+    "craft": Build(),
+    "craft-dop": Build(("--scorer", "dop"), base="craft"),
+    "craft-gibbs": Build(("--scorer", "gibbs"), base="craft-dop"),
+    "craft-tenth": Build(divisor=10),
+    "craft-third": Build(divisor=3),
+    "craft-markov0": Build(("--markov", "0")),
+    "craft-flat": Build(("--flat",)),
 }
 
 

@@ -14,8 +14,8 @@ from typing import Any
 import click
 
 from glr import __version__
+from glr._util.progress import showing_progress
 from glr.errors import GlrError, GlrWarning
-from glr.progress import showing_progress
 
 # Each command is imported only when it runs, to keep the start quick.
 _COMMANDS = {

@@ -11,13 +11,13 @@ from glr.cli import options
 from glr.cluster.mapping import mapper_for
 from glr.errors import InputError
 from glr.grammar.backbone import Backbone
-from glr.model.archive import save_model
-from glr.model.model import Model
-from glr.network.learning import Recipe
-from glr.table.table import MAX_STATES, METHODS
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.grammar.table import MAX_STATES, METHODS
+from glr.io.model_file import save_model
 from glr.training.building import Treebank, build_model
 from glr.training.counting import build_from_counts
-from glr.trees.profile import Profile
+from glr.training.network import NetworkConfig
 
 
 @click.command()
@@ -53,7 +53,7 @@ from glr.trees.profile import Profile
 @click.option(
     "--passes",
     type=click.IntRange(1),
-    default=Recipe.passes,
+    default=NetworkConfig.passes,
     show_default=True,
     help="Times that the network reads the trees.",
 )
@@ -87,8 +87,8 @@ def build(
     backbone = Backbone(binarise, Backbone.markov if markov is None else markov, parents, min_count)
     treebank = Treebank(sources, profile or Profile.default(), skip_bad, encoding)
     if scheduler is None:
-        recipe = None if counts_only else Recipe(passes=passes)
-        model = build_model(treebank, backbone, table, max_states, recipe)
+        config = None if counts_only else NetworkConfig(passes=passes)
+        model = build_model(treebank, backbone, table, max_states, config)
     else:
         with mapper_for(scheduler) as mapper:
             model = build_from_counts(treebank, backbone, table, max_states, mapper)

@@ -9,23 +9,23 @@ from typing import Any
 import click
 
 from glr.cli import options
+from glr.core.tree import Tree
 from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
-from glr.evaluation.curve_plots import plot_curve
-from glr.evaluation.curves import AXES, DEPTH_SCORERS, depth_curve, size_curve
+from glr.evaluation.curves import AXES, DEPTH_SCORERS, depth_curve, plot_curve, size_curve
 from glr.evaluation.plots import check_can_plot, plot_comparison
 from glr.evaluation.tables import csv_text, table_text
 from glr.evaluation.tag_comparison import COLUMNS as TAG_COLUMNS
 from glr.evaluation.tag_comparison import compare_tag_models
-from glr.fragments.estimation import ESTIMATORS
-from glr.fragments.extraction import Choice
-from glr.model.model import Model
-from glr.parser import Parser, open_model
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.io.models import open_model
+from glr.parser import Parser
+from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.registry import ready_scorers
-from glr.tagging.registry import ready_taggers
+from glr.tagging.stage import ready_taggers
 from glr.tagging.tag_models import TAG_MODELS
 from glr.training.building import Settings, Treebank
-from glr.trees.profile import Profile
-from glr.trees.tree import Tree
+from glr.training.fragments.extraction import FragmentOptions
 
 _TAG_LEGEND = """{sentences:,} sentences, tagged by {tagger} and parsed under {scorer}.
 Tagger, Parse, Count, Weight: accuracy of the top tag before parsing, and read back in each way.
@@ -97,7 +97,9 @@ def compare(
         raise click.UsageError("choose one of --json and --csv")
     if tags and (plot or len(scorers) > 1):
         raise click.UsageError("--tags takes one scorer, and draws no plot")
-    choice = {x.name: given for x in fields(Choice) if (given := search.pop(x.name)) is not None}
+    choice = {
+        x.name: given for x in fields(FragmentOptions) if (given := search.pop(x.name)) is not None
+    }
     if curve and (tags or not train):
         raise click.UsageError("--curve needs --train TREEBANK, and takes no --tags")
     if not curve and (train or steps or choice or estimator):
@@ -116,7 +118,7 @@ def compare(
         result = _compare_tags(model, trees, names[0], tagger, settings)
     elif curve:
         data = Treebank(train, treebank.profile, skip_bad, encoding)
-        learning = Settings(choice=Choice(**choice), estimator=estimator or ESTIMATORS[0])
+        learning = Settings(choice=FragmentOptions(**choice), estimator=estimator or ESTIMATORS[0])
         measure = depth_curve if curve == "depth" else size_curve
         result = measure(model, data, trees, names, steps, learning, **settings)
     else:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import click
 
-from glr.forest.forest import Constraint
+from glr.core.constraints import Constraint
 
 _SPAN = re.compile(r"(?:(.*):)?([0-9]{1,9})(?:-([0-9]{1,9}))?")
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import click
 
+from glr._util.files import replacing
 from glr.cli.drawings import DRAWINGS
 from glr.cli.streaming import Command, Run
-from glr.files import replacing
 
 _SHARD_SIZE = 1_000_000
 

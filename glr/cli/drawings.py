@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from glr.forest.forest import Parse
-from glr.lattice.readers import Sentence
-from glr.relations.relation import Analysis
+from glr.core.forest import Parse
+from glr.core.relation import Analysis
+from glr.core.sentence import Sentence
 
 DRAWINGS = ("svg", "html", "latex")
 
@@ -23,7 +23,7 @@ def document(output: str, texts: Iterable[str]) -> Iterable[str]:
 def drawn_parses(output: str, sentence: Sentence, parses: Sequence[Parse], labels: str) -> str:
     """A sentence's trees."""
     from glr.drawing.documents import FORMATS
-    from glr.forest.display import drawings
+    from glr.drawing.notebook import drawings
 
     form = FORMATS[output]
     return form.group(drawings(parses, form.tree, _place(sentence), labels))

@@ -18,7 +18,7 @@ from glr.evaluation.relations import THRESHOLD
 from glr.evaluation.report import evalb_report, summary_text
 from glr.evaluation.tags import score_tag_files, tags_text
 from glr.evaluation.word_errors import score_transcripts, word_errors_text
-from glr.trees.profile import Profile
+from glr.grammar.profile import Profile
 
 
 @click.command("eval")

@@ -14,7 +14,7 @@ import click
 from glr.cli import options
 from glr.explorer.explorer import Explorer
 from glr.explorer.server import Server
-from glr.parser import open_model
+from glr.io.models import open_model
 
 
 @click.command()

@@ -8,14 +8,14 @@ from typing import Any
 
 import click
 
+from glr.analysis.relations.registry import DEFAULT_SCHEME
 from glr.cli import options
-from glr.model.model import Model
-from glr.parser import open_model
-from glr.relations.registry import DEFAULT_SCHEME
+from glr.drawing import tables as display
+from glr.grammar.model import Model
+from glr.io.models import open_model
 from glr.scorers.registry import ready_scorers
-from glr.specialisation.integration import combinations
-from glr.table import display
-from glr.tagging.registry import ready_taggers
+from glr.scorers.specialised import combinations
+from glr.tagging.stage import ready_taggers
 
 _CONFLICTS_SHOWN = 50
 

@@ -9,16 +9,16 @@ from typing import Any, TypeVar
 import click
 
 from glr.cli.constraints import read_constraints
-from glr.driver.driver import PACKINGS, Limits
-from glr.forest.decoders import DECODERS
-from glr.fragments.estimation import ESTIMATORS
-from glr.fragments.extraction import Choice
-from glr.fragments.fragment_set import KINDS
-from glr.lattice.readers import FORMATS
-from glr.scorers.counts import SMOOTHINGS
-from glr.tagging.registry import TAGGERS
+from glr.core.decoders import DECODERS
+from glr.grammar.profile import Profile
+from glr.io.sentences import FORMATS
+from glr.scorers.counts.action_counts import SMOOTHINGS
+from glr.scorers.fragments.estimation import ESTIMATORS
+from glr.scorers.fragments.fragment_set import KINDS
+from glr.search.driver import PACKINGS, Limits
+from glr.tagging.stage import TAGGERS
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, TAG_MODELS
-from glr.trees.profile import Profile
+from glr.training.fragments.extraction import FragmentOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -141,7 +141,7 @@ fragments = together(
     click.option(
         "--max-fragments",
         type=click.IntRange(1),
-        help=f"Refuse limits that yield more.  [default: {Choice.max_fragments:,}]",
+        help=f"Refuse limits that yield more.  [default: {FragmentOptions.max_fragments:,}]",
     ),
     click.option(
         "--estimator", type=click.Choice(ESTIMATORS), help=f"For dop.  [default: {ESTIMATORS[0]}]"

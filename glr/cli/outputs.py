@@ -10,17 +10,17 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from glr._util.escaping import json_line
 from glr.cli.drawings import DRAWINGS, drawn_parses
 from glr.cli.streaming import Answer, Run, fault_record, from_forests, trouble
+from glr.core.categories import LABELS
+from glr.core.forest import Forest, Parse
+from glr.core.sentence import Sentence
 from glr.errors import GlrError
-from glr.forest.export import finite, forest_to_dot, forest_to_json
-from glr.forest.features import LABELS
-from glr.forest.forest import Forest, Parse
-from glr.lattice.readers import Sentence, format_tagged
-from glr.lattice.word_graph import WordGraph
-from glr.model.model import NotDerivable
-from glr.records import json_line
-from glr.speech.paths import distinct_paths
+from glr.grammar.model import NotDerivable
+from glr.io.forests import finite, forest_to_dot, forest_to_json
+from glr.io.sentences import format_tagged
+from glr.search.word_graphs.paths import distinct_paths
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
 _NOTES = "limit", "unknown", "cyclic", "grammar", "constraints_ignored"
@@ -65,7 +65,7 @@ class Printer:
         if not sentence.lattice.words:
             return "", None
         if self.run.require or self.run.forbid:
-            forest = next(self.run.parser._full.search([sentence.lattice], fragments=False))
+            forest = self.run.parser._search.unscored(sentence.lattice)
             if forest.status.full:
                 try:
                     forest = forest.constrained(self.run.require, self.run.forbid)
@@ -87,7 +87,7 @@ def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
     """What every JSON record starts with."""
     status = forest.status
     notes = {name: getattr(status, name) for name in _NOTES}
-    is_graph = isinstance(forest.lattice, WordGraph)
+    is_graph = forest.lattice.is_word_graph
     return {
         "line": sentence.line,
         "source": sentence.source,
@@ -106,7 +106,7 @@ def _tokens(parse: Parse) -> list[str]:
 
 def _path(parse: Parse) -> dict[str, Any]:
     """Which path of a word graph a parse reads."""
-    if not isinstance(graph := parse.forest.lattice, WordGraph):
+    if not (graph := parse.forest.lattice).is_word_graph:
         return {}
     arcs = parse.arcs()
     spans = graph.spans([graph.heard[arc] for arc in arcs])
@@ -156,7 +156,7 @@ def _utterance(sentence: Sentence) -> str:
 
 
 def _words(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    run, graph = printer.run, WordGraph.of(forest.lattice)
+    run, graph = printer.run, forest.lattice.as_word_graph()
     parses = run.parses(sentence, forest)
     paths = [" ".join(graph.transcript(parse.arcs())) for parse in parses]
     if run.k > 1 and run.decode != "sample":
@@ -176,7 +176,7 @@ def _fragments(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 
 def _tags(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    if isinstance(forest.lattice, WordGraph):
+    if forest.lattice.is_word_graph:
         pairs = forest.best().tagged()
         return format_tagged([word for word, _ in pairs], [{t: 1} if t else {} for _, t in pairs])
     read = printer.read_tags
@@ -185,7 +185,7 @@ def _tags(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 
 def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
-    from glr.trees.drawing import draw
+    from glr.drawing.terminal import draw
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
     trees = (parse.labelled(printer.labels) for parse in printer.run.parses(sentence, forest))

@@ -11,7 +11,7 @@ from glr.cli import options
 from glr.cli.destination import deliver
 from glr.cli.outputs import OUTPUTS, Printer
 from glr.cli.streaming import Command
-from glr.forest.features import LABELS
+from glr.core.categories import LABELS
 from glr.tagging.forest_tags import READINGS
 
 

@@ -8,21 +8,20 @@ from typing import Any
 
 import click
 
+from glr.analysis.relations.scheme import Weighted
+from glr.analysis.relations.selection import over_parses
+from glr.analysis.relations.sentences import analysis_of, placed, with_universal_tags
 from glr.cli import options
 from glr.cli.destination import deliver
 from glr.cli.drawings import DRAWINGS, drawn_relations
 from glr.cli.streaming import Answer, Answerer, Command, Run, fault_record, from_forests
-from glr.forest.forest import Forest, Parse
-from glr.forest.single import forest_of_tree
-from glr.lattice.readers import GRAPH_FORMATS, Sentence
-from glr.lattice.word_graph import WordGraph
-from glr.relations.analyses import analysis_of, with_universal_tags
-from glr.relations.relation import Analysis
-from glr.relations.scheme import Weighted
-from glr.relations.selection import over_parses
-from glr.relations.word_graphs import placed
-from glr.relations.writers import HEADERS, WRITERS
-from glr.speech.paths import confined
+from glr.core.forest import Forest, Parse
+from glr.core.relation import Analysis
+from glr.core.sentence import Sentence
+from glr.core.single_tree import forest_of_tree
+from glr.io.relations.writers import HEADERS, WRITERS
+from glr.io.sentences import GRAPH_FORMATS
+from glr.search.word_graphs.paths import confined
 
 # A blank line would spoil these formats.
 _WITHOUT_BLANKS = ("conllu", "csv")
@@ -66,8 +65,8 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
 
     def write(sentence: Sentence, forest: Forest) -> str:
         graph = forest.lattice
-        best = forest.best() if isinstance(graph, WordGraph) else None
-        if best and isinstance(graph, WordGraph) and output == "conllu":
+        best = forest.best() if graph.is_word_graph else None
+        if best and output == "conllu":
             steps = list(zip(graph.starts, graph.ends, graph.heard, strict=True))
             path = {steps[arc] for arc in best.arcs()}
             forest = confined(forest, [step in path for step in steps])
@@ -90,8 +89,8 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
     ) -> str:
         where = {"line": sentence.line, "source": sentence.source, "offsets": sentence.offsets}
         analysis = analysis_of(forest, weighted, utterance=sentence.utterance, **where)
-        if best and isinstance(graph := best.forest.lattice, WordGraph):
-            analysis = placed(analysis, graph, best)
+        if best:
+            analysis = placed(analysis, best.forest.lattice, best)
         if output in DRAWINGS:
             return drawn_relations(output, sentence, analysis)
         return WRITERS[output](

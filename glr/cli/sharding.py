@@ -14,16 +14,16 @@ from typing import Any
 import click
 
 from glr import __version__
+from glr._util.files import InMemory
+from glr.analysis.relations.registry import is_named_scheme
 from glr.cli.streaming import Answerer, Command, Run
 from glr.cluster.folder import ShardFolder
 from glr.cluster.mapping import mapper_for
-from glr.cluster.shards import Shard, shards_of
 from glr.cluster.tasks import model_bytes
 from glr.errors import InputError
-from glr.files import InMemory
-from glr.model.model import Model
-from glr.relations.registry import is_named_scheme
-from glr.trees.profile import Profile
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.io.shards import Shard, shards_of
 
 # These change where and how fast a job runs, but not its output. Each shard checks its own input.
 _FREE_TO_CHANGE = ("jobs", "scheduler", "shards", "destination", "files", "model_file")

@@ -9,14 +9,14 @@ import click
 
 from glr.cli import options
 from glr.cli.build import check_destination
-from glr.evaluation.trade import trade, trade_text
-from glr.model.archive import save_model
-from glr.parser import open_model
-from glr.specialisation import specialiser
-from glr.specialisation.covering import MEASURES, Criterion
-from glr.specialisation.integration import COMBINATIONS, DEFAULT_SCORER
+from glr.evaluation.specialisation import trade, trade_text
+from glr.grammar.profile import Profile
+from glr.io.model_file import save_model
+from glr.io.models import open_model
+from glr.scorers.specialised import COMBINATIONS, DEFAULT_SCORER
 from glr.training.building import Treebank, gold_forests
-from glr.trees.profile import Profile
+from glr.training.specialisation import specialiser
+from glr.training.specialisation.covering import MEASURES, Criterion
 
 
 @click.command()

@@ -11,23 +11,27 @@ from typing import Any
 
 import click
 
+from glr._util.escaping import json_line
+from glr._util.files import STANDARD_INPUT, files_under
+from glr._util.workers import map_in_batches
+from glr.analysis.relations.scheme import Scheme
+from glr.analysis.relations.selection import by_relations
 from glr.cli.drawings import document
 from glr.cli.options import search_settings
+from glr.core.constraints import Constraint
+from glr.core.decoders import DECODERS, ONE_TREE_DECODERS
+from glr.core.forest import Forest, Parse
+from glr.core.sentence import Sentence
+from glr.core.status import Status
+from glr.core.word_graph import Weights
 from glr.errors import GlrError, warn
-from glr.files import STANDARD_INPUT, files_under
-from glr.forest.decoders import DECODERS, ONE_TREE_DECODERS
-from glr.forest.forest import Constraint, Forest, Parse, Status
-from glr.lattice.kaldi import read_word_list
-from glr.lattice.readers import GRAPH_FORMATS, Reader, Sentence
-from glr.lattice.word_graph import Weights
-from glr.model.model import Model
-from glr.parser import Parser, open_model
-from glr.records import json_line
-from glr.relations.scheme import Scheme
-from glr.relations.selection import by_relations
-from glr.speech.graph_parser import generative_scorer
-from glr.trees.profile import Profile
-from glr.workers import map_in_batches
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.io.models import open_model
+from glr.io.sentences import GRAPH_FORMATS, Reader
+from glr.io.word_graphs.kaldi import read_word_list
+from glr.parser import Parser
+from glr.scorers.assembly import generative_scorer
 
 Answer = tuple[str, str | None]
 """The text for a sentence, and a warning if it deserves one."""

@@ -9,11 +9,12 @@ import click
 
 from glr.cli import options
 from glr.cli.streaming import trouble
+from glr.core.lattice import Lattice
 from glr.errors import GlrError, InputError, located
 from glr.evaluation.suites import Case, read_suite
-from glr.lattice.lattice import Lattice
-from glr.lattice.readers import split_tagged
-from glr.parser import Parser, open_model
+from glr.io.models import open_model
+from glr.io.sentences import split_tagged
+from glr.parser import Parser
 
 
 @click.command("test")

@@ -8,34 +8,37 @@ from typing import Any
 
 import click
 
+from glr._util.files import files_under
+from glr._util.workers import Mapper
 from glr.cli import train_options
 from glr.cli.build import check_destination, save
 from glr.cli.options import search_settings
 from glr.cli.train_options import Task
-from glr.cluster.mapping import Mapper, mapper_for
+from glr.cluster.mapping import mapper_for
+from glr.core.forest import Forest
 from glr.errors import GlrError
-from glr.files import files_under
-from glr.forest.forest import Forest
-from glr.fragments.estimation import ESTIMATORS
-from glr.fragments.extraction import Choice
-from glr.lattice.readers import Reader
-from glr.model.archive import is_model_file
-from glr.model.model import Model
-from glr.network.learning import Recipe
-from glr.parser import Parser, open_model
-from glr.scorers.counts import SMOOTHINGS, ActionCounts, CountingScorer
-from glr.scorers.lexical import Lexical
-from glr.tagging.baum_welch import baum_welch
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.io.model_file import is_model_file
+from glr.io.models import open_model
+from glr.io.sentences import Reader
+from glr.parser import Parser
+from glr.scorers.counts.action_counts import SMOOTHINGS, ActionCounts, CountingScorer
+from glr.scorers.fragments.estimation import ESTIMATORS
+from glr.scorers.neural.lexical import Lexical
 from glr.tagging.hmm import Hmm
-from glr.training import adaptation, bootstrap, gibbs
+from glr.training import network as adaptation
+from glr.training.baum_welch import baum_welch
+from glr.training.bootstrap import estimation as bootstrap
+from glr.training.bootstrap.batches import USABLE, Outcome
+from glr.training.bootstrap.corpus import Corpus, best_forests
+from glr.training.bootstrap.examples import ExampleReader
 from glr.training.building import Settings, Treebank, gold_forests, train_conversion, train_scorer
-from glr.training.corpus import Corpus
 from glr.training.counting import count_actions
-from glr.training.examples import ExampleReader
-from glr.training.labelling import best_forests
-from glr.training.lots import USABLE, Outcome
+from glr.training.fragments import gibbs
+from glr.training.fragments.extraction import FragmentOptions
+from glr.training.network import NetworkConfig
 from glr.training.tally import merged, no_counts, stored
-from glr.trees.profile import Profile
 
 _BAUM_WELCH_PASSES = 3
 
@@ -145,8 +148,10 @@ def _settings(given: Options) -> Settings:
     method = given["method"] if given["method"] in gibbs.METHODS else gibbs.METHODS[0]
     passes, folds = given["passes"], given["folds"] or gibbs.GibbsPlan.folds
     plan = gibbs.GibbsPlan(method, passes, given["increasing_depth"], folds)
-    recipe = Recipe(passes=passes or Recipe.passes)
-    return Settings(recipe, Choice(**choice), given["estimator"] or ESTIMATORS[0], plan, report)
+    config = NetworkConfig(passes=passes or NetworkConfig.passes)
+    return Settings(
+        config, FragmentOptions(**choice), given["estimator"] or ESTIMATORS[0], plan, report
+    )
 
 
 def _train_hmm(model: Model, task: Task, data: Treebank, passes: int) -> None:

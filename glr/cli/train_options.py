@@ -10,14 +10,15 @@ import click
 from click.core import ParameterSource
 
 from glr.cli import options
-from glr.scorers.counts import CountingScorer
-from glr.scorers.lexical import Lexical
+from glr.scorers.counts.action_counts import CountingScorer
+from glr.scorers.neural.lexical import Lexical
 from glr.scorers.scorer import Scorer
-from glr.tagging.registry import TAGGERS
-from glr.training import bootstrap, gibbs
+from glr.tagging.stage import TAGGERS
+from glr.training.bootstrap import estimation as bootstrap
+from glr.training.bootstrap.confidence import DERIVATIONS
+from glr.training.bootstrap.examples import INPUTS
 from glr.training.building import trainable
-from glr.training.confidence import DERIVATIONS
-from glr.training.examples import INPUTS
+from glr.training.fragments import gibbs
 
 FRAGMENTS = (
     *("kind", "max_depth", "max_sites", "max_words", "max_adjacent"),

@@ -23,7 +23,7 @@ import glr
 from glr.cluster import plugins
 from glr.cluster.tasks import model_bytes, outcome, packed
 from glr.errors import GlrError, warn
-from glr.model.model import Model
+from glr.grammar.model import Model
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -12,9 +12,9 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 
-from glr.cluster.shards import Shard
+from glr._util.files import replacing
 from glr.errors import InputError
-from glr.files import replacing
+from glr.io.shards import Shard
 
 _JOB = ".job.json"
 _COMPLETE = ".complete"

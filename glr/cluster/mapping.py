@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
-from typing import Protocol, TypeVar
 
+from glr._util.workers import Mapper
 from glr.errors import GlrError
-
-T = TypeVar("T")
-R = TypeVar("R")
-
-
-class Mapper(Protocol):
-    """Gives results, warnings and errors in the order of the items.
-
-    The work, the items and the results must pickle, and `str` of an item is its file and line.
-    """
-
-    def __call__(self, work: Callable[[T], R], items: Iterable[T], /) -> Iterator[R]: ...
 
 
 @contextmanager

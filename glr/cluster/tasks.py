@@ -8,11 +8,10 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from glr.cluster.heard import collecting_warnings, warn_again
-from glr.errors import GlrError
-from glr.files import InMemory
-from glr.model.archive import load_model, write_model
-from glr.model.model import Model
+from glr._util.files import InMemory
+from glr.errors import GlrError, collecting_warnings, warn_again
+from glr.grammar.model import Model
+from glr.io.model_file import load_model, write_model
 
 
 @lru_cache(1)  # a job needs them for its fingerprint, and again to send

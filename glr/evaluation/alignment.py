@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.brackets import SentenceScore, score_sentence
 from glr.evaluation.parameters import DEFAULT, UNSCORED, Parameters
-from glr.files import STANDARD_INPUT, Source, name_of, read_lines
-from glr.trees.blocks import COMMENT_MARKS
-from glr.trees.penn import read_trees
-from glr.trees.profile import Profile
-from glr.trees.tree import ROOT, Tree
-from glr.trees.treebank import LocatedTree, read_raw_treebank, read_treebank
+from glr.grammar.profile import Profile
+from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.penn import read_trees
+from glr.io.trees.treebank import LocatedTree, read_raw_treebank, read_treebank
 
 # What parsers print when they fail.
 _NO_PARSE = frozenset({"", "()", "(())"})

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate
 
+from glr.core.tree import Tree
 from glr.evaluation.parameters import DEFAULT, Parameters
-from glr.trees.tree import Tree
 
 Bracket = tuple[str, int, int]
 _Tagged = Sequence[tuple[str, str | None]]

@@ -9,19 +9,20 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from glr._util.progress import track
+from glr.core.forest import Forest
+from glr.core.single_tree import log_share
+from glr.core.tree import Tree
 from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
 from glr.evaluation.tables import per_second
-from glr.forest.forest import Forest
-from glr.forest.single import log_share
-from glr.lattice.readers import lattice_of
-from glr.model.model import Model, NotDerivable
+from glr.grammar.model import Model, NotDerivable
+from glr.io.sentences import lattice_of
 from glr.parser import Parser
-from glr.progress import track
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import Scorer, Uniform
-from glr.trees.tree import Tree
+from glr.search.gold import gold_forest
 
 OWN_GUIDE = "own"
 """As a guide: let each scorer search as `glr parse` would have it."""
@@ -88,7 +89,7 @@ class _Contestant:
     scores: list[SentenceScore] = field(default_factory=list)
     log_probs: list[float] = field(default_factory=list)
 
-    def rank(self, forest: Forest, gold: Tree, gold_forest: Forest | None) -> None:
+    def rank(self, forest: Forest, gold: Tree, derivation: Forest | None) -> None:
         started = time.process_time()
         if self.scorer is not self.search.parser.scorer:
             forest = self.scorer.score(forest)
@@ -97,11 +98,11 @@ class _Contestant:
         tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
         self.seconds += time.process_time() - started
         self.scores.append(score_sentence(gold, tree))
-        if gold_forest and not uninformed:
+        if derivation and not uninformed:
             if self.scorer.is_normalised:
-                self.log_probs.append(self.scorer.score(gold_forest).log_total)
+                self.log_probs.append(self.scorer.score(derivation).log_total)
             else:
-                self.log_probs.append(log_share(forest, gold_forest))
+                self.log_probs.append(log_share(forest, derivation))
 
     def row(self, best: _Contestant) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
@@ -164,12 +165,12 @@ def compare_scorers(
     derivable = 0
     for gold in track(gold_trees, "Comparing"):
         forests = {name: found.forest(gold) for name, found in searches.items()}
-        gold_forest = None
+        derivation = None
         with suppress(NotDerivable):
-            gold_forest = model.forest_of(gold)
+            derivation = gold_forest(model, gold)
             derivable += 1
         for contestant in contestants:
-            contestant.rank(forests[contestant.search.name], gold, gold_forest)
+            contestant.rank(forests[contestant.search.name], gold, derivation)
 
     contestants.sort(key=lambda contestant: -summarise(contestant.scores)["f1"])
     return {

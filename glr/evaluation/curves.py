@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
-from glr.model.model import Model
-from glr.scorers.dop import FragmentScorer
+from glr.evaluation.plots import figure
+from glr.grammar.model import Model
+from glr.scorers.fragments.dop import FragmentScorer
 from glr.scorers.registry import BUILT_IN, classes_in, make_scorer, ready_scorers
 from glr.training.building import (
     Settings,
@@ -22,7 +24,6 @@ from glr.training.building import (
     train_scorer,
     training_trees,
 )
-from glr.trees.tree import Tree
 
 AXES = {"size": "trees", "depth": "depth"}
 """Each curve, and the key of its rows that it runs along."""
@@ -134,3 +135,24 @@ def _curve(
         ]
     shared = {key: result[key] for key in ("sentences", "guide", "beams", "conditional")}
     return {"curve": curve, **shared, "rows": rows}
+
+
+_TITLES = {"size": "Training trees", "depth": "Greatest depth of a fragment"}
+
+
+def plot_curve(result: Mapping[str, Any], path: str) -> None:
+    """A line of F1 for each scorer."""
+    rows, axis = result["rows"], AXES[result["curve"]]
+    with figure(path, 7, 4.5) as drawn:
+        plot = drawn.subplots()
+        for name in dict.fromkeys(row["scorer"] for row in rows):
+            own = [row for row in rows if row["scorer"] == name]
+            plot.plot([row[axis] for row in own], [row["f1"] for row in own], "o-", label=name)
+        if result["curve"] == "size":
+            plot.set_xscale("log")
+            plot.minorticks_off()
+        steps = sorted({row[axis] for row in rows})
+        plot.set_xticks(steps, [f"{step:,}" for step in steps])
+        plot.set(xlabel=_TITLES[result["curve"]], ylabel="Labelled F1")
+        plot.grid(color="0.9")
+        drawn.legend(loc="outside right upper", frameon=False)

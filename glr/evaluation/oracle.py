@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from glr.core.decoders import constituents, richest_tree
+from glr.core.forest import NONE, Forest, Parse
+from glr.core.tree import Tree
 from glr.evaluation.brackets import gold_brackets, score_sentence
 from glr.evaluation.parameters import DEFAULT
-from glr.forest.decoders import constituents, richest_tree
-from glr.forest.forest import NONE, Forest, Parse
-from glr.trees.tree import Tree
 
 Labels = tuple[str, ...]
 

@@ -6,9 +6,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+from glr._util.files import Source, name_of, read_lines
+from glr.core.tree import ROOT, unescape
 from glr.errors import InputError, warn
-from glr.files import Source, name_of, read_lines
-from glr.trees.tree import ROOT, unescape
 
 # Joins the top nodes of a line that has several. No label in a file can have a space.
 UNSCORED = "no bracket"

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from glr._util.files import replacing
 from glr.errors import GlrError, InputError
 from glr.evaluation.tables import Rows
-from glr.files import replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -9,13 +9,13 @@ import sys
 import warnings
 from unicodedata import normalize
 
+from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr.core.relation import Analysis
+from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.relations import Comparison, hierarchy_of
 from glr.evaluation.words import word_mismatch
-from glr.files import STANDARD_INPUT, Source, name_of, read_lines
-from glr.relations.readers import format_of, read_relations, relation_files
-from glr.relations.relation import Analysis
-from glr.trees.tree import escape
+from glr.io.relations.readers import format_of, read_relations, relation_files
 
 
 def hold_relations(gold: Source, test: Source, encoding: str | None = None) -> bool:

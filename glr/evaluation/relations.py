@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from glr.analysis.relations.hierarchy import Hierarchy, rasp_hierarchy
+from glr.core.dependency_tree import one_tree, universal
+from glr.core.relation import Analysis, Relation
 from glr.errors import GlrError
 from glr.evaluation.calibration import calibration_error
-from glr.relations.hierarchy import Hierarchy, rasp_hierarchy
-from glr.relations.one_tree import one_tree, universal
-from glr.relations.relation import Analysis, Relation
 
 THRESHOLD = 0.5
 """By default a relation counts as found when it is at least as likely as not."""

@@ -6,13 +6,14 @@ import os
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from glr._util.files import Source
+from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.evaluation.comparison import SHOWN_COLUMNS, compare_scorers
 from glr.evaluation.tables import table_text
-from glr.files import Source
-from glr.parser import Parser, open_model
+from glr.io.models import open_model
+from glr.parser import Parser
 from glr.scorers.registry import ready_scorers
-from glr.trees.tree import Tree
 
 
 class Comparison(list[dict[str, Any]]):
@@ -44,8 +45,8 @@ def compare(
     if opened.specialised:
         raise GlrError("the model is specialised: measure it with glr specialise --report")
     if isinstance(gold, str | os.PathLike):
+        from glr.grammar.profile import Profile
         from glr.training.building import Treebank
-        from glr.trees.profile import Profile
 
         gold = [x.tree for x in Treebank([gold], opened.profile or Profile.default()).read()]
     trees = list(gold)

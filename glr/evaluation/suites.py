@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from glr._util.files import Source, name_of, read_lines
 from glr.errors import InputError
-from glr.files import Source, name_of, read_lines
 
 _CASE = re.compile(r"([0-9]{1,4000})\s*:\s*(\S.*)")
 

@@ -7,7 +7,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from glr.records import inert
+from glr._util.escaping import inert
 
 Rows = Sequence[Mapping[str, Any]]
 

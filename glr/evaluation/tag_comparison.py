@@ -7,15 +7,15 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from glr._util.progress import track
+from glr.core.forest import Forest
+from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.evaluation.brackets import SentenceScore, percent, score_sentence, summarise
 from glr.evaluation.significance import wilcoxon
 from glr.evaluation.tables import per_second
 from glr.evaluation.tags import tag_measures
-from glr.forest.forest import Forest
-from glr.progress import track
 from glr.tagging.forest_tags import READINGS, WeightedTags, lattice_tags
-from glr.trees.tree import Tree
 
 COLUMNS = {
     "tag_model": ("Tags", ""),

@@ -7,20 +7,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from glr.conllu import parse_conllu
+from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
+from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
+from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.brackets import percent
 from glr.evaluation.words import word_mismatch
-from glr.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
-from glr.formats import DESCRIPTIONS, likely_format
-from glr.lattice.lattice import Lattice
-from glr.lattice.readers import Sentence, lattice_of, split_tagged
+from glr.grammar.profile import Profile
+from glr.io.conllu import parse_conllu
+from glr.io.detection import DESCRIPTIONS, likely_format
+from glr.io.sentences import lattice_of, split_tagged
+from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.penn import read_trees
+from glr.io.trees.treebank import read_treebank
 from glr.tagging.forest_tags import WeightedTags, lattice_tags
-from glr.trees.blocks import COMMENT_MARKS
-from glr.trees.penn import read_trees
-from glr.trees.profile import Profile
-from glr.trees.tree import escape
-from glr.trees.treebank import read_treebank
 
 _LINES_TO_SNIFF = 100
 _TITLES = {

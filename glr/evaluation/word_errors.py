@@ -7,12 +7,12 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from glr._util.files import Source, name_of, read_lines
 from glr.errors import GlrError, InputError, warn
-from glr.files import Source, name_of, read_lines
-from glr.formats import DESCRIPTIONS, likely_format
-from glr.trees.penn import read_trees
-from glr.trees.profile import Profile
-from glr.trees.treebank import read_treebank
+from glr.grammar.profile import Profile
+from glr.io.detection import DESCRIPTIONS, likely_format
+from glr.io.trees.penn import read_trees
+from glr.io.trees.treebank import read_treebank
 
 _ID_LAST = re.compile(r"(.*?)\s*\((\S+)\)\s*")
 _ID_FIRST = re.compile(r"\S+\t|\S*[0-9_]")

@@ -8,6 +8,8 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from glr._util.files import append_line
+from glr.core.forest import Forest, Parse
 from glr.drawing.relations import relations_svg
 from glr.drawing.trees import tree_svg
 from glr.errors import GlrError
@@ -17,11 +19,8 @@ from glr.explorer.query import MAX_TREES, Query
 from glr.explorer.readings import doubts, posteriors, readings
 from glr.explorer.scores import breakdown
 from glr.explorer.server import Route
-from glr.files import append_line
-from glr.forest.constraints import constrained
-from glr.forest.forest import Forest, Parse
-from glr.lattice.readers import split_tagged
-from glr.model.model import Model
+from glr.grammar.model import Model
+from glr.io.sentences import split_tagged
 from glr.parser import Parser
 from glr.scorers.registry import ready_scorers
 
@@ -53,7 +52,7 @@ class Explorer:
         self._scorers = list(dict.fromkeys(filter(None, [scorer, *ready_scorers(model)])))
         self._parser = cache(lambda scorer: Parser(model, scorer, **(settings or {})))
         self._parsed = lru_cache(_FORESTS_KEPT)(self._parse)
-        self._constrained = lru_cache(_FORESTS_KEPT)(constrained)
+        self._constrained = lru_cache(_FORESTS_KEPT)(Forest.constrained)
         # Made now, so that a wrong option stops the command and not the page.
         self._default = self._parser(self._scorers[0])
         if scheme:

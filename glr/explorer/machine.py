@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from glr.core.forest import Parse
+from glr.core.grammar import ACCEPT
 from glr.errors import GlrError
 from glr.explorer.stack import recognise
-from glr.forest.forest import Parse
-from glr.grammar.grammar import ACCEPT
-from glr.table.table import Table
+from glr.grammar.table import Table
 
 MAX_CELLS = 100_000
 MAX_WORDS = 40

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from glr.forest.forest import Status
+from glr.core.status import Status
 
 _MOST_UNKNOWN = 8
 _LIMITS = {

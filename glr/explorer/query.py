@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from glr.core.decoders import Bracket
 from glr.errors import GlrError
-from glr.forest.decoders import Bracket
 
 INPUTS = ("text", "tokens", "tagged")
 MAX_CHARACTERS = 20_000

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from glr.forest.decoders import Bracket, bracket_posteriors
-from glr.forest.forest import Forest, Parse
-from glr.trees.tree import Tree
+from glr.core.decoders import Bracket, bracket_posteriors
+from glr.core.forest import Forest, Parse
+from glr.core.tree import Tree
 
 _SETTLED = 0.005
 """A constituent this close to 0 or to 1 is not in doubt."""

@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from glr.forest.derivations import DerivationForest
-from glr.forest.forest import NONE, Parse
+from glr.core.forest import NONE, Parse
 
 
 def finite(log_prob: float) -> float | None:
@@ -16,7 +15,7 @@ def finite(log_prob: float) -> float | None:
 
 def breakdown(parse: Parse) -> dict[str, Any]:
     """Its fragments if it has any, and otherwise its actions."""
-    if isinstance(parse.forest, DerivationForest):
+    if parse.forest.derivations:
         return {"logProb": finite(parse.log_prob), "fragments": parse.fragments()}
     return {"logProb": finite(parse.log_prob), "actions": _actions(parse)}
 

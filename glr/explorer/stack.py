@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from glr.grammar.grammar import ACCEPT, END
-from glr.table.table import Table
+from glr.core.grammar import ACCEPT, END
+from glr.grammar.table import Table
 
 Node = tuple[int, int]
 """The number of words read, and a state."""

@@ -1,1 +1,1 @@
-"""Grammars: written by hand, or read off a treebank."""
+"""From rules to a model: backbones, unification grammars and LR tables."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from glr.grammar.grammar import ACCEPT, Grammar, Rule
+from glr.core.grammar import ACCEPT, Grammar, Rule
 
 
 def nullable_symbols(grammar: Grammar) -> set[int]:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import chain
 
+from glr.core.grammar import Grammar, Production, Symbol, nonterminal, terminal
+from glr.core.tree import ROOT, Tree, unary_chain
 from glr.errors import GlrError
-from glr.grammar.grammar import Grammar, Production, Symbol, nonterminal, terminal
-from glr.trees.tree import ROOT, Tree
 
 Step = Symbol | Production
 """A terminal to shift, or a rule to reduce by."""
@@ -86,17 +86,6 @@ class Backbone:
         remembered = daughters[-self.markov :] if self.markov else ()
         parent = mother.name.partition("^")[2] if self.parents else ""
         return _helper(mother.labels[-1], parent, tuple(remembered))
-
-
-def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
-    """The labels from a phrase down through its only daughters, and the last of those phrases."""
-    labels = [tree.label]
-    while (
-        len(tree.children) == 1 and isinstance(only := tree.children[0], Tree) and not only.is_tag
-    ):
-        tree = only
-        labels.append(tree.label)
-    return tuple(labels), tree
 
 
 @lru_cache(maxsize=4096)

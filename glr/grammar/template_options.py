@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 
-from glr.yaml_files import Entry, check_name
+from glr._util.yaml_files import Entry, check_name
 
 
 def template_options(

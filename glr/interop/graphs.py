@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from glr.core.forest import NONE, Forest
+from glr.core.relation import Relation
+from glr.core.tree import ROOT
 from glr.errors import GlrError
-from glr.forest.forest import NONE, Forest
-from glr.relations.relation import Relation
-from glr.trees.tree import ROOT
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from glr.core.forest import Parse
+from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.forest.forest import Parse
 from glr.parser import Parser
-from glr.trees.tree import Tree
 
 if TYPE_CHECKING:
     import nltk

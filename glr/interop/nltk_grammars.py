@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import nltk
 
+from glr.core.grammar import ACCEPT, Production, Symbol, nonterminal, word
 from glr.errors import GlrError
-from glr.grammar.grammar import ACCEPT, Production, Symbol, nonterminal
-from glr.grammar.nltk_notation import word
-from glr.grammar.reader import checked_grammar
-from glr.grammar.written import WrittenGrammar, WrittenRule
-from glr.model.model import Model
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.grammars.nltk_notation import WrittenGrammar, WrittenRule
+from glr.io.grammars.reader import checked_grammar
 from glr.parser import Parser
-from glr.scorers.pcfg import Pcfg
-from glr.table.table import Table
+from glr.scorers.counts.pcfg import Pcfg
 
 _SOURCE = "<NLTK grammar>"
 

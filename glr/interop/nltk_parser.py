@@ -7,13 +7,13 @@ from typing import Any
 
 import nltk
 
+from glr.core.forest import Forest, Parse
+from glr.core.grammar import ACCEPT
+from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.forest.forest import Forest, Parse
-from glr.grammar.grammar import ACCEPT
 from glr.interop import nltk_grammars, nltk_trees
 from glr.parser import Input, Parser
 from glr.scorers.scorer import Uniform
-from glr.trees.tree import Tree
 
 
 class NotCovered(GlrError, ValueError):

@@ -6,8 +6,8 @@ import math
 
 import nltk
 
+from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.trees.tree import Tree
 
 
 def to_nltk(tree: Tree, log_prob: float | None = None) -> nltk.Tree:

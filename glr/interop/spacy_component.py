@@ -11,13 +11,13 @@ import srsly
 from spacy.tokens import Doc, Span
 from spacy.util import minibatch
 
+from glr.core.forest import Forest
+from glr.core.relation import Analysis
 from glr.errors import GlrError
-from glr.forest.forest import Forest
 from glr.interop import spacy_extensions
 from glr.interop.spacy_engine import FILES, Engine, Settings
 from glr.interop.spacy_sentences import sentences_of, words_of
 from glr.interop.spacy_tokens import Row, rows_of, write_rows
-from glr.relations.relation import Analysis
 
 
 class Component:

@@ -7,16 +7,17 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from glr._util.files import replacing
+from glr.analysis.relations.registry import DEFAULT_SCHEME, is_named_scheme
+from glr.analysis.relations.scheme import Scheme
+from glr.analysis.relations.sentences import with_universal_tags
+from glr.core.forest import Forest
+from glr.core.relation import Analysis, Relation
+from glr.core.status import Status
+from glr.core.tree import Tree
 from glr.errors import GlrError, InputError
-from glr.files import replacing
-from glr.forest.forest import Forest, Status
-from glr.model.archive import save_model
+from glr.io.model_file import save_model
 from glr.parser import load
-from glr.relations.analyses import with_universal_tags
-from glr.relations.registry import DEFAULT_SCHEME, is_named_scheme
-from glr.relations.relation import Analysis, Relation
-from glr.relations.scheme import Scheme
-from glr.trees.tree import Tree
 
 FILES = _SOURCES, _MODEL, _SPEC = "sources.json", "model.glr", "scheme.yaml"
 

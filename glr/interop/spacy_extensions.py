@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from spacy.tokens import Doc, Span, Token
 
-from glr.trees.tree import Tree
+from glr.core.tree import Tree
 
 if TYPE_CHECKING:
-    from glr.forest.forest import Status
-    from glr.relations.relation import Relation
+    from glr.core.relation import Relation
+    from glr.core.status import Status
 
 # Keyed as a token's extension is, which `Doc.from_docs` and `Span.as_doc` know how to move.
 _KEY = "._.", "glr_sentence"
@@ -134,7 +134,7 @@ def _constituent(span: Span) -> Tree | None:
 
 
 def _status(span: Span) -> Status | None:
-    from glr.forest.forest import Status
+    from glr.core.status import Status
 
     if len(sentences := _sentences(span)) != 1:
         return None

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from spacy.tokens import Doc, Span
 
-from glr.relations.one_tree import one_tree
-from glr.relations.relation import Analysis
+from glr.core.dependency_tree import one_tree
+from glr.core.relation import Analysis
 from glr.text.lemmas import lemma
 
 _ROOT = "ROOT"

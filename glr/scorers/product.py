@@ -6,11 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from glr.core.derivations import derivations_of, tree_forest
+from glr.core.forest import Forest
+from glr.core.projection import project
 from glr.errors import GlrError
-from glr.forest.derivations import DerivationForest
-from glr.forest.forest import Forest
-from glr.forest.projection import project
-from glr.model.model import Model
+from glr.grammar.model import Model
 from glr.scorers.scorer import Scorer
 
 
@@ -27,13 +27,14 @@ class Product(Scorer):
         super().__init__(model)
         self._factors = factors
         self.least_beam = max(scorer.least_beam for scorer, _ in factors)
+        self.encoder = next((scorer.encoder for scorer, _ in factors if scorer.encoder), None)
 
     def score(self, forest: Forest) -> Forest:
         plain = np.zeros(len(forest.edges))
-        derived: list[tuple[DerivationForest, float]] = []
+        derived: list[tuple[Forest, float]] = []
         for scorer, power in self._factors:
             scored = scorer.score(forest)
-            if isinstance(scored, DerivationForest):
+            if scored.derivations:
                 derived.append((scored, power))
             elif scored.edges is forest.edges:
                 plain += power * (scored.weights - forest.arc_weights())
@@ -42,9 +43,11 @@ class Product(Scorer):
         if not derived:
             return forest.reweighted(plain + forest.arc_weights())
         (first, power), *others = derived
+        found = derivations_of(first)
         weights = sum(
-            (p * other.summary.weights for other, p in others), np.zeros(len(first.trees.edges))
+            (p * tree_forest(other).weights for other, p in others),
+            np.zeros(len(found.trees.edges)),
         )
         if len(derived) < len(self._factors):
             weights += project(forest.reweighted(plain))[0].weights
-        return first.reweighted(power * first.weights + weights[first.origins])
+        return first.reweighted(power * first.weights + weights[found.origins])

@@ -5,16 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from glr.errors import GlrError
-from glr.model.model import Model
-from glr.scorers.actions import BriscoeCarroll, Inui, Lookahead, State
-from glr.scorers.counts import CountingScorer
-from glr.scorers.dop import Dop
-from glr.scorers.gibbs import Gibbs
-from glr.scorers.lexical import Lexical
-from glr.scorers.marked import Marked
-from glr.scorers.pcfg import Pcfg
+from glr.grammar.model import Model
+from glr.scorers.counts.action_counts import CountingScorer
+from glr.scorers.counts.actions import BriscoeCarroll, Inui, Lookahead, State
+from glr.scorers.counts.pcfg import Pcfg
+from glr.scorers.fragments.dop import Dop
+from glr.scorers.fragments.gibbs import Gibbs
+from glr.scorers.neural.lexical import Lexical
 from glr.scorers.product import Product
-from glr.scorers.scorer import Scorer, Uniform
+from glr.scorers.scorer import Marked, Scorer, Uniform
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint

@@ -1,18 +1,20 @@
-"""What every scorer is."""
+"""What every scorer is, and the two that need no training."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from glr import _native
+from glr.core.encoding import Encoding
+from glr.core.forest import Forest
+from glr.encoders.encoder import Encoder
 from glr.errors import GlrError
-from glr.forest.forest import Forest
-from glr.lattice.lattice import Lattice
-from glr.model.model import Model, Parameters
+from glr.grammar.model import Model, Parameters
 
 
 class Scorer:
@@ -40,6 +42,9 @@ class Scorer:
     is_generative = False
     """Whether it gives P(tags, tree), and so can compare the paths of a word graph."""
 
+    encoder: Encoder | None = None
+    """If it has one, forests come to it with that encoder's output as their `encoding`."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
 
@@ -62,6 +67,10 @@ class Scorer:
         own = forest.reweighted(self.weights(forest))
         return own.reweighted(own.weights + forest.arc_weights())
 
+    def score_all(self, forests: Iterable[Forest]) -> Iterable[Forest]:
+        """A batch of forests under this scorer, in order. Override it to share work among them."""
+        return map(self.score, forests)
+
 
 class GuidingScorer(Scorer):
     """A scorer that can also weigh actions while the driver runs, and so steer a beam."""
@@ -73,9 +82,9 @@ class GuidingScorer(Scorer):
     guide_is_exact: ClassVar[bool] = True
     """Whether a full forest comes from the driver with this scorer's weights on it already."""
 
-    def link_guide(self, lattices: Sequence[Lattice]) -> _native.LinkGuide | None:
-        """What weighs actions in place of `guide`, for these inputs, if they depend on them."""
-        return None
+    def contextual_guide(self, encoding: Encoding) -> _native.ContextualGuide:
+        """With an `encoder`: what weighs the actions on these inputs, in place of `guide`."""
+        raise NotImplementedError
 
     def weights(self, forest: Forest) -> ArrayLike:
         weights = np.zeros(len(forest.edges))
@@ -97,4 +106,29 @@ class Uniform(GuidingScorer):
         weights = np.zeros(len(forest.edges))
         at_root = forest.edges["head"] == len(forest.nodes) - 1
         weights[at_root] = -forest.reweighted(weights.copy()).log_total
+        return weights
+
+
+_LOG_PENALTY = math.log(0.01)
+
+
+class Marked(Uniform):
+    """Like `uniform`, but each use of a marked rule makes a derivation a hundredth as likely."""
+
+    def __init__(self, model: Model) -> None:
+        super().__init__(model)
+        features = model.grammar.features
+        self._penalties = _LOG_PENALTY * np.array(features.marked if features else ())
+
+    @classmethod
+    def is_ready(cls, model: Model) -> bool:
+        return model.grammar.features is not None and any(model.grammar.features.marked)
+
+    def weights(self, forest: Forest) -> ArrayLike:
+        weights = np.zeros(len(forest.edges))
+        edges = forest.rule_edges()
+        edges = edges[forest.edges["rule"][edges] >= 0]
+        weights[edges] = self._penalties[forest.edges["rule"][edges]]
+        at_root = forest.edges["head"] == len(forest.nodes) - 1
+        weights[at_root] -= forest.reweighted(weights.copy()).log_total
         return weights

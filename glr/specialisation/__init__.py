@@ -1,1 +1,1 @@
-"""Grammar specialisation: learning which ambiguity a domain never has (Sima'an 1999, ch. 4)."""
+"""The home of `specialiser` in the first release, kept so that programs written for it run."""

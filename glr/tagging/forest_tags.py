@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from glr.core.forest import Forest
+from glr.core.lattice import Lattice
 from glr.errors import GlrError
-from glr.forest.forest import Forest
-from glr.lattice.lattice import Lattice
 
 WeightedTags = list[dict[str, float]]
 """For each word, its tags with their weights, best first. A word with no tag has none."""

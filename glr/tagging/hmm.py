@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from glr.core.forest import Floats, Forest
+from glr.core.grammar import END
 from glr.errors import GlrError
-from glr.forest.forest import Floats, Forest
-from glr.grammar.grammar import END
-from glr.model.model import Model, Parameters
+from glr.grammar.model import Model, Parameters
 from glr.tagging.hmm_counts import STORED_AS, Counts
 from glr.tagging.tagger import Tagger
 from glr.tagging.unknown_words import RARE, UnknownWords

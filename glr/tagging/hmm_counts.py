@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from glr.core.forest import Floats
 from glr.errors import GlrError
-from glr.forest.forest import Floats
-from glr.model.model import Model, Parameters
+from glr.grammar.model import Model, Parameters
 
 STORED_AS = "hmm"
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from glr import _native
+from glr.core.forest import Floats
+from glr.core.lattice import Lattice
 from glr.errors import GlrError
-from glr.forest.forest import Floats
-from glr.lattice.lattice import Lattice
 from glr.tagging.tagger import Tagger
 
 FLOOR = 1e-5

@@ -8,7 +8,7 @@ from unicodedata import category
 
 import numpy as np
 
-from glr.forest.forest import Floats
+from glr.core.forest import Floats
 
 RARE = 10
 """Words seen at most this often stand for those never seen."""

@@ -6,7 +6,7 @@ import tomllib
 from functools import cache
 from typing import Any, NamedTuple
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 
 class Conventions(NamedTuple):

@@ -7,35 +7,33 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from glr._util.files import Source, name_of
+from glr._util.progress import track
+from glr.analysis.relations import learned
+from glr.core.forest import Forest
+from glr.core.tree import Tree
 from glr.errors import GlrError, InputError
-from glr.files import Source, name_of
-from glr.forest.forest import Forest
-from glr.fragments.estimation import ESTIMATORS
-from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
-from glr.grammar.reader import is_grammar_file
-from glr.model.model import Model
-from glr.network.learning import Recipe
+from glr.grammar.model import Model
+from glr.grammar.profile import Profile
+from glr.grammar.table import MAX_STATES, Table
+from glr.io.grammars.reader import is_grammar_file, read_any_grammar
+from glr.io.trees.treebank import LocatedTree, read_treebank
 from glr.parser import Parser
-from glr.progress import track
-from glr.relations import learned
-from glr.relations.learning import learn_conversion
-from glr.relations.pairs import read_pairs
-from glr.scorers.counts import CountingScorer
-from glr.scorers.dop import Dop
-from glr.scorers.gibbs import Gibbs
-from glr.scorers.lexical import Lexical
+from glr.scorers.counts.action_counts import CountingScorer
+from glr.scorers.fragments.dop import Dop
+from glr.scorers.fragments.estimation import ESTIMATORS
+from glr.scorers.fragments.gibbs import Gibbs
+from glr.scorers.neural.lexical import Lexical
 from glr.scorers.registry import scorer_class
 from glr.scorers.scorer import Scorer
-from glr.table.table import MAX_STATES, Table
 from glr.tagging.hmm import Hmm
-from glr.training.gibbs import GibbsPlan, train_gibbs
-from glr.training.gold import Census, derived, with_tags
-from glr.training.scaling import Report
-from glr.trees.profile import Profile
-from glr.trees.tree import Tree
-from glr.trees.treebank import LocatedTree, read_treebank
-from glr.unification.reader import read_any_grammar
+from glr.training.conversion import learn_conversion, read_pairs
+from glr.training.fragments.extraction import FragmentOptions
+from glr.training.fragments.gibbs import GibbsPlan, train_gibbs
+from glr.training.fragments.scaling import Report
+from glr.training.gold import TreeCounts, derived, with_tags
+from glr.training.network import NetworkConfig, train_network
 
 
 @dataclass(frozen=True)
@@ -53,14 +51,14 @@ class Treebank:
             self.sources, self.profile, skip_bad=self.skip_bad, encoding=self.encoding
         )
         found = [located for located in track(trees, "Reading trees") if located.tree.children]
-        Census(len(found), len(found)).check_read(self.sources)
+        TreeCounts(len(found), len(found)).check_read(self.sources)
         return found
 
     def read_tagged(self) -> list[LocatedTree]:
         """The trees that have a tag on every word."""
         trees = self.read()
         fit = with_tags(trees, self.skip_bad)
-        Census(len(trees), len(fit)).check_read(self.sources)
+        TreeCounts(len(trees), len(fit)).check_read(self.sources)
         return fit
 
 
@@ -82,11 +80,11 @@ def build_model(
     backbone: Backbone,
     method: str = "lalr",
     max_states: int = MAX_STATES,
-    recipe: Recipe | None = Recipe(),  # noqa: B008
+    config: NetworkConfig | None = NetworkConfig(),  # noqa: B008
 ) -> Model:
     """Build a table from one grammar file; or from trees, and train on them.
 
-    Without a `recipe` there is no network, only the scorers and the tagger that count.
+    Without a `config` there is no network, only the scorers and the tagger that count.
     """
     grammars = [source for source in treebank.sources if is_grammar_file(source)]
     if grammars:
@@ -101,8 +99,8 @@ def build_model(
     gold = _gold_forests(model, trees)
     model.parameters[CountingScorer.stored_as] = CountingScorer.train(model, gold)
     model.parameters[Hmm.stored_as] = Hmm.train(model, gold)
-    if recipe:
-        model.parameters[Lexical.stored_as] = Lexical.train(model, gold, recipe)
+    if config:
+        model.parameters[Lexical.stored_as] = train_network(model, gold, config)
     return model
 
 
@@ -134,8 +132,8 @@ def rebuilt(model: Model, trees: Sequence[LocatedTree]) -> tuple[Model, list[For
 class Settings:
     """How the built-in scorers learn."""
 
-    recipe: Recipe = field(default_factory=Recipe)
-    choice: Choice = field(default_factory=Choice)
+    config: NetworkConfig = field(default_factory=NetworkConfig)
+    choice: FragmentOptions = field(default_factory=FragmentOptions)
     estimator: str = ESTIMATORS[0]
     plan: GibbsPlan = field(default_factory=GibbsPlan)
     report: Report | None = None
@@ -148,7 +146,7 @@ def train_scorer(
     """Estimate a scorer from one-tree forests, in place of whatever it had learned."""
     kind, settings = trainable(scorer), settings or Settings()
     if kind is Lexical:
-        arrays = Lexical.train(model, gold, settings.recipe)
+        arrays = train_network(model, gold, settings.config)
     elif kind is Dop:
         arrays = Dop.train(model, gold, settings.choice, settings.estimator)
     elif kind is Gibbs:
@@ -179,5 +177,5 @@ def train_conversion(model: Model, data: Treebank) -> None:
 
 def _gold_forests(model: Model, trees: Sequence[LocatedTree]) -> list[Forest]:
     forests, failure = derived(model, track(trees, "Deriving trees"))
-    Census(len(trees), len(trees), len(forests), failure).check_derived()
+    TreeCounts(len(trees), len(trees), len(forests), failure).check_derived()
     return forests

@@ -11,25 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glr.cluster.heard import collecting_warnings
-from glr.cluster.mapping import Mapper
-from glr.cluster.shards import ENCODING, Shard, shards_of
-from glr.cluster.spool import Spool
-from glr.errors import InputError
-from glr.files import name_of
+from glr._util.files import name_of
+from glr._util.progress import track
+from glr._util.spool import Spool
+from glr._util.workers import Mapper
+from glr.errors import InputError, collecting_warnings
 from glr.grammar.backbone import Backbone, Step
-from glr.grammar.reader import is_grammar_file
-from glr.lattice.readers import Reader
-from glr.model.model import Model
-from glr.progress import track
-from glr.scorers.counts import ActionCounts, CountingScorer
-from glr.table.table import Table
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.grammars.reader import is_grammar_file
+from glr.io.sentences import Reader
+from glr.io.shards import ENCODING, Shard, shards_of
+from glr.io.trees.treebank import LocatedTree, read_treebank
+from glr.scorers.counts.action_counts import ActionCounts, CountingScorer
 from glr.tagging.hmm import Hmm
 from glr.tagging.hmm_counts import Counts
 from glr.training.building import Treebank
-from glr.training.gold import Census, derived, with_tags
+from glr.training.gold import TreeCounts, derived, with_tags
 from glr.training.tally import Tally, stored
-from glr.trees.treebank import LocatedTree, read_treebank
 
 SHARD_SIZE = 2**20
 
@@ -37,7 +36,7 @@ _MOST_LOOSE_SHARDS = 64
 
 
 class _Counted(NamedTuple):
-    census: Census
+    tree_counts: TreeCounts
     actions: ActionCounts
     tags: Counts | None = None
 
@@ -46,7 +45,7 @@ def count_actions(model: Model, treebank: Treebank, mapper: Mapper) -> tuple[Act
     """The counts of the trees that the model's grammar derives, and how many those are."""
     work = partial(_count, model, _reading(treebank), False)
     total = _summed(treebank, mapper(work, _shards(treebank)))
-    return total.actions, total.census.derived
+    return total.actions, total.tree_counts.derived
 
 
 def build_from_counts(
@@ -62,12 +61,12 @@ def build_from_counts(
         kept.append(shard)
         return shard
 
-    steps, census = Counter[Step](), Census()
+    steps, tree_counts = Counter[Step](), TreeCounts()
     found = mapper(partial(_count_steps, backbone, reading), map(keep, _shards(treebank)))
     for more_steps, more in track(found, "Collecting rules"):
         steps.update(more_steps)
-        census = census.plus(more)
-    census.check_read(treebank.sources)
+        tree_counts = tree_counts.plus(more)
+    tree_counts.check_read(treebank.sources)
     table = Table.build(backbone.grammar_of(steps), method, max_states)
     model = Model(table, backbone, treebank.profile)
     total = _summed(treebank, mapper(partial(_count_again, model, reading), kept))
@@ -84,32 +83,36 @@ def _reading(treebank: Treebank) -> Treebank:
     return replace(treebank, sources=(), encoding=ENCODING)
 
 
-def _trees(reading: Treebank, shard: Shard, need_tags: bool) -> tuple[list[LocatedTree], Census]:
+def _trees(
+    reading: Treebank, shard: Shard, need_tags: bool
+) -> tuple[list[LocatedTree], TreeCounts]:
     read = partial(
         read_treebank, profile=reading.profile, skip_bad=reading.skip_bad, encoding=reading.encoding
     )
     found = chain.from_iterable(piece.read(lambda file: read([file])) for piece in shard.pieces)
     trees = [located for located in found if located.tree.children]
     fit = with_tags(trees, reading.skip_bad) if need_tags else trees
-    return fit, Census(len(trees), len(fit))
+    return fit, TreeCounts(len(trees), len(fit))
 
 
 def _count_steps(
     backbone: Backbone, reading: Treebank, shard: Shard
-) -> tuple[Counter[Step], Census]:
-    trees, census = _trees(reading, shard, need_tags=True)
-    return Counter(chain.from_iterable(backbone.steps(each.tree) for each in trees)), census
+) -> tuple[Counter[Step], TreeCounts]:
+    trees, tree_counts = _trees(reading, shard, need_tags=True)
+    return Counter(chain.from_iterable(backbone.steps(each.tree) for each in trees)), tree_counts
 
 
 def _count(model: Model, reading: Treebank, count_tags: bool, shard: Shard) -> _Counted:
-    trees, census = _trees(reading, shard, need_tags=model.backbone is not None)
+    trees, tree_counts = _trees(reading, shard, need_tags=model.backbone is not None)
     forests, failure = derived(model, trees)
     tally, tags = Tally(), None
     for forest in forests:
         tally.add_forest(forest)
     if count_tags and forests:
         tags = Counts.of(replace(model, parameters={Hmm.stored_as: Hmm.train(model, forests)}))
-    return _Counted(census._replace(derived=len(forests), failure=failure), tally.total(), tags)
+    return _Counted(
+        tree_counts._replace(derived=len(forests), failure=failure), tally.total(), tags
+    )
 
 
 def _count_again(model: Model, reading: Treebank, shard: Shard) -> _Counted:
@@ -119,17 +122,17 @@ def _count_again(model: Model, reading: Treebank, shard: Shard) -> _Counted:
 
 
 def _summed(treebank: Treebank, shards: Iterable[_Counted]) -> _Counted:
-    census, tally, tags = Census(), Tally(), list[Counts]()
+    tree_counts, tally, tags = TreeCounts(), Tally(), list[Counts]()
     for counted in track(shards, "Counting actions"):
-        census = census.plus(counted.census)
+        tree_counts = tree_counts.plus(counted.tree_counts)
         tally.add_counts(counted.actions)
         if counted.tags:
             tags.append(counted.tags)
         if len(tags) > _MOST_LOOSE_SHARDS:
             tags = [_merged_tags(tags)]
-    census.check_read(treebank.sources)
-    census.check_derived()
-    return _Counted(census, tally.total(), _merged_tags(tags) if tags else None)
+    tree_counts.check_read(treebank.sources)
+    tree_counts.check_derived()
+    return _Counted(tree_counts, tally.total(), _merged_tags(tags) if tags else None)
 
 
 def _merged_tags(parts: list[Counts]) -> Counts:

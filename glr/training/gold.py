@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from glr._util.files import Source, name_of
+from glr.core.forest import Forest
 from glr.errors import GlrError, InputError, warn
-from glr.files import Source, name_of
-from glr.forest.forest import Forest
-from glr.model.model import Model, NotDerivable
-from glr.trees.treebank import LocatedTree
+from glr.grammar.model import Model, NotDerivable
+from glr.io.trees.treebank import LocatedTree
+from glr.search.gold import gold_forest
 
 Failure = tuple[str, int, str]
 """A tree's file and line, and why the grammar cannot derive it."""
 
 
-class Census(NamedTuple):
+class TreeCounts(NamedTuple):
     """How many trees have words, how many of those are fit for the model, and how many derived."""
 
     read: int = 0
@@ -24,10 +25,10 @@ class Census(NamedTuple):
     failure: Failure | None = None
     """The first."""
 
-    def plus(self, later: Census) -> Census:
+    def plus(self, later: TreeCounts) -> TreeCounts:
         """With the trees that follow."""
         counts = self.read + later.read, self.fit + later.fit, self.derived + later.derived
-        return Census(*counts, self.failure or later.failure)
+        return TreeCounts(*counts, self.failure or later.failure)
 
     def check_read(self, sources: Sequence[Source]) -> None:
         """Refuse a treebank that has no fit tree."""
@@ -67,7 +68,7 @@ def derived(model: Model, trees: Iterable[LocatedTree]) -> tuple[list[Forest], F
     forests, failure = [], None
     for tree, source, line in trees:
         try:
-            forests.append(model.forest_of(tree))
+            forests.append(gold_forest(model, tree))
         except NotDerivable as error:
             failure = failure or (source, line, str(error))
     return forests, failure

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from glr.forest.forest import Floats, Forest
-from glr.model.model import Parameters
-from glr.scorers.counts import ActionCounts, Longs
+from glr.core.forest import Floats, Forest
+from glr.grammar.model import Parameters
+from glr.scorers.counts.action_counts import ActionCounts, Longs
 
 _MOST_LOOSE_ROWS = 500_000
 

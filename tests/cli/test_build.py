@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 GOOD = "(S (NP (NNS Owls)) (VP (VBP hunt)))\n"
 GIVES = "he/Pro gives/V it/Pro to/P her/Pro\n"

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 GRAMMAR = "-m", shipped("grammars/english.yaml")
 AMBIGUOUS = "I saw the man in the park\n"

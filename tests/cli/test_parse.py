@@ -4,7 +4,7 @@ import math
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 OWLS = "Owls/NNS hunt/VBP mice/NNS ./.\n"
 OWLS_TREE = "(ROOT (S (NP (NNS Owls)) (VP (VBP hunt) (NP (NNS mice))) (. .)))\n"

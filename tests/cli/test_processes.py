@@ -8,8 +8,8 @@ from subprocess import PIPE
 
 import pytest
 
-from glr.lattice.readers import FORMATS
-from glr.resources import shipped
+from glr._util.files import shipped
+from glr.io.sentences import FORMATS
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 SENTENCE = "I saw the man in the park.\n"
 

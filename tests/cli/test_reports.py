@@ -8,9 +8,9 @@ import click
 import pytest
 
 import glr
+from glr._util.files import shipped
 from glr.cli import main
 from glr.evaluation.comparison import COLUMNS
-from glr.resources import shipped
 
 G2_TREES = shipped("grammars/g2.mrg")
 GOLD = "(S (NP (DT The) (NN owl)) (VP (VBD saw) (NP (PRP it))) (. .))\n"

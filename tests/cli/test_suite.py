@@ -1,6 +1,6 @@
 import pytest
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 G2, ENGLISH = shipped("grammars/g2.cfg"), shipped("grammars/english-tags.yaml")
 

@@ -3,13 +3,13 @@ import random
 
 import pytest
 
-from glr.lattice.readers import split_tagged
-from glr.model.archive import load_model
+from glr.io.model_file import load_model
+from glr.io.sentences import split_tagged
+from glr.io.trees.penn import parse_tree
 from glr.tagging.forest_tags import READINGS, lattice_tags
 from glr.tagging.hmm import Hmm
-from glr.tagging.registry import TAGGERS
+from glr.tagging.stage import TAGGERS
 from glr.tagging.tag_models import TAG_MODELS
-from glr.trees.penn import parse_tree
 
 OWLS = "Owls hunt mice."
 OWLS_TREE = "(ROOT (S (NP (NNS Owls)) (VP (VBP hunt) (NP (NNS mice))) (. .)))\n"

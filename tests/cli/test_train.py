@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from glr.model.archive import load_model
+from glr._util.files import shipped
+from glr.io.model_file import load_model
+from glr.io.trees.penn import parse_tree
 from glr.parser import Parser
-from glr.resources import shipped
-from glr.scorers.counts import ActionCounts
-from glr.trees.penn import parse_tree
+from glr.scorers.counts.action_counts import ActionCounts
 
 G2, G2_TREES = shipped("grammars/g2.cfg"), shipped("grammars/g2.mrg")
 GIVES = "he/Pro gives/V it/Pro to/P her/Pro"

@@ -14,8 +14,9 @@ from subprocess import PIPE
 import pytest
 
 import glr
-from glr.resources import shipped
-from glr.training import corpus, counting
+from glr._util.files import shipped
+from glr.training import counting
+from glr.training.bootstrap import corpus
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 
 @pytest.fixture

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from glr.cluster import shards
-from glr.cluster.cuts import FINDERS
-from glr.cluster.shards import shards_of
 from glr.errors import GlrError, InputError
-from glr.lattice.readers import FORMATS, Reader
-from glr.training.examples import INPUTS
+from glr.io import shards
+from glr.io.sentences import FORMATS, Reader
+from glr.io.shard_boundaries import FINDERS
+from glr.io.shards import shards_of
+from glr.training.bootstrap.examples import INPUTS
 
 WIDE = "The committee, which met in the spring of that year, heard a great many witnesses from"
 ROW = "{}\t{}\t_\tX\tX\t_\t0\troot\t_\t_"

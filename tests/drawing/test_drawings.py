@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import glr
 from glr import Arc, GlrError, Lattice, Relation, Tree
+from glr._util.files import shipped
 from glr.drawing.text import latex, visible
-from glr.resources import shipped
 
 AWKWARD = [
     "<script>",

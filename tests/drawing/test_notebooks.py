@@ -5,7 +5,7 @@ import pickle
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ from glr.errors import GlrWarning, InputError
 from glr.evaluation.alignment import paired_trees, score_files
 from glr.evaluation.brackets import Status
 from glr.evaluation.parameters import Parameters
-from glr.trees.profile import Profile
+from glr.grammar.profile import Profile
 
 GOLD = "( (NP-SBJ\n    (NN tea)))\n\n( (CODE <end>))\n"
 PARSE = "(ROOT (NP (NN tea)))\n"

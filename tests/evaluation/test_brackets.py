@@ -4,7 +4,7 @@ import pytest
 
 from glr.evaluation.brackets import Status, gold_brackets, score_sentence, summarise
 from glr.evaluation.parameters import DEFAULT
-from glr.trees.penn import parse_tree
+from glr.io.trees.penn import parse_tree
 
 GOLD = parse_tree("(ROOT (S (NP (NNS owls)) (, ,) (VP (VBP fly) (PRT (RP off))) (. .)))")
 AS_EVALB = replace(DEFAULT, score_all=False)

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import glr
+from glr._util.files import shipped
 from glr.evaluation.brackets import score_sentence
 from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
 from glr.evaluation.oracle import oracle_tree
@@ -17,12 +18,11 @@ from glr.evaluation.plots import plot_comparison
 from glr.evaluation.significance import wilcoxon
 from glr.evaluation.tables import csv_text, table_text
 from glr.grammar.backbone import Backbone
-from glr.model.archive import load_model
-from glr.model.model import Model
-from glr.resources import shipped
-from glr.table.table import Table
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.model_file import load_model
+from glr.io.trees.penn import parse_tree
 from glr.training.building import Treebank
-from glr.trees.penn import parse_tree
 
 ROWS = [
     {"scorer": name, "f1": 70.0, "oracle_f1": 90.0, "sentences_per_second": 500.0}

@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import pytest
 
+from glr._util.files import shipped
 from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
 from glr.evaluation.curves import depth_curve, size_curve
-from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
-from glr.model.archive import save_model
-from glr.resources import shipped
+from glr.io.model_file import save_model
 from glr.training.building import Settings, Treebank, build_model, gold_forests, train_scorer
+from glr.training.fragments.extraction import FragmentOptions
 
 TREES = shipped("grammars/english.mrg")
 TREEBANK = Treebank([TREES])
@@ -26,7 +26,7 @@ def gold():
 
 @pytest.fixture(scope="module")
 def counted():
-    model = build_model(TREEBANK, Backbone(), recipe=None)
+    model = build_model(TREEBANK, Backbone(), config=None)
     for name in "dop", "gibbs":
         train_scorer(model, gold_forests(model, TREEBANK), name)
     return model
@@ -62,7 +62,9 @@ def test_the_depth_curve_is_dop_trained_at_each_depth(counted, gold):
     assert counted.parameters["dop"] is before
     assert rows[0]["fragments"] < rows[1]["fragments"] < rows[2]["fragments"]
     model = replace(counted, parameters=dict(counted.parameters))
-    train_scorer(model, gold_forests(model, TREEBANK), "dop", Settings(choice=Choice(max_depth=2)))
+    train_scorer(
+        model, gold_forests(model, TREEBANK), "dop", Settings(choice=FragmentOptions(max_depth=2))
+    )
     assert figures(rows[1]) == figures(compare_scorers(model, gold, ["dop:pure"])["rows"][0])
 
 

@@ -2,11 +2,11 @@ import json
 
 import pytest
 
+from glr.analysis.relations.hierarchy import Hierarchy
+from glr.core.relation import Analysis, Relation
 from glr.errors import GlrError
 from glr.evaluation.relations import relation_measures
-from glr.relations.hierarchy import Hierarchy
-from glr.relations.relation import Analysis, Relation
-from glr.relations.writers import HEADERS, WRITERS
+from glr.io.relations.writers import HEADERS, WRITERS
 
 
 def sentence(*relations, words="Owls hunt mice ."):

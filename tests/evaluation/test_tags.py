@@ -2,15 +2,15 @@ import io
 
 import pytest
 
+from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError, GlrWarning, InputError
 from glr.evaluation.tables import table_text
 from glr.evaluation.tag_comparison import COLUMNS, compare_tag_models
 from glr.evaluation.tags import score_tag_files, tag_cost, tag_measures, tags_text
 from glr.grammar.backbone import Backbone
-from glr.lattice.readers import split_tagged
+from glr.io.sentences import split_tagged
 from glr.parser import Parser
 from glr.training.building import Treebank, build_model
-from glr.trees.tree import ROOT, Tree
 
 FILES = {
     "trees": "(S (-LRB- -LRB-) (NP (-NONE- *))\n (NN tea))\n(S (VB go))\n",

@@ -2,10 +2,10 @@ import threading
 
 import pytest
 
+from glr._util.files import shipped
 from glr.explorer.explorer import Explorer
 from glr.explorer.server import Server
-from glr.parser import open_model
-from glr.resources import shipped
+from glr.io.models import open_model
 
 
 @pytest.fixture(scope="session")

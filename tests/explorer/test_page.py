@@ -7,7 +7,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
-from glr.parser import open_model
+from glr.io.models import open_model
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
 LOW = '#tree [data-label="NP"][data-start="2"][data-end="7"]'

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from glr.driver.driver import Limits
 from glr.explorer.server import MAX_REQUEST_BYTES
+from glr.search.driver import Limits
 
 JSON = {"Content-Type": "application/json"}
 OWLS = {"sentence": "owls hunt mice"}

@@ -2,10 +2,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glr import Parser
+from glr.core.grammar import ACCEPT, SHIFT
 from glr.explorer.stack import recognise
-from glr.grammar.grammar import ACCEPT, SHIFT
-from glr.model.model import Model
-from glr.table.table import METHODS, Table
+from glr.grammar.model import Model
+from glr.grammar.table import METHODS, Table
 from tests.enumeration import sentences
 from tests.strategies import grammars
 

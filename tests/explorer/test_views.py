@@ -3,11 +3,11 @@ import math
 import pytest
 
 import glr
+from glr._util.files import shipped
 from glr.errors import GlrError
 from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
-from glr.parser import open_model
-from glr.resources import shipped
+from glr.io.models import open_model
 
 PARK = Query("I saw the man in the park")
 LOW = ("NP", 2, 7)

@@ -12,15 +12,15 @@ import numpy as np
 
 import glr
 from glr import _native
-from glr.conllu import read_conllu
-from glr.fragments.extraction import Choice
 from glr.grammar.backbone import Backbone
-from glr.model.model import Model
-from glr.network.learning import Recipe
-from glr.relations.learning import ConversionRecipe, learn_conversion
-from glr.table.table import Table
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.conllu import read_conllu
 from glr.training.building import Settings, Treebank, build_model, gold_forests, train_scorer
-from glr.training.gibbs import GibbsPlan
+from glr.training.conversion import ConversionConfig, learn_conversion
+from glr.training.fragments.extraction import FragmentOptions
+from glr.training.fragments.gibbs import GibbsPlan
+from glr.training.network import NetworkConfig
 from tests.fuzz.mutation import mutated_value
 from tests.fuzz.uses import (
     LIMITS,
@@ -87,16 +87,16 @@ def _build(name, method):
 
 def _train(scorer, choice=None, method="gradient"):
     treebank = Treebank([SAMPLES / "trees.mrg"] * 2)
-    model = build_model(treebank, Backbone(binarise=False), recipe=None)
-    recipe = Recipe(16, 16, 16, 16, passes=1, least_updates=1)
-    settings = Settings(recipe, choice or Choice(), plan=GibbsPlan(method, 1, folds=2))
+    model = build_model(treebank, Backbone(binarise=False), config=None)
+    config = NetworkConfig(16, 16, 16, 16, passes=1, least_updates=1)
+    settings = Settings(config, choice or FragmentOptions(), plan=GibbsPlan(method, 1, folds=2))
     train_scorer(model, gold_forests(model, treebank), scorer, settings)
 
 
 def _convert():
     rows = next(read_conllu(SAMPLES / "sentences.conllu")).rows
     tree = glr.Tree("ROOT", [glr.Tree("S", [glr.Tree(row.xpos, [row.form]) for row in rows])])
-    learn_conversion([(tree, rows)], ConversionRecipe((16, 16), least_count=1, passes=1))
+    learn_conversion([(tree, rows)], ConversionConfig((16, 16), least_count=1, passes=1))
 
 
 def _jobs():
@@ -107,8 +107,8 @@ def _jobs():
         yield from (partial(_parse, name, scorer, seed) for seed in range(3))
     yield from (partial(_build, "weighted", method) for method in ("lalr", "slr", "lr1"))
     for kind in "recurring", "all", "min-max", "head-driven":
-        yield partial(_train, "dop", Choice(kind))
-    yield partial(_train, "dop", Choice("limited", max_depth=2))
+        yield partial(_train, "dop", FragmentOptions(kind))
+    yield partial(_train, "dop", FragmentOptions("limited", max_depth=2))
     yield from (partial(_train, "gibbs", method=method) for method in ("gradient", "iis"))
     yield from (partial(_train, "lexical"), _convert)
 

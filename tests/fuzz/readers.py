@@ -3,26 +3,26 @@
 from functools import cache, partial
 
 import glr
+from glr._util.files import shipped
+from glr.analysis.relations.specs.reader import read_spec
+from glr.analysis.relations.specs.spec_scheme import SpecScheme
+from glr.core.single_tree import forest_of_tree
 from glr.evaluation.brackets import score_sentence
 from glr.evaluation.parameters import Parameters
 from glr.evaluation.relation_files import compare_files
 from glr.evaluation.report import evalb_report
 from glr.evaluation.suites import read_suite
 from glr.evaluation.tags import score_tag_files
-from glr.forest.single import forest_of_tree
 from glr.grammar.backbone import Backbone
-from glr.lattice.bracketed import read_brackets
-from glr.lattice.kaldi import read_word_list
-from glr.lattice.readers import Reader
-from glr.lattice.susanne import read_susanne
-from glr.model.archive import load_model, save_model
-from glr.parser import open_model
-from glr.relations.spec import read_spec
-from glr.relations.written import WrittenScheme
-from glr.resources import shipped
+from glr.grammar.profile import Profile
+from glr.io.model_file import load_model, save_model
+from glr.io.models import open_model
+from glr.io.sentences import Reader
+from glr.io.trees.bracketed import read_brackets
+from glr.io.trees.susanne import read_susanne
+from glr.io.trees.treebank import read_treebank
+from glr.io.word_graphs.kaldi import read_word_list
 from glr.training.building import Treebank, build_model
-from glr.trees.profile import Profile
-from glr.trees.treebank import read_treebank
 from tests.fuzz.mutation import mutated_text
 from tests.fuzz.uses import LIMITS, SAMPLES, SENTENCES, fixture, pairs_in, use_model, use_parsed
 
@@ -44,7 +44,7 @@ def _sentences(kind, chance, path):
 def _treebank(chance, path):
     backbone = Backbone(binarise=chance.random() < 0.5, parents=chance.random() < 0.5)
     treebank = Treebank([path], skip_bad=chance.random() < 0.5)
-    use_model(chance, build_model(treebank, backbone, recipe=None), SENTENCES["english"])
+    use_model(chance, build_model(treebank, backbone, config=None), SENTENCES["english"])
 
 
 def _grammar(text, chance, path):
@@ -61,7 +61,7 @@ def _profile(chance, path):
 
 
 def _spec(chance, path):
-    scheme = WrittenScheme(read_spec(path))
+    scheme = SpecScheme(read_spec(path))
     scheme.weigh(_parser().parse(pairs_in(SENTENCES["english"])))
     for located in read_treebank([_TREES]):
         scheme.weigh(forest_of_tree(located.tree))

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 import glr
-from glr.model.archive import load_model
+from glr.io.model_file import load_model
 from tests.fuzz.mutation import mutated_array, mutated_bytes, mutated_value
 from tests.fuzz.uses import FIXTURES, SENTENCES, use_forest, use_model
 

@@ -7,8 +7,8 @@ import pytest
 
 import glr
 from glr import _native
-from glr.fragments.extraction import treebank_of
-from glr.yaml_files import read_yaml
+from glr._util.yaml_files import read_yaml
+from glr.training.fragments.extraction import treebank_of
 from tests.fuzz import calls
 from tests.fuzz.uses import SENTENCES, fixture, pairs_in
 

@@ -6,16 +6,15 @@ from functools import cache
 from pathlib import Path
 
 import glr
-from glr.forest.decoders import bracket_posteriors, most_brackets
-from glr.lattice.lattice import Lattice
-from glr.lattice.word_graph import WordGraph
-from glr.model.archive import load_model
-from glr.relations.spec import read_spec
-from glr.relations.written import WrittenScheme
+from glr.analysis.relations.specs.reader import read_spec
+from glr.analysis.relations.specs.spec_scheme import SpecScheme
+from glr.core.decoders import bracket_posteriors, most_brackets
+from glr.core.lattice import Lattice
+from glr.drawing import tables as display
+from glr.io.model_file import load_model
 from glr.scorers.registry import ready_scorers
-from glr.specialisation.integration import combinations
-from glr.table import display
-from glr.tagging.registry import ready_taggers
+from glr.scorers.specialised import combinations
+from glr.tagging.stage import ready_taggers
 
 SAMPLES = Path(__file__).parent / "samples"
 FIXTURES = Path(__file__).parent.parent / "fixtures"
@@ -40,7 +39,7 @@ def fixture(name):
 
 @cache
 def sample_scheme():
-    return WrittenScheme(read_spec(SAMPLES / "spec.yaml"))
+    return SpecScheme(read_spec(SAMPLES / "spec.yaml"))
 
 
 def pairs_in(text):
@@ -64,7 +63,7 @@ def use_model(chance, model, text, scorer=None, tagger=None):
     pairs = pairs_in(text)
     words = [word for word, _ in pairs]
     near = [words, pairs[1:-2], pairs[::-1], [*pairs, ("zzz", "ZZ")], []]
-    near.append(WordGraph.of(Lattice.from_tokens(words)))
+    near.append(Lattice.from_tokens(words).as_word_graph())
     for forest in parser.parse_all([pairs, words if tagger else chance.choice(near)]):
         use_parsed(chance, forest)
         if "ud" in model.parameters or (

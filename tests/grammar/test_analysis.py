@@ -5,8 +5,8 @@ from itertools import product
 import pytest
 from hypothesis import Phase, find, given, settings
 
+from glr.core.grammar import Grammar, Production, nonterminal, terminal
 from glr.grammar.analysis import cycle_numbers, cyclic_rules, nullable_symbols, useful_rules
-from glr.grammar.grammar import Grammar, Production, nonterminal, terminal
 from tests.conftest import CHECKOUT
 from tests.strategies import grammars
 
@@ -58,7 +58,7 @@ def test_a_long_chain_of_unary_rules_needs_no_recursion():
 
 def test_a_grammar_without_cycles_does_not_import_networkx():
     code = (
-        "import sys; from glr.grammar.reader import read_grammar;"
+        "import sys; from glr.io.grammars.reader import read_grammar;"
         "read_grammar('grammars/g2.cfg'); print('networkx' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=CHECKOUT).strip() == b"False"

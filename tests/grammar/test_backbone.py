@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from glr import GlrError, Parser, Tree
 from glr.grammar.backbone import Backbone
-from glr.model.model import Model, NotDerivable
-from glr.scorers.actions import Inui
-from glr.table.table import Table
-from glr.trees.penn import parse_tree
+from glr.grammar.model import Model, NotDerivable
+from glr.grammar.table import Table
+from glr.io.trees.penn import parse_tree
+from glr.scorers.counts.actions import Inui
 
 BACKBONES = [
     Backbone(binarise, markov, parents)

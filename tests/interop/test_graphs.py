@@ -4,7 +4,7 @@ import networkx as nx
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 
 def test_a_forests_graph_has_its_derivations_and_weights():

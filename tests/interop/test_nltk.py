@@ -5,7 +5,7 @@ import nltk
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 PCFG = nltk.PCFG.fromstring("""
     S -> NP VP [1.0]

@@ -9,7 +9,7 @@ import spacy
 from spacy.tokens import Doc, DocBin
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 TEXT = "\n Owls hunt  mice in fields.\n\nDr. Lee saw f(x) and\nleft.\n"
 

@@ -50,7 +50,7 @@ def become(arguments, folder, stdout, file_size=None, stop=None, address_space=A
 def serve():
     for command in "parse", "relations", "build", "train", "specialise", "info":
         import_module(f"glr.cli.{command}")
-    for module in "networkx", "glr.unification.reader", "glr.text.sentences":
+    for module in "networkx", "glr.io.grammars.reader", "glr.text.sentences":
         import_module(module)
     gc.freeze()
     for request in sys.stdin:

@@ -3,7 +3,7 @@ import pytest
 from glr.errors import GlrError
 from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
-from glr.parser import open_model
+from glr.io.models import open_model
 
 
 @pytest.mark.parametrize(

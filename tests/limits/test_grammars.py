@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import glr
-from glr.resources import shipped
+from glr._util.files import shipped
 
 META = "features: {n: [a, b]}\n"
 
@@ -133,7 +133,7 @@ def test_features_in_one_category(write):
 
 
 def test_coefficients_for_iterative_scaling(run, tmp_path, monkeypatch):
-    monkeypatch.setattr("glr.training.scaling._MOST_COEFFICIENTS", 10)
+    monkeypatch.setattr("glr.training.fragments.scaling._MOST_COEFFICIENTS", 10)
     grammar, trees = shipped("grammars/g2.cfg"), shipped("grammars/g2.mrg")
     options = "--scorer", "gibbs", "--method", "iis", "-o", tmp_path / "m.glr"
     result = run("train", grammar, trees, *options)

@@ -4,9 +4,9 @@ import gzip
 
 import pytest
 
+from glr.io.trees.penn import parse_tree
 from glr.text.lemmas import lemma
-from glr.text.tokens import tokenise
-from glr.trees.penn import parse_tree
+from glr.text.sentences import tokenise
 
 TOKENS = "--input", "tokens"
 

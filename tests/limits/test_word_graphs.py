@@ -5,9 +5,10 @@ from itertools import pairwise
 import pytest
 
 import glr
-from glr.lattice.links import Link, Links, word_graph
-from glr.lattice.word_graph import Weights
-from glr.speech import graph_parser, lexicon
+from glr.core.word_graph import Weights
+from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.search.word_graphs import lexicon
+from glr.search.word_graphs import search as graph_parser
 
 
 def slots(*columns):

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
+from glr._util.files import shipped
 from glr.errors import GlrError
 from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
-from glr.parser import open_model
-from glr.resources import shipped
+from glr.io.models import open_model
 
 G2 = Path(__file__).parent.parent / "fixtures" / "g2-v1.glr"
 TREES = shipped("grammars/g2.mrg")

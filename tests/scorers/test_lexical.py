@@ -7,15 +7,21 @@ import numpy as np
 import pytest
 
 from glr import Arc, Lattice, Parser
-from glr.forest.decoders import bracket_posteriors
+from glr._util.files import shipped
+from glr.core.decoders import bracket_posteriors
+from glr.encoders.encoder import encoder_of
+from glr.encoders.network import STORED_AS, Network
 from glr.grammar.backbone import Backbone
-from glr.network.learning import Recipe
-from glr.network.network import STORED_AS, Network, network_of
-from glr.resources import shipped
-from glr.scorers.calibration import _minimise, fit_action_sharpness, fit_tag_sharpness, hold_back
-from glr.scorers.lexical import Lexical
+from glr.io.trees.penn import parse_tree
+from glr.scorers.neural.lexical import Lexical
 from glr.training.building import Treebank, build_model, gold_forests
-from glr.trees.penn import parse_tree
+from glr.training.calibration import (
+    _minimise,
+    fit_action_temperature,
+    fit_tag_temperature,
+    hold_back,
+)
+from glr.training.network import NetworkConfig
 
 ENGLISH = shipped("grammars/english.mrg")
 WORDS = ["I", "saw", "the", "man", "in", "the", "park", "."]
@@ -58,8 +64,8 @@ def gold(english):
 @pytest.fixture(scope="module")
 def flat():
     """Its rules are long, so most shifts come in the middle of one."""
-    recipe = Recipe(least_updates=40)
-    return build_model(Treebank([ENGLISH]), Backbone(binarise=False), recipe=recipe)
+    config = NetworkConfig(least_updates=40)
+    return build_model(Treebank([ENGLISH]), Backbone(binarise=False), config=config)
 
 
 @pytest.fixture(params=["english", "flat"])
@@ -123,19 +129,19 @@ def test_calibration_finds_the_sharpness_that_a_grid_does(english, gold):
         held.append(replace(tree, lattice=Lattice.from_tokens(words, tree.lattice.tags)))
 
     def loss(sharpness):
-        network.tag_sharpness = sharpness
+        network.tag_inverse_temperature = sharpness
         return -sum(
             math.log(row[english.grammar.terminal_ids[tag]])
             for tree in held
             for row, tag in zip(
-                network.read([tree.lattice.words])[0], tree.lattice.tags, strict=True
+                network.encode([tree.lattice.words]).tag_posteriors, tree.lattice.tags, strict=True
             )
         )
 
     wanted = min(np.linspace(0.3, 1.3, 21), key=loss)
-    fit_tag_sharpness(network, held)
+    fit_tag_temperature(network, held)
     assert 0.3 < wanted < 1.3
-    assert network.tag_sharpness == pytest.approx(wanted, abs=SEARCH_ERROR + 0.025)
+    assert network.tag_inverse_temperature == pytest.approx(wanted, abs=SEARCH_ERROR + 0.025)
 
 
 def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likely(
@@ -151,14 +157,14 @@ def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likel
     only_first = np.setdiff1d(first.derivation, second.derivation)[0]
 
     def parse(words):
-        weights[only_first] = math.log(2) * network.action_sharpness / 0.6
+        weights[only_first] = math.log(2) * network.action_inverse_temperature / 0.6
         return first.forest.reweighted(weights.copy())
 
-    fit_action_sharpness(network, held, parse)
-    pulled = network.action_sharpness
-    monkeypatch.setattr("glr.scorers.calibration._PULL", 0)
-    fit_action_sharpness(network, held, parse)
-    assert network.action_sharpness == pytest.approx(0.6, abs=SEARCH_ERROR)
+    fit_action_temperature(network, held, parse)
+    pulled = network.action_inverse_temperature
+    monkeypatch.setattr("glr.training.calibration._PULL", 0)
+    fit_action_temperature(network, held, parse)
+    assert network.action_inverse_temperature == pytest.approx(0.6, abs=SEARCH_ERROR)
     # The pull towards 0.8 moves it part of the way.
     assert 0.6 + SEARCH_ERROR < pulled < 0.8 - SEARCH_ERROR
 
@@ -229,10 +235,10 @@ def test_another_language_with_other_labels_builds_and_parses(run, write, tmp_pa
 
 def test_a_larger_treebank_is_calibrated(write):
     treebank = Treebank([write("deutsch.mrg", "\n".join(german_trees(500, seed=0)))])
-    model = build_model(treebank, Backbone(), recipe=Recipe(passes=2, least_updates=1))
-    network = network_of(model)
+    model = build_model(treebank, Backbone(), config=NetworkConfig(passes=2, least_updates=1))
+    network = encoder_of(model).network
     # These sentences have one reading each, so the tagger cannot be too sure.
-    assert network.tag_sharpness == pytest.approx(1.3, abs=SEARCH_ERROR)
-    assert 0.3 <= network.action_sharpness <= 1.3
+    assert network.tag_inverse_temperature == pytest.approx(1.3, abs=SEARCH_ERROR)
+    assert 0.3 <= network.action_inverse_temperature <= 1.3
     (tree,) = german_trees(1, seed=1)
     assert str(Parser(model).parse(leaves(tree)).best()) == tree

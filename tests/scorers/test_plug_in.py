@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from glr.resources import shipped
+from glr._util.files import shipped
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "scorers.md").read_text(encoding="utf-8")
 G2, G2_TREES = shipped("grammars/g2.cfg"), shipped("grammars/g2.mrg")

@@ -8,12 +8,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from glr import Parser
-from glr.grammar.grammar import SHIFT
-from glr.model.model import Model
-from glr.parser import open_model
-from glr.resources import shipped
+from glr._util.files import shipped
+from glr.core.grammar import SHIFT
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.models import open_model
 from glr.scorers.registry import make_scorer
-from glr.table.table import Table
 from glr.training.building import Treebank, gold_forests, train_scorer
 from tests.enumeration import derivations, lr_steps, sentences
 from tests.strategies import grammars

@@ -2,10 +2,10 @@ from collections import Counter
 
 import pytest
 
+from glr.core.lattice import Arc, Lattice
 from glr.errors import GlrError
 from glr.grammar.backbone import Backbone
-from glr.lattice.lattice import Arc, Lattice
-from glr.lattice.readers import split_tagged
+from glr.io.sentences import split_tagged
 from glr.parser import Parser
 from glr.tagging.forest_tags import READINGS, lattice_tags
 from glr.training.building import Treebank, build_model

@@ -7,15 +7,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError
 from glr.grammar.backbone import Backbone
-from glr.model.archive import load_model, save_model
-from glr.model.model import Model
-from glr.table.table import Table
-from glr.tagging.baum_welch import baum_welch
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.model_file import load_model, save_model
 from glr.tagging.hmm import Hmm
 from glr.tagging.hmm_counts import Counts
-from glr.trees.tree import ROOT, Tree
+from glr.training.baum_welch import baum_welch
 
 WORDS = ["a", "b", "ab", "B"]
 pairs = st.tuples(st.sampled_from(WORDS), st.sampled_from("XYZ"))

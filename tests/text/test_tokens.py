@@ -1,6 +1,6 @@
 import pytest
 
-from glr.text.tokens import tokenise
+from glr.text.sentences import tokenise
 
 FAMILY = "👩🏽\u200d👩\u200d👧"
 

@@ -1,8 +1,8 @@
 import pytest
 
 from glr.errors import GlrWarning, InputError
-from glr.lattice.bracketed import read_brackets
-from glr.lattice.susanne import read_susanne
+from glr.io.trees.bracketed import read_brackets
+from glr.io.trees.susanne import read_susanne
 
 SUSANNE = """\
 X01:0010a - YB <minbrk> - [Oh.Oh]

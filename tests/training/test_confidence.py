@@ -9,22 +9,23 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from glr._util.files import shipped
+from glr.core.grammar import SHIFT
+from glr.core.lattice import Lattice
 from glr.grammar.backbone import Backbone
-from glr.grammar.grammar import SHIFT
-from glr.lattice.lattice import Lattice
-from glr.model.model import Model
-from glr.parser import Parser, open_model
-from glr.resources import shipped
-from glr.scorers.counts import ActionCounts
-from glr.table.table import Table
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.io.models import open_model
+from glr.io.trees.penn import parse_tree
+from glr.parser import Parser
+from glr.scorers.counts.action_counts import ActionCounts
 from glr.training import tally
-from glr.training.bootstrap import Bootstrap
+from glr.training.bootstrap.batches import Outcome
+from glr.training.bootstrap.confidence import best_derivations
+from glr.training.bootstrap.corpus import Corpus
+from glr.training.bootstrap.estimation import Bootstrap
+from glr.training.bootstrap.examples import Example
 from glr.training.building import Treebank, gold_forests, train_scorer
-from glr.training.confidence import best_derivations
-from glr.training.corpus import Corpus
-from glr.training.examples import Example
-from glr.training.lots import Outcome
-from glr.trees.penn import parse_tree
 
 GIVES = Lattice.from_tokens(["Pro", "V", "Pro", "P", "Pro"])
 IN_NP, ADJOINED, ARGUMENT = 4, 8, 7

@@ -8,16 +8,16 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from glr.core.grammar import SHIFT
+from glr.core.lattice import Lattice
 from glr.errors import GlrError
-from glr.grammar.grammar import SHIFT
-from glr.lattice.lattice import Lattice
-from glr.model.model import Model
-from glr.scorers.actions import BriscoeCarroll, Inui, Lookahead, State
-from glr.scorers.pcfg import Pcfg
-from glr.table.table import Table
-from glr.training.bootstrap import Bootstrap
-from glr.training.corpus import Corpus
-from glr.training.examples import Example
+from glr.grammar.model import Model
+from glr.grammar.table import Table
+from glr.scorers.counts.actions import BriscoeCarroll, Inui, Lookahead, State
+from glr.scorers.counts.pcfg import Pcfg
+from glr.training.bootstrap.corpus import Corpus
+from glr.training.bootstrap.estimation import Bootstrap
+from glr.training.bootstrap.examples import Example
 from glr.training.tally import no_counts
 from tests.enumeration import derivations, lr_steps, sentences
 from tests.strategies import grammars

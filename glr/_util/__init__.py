@@ -1,0 +1,1 @@
+"""Files, progress, workers and other helpers that know nothing of parsing."""

@@ -1,0 +1,223 @@
+"""Reading users' text files in any ordinary encoding, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import os
+import re
+import sys
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any, BinaryIO
+
+from glr.errors import GlrError, InputError, warn
+
+Source = str | os.PathLike[str]
+
+STANDARD_INPUT = "-"
+LONGEST_LINE = 10_000_000
+AROUND_A_LINE = "\ufeff\r\n"
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+# The five bytes that the code page leaves out read as in Latin-1, as browsers have it.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+@dataclass(frozen=True)
+class InMemory:
+    """A source that is read as a file of this name would be."""
+
+    name: str
+    content: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+def open_bytes(source: Source) -> io.BufferedReader:
+    """A file, or what stands for one."""
+    if isinstance(source, InMemory):
+        return io.BufferedReader(io.BytesIO(source.content))
+    return open(source, "rb")
+
+
+def name_of(source: Source) -> str:
+    """What messages call a source."""
+    return "<stdin>" if source == STANDARD_INPUT else os.fspath(source)
+
+
+def read_lines(
+    source: Source, encoding: str | None = None, longest: int = LONGEST_LINE
+) -> Iterator[tuple[int, str]]:
+    """Stream a file's lines, numbered from 1 and without their endings. `-` is standard input."""
+    for number, piece in read_pieces(source, encoding, longest + len(AROUND_A_LINE)):
+        if len(line := piece.rstrip("\r\n")) > longest:
+            cause = f"the line has more than {longest:,} characters: break it up"
+            raise InputError(name_of(source), number, cause)
+        yield number, line
+
+
+def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tuple[int, str]]:
+    """Stream numbered lines with their endings (LF, CRLF or CR), cut after each `size` characters.
+
+    Gzip, byte-order marks and UTF-16 are recognised. Without `encoding`, a line that is not
+    UTF-8 is read as Windows-1252, with one warning for the file.
+    """
+    name = name_of(source)
+    ended, last = 0, "\n"
+    try:
+        with _open_text(source, encoding) as text:
+            warned = False
+            while piece := text.readline(size):
+                if last == "\r" and piece == "\n":  # the cut fell inside a CRLF
+                    ended -= 1
+                number, starts_line, last = ended + 1, last in "\r\n", piece[-1]
+                ended += last in "\r\n"
+                if not piece.isascii():
+                    # Files joined with `cat` have marks further in.
+                    piece = piece.removeprefix("\ufeff") if starts_line else piece
+                    if _UNDECODED.search(piece):
+                        if not warned:
+                            warn(
+                                name, number, "not UTF-8, so read as Windows-1252 (see --encoding)"
+                            )
+                        warned = True
+                        piece = _as_windows_1252(piece)
+                yield number, piece
+    except UnicodeError as error:
+        cause = f"cannot decode the text here or soon after ({error}): set --encoding"
+        raise InputError(name, ended + 1, cause) from None
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise InputError(name, ended + 1, f"the gzip data is damaged ({error})") from None
+    except OSError as error:
+        raise InputError(name, None, f"cannot read it: {error.strerror}") from None
+
+
+def _as_windows_1252(line: str) -> str:
+    """Decode a line again; or, if it is mostly good UTF-8, only its stray bytes."""
+    stray = len(line) - len(line.encode("utf-8", "ignore").decode())
+    if len(line) - len(line.encode("ascii", "ignore")) - stray <= stray:
+        line = line.encode("utf-8", "surrogateescape").decode("ascii", "surrogateescape")
+    return line.translate(_WINDOWS_1252)
+
+
+@contextmanager
+def _open_text(source: Source, encoding: str | None) -> Iterator[IO[str]]:
+    with ExitStack() as stack:
+        stream: Any
+        if source != STANDARD_INPUT:
+            stream = stack.enter_context(open_bytes(source))
+        elif sys.stdin is None:
+            raise InputError(name_of(source), None, "cannot read it: it is closed")
+        elif hasattr(sys.stdin.buffer, "peek"):
+            stream = sys.stdin.buffer
+        else:
+            stream = io.BufferedReader(io.BytesIO(sys.stdin.buffer.read()))
+        head = stream.peek(1)
+        if head.startswith(b"\x1f\x8b"):
+            stream = stack.enter_context(gzip.open(stream))
+            head = stream.peek(4096)
+        # At a terminal, a second read would wait for a second end-of-file.
+        if not head:
+            yield io.StringIO()
+            return
+        chosen = encoding or _detect_encoding(head[:4096], name_of(source))
+        errors = "surrogateescape" if encoding is None and chosen == "utf-8" else "strict"
+        try:
+            text = io.TextIOWrapper(stream, chosen, errors, newline="")
+        except LookupError:
+            raise GlrError(f"there is no text encoding called {chosen!r}") from None
+        stack.callback(text.detach)
+        yield text
+
+
+def _detect_encoding(head: bytes, name: str) -> str:
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
+        raise InputError(name, None, "this is a binary file, not text")
+    if b"\0" in head:
+        line = head.count(b"\n", 0, head.index(0)) + 1
+        raise InputError(name, line, "a NUL byte: remove it, unless this is a binary file")
+    return "utf-8"
+
+
+def files_under(sources: Iterable[Source]) -> list[Source]:
+    """Replace each folder by the files below it, in order of name, leaving out hidden ones."""
+    found: list[Source] = []
+    for source in sources:
+        if source == STANDARD_INPUT or not os.path.isdir(source):
+            found.append(source)
+            continue
+        below = [
+            path
+            for path in sorted(Path(source).rglob("*"))
+            if path.is_file() and not any(p.startswith(".") for p in path.relative_to(source).parts)
+        ]
+        if not below:
+            raise InputError(name_of(source), None, "the folder has no files")
+        found += below
+    return found
+
+
+@contextmanager
+def replacing(path: Source) -> Iterator[BinaryIO]:
+    """Open a file that takes the place of `path` only once it is complete."""
+    target = Path(os.path.realpath(path))
+    # The name is shortened, since the target's may be as long as a name can be.
+    partial = target.parent / f".{target.name[:50]}.{os.urandom(4).hex()}.partial"
+    try:
+        if target.exists() and not target.is_file():
+            raise InputError(os.fspath(path), None, "cannot write it: not an ordinary file")
+        with open(partial, "xb") as file:
+            with suppress(OSError):  # there may be no old file, or no permissions to keep
+                partial.chmod(target.stat().st_mode & 0o777)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(partial, target)
+    except OSError as error:
+        raise InputError(os.fspath(path), None, f"cannot write it: {error.strerror}") from None
+    finally:
+        if os.path.lexists(partial):
+            partial.unlink()
+
+
+def append_line(path: Source, line: str) -> None:
+    """Add a line to a file, which may be new. A fault leaves no part of it there."""
+    with replacing(path) as file:
+        # Opening it to write as well keeps a read-only file from being replaced.
+        with suppress(FileNotFoundError), open(path, "r+b") as old:
+            last = b"\n"
+            while piece := old.read(1 << 20):
+                file.write(last := piece)
+            if not last.endswith((b"\n", b"\r")):
+                file.write(b"\n")
+        file.write(f"{line}\n".encode(errors="replace"))
+
+
+_PACKAGE = Path(__file__).parents[1]
+
+
+def shipped(relative: str) -> Path:
+    """Locate a file of `grammars/` or `tables/`: in the wheel, or else in the checkout."""
+    in_wheel = _PACKAGE / relative
+    return in_wheel if in_wheel.exists() else _PACKAGE.parent / relative

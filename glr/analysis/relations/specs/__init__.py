@@ -1,0 +1,1 @@
+"""Relation schemes that people write: specs, and templates on grammar rules."""

@@ -1,0 +1,66 @@
+"""The scheme of a relation spec that somebody wrote."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Hashable
+from functools import lru_cache, partial
+from typing import Generic, TypeVar
+
+from glr import _native
+from glr.analysis.relations.scheme import Scheme
+from glr.analysis.relations.specs.programs import Compiler, Daughter, Program
+from glr.encoders.feature_networks import WORD
+
+
+class SpecScheme(Scheme):
+    """Compiles each kind of local tree when it is first met."""
+
+    def __init__(self, spec: Compiler) -> None:
+        super().__init__()
+        self.spec = spec
+        self.labels = spec.labels
+        self._names = names = Numbering[str]()
+
+        @lru_cache(maxsize=50_000)
+        def packed_word(word: str, tag: str | None) -> bytes:
+            return WORD.pack(spec.word_classes(word, tag), names.number(tag or word), 0, 0, 0)
+
+        self._packed_word = packed_word
+
+    def packed_word(self, word: str, tag: str | None) -> bytes:
+        return self._packed_word(word, tag)
+
+    def chain(self, labels: tuple[str, ...]) -> list[int]:
+        return list(map(self._names.number, labels))
+
+    def make_native(self) -> _native.Scheme:
+        # The collector cannot see through native code, so the callback must not hold the scheme.
+        return _native.SpecScheme(self.spec.registers, partial(_compile, self.spec, self._names))
+
+
+def _compile(spec: Compiler, labels: Numbering[str], signature: list[int]) -> Program:
+    names = labels.names
+    triples = zip(signature[1::3], signature[2::3], signature[3::3], strict=True)
+    daughters = [Daughter(names[x], bool(is_word), classes) for x, is_word, classes in triples]
+    return spec.program(names[signature[0]], daughters)
+
+
+Name = TypeVar("Name", bound=Hashable)
+
+
+class Numbering(Generic[Name]):
+    """Threads may add to one."""
+
+    def __init__(self) -> None:
+        self.names: list[Name] = []
+        self._numbers: dict[Name, int] = {}
+        self._lock = threading.Lock()
+
+    def number(self, name: Name) -> int:
+        """Its place in `names`, where a new one is added."""
+        with self._lock:
+            if name not in self._numbers:
+                self._numbers[name] = len(self.names)
+                self.names.append(name)
+            return self._numbers[name]

@@ -1,0 +1,111 @@
+"""Choosing one dependency tree from weighted relations."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import defaultdict
+
+from glr.core.arborescence import heaviest_arborescence
+from glr.core.relation import Analysis, Relation
+
+ROOT_TYPE = "root"
+
+_Arcs = dict[tuple[int, int], tuple[float, Relation]]
+"""For a dependent and a head, their best label's weight and its heaviest relation."""
+
+
+def universal(type: str) -> str:
+    """A type without its subtype, as labelled attachment compares it.
+
+    >>> universal("nsubj:pass")
+    'nsubj'
+    """
+    return type.partition(":")[0]
+
+
+def one_tree(analysis: Analysis) -> list[Relation]:
+    """Each word's arc in the single-rooted tree with the most expected correct labelled arcs.
+
+    A word that no relation can attach hangs from the root word, as `dep` or `punct` of weight 0.
+    """
+    size = len(analysis.tokens)
+    if not size:
+        return []
+    arcs = _best_labels(analysis.relations)
+    heads = _heaviest_heads(arcs)
+    if not _is_forest(heads):
+        heads = _spanning_heads(size, arcs)
+    root = next((word for word, head in heads.items() if head == 0), None)
+    root = root or _likeliest_root(analysis, heads, arcs)
+
+    def arc(word: int) -> Relation:
+        if word in heads:
+            return arcs[word, heads[word]][1]
+        if word == root:
+            return Relation(ROOT_TYPE, 0, word, 0.0)
+        return Relation("punct" if _is_punctuation(analysis, word) else "dep", root, word, 0.0)
+
+    return [arc(word) for word in range(1, size + 1)]
+
+
+def _best_labels(relations: list[Relation]) -> _Arcs:
+    # Ties go by name and position, so that the order of the relations does not matter.
+    labels: dict[tuple[int, int, str], tuple[float, Relation]] = {}
+    for relation in sorted(relations, key=lambda relation: (-relation.weight, relation.type)):
+        type, head, dependent, weight, _, _ = relation
+        if dependent and dependent != head and weight > 0:
+            key = dependent, head, universal(type)
+            total, heaviest = labels.get(key, (0.0, relation))
+            labels[key] = total + weight, heaviest
+    arcs: _Arcs = {}
+    for (dependent, head, _), label in sorted(labels.items()):
+        if label[0] > arcs.setdefault((dependent, head), label)[0]:
+            arcs[dependent, head] = label
+    return arcs
+
+
+def _heaviest_heads(arcs: _Arcs) -> dict[int, int]:
+    heads: dict[int, int] = {}
+    for (word, head), (weight, _) in arcs.items():
+        if word not in heads or weight > arcs[word, heads[word]][0]:
+            heads[word] = head
+    return heads
+
+
+def _is_forest(heads: dict[int, int]) -> bool:
+    """Whether there is no cycle, and at most one arc from the root."""
+    reached_from: dict[int, int] = {}
+    for start in heads:
+        word = start
+        while word in heads and word not in reached_from:
+            reached_from[word] = start
+            word = heads[word]
+        if reached_from.get(word) == start:
+            return False
+    return list(heads.values()).count(0) <= 1
+
+
+def _spanning_heads(size: int, arcs: _Arcs) -> dict[int, int]:
+    # Any word may hang from any other at weight 0. One hub stands for all those arcs.
+    hub = size + 1
+    graph = [(head, word, weight) for (word, head), (weight, _) in arcs.items()]
+    graph += [(hub, word, 0.0) for word in range(1, hub)]
+    graph += [(head, hub, 0.0) for head in range(hub)]
+    heads = heaviest_arborescence(hub + 1, graph)
+    return {word: heads[word] for word in range(1, hub) if heads[word] != hub}
+
+
+def _likeliest_root(analysis: Analysis, heads: dict[int, int], arcs: _Arcs) -> int:
+    """Of the words without a head, the one that governs the most weight."""
+    governed: dict[int, float] = defaultdict(float)
+    for word, head in heads.items():
+        governed[head] += arcs[word, head][0]
+    headless = (word for word in range(1, len(analysis.tokens) + 1) if word not in heads)
+    return max(headless, key=lambda word: (governed[word], not _is_punctuation(analysis, word)))
+
+
+def _is_punctuation(analysis: Analysis, word: int) -> bool:
+    if analysis.upos and analysis.upos[word - 1] != "X":
+        return analysis.upos[word - 1] == "PUNCT"
+    token = analysis.tokens[word - 1]
+    return all(c == "`" or unicodedata.category(c).startswith("P") for c in token)

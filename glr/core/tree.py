@@ -1,0 +1,109 @@
+"""Phrase-structure trees. Nothing here recurses: a tree can be as deep as its sentence is long."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+
+from glr._util.notebook import Drawn
+
+ROOT = "ROOT"
+
+_ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(" \t\n\r\f\v", "_")})
+
+needs_escape = re.compile(f"[{''.join(map(chr, _ESCAPES))}]").search
+
+
+def escape(text: str) -> str:
+    """Write a word or label so that it is one token of Penn bracket notation.
+
+    >>> escape("f(x)")
+    'f-LRB-x-RRB-'
+    """
+    return text.translate(_ESCAPES) if needs_escape(text) else text
+
+
+def unescape(word: str) -> str:
+    """Give a word its parentheses back."""
+    return word.replace("-LRB-", "(").replace("-RRB-", ")")
+
+
+class Tree(Drawn):
+    """A label over trees and words. A tag is a tree over one word.
+
+    >>> Tree("NP", [Tree("NNS", ["owls"])])
+    Tree('(NP (NNS owls))')
+    """
+
+    __slots__ = ("children", "label")
+
+    def __init__(self, label: str, children: Iterable[Tree | str] = ()) -> None:
+        self.label = label
+        self.children = list(children)
+
+    @property
+    def is_tag(self) -> bool:
+        """Whether this is a part-of-speech tag over its word."""
+        return len(self.children) == 1 and isinstance(self.children[0], str)
+
+    def subtrees(self) -> Iterator[Tree]:
+        """This tree and all below it, mothers first and left to right."""
+        stack: list[Tree | str] = [self]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, Tree):
+                yield node
+                stack.extend(reversed(node.children))
+
+    def tagged(self) -> list[tuple[str, str | None]]:
+        """Each word with its tag, or with None if it stands beside other daughters."""
+        found: list[tuple[str, str | None]] = []
+        stack: list[Tree | str] = [self]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, str):
+                found.append((node, None))
+            elif len(node.children) == 1 and isinstance(word := node.children[0], str):
+                found.append((word, node.label))
+            else:
+                stack.extend(reversed(node.children))
+        return found
+
+    def leaves(self) -> list[str]:
+        """The words, in order."""
+        return [word for word, _ in self.tagged()]
+
+    def __str__(self) -> str:
+        parts = []
+        stack: list[Tree | str | None] = [self]
+        while stack:
+            node = stack.pop()
+            if node is None:
+                parts.append(")")
+            elif isinstance(node, str):
+                parts.append(" " + escape(node))
+            else:
+                parts.append(" (" + escape(node.label))
+                stack.append(None)
+                stack.extend(reversed(node.children))
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"Tree({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and str(self) == str(other)
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
+
+def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
+    """The labels from a phrase down through its only daughters, and the last of those phrases."""
+    labels = [tree.label]
+    while (
+        len(tree.children) == 1 and isinstance(only := tree.children[0], Tree) and not only.is_tag
+    ):
+        tree = only
+        labels.append(tree.label)
+    return tuple(labels), tree

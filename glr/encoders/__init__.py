@@ -1,0 +1,1 @@
+"""Encoders, which turn words into vectors for the tagger and the neural scorers."""

@@ -1,1 +1,0 @@
-"""Packed forests, and the decoders that choose trees from them."""

@@ -1,1 +1,0 @@
-"""Tree fragments: choosing them, weighing them, and matching them on a forest."""

@@ -1,0 +1,1 @@
+"""The YAML metagrammar, whose rule schemas expand into a unification grammar."""

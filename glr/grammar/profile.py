@@ -1,0 +1,220 @@
+"""Treebank profiles: what to strip from a treebank's trees, and what to repair."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
+
+from glr._util.files import Source, shipped
+from glr.core.tree import ROOT, Tree
+
+if TYPE_CHECKING:
+    from glr._util.yaml_files import Entry
+
+_FUNCTION_TAGS = re.compile(r"(-\w+-|[^-=]+)[-=].+")
+
+
+@dataclass(frozen=True)
+class Profile:
+    """How to clean trees. `grammars/penn.yaml` explains each field."""
+
+    root_labels: tuple[str, ...] = ()
+    strip_function_tags: bool = False
+    collapse_repeats: bool = False
+    delete_tags: tuple[str, ...] = ()
+    delete_phrases: tuple[str, ...] = ()
+    relabel: Mapping[str, str] = field(default_factory=dict, hash=False)
+    replace_in_words: Mapping[str, str] = field(default_factory=dict, hash=False)
+    repair_leaves: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict, hash=False)
+
+    @staticmethod
+    @cache
+    def default() -> Profile:
+        """The profile for Penn-style treebanks of English."""
+        return Profile.read(shipped("grammars/penn.yaml"))
+
+    @staticmethod
+    def read(source: Source) -> Profile:
+        """Read a profile from YAML."""
+        # Importing PyYAML would slow the start of every command that only loads a model.
+        from glr._util.yaml_files import read_yaml
+
+        values = {}
+        for key, entry in read_yaml(source).fields(_SHAPES).items():
+            try:
+                values[key] = _checked(key, _from_yaml(key, entry))
+            except ValueError as error:
+                raise entry.error(str(error)) from None
+        return Profile(**values)
+
+    @staticmethod
+    def from_json(data: object) -> Profile:
+        """Undo `to_json`. Anything else raises a `ValueError`."""
+        if not isinstance(data, dict):
+            raise ValueError("a profile must be a mapping")
+        return Profile(**{key: _checked(key, value) for key, value in data.items()})
+
+    def to_json(self) -> dict[str, Any]:
+        """The profile as plain data, for a model to store."""
+        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+
+    def clean(self, tree: Tree) -> Tree | None:
+        """A cleaned copy under one `ROOT`, or None if no word is left."""
+        return self.clean_in_place(_copy(tree))
+
+    def clean_in_place(self, tree: Tree) -> Tree | None:
+        """Like `clean` but faster, as it uses up the nodes of `tree`."""
+        top = Tree("", [tree])
+        for phrase in reversed(self._edit_nodes(top)):
+            children = phrase.children
+            for child in children:
+                if isinstance(child, Tree) and not child.children:
+                    children[:] = [c for c in children if isinstance(c, str) or c.children]
+                    break
+            if len(children) == 1 and self.collapse_repeats:
+                only = children[0]
+                if isinstance(only, Tree) and only.label == phrase.label:
+                    phrase.children = only.children
+        return self._under_root(top.children) if top.children else None
+
+    def _edit_nodes(self, top: Tree) -> list[Tree]:
+        """Mend labels and words, empty the deleted nodes, and list the phrases, mothers first."""
+        labels, special_tags = self._labels, self._special_tags
+        needs_replacing = self._replaced_text.search
+        phrases = [top]
+        for phrase in phrases:
+            for child in phrase.children:
+                if isinstance(child, str):
+                    self._edit_bare_word(phrase, child)
+                    continue
+                child.label = label = labels[child.label]
+                below = child.children
+                if len(below) == 1 and isinstance(word := below[0], str):
+                    if label in special_tags or needs_replacing(word):
+                        self._edit_leaf(child, word)
+                elif label in self.delete_phrases:
+                    below.clear()
+                else:
+                    phrases.append(child)
+        return phrases
+
+    def _edit_bare_word(self, phrase: Tree, word: str) -> None:
+        if (cleaned := self._clean_word(word)) != word:
+            phrase.children[phrase.children.index(word)] = cleaned
+
+    def _edit_leaf(self, leaf: Tree, word: str) -> None:
+        word = self._clean_word(word)
+        leaf.label, word = self.repair_leaves.get(leaf.label, {}).get(word, (leaf.label, word))
+        leaf.children = [] if leaf.label in self.delete_tags else [word]
+
+    def _under_root(self, nodes: list[Tree | str]) -> Tree:
+        roots = ("", ROOT, *self.root_labels)
+        while len(nodes) == 1 and isinstance(top := nodes[0], Tree) and top.label in roots:
+            nodes = top.children
+        return Tree(ROOT, nodes)
+
+    def _clean_word(self, word: str) -> str:
+        return self._replaced_text.sub(lambda found: self.replace_in_words[found[0]], word)
+
+    def _clean_label(self, label: str) -> str:
+        if self.strip_function_tags and (parts := _FUNCTION_TAGS.fullmatch(label)):
+            label = parts[1]
+        return self.relabel.get(label, label)
+
+    @cached_property
+    def _replaced_text(self) -> re.Pattern[str]:
+        longest_first = sorted(self.replace_in_words, key=len, reverse=True)
+        return re.compile("|".join(map(re.escape, longest_first)) or "(?!)")
+
+    @cached_property
+    def _special_tags(self) -> frozenset[str]:
+        return frozenset((*self.delete_tags, *self.repair_leaves))
+
+    @cached_property
+    def _labels(self) -> _Memo:
+        return _Memo(self._clean_label)
+
+
+class _Memo(dict[str, str]):
+    """A function's results. Unlike `functools.cache` it pickles, so workers can be sent it."""
+
+    def __init__(self, function: Callable[[str], str]) -> None:
+        self.function = function
+
+    def __missing__(self, key: str) -> str:
+        self[key] = value = self.function(key)
+        return value
+
+
+def _copy(tree: Tree) -> Tree:
+    copies = [Tree(tree.label, tree.children)]
+    for copy in copies:
+        for index, child in enumerate(copy.children):
+            if isinstance(child, Tree):
+                copies.append(Tree(child.label, child.children))
+                copy.children[index] = copies[-1]
+    return copies[0]
+
+
+def _is_token(value: object) -> bool:
+    return isinstance(value, str) and value != "" and " " not in value
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list) and all(map(_is_token, value))
+
+
+def _is_leaf(value: object) -> bool:
+    return isinstance(value, list) and len(value) == 2 and _is_list(value)
+
+
+def _mapping_to(is_value: Callable[[object], bool]) -> Callable[[object], bool]:
+    return lambda value: (
+        isinstance(value, dict) and all(_is_token(k) and is_value(v) for k, v in value.items())
+    )
+
+
+_SWITCH = (lambda value: isinstance(value, bool), "true or false")
+_LABELS = (_is_list, "a list of labels")
+_PAIRS = (_mapping_to(_is_token), "`old: new` pairs, neither empty nor with spaces")
+_SHAPES: dict[str, tuple[Callable[[object], bool], str]] = {
+    "root_labels": _LABELS,
+    "strip_function_tags": _SWITCH,
+    "collapse_repeats": _SWITCH,
+    "delete_tags": _LABELS,
+    "delete_phrases": _LABELS,
+    "relabel": _PAIRS,
+    "replace_in_words": _PAIRS,
+    "repair_leaves": (_mapping_to(_mapping_to(_is_leaf)), "`tag: {word: [new tag, new word]}`"),
+}
+
+
+def _checked(key: str, value: Any) -> Any:
+    """The value of a field, from its JSON form."""
+    if key not in _SHAPES:
+        raise ValueError(f"a profile has no key {key!r}")
+    fits, expected = _SHAPES[key]
+    if not fits(value):
+        raise ValueError(f"{key} must be {expected}")
+    if key == "relabel":
+        # Parser output is cleaned again when it is scored, and must not change then.
+        for old, new in value.items():
+            if value.get(new, new) != new:
+                raise ValueError(f"relabel turns {old} into {new}, which it also changes")
+    return tuple(value) if isinstance(value, list) else value
+
+
+def _from_yaml(key: str, entry: Entry, depth: int = 0) -> object:
+    """The JSON form of a field."""
+    if entry.is_text:
+        switches = {"true": True, "false": False} if _SHAPES[key] is _SWITCH else {}
+        return switches.get(entry.text().lower(), entry.text())
+    if entry.is_list:
+        return [item.text() for item in entry.items()]
+    # No field is deeper than this, and an alias can make a mapping contain itself.
+    if depth == 2:
+        return None
+    return {name: _from_yaml(key, value, depth + 1) for name, value in entry.fields().items()}

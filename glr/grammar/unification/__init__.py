@@ -1,0 +1,1 @@
+"""Compiling a unification grammar into a backbone with features."""

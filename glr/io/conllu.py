@@ -1,0 +1,122 @@
+"""Reading CoNLL-U, the format of Universal Dependencies."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from glr._util.files import Source, name_of, read_lines
+from glr.errors import InputError, warn
+from glr.io.detection import DESCRIPTIONS, likely_format
+from glr.io.limits import InputLimit
+
+UNSPECIFIED = "_"
+
+_NUMBER = re.compile(r"[0-9]{1,9}")
+_MULTIWORD_OR_EMPTY = re.compile(r"[0-9]+[-.][0-9]+")
+
+
+class Row(NamedTuple):
+    """One word. Ids count from 1, and head 0 is the root."""
+
+    id: int
+    form: str
+    lemma: str
+    upos: str
+    xpos: str
+    feats: str
+    head: int | None
+    deprel: str
+    deps: str
+    misc: str
+
+    @property
+    def tag(self) -> str | None:
+        """The treebank's own tag, or else the universal one."""
+        return next((tag for tag in (self.xpos, self.upos) if tag != UNSPECIFIED), None)
+
+
+class ConlluSentence(NamedTuple):
+    """A sentence's words, its comments without their `#`, and where it starts."""
+
+    rows: list[Row]
+    comments: list[str]
+    source: str
+    line: int
+
+
+def read_conllu(
+    source: Source, encoding: str | None = None, *, skip_bad: bool = False
+) -> Iterator[ConlluSentence]:
+    """Stream a file's sentences, leaving out multiword tokens and empty nodes."""
+    return parse_conllu(read_lines(source, encoding), name_of(source), skip_bad=skip_bad)
+
+
+def parse_conllu(
+    lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
+) -> Iterator[ConlluSentence]:
+    """The sentences in numbered lines. `name` is their file's, for messages."""
+    limit = InputLimit("sentence")
+    for has_text, block in groupby(limit.watch(lines, name), lambda x: bool(x[1].strip())):
+        if not has_text:
+            limit.renew()
+            continue
+        try:
+            sentence = _sentence(block, name)
+        except InputError as error:
+            # A fault in reading the file ends the stream, so it cannot be skipped.
+            if not (skip_bad and isinstance(error, _BadSentence)):
+                raise
+            warn(name, error.line, f"skipped the sentence: {error.cause}")
+        else:
+            if sentence.rows:
+                yield sentence
+
+
+class _BadSentence(InputError):
+    """A fault that leaves the other sentences readable."""
+
+
+def _sentence(block: Iterable[tuple[int, str]], name: str) -> ConlluSentence:
+    rows: list[Row] = []
+    comments, row_lines = [], []
+    start = 0
+    for number, line in block:
+        start = start or number
+        if line.startswith("#"):
+            comments.append(line[1:].strip())
+            continue
+        try:
+            row = _row(line, len(rows) + 1)
+        except ValueError as error:
+            raise _BadSentence(name, number, str(error)) from None
+        if row:
+            rows.append(row)
+            row_lines.append(number)
+    for row, number in zip(rows, row_lines, strict=True):
+        if row.head is not None and (row.head > len(rows) or row.head == row.id):
+            cause = f"the head {row.head} of {row.form!r} is not another word of the sentence"
+            raise _BadSentence(name, number, cause)
+    return ConlluSentence(rows, comments, name, start)
+
+
+def _row(line: str, expected: int) -> Row | None:
+    cells = line.rstrip().split("\t")
+    if len(cells) != len(Row._fields):
+        if (likely := likely_format(line)) and likely != "conllu":
+            raise ValueError(f"this looks like {DESCRIPTIONS[likely]}, not CoNLL-U")
+        raise ValueError(f"CoNLL-U has 10 columns between tabs, but this line has {len(cells)}")
+    if "" in cells:
+        raise ValueError(f"the {Row._fields[cells.index('')].upper()} column is empty: write _")
+    number, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
+    if number != str(expected):
+        if _MULTIWORD_OR_EMPTY.fullmatch(number):
+            return None
+        hint = "; a blank line must end each sentence" if number == "1" else ""
+        raise ValueError(f"expected the ID {expected}, but found {number!r}{hint}")
+    if head != UNSPECIFIED and not _NUMBER.fullmatch(head):
+        raise ValueError(f"the head must be a word's ID, 0 or _, not {head!r}")
+    governor = None if head == UNSPECIFIED else int(head)
+    return Row(expected, form, lemma, upos, xpos, feats, governor, deprel, deps, misc)

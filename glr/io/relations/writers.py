@@ -1,0 +1,144 @@
+"""The formats in which a sentence's relations are printed."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterable
+from functools import lru_cache
+from itertools import repeat
+from typing import Any
+
+from glr._util.escaping import inert, json_line
+from glr.core.relation import Analysis
+from glr.io.relations.conllu import conllu_text, sentence_id
+from glr.io.relations.rasp import brackets_text
+
+_CSV_HEADER = (
+    "sent_id,weight,type,head,dependent,head_word,dependent_word,head_tag,dependent_tag,"
+    "subtype,initial,words"
+)
+_SPACE = re.compile(r"\s")
+
+_json_name = lru_cache(1024)(json_line)
+
+
+def _table(analysis: Analysis) -> str:
+    tokens, relations = analysis.tokens, analysis.relations
+    sentence = " ".join(tokens)
+    if not sentence.isprintable():
+        tokens = [token if token.isprintable() else repr(token)[1:-1] for token in tokens]
+        sentence = " ".join(tokens)
+    if analysis.path is not None:
+        sentence = " ".join([f"{sentence_id(analysis)}:", *(tokens[i - 1] for i in analysis.path)])
+    if not relations:
+        return sentence + "\n"
+    words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
+    types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
+    if any(subtypes) or any(initials):
+        types = tuple(map(_with_slots, types, subtypes, initials))
+    type_column = _column(["type", *types])
+    head_column = _column(["head", *map(words.__getitem__, heads)])
+    named: dict[int | None, str] = {None: "-"}
+    named.update(enumerate(words))
+    rows = zip(
+        ["  weight", *map(_WEIGHTS.__getitem__, map(round, map((1000.0).__mul__, weights)))],
+        type_column,
+        head_column,
+        ["dependent", *map(named.__getitem__, dependents)],
+        strict=True,
+    )
+    return "\n".join([sentence, *map("  ".join, rows), ""])
+
+
+class _Weights(dict[int, str]):
+    """The text for so many thousandths. Formatting each weight would be most of a table's cost."""
+
+    def __missing__(self, thousandths: int) -> str:
+        return self.setdefault(thousandths, f"{thousandths / 1000:8.3f}")
+
+
+_WEIGHTS = _Weights()
+
+
+def _with_slots(type: str, subtype: str | None, initial: str | None) -> str:
+    slots = ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
+    return f"{type} ({slots})" if slots else type
+
+
+def _column(cells: list[str]) -> Iterable[str]:
+    """Padded to the same width on a terminal."""
+    if "".join(cells).isascii():
+        return map(str.ljust, cells, repeat(max(map(len, cells))))
+    from rich.cells import cell_len
+
+    width = max(map(cell_len, cells))
+    return (cell + " " * (width - cell_len(cell)) for cell in cells)
+
+
+def _json(analysis: Analysis) -> str:
+    record: dict[str, Any] = {"line": analysis.line}
+    if analysis.source:
+        record["source"] = analysis.source
+    if analysis.utterance:
+        record["utterance"] = analysis.utterance
+    record["tokens"] = analysis.tokens
+    if analysis.spans:
+        record |= {**analysis.spans, "best_path": analysis.path}
+    record["status"] = "full" if analysis.full else "fragments"
+    record["pruned"] = analysis.pruned
+    if analysis.constraints_ignored:
+        record["constraints_ignored"] = True
+    if analysis.offsets:
+        record["offsets"] = analysis.offsets
+    if any(analysis.tags):
+        record["tags"] = analysis.tags
+    # Quicker than a dictionary for each relation.
+    relations = [
+        f'{{"type": {_json_name(type)}, "head": {head}, "dependent": {dependent or "null"}, '
+        f'"weight": {float(weight):.12}'
+        f"{_json_slots(subtype, initial) if subtype or initial else ''}}}"
+        for type, head, dependent, weight, subtype, initial in analysis.relations
+    ]
+    return f'{json_line(record)[:-1]}, "relations": [{", ".join(relations)}]}}'
+
+
+@lru_cache(1024)
+def _json_slots(subtype: str | None, initial: str | None) -> str:
+    slots = {"subtype": subtype, "initial": initial}
+    return "".join(f', "{name}": {json_line(value)}' for name, value in slots.items() if value)
+
+
+def _csv(analysis: Analysis) -> str:
+    tokens = [_SPACE.sub("_", token) for token in analysis.tokens]
+    words = ["", *map(inert, tokens)]
+    tags = ["", *(inert(tag or "") for tag in analysis.tags)]
+    name = inert(sentence_id(analysis))
+    rows = [
+        [
+            *(name, f"{float(weight):.12}", inert(type), head, dependent),
+            *(words[head], words[dependent or 0], tags[head], tags[dependent or 0]),
+            *(subtype and inert(subtype), initial and inert(initial), ""),
+        ]
+        for type, head, dependent, weight, subtype, initial in analysis.relations
+    ]
+    # A sentence without relations still has a row, so that no input goes missing.
+    rows = rows or [[name, *[""] * _CSV_HEADER.count(",")]]
+    rows[0][-1] = inert(" ".join(tokens))
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()[:-1]
+
+
+WRITERS: dict[str, Callable[[Analysis], str]] = {
+    "text": _table,
+    "rasp": brackets_text,
+    "json": _json,
+    "csv": _csv,
+    "conllu": conllu_text,
+}
+"""Each format's text for one sentence. The caller adds a newline."""
+
+HEADERS: dict[str, str] = {"csv": _CSV_HEADER}
+"""What is printed once, before all else. The caller adds a newline."""

@@ -1,0 +1,273 @@
+"""Sentences from files, as lattices."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from glr._util.files import AROUND_A_LINE, STANDARD_INPUT, Source, name_of, read_lines, read_pieces
+from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
+from glr.core.tree import Tree
+from glr.core.word_graph import Weights
+from glr.errors import GlrError, InputError, warn
+from glr.grammar.profile import Profile
+from glr.io.conllu import parse_conllu
+from glr.io.detection import DESCRIPTIONS, likely_format
+from glr.io.limits import MOST_CHARACTERS, MOST_WORDS, InputLimit
+from glr.io.trees.treebank import read_treebank
+from glr.io.word_graphs.kaldi import KaldiLattice, split_kaldi
+from glr.io.word_graphs.links import LineError, word_graph
+from glr.io.word_graphs.slf import SlfLattice, split_slf
+
+MOST_GRAPH_LINES = 50_000
+MOST_GRAPH_CHARACTERS = 10_000_000
+
+_PIECE_OF_TEXT = 1 << 16
+_TELLING_LENGTH = 4096
+
+Lines = Iterator[tuple[int, str]]
+
+# The last separator wins, so `and/or/CC` and `a_b_NN` are read rightly.
+_TAGGED = re.compile(r"(.+)[/_]([^/_]+)")
+_NUMBER = r"-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_WEIGHTED_TAG = re.compile(rf"(.+?):({_NUMBER})(?:\|(?=.)|$)")
+_WEIGHTS = re.compile(rf":{_NUMBER}(?:\|\S+)?(?!\S)")
+_SPACE = re.compile(r"\s")
+
+
+@dataclass(frozen=True)
+class Reader:
+    """Reads sentences in one of `FORMATS`."""
+
+    format: str
+    encoding: str | None = None
+    profile: Profile | None = None
+    skip_bad: bool = False
+    line_by_line: bool = False
+    """Whether a line break in raw text ends a sentence, as it always does at a terminal."""
+    is_whole: Callable[[str, int], bool] | None = None
+    """For `split_sentences`."""
+    weights: Weights = field(default_factory=Weights)
+    word_list: Mapping[int, str] | None = None
+    silences: Collection[str] = ()
+    """More labels of a word graph that are no words."""
+
+    def read(self, source: Source) -> Iterator[Sentence]:
+        """Stream the sentences of a file, or of standard input for `-`."""
+        return FORMATS[self.format](self, source)
+
+
+def lattice_of(tree: Tree) -> Lattice:
+    """A tree's words and tags."""
+    pairs = tree.tagged()
+    return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
+
+
+def split_tagged(line: str) -> Lattice:
+    """Read `word/TAG`, `word_TAG` or `word/TAG:0.9|TAG:0.1` tokens. One with no tag gets none.
+
+    >>> split_tagged("and/or/CC a_b_NN saw/VBD:0.9|NN:0.1").tags
+    ['CC', 'NN', 'VBD', 'NN']
+    """
+    starts: list[int] = []
+    words: list[str] = []
+    tags: list[str | None] = []
+    weights: list[float] = []
+    for position, token in enumerate(line.split()):
+        word, choices = _split_token(token)
+        for tag, weight in choices:
+            starts.append(position)
+            words.append(word)
+            tags.append(tag)
+            weights.append(weight)
+    return Lattice(starts, [start + 1 for start in starts], words, tags, weights)
+
+
+def _split_token(token: str) -> tuple[str, Sequence[tuple[str | None, float]]]:
+    """A word, and its tags with their log weights."""
+    if not (match := _TAGGED.fullmatch(token)):
+        return token, [(None, 0.0)]
+    word, text = match.groups()
+    if ":" not in text or not (choices := _weighted_tags(text)):
+        return word, [(text, 0.0)]
+    if not any(choices.values()) or not all(0 <= p < math.inf for p in choices.values()):
+        raise GlrError(f"the tags of {word!r} need finite weights of 0 or more, one above 0")
+    return word, [(tag, math.log(p)) for tag, p in choices.items() if p]
+
+
+def _weighted_tags(text: str) -> dict[str, float]:
+    """The weights in `VBD:0.9|NN:0.1`; none if the text is just a tag."""
+    choices: dict[str, float] = {}
+    position = 0
+    while position < len(text):
+        match = _WEIGHTED_TAG.match(text, position)
+        # Some tag sets have tags such as `V:3`, so a lone weight needs a point or an exponent.
+        if not match or (match[0] == text and match[2].isdigit()):
+            return {}
+        choices[match[1]] = choices.get(match[1], 0.0) + float(match[2])
+        position = match.end()
+    return choices
+
+
+def format_tagged(words: Sequence[str], tags: Sequence[Mapping[str, float]]) -> str:
+    """Write what `split_tagged` reads, with weights to four significant digits.
+
+    >>> format_tagged(["New York", "saw"], [{"NNP": 1.0}, {"VBD": 0.9, "NN": 0.1}])
+    'New_York/NNP saw/VBD:0.9|NN:0.1'
+    """
+    pairs = zip(words, tags, strict=True)
+    return " ".join(_SPACE.sub("_", word) + _format_tags(choices) for word, choices in pairs)
+
+
+def _format_tags(choices: Mapping[str, float]) -> str:
+    rounded = {tag: float(f"{weight:.4g}") for tag, weight in choices.items()}
+    if list(rounded.values()) == [1.0]:
+        return "/" + next(iter(rounded))
+    return "/" + "|".join(f"{tag}:{weight}" for tag, weight in rounded.items()) if rounded else ""
+
+
+def _checked(reader: Reader, name: str, lines: Lines) -> Lines:
+    """The same lines, unless the first with text looks like another format."""
+    for number, line in lines:
+        if text := line.strip():
+            if len(text) > _TELLING_LENGTH:
+                text = text[:_TELLING_LENGTH].rsplit(None, 1)[0]
+            likely = likely_format(text) or likely_format(_WEIGHTS.sub("", text))
+            if likely and likely != reader.format:
+                mend = f": try --input {likely}" if likely in FORMATS else ""
+                cause = f"this looks like {DESCRIPTIONS[likely]}, not {reader.format}{mend}"
+                raise InputError(name, number, cause)
+        yield number, line
+        if text:
+            break
+    yield from lines
+
+
+def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
+    from glr.text.sentences import split_sentences
+
+    name = name_of(source)
+    is_typed = source == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
+    line_by_line = reader.line_by_line or is_typed
+    numbered = _checked(reader, name, read_pieces(source, reader.encoding, _PIECE_OF_TEXT))
+    pieces = (piece for _, piece in numbered)
+    for found in split_sentences(pieces, line_by_line=line_by_line, is_whole=reader.is_whole):
+        yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
+
+
+def _one_a_line(
+    reader: Reader, source: Source, split: Callable[[str], Lattice]
+) -> Iterator[Sentence]:
+    name, skipped = name_of(source), 0
+    pieces = read_pieces(source, reader.encoding, MOST_CHARACTERS + len(AROUND_A_LINE))
+    for number, line in _checked(reader, name, pieces):
+        if number == skipped:
+            continue
+        if excess := _excess(line):
+            if not reader.skip_bad:
+                mend = "put one sentence on each line, or use --input text or --skip-bad"
+                raise InputError(name, number, f"{excess}: {mend}")
+            skipped = number
+            yield Sentence(Lattice.from_tokens([]), name, number, fault=f"skipped: {excess}")
+            continue
+        try:
+            lattice = split(line)
+        except GlrError as error:
+            raise InputError(name, number, str(error)) from None
+        yield Sentence(lattice, name, number)
+
+
+def _excess(line: str) -> str | None:
+    if len(line) <= MOST_WORDS:
+        return None
+    if len(line.rstrip("\r\n")) > MOST_CHARACTERS:
+        return f"the line has more than {MOST_CHARACTERS:,} characters"
+    return (
+        f"the line has more than {MOST_WORDS:,} tokens" if len(line.split()) > MOST_WORDS else None
+    )
+
+
+def _read_tokens(reader: Reader, source: Source) -> Iterator[Sentence]:
+    return _one_a_line(reader, source, lambda line: Lattice.from_tokens(line.split()))
+
+
+def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
+    seen_tags = False
+    for sentence in _one_a_line(reader, source, split_tagged):
+        lattice, name, number = sentence[:3]
+        seen_tags = seen_tags or any(lattice.tags)
+        if lattice.words and not seen_tags:
+            raise InputError(name, number, "no token is word/TAG or word_TAG: try --input tokens")
+        if None in lattice.tags:
+            warn(name, number, f"{lattice.words[lattice.tags.index(None)]!r} has no tag")
+        yield sentence
+
+
+def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
+    name, lines = name_of(source), read_lines(source, reader.encoding, MOST_CHARACTERS)
+    for rows, _, _, line in parse_conllu(lines, name, skip_bad=reader.skip_bad):
+        lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
+        yield _short_enough(Sentence(lattice, name, line))
+
+
+def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
+    trees = read_treebank(
+        [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
+    )
+    for tree, name, line in trees:
+        yield _short_enough(Sentence(lattice_of(tree), name, line, tree=tree))
+
+
+def _short_enough(sentence: Sentence) -> Sentence:
+    if len(sentence.lattice.words) > MOST_WORDS:
+        cause = f"the sentence has more than {MOST_WORDS:,} tokens: break it up"
+        raise InputError(sentence.source, sentence.line, cause)
+    return sentence
+
+
+def _read_slf(reader: Reader, source: Source) -> Iterator[Sentence]:
+    return _word_graphs(reader, source, split_slf)
+
+
+def _read_kaldi(reader: Reader, source: Source) -> Iterator[Sentence]:
+    return _word_graphs(reader, source, lambda lines: split_kaldi(lines, reader.word_list))
+
+
+def _word_graphs(
+    reader: Reader, source: Source, split: Callable[[Lines], Iterable[SlfLattice | KaldiLattice]]
+) -> Iterator[Sentence]:
+    name = name_of(source)
+    stem = os.path.splitext(os.path.basename(name).removesuffix(".gz"))[0].strip("<>")
+    limit = InputLimit("word graph", MOST_GRAPH_CHARACTERS, MOST_GRAPH_LINES)
+    lines = limit.watch(read_lines(source, reader.encoding, MOST_CHARACTERS), name)
+    for index, found in enumerate(split(_checked(reader, name, lines)), 1):
+        limit.renew()
+        utterance = found.name or (stem if index == 1 else f"{stem}-{index}")
+        try:
+            graph = word_graph(found.links(), reader.weights, reader.silences)
+            if graph.longest_path() > MOST_WORDS:
+                raise GlrError(f"a path has more than {MOST_WORDS:,} words: break the graph up")
+        except GlrError as error:
+            line = error.line if isinstance(error, LineError) else found.line
+            nothing = Lattice.from_tokens([])
+            yield Sentence(nothing, name, line, utterance=utterance, fault=str(error))
+        else:
+            yield Sentence(graph, name, found.line, utterance=utterance)
+
+
+GRAPH_FORMATS = ("slf", "kaldi")
+
+FORMATS: dict[str, Callable[[Reader, Source], Iterator[Sentence]]] = {
+    "text": _read_text,
+    "tokens": _read_tokens,
+    "tagged": _read_tagged,
+    "conllu": _read_conllu,
+    "trees": _read_trees,
+    "slf": _read_slf,
+    "kaldi": _read_kaldi,
+}

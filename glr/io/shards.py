@@ -1,0 +1,149 @@
+"""Shards: runs of input text that can be read anywhere, and still know their file and line."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from glr._util.files import InMemory, Source, files_under, name_of, read_pieces
+from glr.core.sentence import Sentence
+from glr.errors import InputError, collecting_warnings, located, warn_again
+from glr.io.sentences import Reader
+from glr.io.shard_boundaries import FINDERS, Cut
+from glr.io.trees.treebank import treebank_files
+
+T = TypeVar("T")
+
+ENCODING = "utf-8"
+"""Of the files that `Piece.read` hands to a reader."""
+
+LONGEST_UNCUT = 20_000_000
+MOST_UNCUT_LINES = 200_000
+"""Characters by which a piece may overrun its size, in search of a place to end."""
+
+# What readers call a piece. No file or utterance has this name.
+_NAME = "\0"
+_LINE_IN_CAUSE = re.compile(r"(?<=^skipped to line )\d+|(?<=\(seen on line )\d+(?=\)$)")
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Whole sentences of one file."""
+
+    source: str
+    start: Cut
+    offset: int
+    """Characters of the file that come earlier."""
+    text: str
+
+    def read(self, read: Callable[[Source], Iterable[T]]) -> list[T]:
+        """What a reader of files finds here: named tuples with a `source` and a `line`."""
+        content = (self.start.preamble + self.text).encode(ENCODING, "replace")
+        try:
+            with collecting_warnings() as heard:
+                found: list[Any] = list(read(InMemory(_NAME, content)))
+        except InputError as error:
+            raise InputError(*self._moved(error.line, error.cause)) from None
+        finally:
+            warn_again(map(self._moved_message, heard))
+        moved = (x._replace(source=self.source, line=x.line + self._shift) for x in found)
+        return [x for x in moved if x.line >= self.start.line]
+
+    def sentences(self, reader: Reader) -> Iterator[Sentence]:
+        """The sentences, as reading the whole file would give them."""
+        read = replace(reader, encoding=ENCODING).read
+        shift = self.offset - len(self.start.preamble)
+        for index, sentence in enumerate(self.read(read), self.start.graphs + 1):
+            if sentence.offsets and shift:
+                offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
+                sentence = sentence._replace(offsets=offsets)
+            if sentence.utterance and sentence.utterance.startswith(_NAME):
+                stem = Path(self.source.removesuffix(".gz")).stem.strip("<>")
+                sentence = sentence._replace(utterance=stem if index == 1 else f"{stem}-{index}")
+            yield sentence
+
+    @property
+    def _shift(self) -> int:
+        return self.start.line - 1 - self.start.preamble.count("\n")
+
+    def _moved(self, line: int | None, cause: str) -> tuple[str, int | None, str]:
+        cause = _LINE_IN_CAUSE.sub(lambda number: str(int(number[0]) + self._shift), cause)
+        return self.source, line and line + self._shift, cause
+
+    def _moved_message(self, message: str) -> str:
+        if not (match := re.fullmatch(rf"{_NAME}(?::(\d+))?: (.*)", message, re.DOTALL)):
+            return message
+        return located(*self._moved(int(match[1]) if match[1] else None, match[2]))
+
+
+@dataclass(frozen=True)
+class Shard:
+    """One task's input: part of a large file, or several small ones."""
+
+    number: int
+    pieces: list[Piece]
+
+    def digest(self) -> str:
+        """A fingerprint of the text and of where it came from."""
+        digest = hashlib.sha256()
+        for piece in self.pieces:
+            digest.update(ascii((piece.source, *piece.start, len(piece.text))).encode())
+            digest.update(piece.text.encode(ENCODING, "replace"))
+        return digest.hexdigest()
+
+    def __str__(self) -> str:
+        return f"{self.pieces[0].source}:{self.pieces[0].start.line}"
+
+
+def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[Shard]:
+    """Cut files and folders into one or more shards of about `size` characters."""
+    pieces: list[Piece] = []
+    number = held = 0
+    is_trees = reader.format == "trees"
+    for file in treebank_files(sources, reader.encoding) if is_trees else files_under(sources):
+        for piece in _pieces(file, reader, size):
+            pieces.append(piece)
+            held += len(piece.text)
+            if held >= size:
+                yield Shard(number, pieces)
+                number, pieces, held = number + 1, [], 0
+    if held or not number:
+        yield Shard(number, pieces)
+
+
+def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
+    name, start, offset = name_of(file), Cut(1), 0
+    held: list[str] = []
+    length = overdue = 0
+
+    def lines() -> Iterator[tuple[int, str]]:
+        nonlocal length, overdue
+        most = size + LONGEST_UNCUT
+        for number, line in read_pieces(file, reader.encoding, most + 2):
+            held.append(line)
+            length += len(line)
+            overdue += length > size
+            if length > most or overdue > MOST_UNCUT_LINES:
+                extent = f"{LONGEST_UNCUT:,} characters or {MOST_UNCUT_LINES:,} lines"
+                cause = f"no place to cut a shard in the next {extent}"
+                mend = "break up long lines or add blank ones (raw text can also take --lines)"
+                raise InputError(name, start.line, f"{cause}: {mend}")
+            yield number, line
+
+    def is_due() -> bool:
+        return length >= size
+
+    is_by_line = reader.format == "text" and reader.line_by_line
+    for cut in FINDERS["tokens" if is_by_line else reader.format](lines(), is_due):
+        if count := cut.line - start.line:
+            text = "".join(held[:count])
+            del held[:count]
+            yield Piece(name, start, offset, text)
+            start, offset, length = cut, offset + len(text), length - len(text)
+            overdue = 0
+    if held or not offset:
+        yield Piece(name, start, offset, "".join(held))

@@ -1,0 +1,1 @@
+"""Readers of treebanks and of bracketed sentences."""

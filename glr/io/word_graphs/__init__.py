@@ -1,0 +1,1 @@
+"""Readers of speech recognisers' lattices."""

@@ -1,1 +1,0 @@
-"""Weighted grammatical relations (Watson, chapter 4)."""

@@ -1,0 +1,105 @@
+"""From the names of a scorer, a guide and a tagger to the search that they ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import groupby
+
+from glr._util.workers import map_in_batches
+from glr.core.forest import Forest
+from glr.core.lattice import Lattice
+from glr.errors import GlrError
+from glr.grammar.model import Model
+from glr.scorers.registry import make_scorer, ready_scorers
+from glr.scorers.scorer import GuidingScorer, Scorer, Uniform
+from glr.search.driver import EXACT, PACKINGS, Driver, Limits
+from glr.search.plain import PlainSearch
+from glr.search.strategy import Search
+from glr.tagging.stage import Tagging
+from glr.tagging.tag_models import DEFAULT_TAG_MODEL
+
+
+class ModelSearch(Search):
+    """Hands each input to the strategy that suits it. The arguments are `glr.Parser`'s."""
+
+    def __init__(
+        self,
+        model: Model,
+        scorer: str | Scorer | None = None,
+        *,
+        smoothing: str | None = None,
+        guide: str | None = None,
+        beam: float | None = None,
+        limits: Limits | None = None,
+        tagger: str | None = None,
+        tags: str = DEFAULT_TAG_MODEL,
+        packing: str = PACKINGS[0],
+    ) -> None:
+        self.model, self.tagging = model, Tagging(model, tagger, tags)
+        self._smoothing, self._guide, self._beam = smoothing, guide, beam
+        self._limits, self._packing = limits or Limits(), packing
+        self.first: PlainSearch | None = None
+        """The search of a specialised grammar, if one is tried first."""
+        is_specialised = model.specialised and not isinstance(scorer, Scorer)
+        if model.specialised and not isinstance(scorer, Scorer):
+            from glr.scorers.specialised import passes
+
+            first, scorer, narrow = passes(model, scorer, guide)
+            if first:
+                width = narrow if beam is None else beam
+                self.first = self._plain(model.specialised.model, first, width)[0]
+        self.full, self.scorer = self._plain(model, scorer, beam)
+        self.beam = self.full.beam
+        self._sentences: Search = self.full
+        if model.specialised:
+            from glr.search.specialised import SpecialisedSearch
+
+            falls_back = scorer is not None or not is_specialised
+            self._sentences = SpecialisedSearch(self.first, self.full, falls_back)
+
+    def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
+        for are_graphs, run in groupby(lattices, lambda lattice: lattice.is_word_graph):
+            yield from (self._graphs if are_graphs else self._sentences).parse_all(list(run))
+
+    def unscored(self, lattice: Lattice) -> Forest:
+        return (self._graphs if lattice.is_word_graph else self._sentences).unscored(lattice)
+
+    def stream(self, lattices: Iterable[Lattice], jobs: int = 1) -> Iterator[Forest]:
+        """`parse_all` for any number of inputs, a batch at a time, on `jobs` threads."""
+        return map_in_batches(self.parse_all, lattices, jobs, size=lambda x: len(x.words))
+
+    def _plain(
+        self, model: Model, spec: str | Scorer | None, beam: float | None
+    ) -> tuple[PlainSearch, Scorer]:
+        spec = spec or ready_scorers(model)[0]
+        scorer = make_scorer(model, spec, self._smoothing) if isinstance(spec, str) else spec
+        exact = beam == EXACT or (beam is None and model.backbone is None)
+        name, guide = self._guide, scorer
+        steers = isinstance(scorer, GuidingScorer) and (exact or scorer.steers_well)
+        if name != spec and not (name is None and steers):
+            guide = make_scorer(model, name or ready_scorers(model)[0])
+        if not isinstance(guide, GuidingScorer):
+            raise GlrError(f"the scorer {name!r} cannot guide a beam: try inui")
+        if beam is None:
+            beam = EXACT if exact else max(guide.beam, scorer.least_beam)
+        parts = self.tagging, scorer, guide, beam, self._limits, self._packing
+        return PlainSearch(model, *parts), scorer
+
+    @cached_property
+    def _graphs(self) -> Search:
+        from glr.search.word_graphs.search import WordGraphSearch
+
+        model, scorer, name = self.model, self.scorer, generative_scorer(self.model)
+        steers = scorer.is_generative and scorer.steers_well
+        guide = scorer if steers else make_scorer(model, name) if name else Uniform(model)
+        assert isinstance(guide, GuidingScorer)
+        judge = scorer if scorer.is_generative else guide if name else None
+        beam = self._beam or (max(guide.beam, scorer.least_beam) if model.backbone else EXACT)
+        driver = Driver(model.table, guide.guide, beam, self._limits, self._packing)
+        return WordGraphSearch(self.full, judge, driver, beam)
+
+
+def generative_scorer(model: Model) -> str | None:
+    """The model's best scorer of words and tree together that can also steer a beam."""
+    return next((name for name in ready_scorers(model) if name in ("inui", "pcfg")), None)

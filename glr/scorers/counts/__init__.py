@@ -1,0 +1,1 @@
+"""Scorers estimated from counts of LR actions."""

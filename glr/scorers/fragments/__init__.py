@@ -1,0 +1,1 @@
+"""Scorers over tree fragments: data-oriented parsing and its Gibbsian variant."""

@@ -1,0 +1,1 @@
+"""Scorers that read an encoder's vectors."""

@@ -1,0 +1,1 @@
+"""The GLR driver, and the search strategies that run it."""

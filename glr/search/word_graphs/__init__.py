@@ -1,0 +1,1 @@
+"""The search strategy for a speech recogniser's word graphs."""

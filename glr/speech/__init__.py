@@ -1,1 +1,0 @@
-"""Parsing a speech recogniser's word graphs."""

@@ -1,1 +1,0 @@
-"""LR parse tables."""

@@ -1,0 +1,1 @@
+"""Training without full trees (Watson, chapter 5)."""

@@ -1,0 +1,1 @@
+"""Choosing fragments and learning their weights."""

@@ -1,0 +1,125 @@
+"""Choosing a treebank's fragments."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from glr import _native
+from glr._util.files import Source
+from glr.core.forest import Floats, Forest, Ints
+from glr.core.grammar import Grammar
+from glr.errors import GlrError
+from glr.scorers.fragments.fragment_set import KINDS, FragmentSet
+from glr.scorers.fragments.labels import native_labels, word_keys
+from glr.training.fragments.heads import daughters_after_heads
+
+_UNLIMITED = 2**31 - 1
+_LIMIT_OPTIONS = "--max-depth", "--max-sites", "--max-words", "--max-adjacent"
+# Counting stops at this many times the limit, since by then only the refusal matters.
+_WORTH_COUNTING = 1000
+
+
+@dataclass(frozen=True)
+class FragmentOptions:
+    """Which fragments to take. Those of depth 1 are taken in any case."""
+
+    kind: str = KINDS[0]
+    max_depth: int | None = None
+    max_sites: int | None = None
+    max_words: int | None = None
+    max_adjacent: int | None = None
+    min_count: int = 1
+    roots: Sequence[str] = ()
+    """The labels that a larger fragment may be rooted in; if none, any."""
+    heads: Source | None = None
+    """A relation spec with the head rules."""
+    max_fragments: int = 20_000_000
+
+    def __post_init__(self) -> None:
+        is_narrowed = set(self.limits) != {_UNLIMITED} or self.min_count > 1 or self.roots
+        if self.kind not in ("recurring", "limited") and is_narrowed:
+            raise GlrError(f"the fragment set {self.kind} takes no limits: try --fragments limited")
+
+    @property
+    def limits(self) -> list[int]:
+        """Sima'an's four."""
+        given = self.max_depth, self.max_sites, self.max_words, self.max_adjacent
+        return [_UNLIMITED if limit is None else min(limit, _UNLIMITED) for limit in given]
+
+
+def treebank_of(grammar: Grammar, gold: Sequence[Forest]) -> _native.Treebank:
+    """The trees, with each distinct subtree held once."""
+    literals = set()
+    if grammar.reads_words:
+        tags = {tag for forest in gold for tag in forest.lattice.tags}
+        literals = {number for name, number in grammar.terminal_ids.items() if name not in tags}
+    treebank = _native.Treebank(native_labels(grammar, literals))
+    for forest in gold:
+        treebank.add(forest.nodes, forest.edges, forest.weights, word_keys(forest))
+    return treebank
+
+
+def count(fragments: FragmentSet, treebank: _native.Treebank) -> tuple[Floats, Floats]:
+    """Each fragment's occurrences; and its share of them, where a node's fragments share it."""
+    found = np.zeros((2, len(fragments.items)))
+    found[:, fragments.transitions.items] = treebank.count(fragments.automaton)
+    return found[0], found[1]
+
+
+def depths(fragments: FragmentSet) -> Ints:
+    """Each item's levels of labels, less one. The rules that binarise a rule make one level."""
+    symbols = fragments.grammar.symbols
+    is_shown = np.array([bool(symbol.labels) or symbol.terminal for symbol in symbols])
+    is_level = is_shown[fragments.roots] & ~fragments.is_partial
+    found = np.zeros(len(fragments.items) + 2, np.int32)
+    for level in fragments.levels:
+        found[level] = found[fragments.parts[level]].max(axis=1) + is_level[level]
+    return found[:-2] + ~is_level
+
+
+def extract(grammar: Grammar, treebank: _native.Treebank, choice: FragmentOptions) -> FragmentSet:
+    """The chosen fragments, with their counts."""
+    builder = _native.FragmentSet(treebank)
+    if choice.kind in ("all", "min-max"):
+        subtrees = builder.add_maximal()
+    elif choice.kind == "head-driven":
+        builder.add_head_driven(daughters_after_heads(grammar, choice.heads))
+    elif choice.kind == "limited":
+        _check_number(treebank, choice)
+        builder.add_limited(choice.limits)
+    else:
+        builder.add_recurring()
+    items, sizes, flags = builder.arrays()
+    counts = np.zeros(len(items))
+    found = FragmentSet(grammar, choice.kind, structured_to_unstructured(items), flags > 0, counts)
+    if choice.kind == "all":
+        counts[subtrees] = treebank.subtree_counts()
+        return found
+    measures = depths(found), sizes["sites"], sizes["words"], sizes["adjacent"]
+    wanted = np.all([x <= most for x, most in zip(measures, choice.limits, strict=True)], axis=0)
+    found = found.keeping(wanted & _is_allowed_root(grammar, choice.roots)[found.roots])
+    found = replace(found, counts=count(found, treebank)[0])
+    return found.keeping(found.counts >= choice.min_count) if choice.min_count > 1 else found
+
+
+def _is_allowed_root(grammar: Grammar, roots: Sequence[str]) -> np.ndarray:
+    tops = [symbol.labels[0] if symbol.labels else None for symbol in grammar.symbols]
+    if unknown := [root for root in roots if root not in tops]:
+        raise GlrError(f"the grammar has no phrase labelled {unknown[0]!r} to root fragments in")
+    return np.array([not roots or top in roots for top in tops])
+
+
+def _check_number(treebank: _native.Treebank, choice: FragmentOptions) -> None:
+    enough = _WORTH_COUNTING * choice.max_fragments
+    number = treebank.count_limited(choice.limits, enough)
+    if number > choice.max_fragments:
+        told = f"over {enough:,}" if number > enough else f"up to {number:,.0f}"
+        raise GlrError(
+            f"these limits yield {told} fragments, and memory is kept for {choice.max_fragments:,}:"
+            f" lower {', '.join(_LIMIT_OPTIONS[:2])} or {_LIMIT_OPTIONS[2]}, raise --max-fragments,"
+            " or use --fragments all"
+        )

@@ -1,0 +1,1 @@
+"""Learning a specialised grammar (Sima'an, chapter 4)."""

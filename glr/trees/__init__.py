@@ -1,1 +1,0 @@
-"""Trees, and the treebanks they come in."""

@@ -1,1 +1,0 @@
-"""Unification grammars: their notations, and their compilation to a backbone with features."""

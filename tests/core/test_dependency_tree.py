@@ -1,0 +1,85 @@
+from itertools import product
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from glr.core.dependency_tree import one_tree
+from glr.core.relation import Analysis, Relation
+
+
+def tree(words, *relations):
+    tokens = words.split()
+    analysis = Analysis(tokens, [None] * len(tokens), [Relation(*r) for r in relations])
+    return [arc[:4] for arc in one_tree(analysis)]
+
+
+def is_tree(heads):
+    """`heads[i]` is the head of word i + 1."""
+    reached = {0}
+    for _ in heads:
+        reached |= {word for word, head in enumerate(heads, 1) if head in reached}
+    return heads.count(0) == 1 and len(reached) == len(heads) + 1
+
+
+@st.composite
+def weighted_arcs(draw):
+    size = draw(st.integers(1, 5))
+    pairs = [(head, word) for head in range(size + 1) for word in range(1, size + 1)]
+    weights = draw(st.lists(st.integers(-6, 10), min_size=len(pairs), max_size=len(pairs)))
+    return size, {pair: w / 10 for pair, w in zip(pairs, weights, strict=True) if w > 0}
+
+
+@settings(max_examples=150)
+@given(weighted_arcs())
+def test_the_tree_is_the_heaviest_of_all(case):
+    size, weights = case
+    relations = [("x", *pair, weight) for pair, weight in weights.items()]
+    arcs = tree("w " * size, *relations)
+    best = max(
+        sum(weights.get((head, word), 0) for word, head in enumerate(heads, 1))
+        for heads in product(range(size + 1), repeat=size)
+        if heads.count(0) == 1 and is_tree(heads)
+    )
+    assert is_tree([head for _, head, _, _ in arcs])
+    assert sum(weight for *_, weight in arcs) == pytest.approx(best)
+    assert tree("w " * size, *reversed(relations)) == arcs
+
+
+def test_a_cycle_is_broken_where_least_is_lost():
+    # 0.4 + 0.7 against 0.6 + 0.3.
+    relations = ("a", 2, 1, 0.6), ("root", 0, 1, 0.4), ("b", 1, 2, 0.7), ("root", 0, 2, 0.3)
+    assert tree("x y", *relations) == [("root", 0, 1, 0.4), ("b", 1, 2, 0.7)]
+
+
+def test_subtypes_pool_their_weight_but_types_do_not():
+    rivals = ("obj", 1, 3, 0.2), ("iobj", 1, 3, 0.25)
+    pooled = ("obl", 2, 3, 0.1), ("obl:agent", 2, 3, 0.2)
+    assert tree("x y z", ("root", 0, 1, 1.0), *rivals, *pooled)[2] == ("obl:agent", 2, 3, 0.2)
+
+
+def test_a_scheme_without_roots():
+    assert tree("so mice hid ?!", ("ncsubj", 3, 2, 1.0), ("passive", 3, None, 1.0)) == [
+        ("dep", 3, 1, 0.0),
+        ("ncsubj", 3, 2, 1.0),
+        ("root", 0, 3, 0.0),
+        ("punct", 3, 4, 0.0),
+    ]
+
+
+def test_fragments_get_one_root():
+    arcs = tree("x y", ("root", 0, 1, 0.9), ("root", 0, 2, 1.0))
+    assert arcs == [("dep", 2, 1, 0.0), ("root", 0, 2, 1.0)]
+
+
+def test_no_relations():
+    assert tree("") == []
+    assert tree("“ hi") == [("punct", 2, 1, 0.0), ("root", 0, 2, 0.0)]
+
+
+def test_cycles_nested_thousands_deep():
+    size = 5000
+    onward = [("x", word, word + 1, 0.4) for word in range(1, size)]
+    back = [("x", word + 1, word, 0.6) for word in range(1, size)]
+    arcs = tree("w " * size, *onward, *back)
+    assert [head for _, head, _, _ in arcs] == [*range(2, size + 1), 0]
