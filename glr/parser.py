@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from glr._util.files import Source
 from glr._util.workers import map_in_batches
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation, Relations
+from glr.core.sentence import Sentence
 from glr.core.single_tree import log_share, with_total
 from glr.core.status import Status
 from glr.core.tree import Tree
+from glr.errors import GlrError
 from glr.grammar.model import Model
+from glr.io.model_file import save_model
 from glr.io.models import open_model
 from glr.scorers.assembly import ModelSearch
 from glr.scorers.scorer import Scorer
@@ -54,10 +58,9 @@ class Parser:
         tags: str = DEFAULT_TAG_MODEL,
         packing: str = PACKINGS[0],
     ) -> None:
-        self.model = model
-        self._search = ModelSearch(
+        self._use(
             model,
-            scorer,
+            scorer=scorer,
             smoothing=smoothing,
             guide=guide,
             beam=beam,
@@ -66,8 +69,35 @@ class Parser:
             tags=tags,
             packing=packing,
         )
+
+    def _use(self, model: Model, **settings: Any) -> None:
+        self._search = ModelSearch(model, **settings)
+        self.model, self._settings = model, settings
         self.scorer, self.beam = self._search.scorer, self._search.beam
         self._schemes: dict[Source | None, Scheme] = {}
+
+    def train(self, data: Any, scorer: str | None = None, **options: Any) -> Parser:
+        """Train on trees or files, as `glr train` does, and return this parser.
+
+        It then has the new model, and parses with `scorer` if one is named.
+        """
+        from glr.training.train import train
+
+        model = train(self.model, data, scorer=scorer, **options)
+        self._use(model, **self._settings | ({"scorer": scorer} if scorer else {}))
+        return self
+
+    def specialise(self, data: Any, **options: Any) -> Parser:
+        """A new parser that first tries a grammar learned from one domain's trees."""
+        from glr.training.specialisation.specialiser import specialise
+
+        return Parser(specialise(self.model, data, **options), **self._settings)
+
+    def save(self, path: Source) -> None:
+        """Write the model to a file, for `glr.load`. The parser's settings are not saved."""
+        if not isinstance(path, str | os.PathLike):
+            raise GlrError(f"pass the path of the file to write, not {type(path).__name__}")
+        save_model(self.model, path)
 
     def _lattice(self, sentence: Input) -> Lattice:
         """A `Lattice` if it is a recogniser's, or has rival words that the HMM can weigh."""
@@ -184,7 +214,7 @@ def load(
     tags: str = DEFAULT_TAG_MODEL,
     packing: str = PACKINGS[0],
 ) -> Parser:
-    """A parser for a model file, a grammar file, or by default the built-in English model.
+    """A parser for a model file, a grammar file or a built-in model, by default `english`.
 
     The other arguments are `Parser`'s.
     """
@@ -199,3 +229,32 @@ def load(
         tags=tags,
         packing=packing,
     )
+
+
+def build(sources: Any, **options: Any) -> Parser:
+    """A parser built from a treebank or a grammar, with the options of `glr build`."""
+    from glr.training import building
+
+    return Parser(building.build(sources, **options))
+
+
+def read_sentences(
+    sources: Source | Iterable[Source],
+    format: str | None = None,
+    *,
+    parser: Parser | None = None,
+    **options: Any,
+) -> Iterator[Sentence]:
+    """Stream the sentences of files or folders, as `glr parse --input FORMAT` reads them.
+
+    `parser` supplies its model's language, treebank profile and default format. Without it, the
+    default is English `text`. The options are the command's, such as `lines` and `lm_weight`.
+    """
+    from glr.io.sentences import Reader
+    from glr.io.trees.treebank import paths_of
+
+    if parser:
+        format = format or ("text" if parser.model.backbone else "tokens")
+        options["profile"] = options.get("profile") or parser.model.profile
+    reader = Reader.of(format or "text", parser._is_whole if parser else None, **options)
+    return reader.read_all(paths_of(sources))

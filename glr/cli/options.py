@@ -65,7 +65,7 @@ model = click.option(
     "--model",
     "model_file",
     metavar="MODEL",
-    help="A model or a grammar file.  [default: the built-in English model]",
+    help="A model file, a grammar file or a built-in model.  [default: english]",
 )
 
 tagger = click.option(

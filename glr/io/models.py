@@ -10,13 +10,29 @@ from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.io.model_file import is_model_file, load_model
 
-BUILT_IN_MODEL = "tables/english.glr"
+BUILT_IN_MODELS = {"english": "tables/english.glr"}
+DEFAULT_MODEL = "english"
+BUILT_IN_MODEL = BUILT_IN_MODELS[DEFAULT_MODEL]
+
+
+def is_built_in(source: Source | None) -> bool:
+    """Whether a source names a built-in model. A file of the same name comes first."""
+    return source is None or (source in BUILT_IN_MODELS and not _is_file(source))
+
+
+def _is_file(source: Source) -> bool:
+    return os.path.exists(source) and not os.path.isdir(source)  # a named pipe counts
+
+
+def open_built_in(name: str = DEFAULT_MODEL) -> Model:
+    """One of `BUILT_IN_MODELS`, whatever files there are."""
+    return load_model(shipped(BUILT_IN_MODELS[name]), lazily=True)
 
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:
-    """Read a model file, or build the table of a grammar file. None is the built-in model."""
-    if source is None:
-        return load_model(shipped(BUILT_IN_MODEL), lazily=True)
+    """Open a built-in model or a model file, or build a grammar's table. None is the default."""
+    if source is None or is_built_in(source):
+        return open_built_in(str(source or DEFAULT_MODEL))
     if is_model_file(source) or os.fspath(source).endswith(".glr"):
         return load_model(source)
     from glr.io.grammars.reader import is_grammar_file, read_any_grammar

@@ -8,8 +8,17 @@ import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
-from glr._util.files import AROUND_A_LINE, STANDARD_INPUT, Source, name_of, read_lines, read_pieces
+from glr._util.files import (
+    AROUND_A_LINE,
+    STANDARD_INPUT,
+    Source,
+    files_under,
+    name_of,
+    read_lines,
+    read_pieces,
+)
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
 from glr.core.tree import Tree
@@ -19,8 +28,8 @@ from glr.grammar.profile import Profile
 from glr.io.conllu import parse_conllu
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.limits import MOST_CHARACTERS, MOST_WORDS, InputLimit
-from glr.io.trees.treebank import read_treebank
-from glr.io.word_graphs.kaldi import KaldiLattice, split_kaldi
+from glr.io.trees.treebank import profile_of, read_treebank, treebank_files
+from glr.io.word_graphs.kaldi import KaldiLattice, read_word_list, split_kaldi
 from glr.io.word_graphs.links import LineError, word_graph
 from glr.io.word_graphs.slf import SlfLattice, split_slf
 
@@ -56,6 +65,51 @@ class Reader:
     word_list: Mapping[int, str] | None = None
     silences: Collection[str] = ()
     """More labels of a word graph that are no words."""
+
+    @classmethod
+    def of(
+        cls,
+        format: str,
+        is_whole: Callable[[str, int], bool] | None,
+        *,
+        encoding: str | None = None,
+        profile: Profile | Source | None = None,
+        skip_bad: bool = False,
+        lines: bool = False,
+        words: Source | None = None,
+        silence: str | Iterable[str] | None = None,
+        acoustic_weight: float | None = None,
+        lm_weight: float | None = None,
+        parser_weight: float | None = None,
+        word_penalty: float | None = None,
+        **unknown: object,
+    ) -> Reader:
+        """From options that are named as `glr parse` names them."""
+        if unknown:
+            known = ", ".join(cls.of.__kwdefaults__ or ())
+            raise GlrError(f"there is no option {min(unknown)!r} for reading: choose from {known}")
+        power = Weights.parser if parser_weight is None else parser_weight
+        return cls(
+            format,
+            encoding,
+            profile_of(profile),
+            skip_bad,
+            lines,
+            is_whole,
+            Weights(acoustic_weight, lm_weight, power, word_penalty),
+            read_word_list(words, encoding) if words else None,
+            frozenset(silence.split(",") if isinstance(silence, str) else silence or [""]),
+        )
+
+    def files(self, sources: Iterable[Source]) -> Iterable[Source]:
+        """Replace each folder by the files below it; for trees, by those that hold trees."""
+        if self.format == "trees":
+            return treebank_files(sources, self.encoding)
+        return files_under(sources)
+
+    def read_all(self, sources: Iterable[Source]) -> Iterator[Sentence]:
+        """Stream the sentences of files and folders."""
+        return chain.from_iterable(map(self.read, self.files(sources)))
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""

@@ -7,15 +7,15 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
 from glr.core.tree import ROOT, Tree
-from glr.errors import GlrWarning, InputError, warn
+from glr.errors import GlrError, GlrWarning, InputError, warn
 from glr.grammar.profile import Profile
 from glr.io.limits import MOST_CHARACTERS
+from glr.io.trees import penn
 from glr.io.trees.blocks import COMMENT_MARKS
-from glr.io.trees.penn import read_trees
 
 _DOCUMENT_NAME = re.compile(r"(?i)(readme|licen[cs]e|copying|changelog)(\.(txt|md|rst|1st))?")
 _TREE_START = re.compile(r"\(\s*[^\s()]*\s*(\(|$)|\([A-Z]\S* [^\s()]+\)\s*$")
@@ -28,6 +28,42 @@ class LocatedTree(NamedTuple):
     tree: Tree
     source: str
     line: int
+
+
+def paths_of(sources: Source | Iterable[Source]) -> list[Source]:
+    """One path or several, as a list."""
+    is_many = isinstance(sources, Iterable) and not isinstance(sources, str)
+    paths: list[Any] = list(sources) if is_many else [sources]  # type: ignore[arg-type]
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            kind = type(path).__name__
+            raise GlrError(f"pass the path of a file or folder, or a list of paths, not {kind}")
+    return paths
+
+
+def profile_of(profile: Profile | Source | None) -> Profile | None:
+    """A profile, which may be given as the path of its YAML file."""
+    if profile is None or isinstance(profile, Profile):
+        return profile
+    if not isinstance(profile, str | os.PathLike):
+        raise GlrError(f"profile must be the path of a YAML file, not {type(profile).__name__}")
+    return Profile.read(profile)
+
+
+def read_trees(
+    sources: Source | Iterable[Source],
+    *,
+    profile: Profile | Source | None = None,
+    skip_bad: bool = False,
+    encoding: str | None = None,
+) -> list[Tree]:
+    """The trees in files or folders of Penn brackets, cleaned as `glr build` cleans them.
+
+    `profile` is a YAML file that says what to strip or repair. With `skip_bad`, a malformed tree
+    gets a warning and is left out.
+    """
+    paths, cleaning = paths_of(sources), profile_of(profile)
+    return [x.tree for x in read_treebank(paths, cleaning, skip_bad=skip_bad, encoding=encoding)]
 
 
 def read_treebank(
@@ -59,7 +95,8 @@ def read_raw_treebank(
     """Stream the trees in files and folders, as written."""
     for file in treebank_files(sources, encoding):
         name, lines = name_of(file), read_lines(file, encoding, MOST_CHARACTERS)
-        for line, tree in read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty):
+        trees = penn.read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty)
+        for line, tree in trees:
             yield LocatedTree(tree, name, line)
 
 
