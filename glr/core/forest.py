@@ -4,45 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from copy import copy, deepcopy
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from glr import _native
 from glr._util.notebook import Drawn, notebook_html
-from glr.core.categories import LABELS, Categories
+from glr.core.categories import LABELS
 from glr.core.constraints import Constraint, Restriction, checked, restrict
 from glr.core.encoding import Encoding
-from glr.core.features import Features
-from glr.core.grammar import ACCEPT, END, SHIFT, Grammar
-from glr.core.lattice import Lattice
+from glr.core.grammar import GrammarExcerpt
+from glr.core.hypergraph import NONE, Floats, Hypergraph, Ints
+from glr.core.local_trees import LocalTree, fold, local_trees
 from glr.core.sentence import Sentence
-from glr.core.status import Status
 from glr.core.tree import ROOT, Tree, escape, needs_escape
 from glr.errors import GlrError
 
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int32]
+__all__ = ["NONE", "VITERBI", "Derivations", "Floats", "Forest", "Ints", "Parse", "Ranking"]
 
-NONE = -1
-"""In a node or an edge: no symbol, state, arc, tail or rule."""
-
-# Stands in for log 0 where every tree has a step of probability 0, so that fewer of them wins.
-_LOG_TINY = -200.0
-
-
-class Actions(NamedTuple):
-    """The LR actions in a forest, as columns."""
-
-    edges: NDArray[np.intp]
-    states: Ints
-    lookaheads: Ints
-    actions: Ints
-    gotos: Ints
+T = TypeVar("T")
 
 
 class Derivations(NamedTuple):
@@ -55,9 +40,13 @@ class Derivations(NamedTuple):
     is_root: NDArray[np.bool_]
     """For each edge, whether a fragment is rooted there."""
     describe: Callable[[Parse], list[tuple[str, float]]]
-    """The fragments of one derivation, each with its count in training."""
+    """Lists the fragments of one derivation, each with its count in training."""
     closure: Floats | None = None
     """What to add to each edge so that a tree's best derivation weighs as much as all of them."""
+
+
+def _fragments_not_pickled(parse: Parse) -> NoReturn:
+    raise GlrError("a pickled forest cannot list fragments: pickle the parse instead")
 
 
 class Ranking:
@@ -86,21 +75,13 @@ VITERBI = Ranking()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forest:
-    """A hypergraph in arrays. Tails come before their heads, and the last node is the root.
+class Forest(Hypergraph):
+    """A hypergraph whose trees can be ranked, sampled and constrained.
 
-    `nodes` has the fields symbol, start, end, below, state, arc and lookahead, and `edges` has
-    head, left, right and rule (see `docs/forests.md`). `weights` are the edges' natural logs.
+    A pickle of it keeps only the symbols and rules in use, under the same numbers. It leaves out
+    the model's fragments, so to keep `fragments()`, pickle the parse.
     """
 
-    grammar: Grammar
-    lattice: Lattice
-    nodes: NDArray[np.void]
-    edges: NDArray[np.void]
-    weights: Floats
-    status: Status = Status()  # noqa: RUF009
-    categories: Categories | None = None
-    """Under a unification grammar, the nodes' features."""
     derivations: Derivations | None = None
     """Under `dop` and `gibbs`, where counts, posteriors and samples are of derivations."""
     ranking: Ranking = VITERBI
@@ -133,44 +114,44 @@ class Forest:
         drawn = _native.sample(self.edges, self.ranking_weights, count, seed % 2**64)
         return [Parse(self, derivation) for derivation in drawn]
 
-    def count(self) -> int:
-        """The exact number of full derivations; 0 for fragments."""
-        if not self.status.full:
-            return 0
-        digits = _native.count(self.edges, self.weights)
-        return int.from_bytes(digits.astype("<u4").tobytes(), "little")
+    def local_trees(self) -> Iterator[LocalTree]:
+        """Every way to build each node from its daughters, bottom-up, in time linear in the forest.
 
-    def inside(self) -> Floats:
-        """For each node, the log of the summed weight of its subtrees."""
-        return _native.inside(self.edges, self.weights)
+        A node's local trees are adjacent and come before any that has it as a daughter, so the
+        root's are last. A derivation chooses one for the root, then one for each daughter, and so
+        on down; its log probability is the sum of their `log_weight`s.
 
-    def outside(self) -> Floats:
-        """For each node, the log of the summed weight of its contexts."""
-        return _native.outside(self.edges, self.weights)
+        Labels are those of `Parse.tree`. A word is a mother with `word` set and no daughters; its
+        label is its tag, or None. A collapsed unary chain gives a local tree for each label.
+        Binarisation is undone, except that a run of daughters which can be built in several ways
+        (or a very long one that is shared) stays packed under a node with no label and no word.
+        Its daughters belong to the phrase above it. A treebank grammar has one more such node, the
+        root above `ROOT`.
 
-    def posteriors(self) -> Floats:
-        """For each edge, how often a derivation drawn from the forest is expected to use it."""
-        return _native.edge_posteriors(self.edges, self.ranking_weights)
+        One label and span can be several nodes, in different LR states or different fragments.
+        Add their posteriors to get the constituent's.
+        """
+        return local_trees(self)
 
-    def node_posteriors(self) -> Floats:
-        """For each node, the sum of its edges' posteriors."""
-        return np.bincount(self.edges["head"], self.posteriors()).astype(float, copy=False)
+    def fold(self, build: Callable[[LocalTree, list[T]], T], merge: Callable[[list[T]], T]) -> T:
+        """Run a dynamic program over `local_trees()`, and return the root's value.
 
-    @cached_property
-    def log_total(self) -> float:
-        """The log of the summed weight of all derivations."""
-        return float(self.inside()[-1])
+        `build` takes a local tree and its daughters' values. `merge` takes what `build` gave for
+        each of a node's local trees, and returns the node's value.
 
-    @cached_property
-    def ranking_weights(self) -> Floats:
-        """The weights, with zeros made tiny if no derivation at all has any probability."""
-        if _native.is_finite(self.weights) or self.log_total > -math.inf:
-            return self.weights
-        return np.maximum(self.weights, _LOG_TINY)
-
-    @cached_property
-    def _log_ranking_total(self) -> float:
-        return float(_native.inside(self.edges, self.ranking_weights)[-1])
+            count = forest.fold(lambda local, values: math.prod(values), sum)
+            viterbi = forest.fold(lambda local, values: local.log_weight + sum(values), max)
+            greatest_depth = forest.fold(
+                lambda local, values: bool(local.mother.label) + max(values, default=0), max
+            )
+            expected_nps = forest.fold(
+                lambda local, values: local.share * ((local.mother.label == "NP") + sum(values)),
+                sum,
+            )
+        """
+        if not (callable(build) and callable(merge)):
+            raise GlrError("fold takes two functions: build(local_tree, values) and merge(values)")
+        return fold(self.local_trees(), build, merge)
 
     def reweighted(self, weights: ArrayLike) -> Forest:
         """The same forest with other log weights on its edges."""
@@ -219,91 +200,36 @@ class Forest:
         )
         return forest, kept
 
-    def leaf_edges(self) -> NDArray[np.intp]:
-        """The edges that read a word."""
-        symbols = self.nodes["symbol"][self.edges["head"]]
-        return np.flatnonzero((symbols != NONE) & (symbols < self.grammar.terminal_count))
+    def _fields(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
-    def rule_edges(self) -> NDArray[np.intp]:
-        """The edges that complete a constituent: one for each use of a rule."""
-        symbols = self.nodes["symbol"][self.edges["head"]]
-        return np.flatnonzero(symbols >= self.grammar.terminal_count)
+    def __getstate__(self) -> dict[str, Any]:
+        state = {**self._fields(), "encoding": None}
+        if self.derivations:
+            state["derivations"] = self.derivations._replace(describe=_fragments_not_pickled)
+        # Relation templates are matched against a unification grammar as a whole.
+        if not self.grammar.features:
+            terminals = self.grammar.terminals_of(self.lattice.words, self.lattice.tags)
+            symbols = {*terminals, *self.nodes["symbol"].tolist()} - {NONE}
+            rules = set(self.edges["rule"].tolist()) - {NONE}
+            state["grammar"] = GrammarExcerpt(self.grammar, symbols, rules)
+        return state
 
-    def arc_weights(self) -> Floats:
-        """For each edge, the lattice's weight for the word it reads, or 0."""
-        weights = np.zeros(len(self.edges))
-        if any(self.lattice.weights):
-            leaves = self.leaf_edges()
-            arcs = self.nodes["arc"][self.edges["head"][leaves]]
-            weights[leaves] = np.array(self.lattice.weights)[arcs]
-        return weights
+    def __copy__(self) -> Forest:
+        return replace(self)
 
-    def actions(self) -> Actions:
-        """Every shift and reduction, with the state and lookahead it was taken under."""
-        heads = self.nodes[self.edges["head"]]
-        chosen = np.flatnonzero((heads["symbol"] != NONE) & (heads["below"] != NONE))
-        heads, edges = heads[chosen], self.edges[chosen]
-        last = np.where(edges["right"] == NONE, edges["left"], edges["right"])
-        states = np.where(last == NONE, heads["below"], self.nodes["state"][last])
-        arcs = np.where(edges["rule"] == SHIFT, heads["arc"], heads["lookahead"])
-        return Actions(chosen, states, self.terminals_at(arcs), edges["rule"], heads["state"])
-
-    def terminals_at(self, arcs: Ints) -> Ints:
-        """The terminals on arcs; the end marker for NONE, and for one that the grammar lacks."""
-        terminals = self.grammar.terminals_of(self.lattice.words, self.lattice.tags)
-        return np.maximum(np.array([*terminals, END], np.int32)[arcs], END)
-
-    def features(self, node: int) -> dict[str, Any]:
-        """A constituent's features, as nested dictionaries with its name under `*type*`."""
-        features, categories = self._featured()
-        is_phrase = self.nodes["symbol"][node] >= self.grammar.terminal_count
-        return features.values(categories.term(node)) if is_phrase else {}
-
-    def label(self, edge: int, labels: str) -> str:
-        """The label, in one of the styles `LABELS`, of the constituent that an edge completes."""
-        node, _, _, rule = self.edges[edge].tolist()
-        category = "".join(self.grammar.symbols[self.nodes["symbol"][node]].labels)
-        if labels == "categories" or not category or rule == ACCEPT:
-            return category
-        features, categories = self._featured()
-        if labels == "rules":
-            return features.rule_name(rule, category)
-        return features.text(categories.term(node))
-
-    def _featured(self) -> tuple[Features, Categories]:
-        if self.grammar.features is None or self.categories is None:
-            raise GlrError("only a unification grammar's forest has features")
-        return self.grammar.features, self.categories
-
-    def _labels_of(self, symbol: int, arc: int) -> tuple[str, ...]:
-        if symbol == NONE:
-            return ()
-        if symbol >= self.grammar.terminal_count:
-            return self.grammar.symbols[symbol].labels
-        leaf = self._leaf(arc)
-        return (leaf.label,) if isinstance(leaf, Tree) else ()
-
-    def _leaf(self, arc: int) -> Tree | str:
-        word, tag = self.lattice.words[arc], self.lattice.tags[arc]
-        return word if tag is None or self.grammar.matches_word(word, tag) else Tree(tag, (word,))
-
-    def _printed_as(self) -> Ints:
-        """A number for each node, equal where the nodes print alike; NONE for hidden ones."""
-        ids: dict[object, int] = {(): NONE}
-        symbols = self.grammar.symbols
-
-        def number(symbol: int, arc: int) -> int:
-            if symbol == NONE:
-                return NONE
-            text = str(self._leaf(arc)) if symbols[symbol].terminal else None
-            return ids.setdefault(text or symbols[symbol].labels, len(ids))
-
-        columns = self.nodes["symbol"].tolist(), self.nodes["arc"].tolist()
-        return np.fromiter(map(number, *columns), np.int32)
+    def __deepcopy__(self, memo: dict[int, Any]) -> Forest:
+        # These belong to the model, and never change.
+        for shared in self.grammar, self.derivations and self.derivations.describe:
+            memo.setdefault(id(shared), shared)
+        return Forest(**deepcopy(self._fields(), memo))
 
 
 class Parse(Drawn):
-    """One derivation of a forest. It prints as its tree."""
+    """One derivation of a forest. It prints as its tree.
+
+    A pickle of it is small: it keeps everything but `forest`.
+    """
 
     is_estimate = False
     """Whether a decoder that looks for the most probable parse may have missed it."""
@@ -335,18 +261,20 @@ class Parse(Drawn):
 
     def labelled(self, labels: str) -> Tree:
         """A unification grammar's tree, with `features`, `rules` or `categories` as its labels."""
-        return (
-            self.tree
-            if labels == LABELS[0] and not self.forest.grammar.features
-            else self._with_features(labels)
-        )
-
-    def _with_features(self, labels: str) -> Tree:
-        forest = self.forest
-        if not forest.grammar.features:
+        if not self._has_features:
+            if labels == LABELS[0]:
+                return self.tree
             raise GlrError("only a unification grammar's trees have features and rule names")
         if labels not in LABELS:
             raise GlrError(f"there are no labels {labels!r}: choose from {', '.join(LABELS)}")
+        return self._with_features(labels)
+
+    @property
+    def _has_features(self) -> bool:
+        return self.forest.grammar.features is not None
+
+    def _with_features(self, labels: str) -> Tree:
+        forest = self.forest
         edges = np.asarray(self.derivation)
         if found := forest.derivations:
             forest, edges = found.trees, found.origins[edges]
@@ -422,3 +350,81 @@ class Parse(Drawn):
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _PickledParse, (), vars(_PickledParse.of(self))
+
+    def __copy__(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        twin = copy(self)
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
+
+class _NoForest(GlrError, AttributeError):
+    """Also an `AttributeError`, so that `hasattr` and debuggers can probe a pickled parse."""
+
+
+class _PickledParse(Parse):
+    """The answers that a parse gave, without the forest that it read them from."""
+
+    _arcs: list[int]
+    _tagged: list[tuple[str, str | None]]
+    _log_probs: tuple[float, float]
+    _labelled: dict[str, Tree]
+    _fragments: list[tuple[str, float]] | str
+    """Or the message of the error that asking for them gave."""
+
+    def __init__(self) -> None:
+        """Unpickling fills it in."""
+
+    @classmethod
+    def of(cls, parse: Parse) -> _PickledParse:
+        kept = cls()
+        kept.tree, kept.derivation = parse.tree, np.asarray(parse.derivation).tolist()
+        kept.is_estimate, kept.error_bound = parse.is_estimate, parse.error_bound
+        kept._arcs, kept._tagged = parse.arcs(), parse.tagged()
+        kept._log_probs = parse.log_prob, parse._log_posterior
+        kept._labelled = {x: parse.labelled(x) for x in LABELS if parse._has_features}
+        try:
+            kept._fragments = parse.fragments()
+        except GlrError as error:
+            kept._fragments = str(error)
+        return kept
+
+    @property
+    def forest(self) -> Forest:  # type: ignore[override]
+        raise _NoForest("a pickled parse does not keep its forest: pickle the forest instead")
+
+    @property
+    def _has_features(self) -> bool:
+        return bool(self._labelled)
+
+    def _with_features(self, labels: str) -> Tree:
+        return deepcopy(self._labelled[labels])
+
+    def arcs(self) -> list[int]:
+        return list(self._arcs)
+
+    def tagged(self) -> list[tuple[str, str | None]]:
+        return list(self._tagged)
+
+    def fragments(self) -> list[tuple[str, float]]:
+        if isinstance(self._fragments, str):
+            raise GlrError(self._fragments)
+        return list(self._fragments)
+
+    @property
+    def log_prob(self) -> float:
+        return self._log_probs[0]
+
+    @property
+    def _log_posterior(self) -> float:
+        return self._log_probs[1]
+
+    def __str__(self) -> str:
+        return str(self.tree)

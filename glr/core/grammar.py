@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from itertools import chain, repeat
@@ -144,6 +144,10 @@ class Grammar:
             for i, (lhs, rhs) in enumerate(self.rules)
         }
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The cached indexes are larger than the grammar.
+        return Grammar, tuple(getattr(self, field.name) for field in fields(self))
+
     def to_json(self) -> dict[str, Any]:
         """The grammar as model and forest files hold it."""
         data = {field.name: getattr(self, field.name) for field in fields(self)}
@@ -183,3 +187,46 @@ class Grammar:
         if dot is not None:
             names.insert(dot, ".")
         return " ".join([self.symbols[lhs].name, "->", *names])
+
+
+class GrammarExcerpt(NamedTuple):
+    """Unpickles as a `Grammar` in which all other symbols and rules are blank.
+
+    Nothing is renumbered, so a model's scorers can still score a forest over it.
+    """
+
+    grammar: Grammar
+    symbols: Set[int]
+    rules: Set[int]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        grammar, given = self.grammar, self.grammar.probabilities
+        rules = {i: grammar.rules[i] for i in sorted(self.rules)}
+        used = {END, *self.symbols}.union(*((lhs, *rhs) for lhs, rhs in rules.values()))
+        return _grammar_with_blanks, (
+            (grammar.terminal_count, len(grammar.symbols), len(grammar.rules)),
+            {i: tuple(grammar.symbols[i]) for i in sorted(used)},
+            {i: tuple(rule) for i, rule in rules.items()},
+            None if given is None else {i: given[i] for i in rules},
+            grammar.reads_words,
+        )
+
+
+def _grammar_with_blanks(
+    sizes: tuple[int, int, int],
+    symbols: Mapping[int, Any],
+    rules: Mapping[int, Any],
+    probabilities: Mapping[int, float] | None,
+    reads_words: bool,
+) -> Grammar:
+    terminals, symbol_count, rule_count = sizes
+    all_symbols = [terminal("")] * terminals + [Symbol("", False)] * (symbol_count - terminals)
+    all_rules = [Rule(terminals, ())] * rule_count
+    for i, symbol in symbols.items():
+        all_symbols[i] = Symbol(*symbol)
+    for i, rule in rules.items():
+        all_rules[i] = Rule(*rule)
+    if probabilities is None:
+        return Grammar(all_symbols, all_rules, None, reads_words)
+    padded = [probabilities.get(i, 0.0) for i in range(rule_count)]
+    return Grammar(all_symbols, all_rules, padded, reads_words)

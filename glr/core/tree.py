@@ -97,6 +97,22 @@ class Tree(Drawn):
     def __hash__(self) -> int:
         return hash(str(self))
 
+    def __copy__(self) -> Tree:
+        return Tree(self.label, self.children)
+
+    def __getstate__(self) -> list[tuple[str, list[str | None]]]:
+        # Flat, since pickle and deepcopy recurse. None stands for a daughter that is a tree.
+        return [
+            (tree.label, [None if isinstance(x, Tree) else x for x in tree.children])
+            for tree in self.subtrees()
+        ]
+
+    def __setstate__(self, state: list[tuple[str, list[str | None]]]) -> None:
+        built: list[Tree] = []
+        for label, daughters in reversed(state):
+            built.append(Tree(label, [built.pop() if x is None else x for x in daughters]))
+        self.label, self.children = built[0].label, built[0].children
+
 
 def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
     """The labels from a phrase down through its only daughters, and the last of those phrases."""

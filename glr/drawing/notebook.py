@@ -52,9 +52,10 @@ def svg(result: Tree | Parse | Relations) -> str:
     """The picture of a result."""
     if isinstance(result, Tree):
         return tree_svg(result)
-    return (
-        drawings([result])[0] if isinstance(result, Parse) else relations_svg(result.words, result)
-    )
+    if not isinstance(result, Parse):
+        return relations_svg(result.words, result)
+    # A pickled parse has no forest to give its constituents' posteriors.
+    return drawings([result])[0] if hasattr(result, "forest") else tree_svg(result.tree)
 
 
 def html(result: Tree | Parse | Relations | Forest) -> str:

@@ -39,6 +39,10 @@ class Table:
             sizes = len(found.names), len(found.atoms)
             self.features = _native.FeatureRules(self.native, found.terms, found.otherwise, *sizes)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Native objects do not pickle, so they are made again from the arrays.
+        return Table, (self.grammar, self.method, self.arrays)
+
     @classmethod
     def build(cls, grammar: Grammar, method: str = "lalr", max_states: int = MAX_STATES) -> Table:
         """Construct the table by one of `METHODS`."""

@@ -165,6 +165,10 @@ class _LazyArrays(Mapping[str, NDArray[Any]]):
         with _opened(self.source) as archive:
             return self.read_from(archive)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The file may not be there when this is unpickled.
+        return dict, (self._arrays,)
+
     def __getitem__(self, name: str) -> NDArray[Any]:
         return self._arrays[name]
 

@@ -1,6 +1,7 @@
 """What a user does next with a model or a forest, since a fault in reading may show only then."""
 
 import json
+import pickle
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -104,6 +105,8 @@ def use_forest(chance, forest):
         lambda: forest.constrained([("NP", 0, 1)], [(None, 1, 3)]).best().tree,
         lambda: (best.labelled("features"), best.labelled("rules")),
         lambda: best.fragments(),
+        lambda: (forest.entropy(), forest.fold(lambda local, values: str(local), len)),
+        lambda: [str(x) for x in pickle.loads(pickle.dumps((best, forest)))],
         lambda: sample_scheme().weigh(forest),
         lambda: (glr.forest_to_dot(forest), json.dumps(glr.forest_to_json(forest))),
         lambda: (forest._repr_html_(), str(forest.status.failure), forest.lattice.tokens),

@@ -26,7 +26,7 @@ class TemplateScheme(Scheme):
 
     def __init__(self, grammar: Grammar, templates: Templates) -> None:
         super().__init__()
-        self._grammar = grammar
+        self._grammar, self._templates = grammar, templates
         self._compiler = TemplateCompiler(templates)
         self._kinds = Numbering[_Kind]()
         self.labels = self._compiler.labels
@@ -45,7 +45,7 @@ class TemplateScheme(Scheme):
         return _native.SpecScheme(len(self._compiler.registers), callback)
 
     def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
-        if forest.grammar is not self._grammar:
+        if not self._is_own(forest.grammar):
             mend = "for other trees, give a spec with --scheme FILE"
             raise GlrError(f"a grammar's templates apply only to its own parses: {mend}")
         given = super().native_input(forest, negligible)
@@ -53,6 +53,15 @@ class TemplateScheme(Scheme):
         if forest.categories:
             given.node_kinds = self._node_kinds(forest, forest.categories.ids.tolist())
         return given
+
+    def _is_own(self, grammar: Grammar) -> bool:
+        """Whether it is this scheme's grammar, or a copy such as an unpickled forest has."""
+        own = self._grammar
+        return grammar is own or (
+            grammar.features is not None
+            and (grammar.symbols, grammar.rules) == (own.symbols, own.rules)
+            and grammar.features.templates == self._templates
+        )
 
     def _node_kinds(self, forest: Forest, categories: list[int]) -> list[int]:
         known: dict[tuple[int, int], int] = {}
