@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
+
+_MOST_WARNINGS = 10
 
 
 class GlrError(Exception):
@@ -42,19 +44,27 @@ def warn(source: str, line: int | None, cause: str) -> None:
     warnings.warn(located(source, line, cause), GlrWarning, stacklevel=2)
 
 
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+def warn_of_each(source: str, notes: Sequence[tuple[int, str]], the_rest: str) -> None:
+    """Warn of the first few (line, cause) pairs. `the_rest` has `{}` for how many are left out."""
+    for line, cause in notes[:_MOST_WARNINGS]:
+        warn(source, line, cause)
+    if len(notes) > _MOST_WARNINGS:
+        warn(source, None, the_rest.format(f"{len(notes) - _MOST_WARNINGS:,}"))
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _installing = threading.Lock()
 
 
 @dataclass(frozen=True)
-class _Listener:
-    """Stays in place, since `warnings.catch_warnings` is not safe on a worker's threads."""
+class _WarningCollector:
+    """Replaces `warnings.showwarning` for good, since `catch_warnings` is not thread-safe."""
 
     show: Callable[..., None]
 
     def __call__(self, message: Warning | str, *where: Any, **more: Any) -> None:
-        if isinstance(message, GlrWarning) and (heard := _heard.get()) is not None:
-            heard.append(str(message))
+        if isinstance(message, GlrWarning) and (collected := _collected.get()) is not None:
+            collected.append(str(message))
         else:
             self.show(message, *where, **more)
 
@@ -63,15 +73,15 @@ class _Listener:
 def collecting_warnings() -> Iterator[list[str]]:
     """Gather the text of each `GlrWarning` that this thread issues."""
     with _installing:
-        if not isinstance(warnings.showwarning, _Listener):
-            warnings.showwarning = _Listener(warnings.showwarning)
+        if not isinstance(warnings.showwarning, _WarningCollector):
+            warnings.showwarning = _WarningCollector(warnings.showwarning)
             warnings.simplefilter("always", GlrWarning)
-    heard: list[str] = []
-    token = _heard.set(heard)
+    collected: list[str] = []
+    token = _collected.set(collected)
     try:
-        yield heard
+        yield collected
     finally:
-        _heard.reset(token)
+        _collected.reset(token)
 
 
 def warn_again(messages: Iterable[str]) -> None:

@@ -12,14 +12,14 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 BATCH_SIZE = 256
-# Each stage pushes the others' tables out of the cache, so it should run for long at a time.
+# Each stage evicts the others' tables from the processor's cache, so large batches are faster.
 BATCH_WORDS = 4000
 
 _BATCHES_AHEAD_PER_JOB = 2
 
 
 class Mapper(Protocol):
-    """Gives results, warnings and errors in the order of the items.
+    """A parallel `map` that gives results, warnings and errors in the order of the items.
 
     The work, the items and the results must pickle, and `str` of an item is its file and line.
     """

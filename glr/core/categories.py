@@ -16,7 +16,7 @@ class Categories(NamedTuple):
     """A node has the features that its own subtrees give it, which are the same for all of them."""
 
     ids: NDArray[np.int32]
-    """For each node, a number that is equal where the features are; -1 between fragments."""
+    """For each node, a number that is equal where the features are; -1 between partial parses."""
     tokens: NDArray[np.int32]
     offsets: NDArray[np.int32]
     """Where each category's term starts in `tokens`."""

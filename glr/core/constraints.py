@@ -1,6 +1,6 @@
 """The part of a forest whose trees have some constituents and lack others.
 
-Nodes are split by which required constituents lie within them. Weighing edges down would not do:
+Nodes are split by which required constituents lie within them. Zero weights would not do:
 a label may come at any level of a unary chain, and a count must not see the trees that are lost.
 """
 
@@ -37,7 +37,7 @@ class _Marks(NamedTuple):
 
     met: int
     due: int
-    """Those that nothing outside the node could meet."""
+    """The requirements that must be met by now, since no node above could meet them."""
     is_forbidden: bool
 
 
@@ -104,7 +104,7 @@ def _marks(
     rows = nodes[["symbol", "start", "end", "arc"]].tolist()
     marks = [of_span(labels_of(symbol, arc), start, end) for symbol, start, end, arc in rows]
     symbol, start, end, arc = rows[-1]
-    # Fragments print under a ROOT that is no node's label.
+    # Partial parses print under a ROOT that is no node's label.
     top = labels_of(symbol, arc) + (() if is_full else (ROOT,))
     marks[-1] = of_span(top, start, end)._replace(due=(1 << len(wanted)) - 1)
     return marks

@@ -19,7 +19,7 @@ from glr.errors import GlrError
 Bracket = tuple[str, int, int]
 
 BRACKET_COST = 0.4
-"""A bracket pays for itself above this posterior. About half the F1 hoped for maximises F1."""
+"""The posterior above which a bracket is worth adding. F1 peaks when it is about half of F1."""
 
 
 def bracket_posteriors(forest: Forest) -> dict[Bracket, float]:

@@ -14,7 +14,7 @@ import numpy as np
 from glr import _native
 from glr.core.forest import VITERBI, Derivations, Floats, Forest, Ints, Parse, Ranking
 from glr.core.projection import projected_weights
-from glr.core.tree_matching import may_repeat_trees, needs_text, printing, text_of
+from glr.core.tree_matching import may_repeat_trees, needs_text, sum_with_text, text_of
 
 # Trees whose exact probability is worked out, beyond the number that was asked for.
 _SPARE_CANDIDATES = 4
@@ -73,7 +73,7 @@ def tree_forest(forest: Forest) -> Forest:
 
 
 def every_derivation(forest: Forest) -> Iterator[Parse]:
-    """The most probable first, so that trees recur."""
+    """All derivations, the most probable first. Several may have the same tree."""
     labels = np.arange(len(forest.nodes), dtype=np.int32)
     ranking = _native.KBest(forest.edges, forest.ranking_weights, labels)
     return (Parse(forest, derivation) for derivation in iter(ranking.next, None))
@@ -84,7 +84,7 @@ def summed(forest: Forest, tree_edges: Sequence[int] | Ints, by_text: bool | Non
     found = derivations_of(forest)
     if needs_text(found.trees) if by_text is None else by_text:
         text = text_of(Parse(found.trees, tree_edges))
-        log_sum, best = printing(forest, forest.ranking_weights, text)
+        log_sum, best = sum_with_text(forest, forest.ranking_weights, text)
         return _SummedParse(forest, log_sum, lambda: best)
     chosen = np.zeros(len(found.trees.edges), bool)
     chosen[tree_edges] = True
@@ -97,7 +97,7 @@ def summed(forest: Forest, tree_edges: Sequence[int] | Ints, by_text: bool | Non
 
 
 def flagged(parses: list[Parse]) -> list[Parse]:
-    """Mark distinct trees as estimates, from the first whose rank another tree may deserve."""
+    """Set `is_estimate` from the first parse that a later or an unseen tree might outweigh."""
     shares = [parse.posterior for parse in parses]
     rival, first_doubtful = 1 - math.fsum(shares), len(parses)
     for rank in reversed(range(len(parses))):
@@ -110,7 +110,7 @@ def flagged(parses: list[Parse]) -> list[Parse]:
 
 
 class _SummedParse(Parse):
-    """Its `derivation` is the most probable of the tree's."""
+    """A tree weighted by all its derivations. `derivation` is the best of them, found lazily."""
 
     def __init__(
         self, forest: Forest, log_sum: float, find: Callable[[], Sequence[int] | Ints]

@@ -1,4 +1,4 @@
-"""The packed forest: every reading of one input, with a weight on each."""
+"""The packed forest of one input, and the parses that are chosen from it."""
 
 from __future__ import annotations
 

@@ -25,7 +25,7 @@ Ints = NDArray[np.int32]
 NONE = -1
 """In a node or an edge: no symbol, state, arc, tail or rule."""
 
-# Stands in for log 0 where every tree has a step of probability 0, so that fewer of them wins.
+# Replaces log 0 if every tree has a step of probability 0, so that the tree with fewest wins.
 _LOG_TINY = -200.0
 
 
@@ -57,7 +57,7 @@ class Hypergraph:
     """Under a unification grammar, the nodes' features."""
 
     def count(self) -> int:
-        """The exact number of full derivations; 0 for fragments."""
+        """The exact number of full derivations; 0 if there are only partial parses."""
         if not self.status.full:
             return 0
         digits = _native.count(self.edges, self.weights)

@@ -21,10 +21,10 @@ class Arc(NamedTuple):
 
 
 class TimedWord(NamedTuple):
-    """A word at a place in the utterance. Several arcs may stand for one."""
+    """A recogniser's word with its time span. Several arcs may share one."""
 
     rank: int
-    """It rises along every path."""
+    """A sort key that increases along every path."""
     word: str
     span: tuple[float, float]
     """Seconds, or else the file's own nodes."""
@@ -163,7 +163,7 @@ class Lattice:
         return [number[heard] for heard in self.heard], distinct
 
     def plain_words(self) -> list[str]:
-        """The words without a recogniser's capitals, which mark no names."""
+        """The words, with all-capital ones in lower case: recognisers often write every word so."""
         return [word.lower() if word.isupper() else word for word in self.words]
 
     def transcript(self, arcs: Sequence[int]) -> list[str]:

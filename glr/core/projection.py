@@ -11,7 +11,7 @@ from glr.core.forest import NONE, Floats, Forest, Ints
 
 
 def project(forest: Forest) -> tuple[Forest, Ints]:
-    """One node for each constituent; and for each of the original's edges, its edge there.
+    """The forest with one node for each constituent, and a map from the old edges to the new.
 
     Every edge keeps its posterior and the forest its total, but a tree's weight is only as close
     to the original's as a product over its rules can be.

@@ -12,7 +12,7 @@ from glr.core.forest import NONE, Forest, Parse
 from glr.core.grammar import Grammar, Symbol, terminal
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree, unary_chain
-from glr.core.tree_matching import needs_text, printing, text_of
+from glr.core.tree_matching import needs_text, sum_with_text, text_of
 
 _ANY_WORD = 1
 
@@ -44,7 +44,7 @@ def log_share(forest: Forest, gold: Forest) -> float:
     if not forest.status.full:
         return -math.inf
     if needs_text(forest):
-        log_sum = printing(forest, weights, text_of(gold.best()))[0]
+        log_sum = sum_with_text(forest, weights, text_of(gold.best()))[0]
     else:
         wanted = set(_steps(gold))
         is_wanted = np.fromiter((step in wanted for step in _steps(forest)), bool)
@@ -68,7 +68,7 @@ def _steps(forest: Forest) -> Iterator[tuple[int, ...]]:
 
 
 def forest_of_tree(tree: Tree) -> Forest:
-    """Any tree at all, over symbols of its own with no rules or states."""
+    """A forest of any tree, with no model: it has its own symbols, and no rules or LR states."""
     ids = {terminal("$"): 0, terminal("word"): _ANY_WORD}
     nodes: list[tuple[int, ...]] = []
     edges: list[tuple[int, ...]] = []

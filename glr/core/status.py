@@ -34,7 +34,7 @@ class RuleFault:
 
 @dataclass(frozen=True)
 class Failure:
-    """Where every stack died."""
+    """Where the last LR stack failed, and what it expected."""
 
     token: int
     """The word that no stack could shift, counted from 1; one past the last at the end."""
@@ -74,7 +74,7 @@ class Status(NamedTuple):
     """How far a forest can be trusted."""
 
     full: bool = True
-    """False for a sequence of fragments."""
+    """False if there is no full parse, so that the forest holds sequences of partial ones."""
     pruned: bool = False
     """Whether a beam or a limit may have lost readings."""
     cyclic: bool = False

@@ -14,7 +14,7 @@ MOST_REGISTERS = 255
 
 
 class Test(NamedTuple):
-    """Something asked of one daughter."""
+    """A test of one daughter's features and of its first word's classes."""
 
     daughter: int
     features: tuple[tuple[str, tuple[str, ...]], ...]
@@ -32,7 +32,7 @@ class Condition(NamedTuple):
 
 
 class Words(NamedTuple):
-    """Those in a daughter's register that have every class in `need` and none in `ban`."""
+    """The words in a daughter's register that have every class in `need` and none in `ban`."""
 
     daughter: int
     register: str
@@ -76,7 +76,7 @@ class RuleTemplates(NamedTuple):
     stops: tuple[str, ...] = ()
 
     def tests(self) -> Iterator[Test]:
-        """Those of all its conditions."""
+        """The tests in all its conditions."""
         for items in self.heads, self.relations, self.carries:
             for item in items:
                 yield from item.condition.tests

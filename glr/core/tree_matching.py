@@ -73,7 +73,7 @@ _Matches = dict[int, dict[int, _Match]]
 """By where they start and end in the text."""
 
 
-def printing(forest: Forest, weights: Floats, text: Text) -> tuple[float, list[int]]:
+def sum_with_text(forest: Forest, weights: Floats, text: Text) -> tuple[float, list[int]]:
     """The log of the summed weight of the derivations with this text; and the best, if any."""
     prints = _prints(forest)
     found: defaultdict[int, _Matches] = defaultdict(dict)

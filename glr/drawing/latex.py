@@ -5,16 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from glr.drawing.shapes import (
-    DOUBTFUL,
-    Link,
-    Node,
-    Posteriors,
-    RelationLike,
-    TreeLike,
-    links_of,
-    nodes_of,
-)
+from glr.core.relation import Relation
+from glr.core.tree import Tree
+from glr.drawing.shapes import DOUBTFUL, Link, Node, Posteriors, links_of, nodes_of
 from glr.drawing.text import latex
 
 # Deeper lines are indented no further, so that the text does not grow as the square of the depth.
@@ -22,7 +15,7 @@ _MOST_INDENTS = 20
 
 
 def tree_latex(
-    tree: TreeLike,
+    tree: Tree,
     posteriors: Posteriors | None = None,
     *,
     positions: Sequence[int] | None = None,
@@ -47,7 +40,7 @@ def tree_latex(
 
 
 def relations_latex(
-    words: Sequence[str], relations: Iterable[RelationLike], *, caption: str = ""
+    words: Sequence[str], relations: Iterable[Relation], *, caption: str = ""
 ) -> str:
     """A `dependency` environment. The arguments are `relations_svg`'s."""
     links = links_of(words, relations)

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from glr.drawing.shapes import DOUBTFUL, Link, RelationLike, links_of
+from glr.core.relation import Relation
+from glr.drawing.shapes import DOUBTFUL, Link, links_of
 from glr.drawing.svg import ACCENT, FIGURE_SIZE, WORD_SIZE, picture, text
 from glr.drawing.text import markup, width_of
 
@@ -29,9 +30,7 @@ class _Arc:
     to_port: float = 0
 
 
-def relations_svg(
-    words: Sequence[str], relations: Iterable[RelationLike], *, caption: str = ""
-) -> str:
+def relations_svg(words: Sequence[str], relations: Iterable[Relation], *, caption: str = "") -> str:
     """A self-contained SVG, in the colour of the text around it. A heavier arc is darker.
 
     A relation with no dependent is written under its head.

@@ -1,30 +1,18 @@
-"""What a drawing needs to know of a tree or a relation."""
+"""Trees and relations as the nodes and links that both SVG and LaTeX draw."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol
 
+from glr.core.relation import Relation
+from glr.core.tree import Tree
 from glr.errors import GlrError
 
 Posteriors = Mapping[tuple[str, int, int], float]
 
 DOUBTFUL = 0.9
 """A constituent or a relation less probable than this is marked."""
-
-
-class TreeLike(Protocol):
-    """A `Tree`."""
-
-    @property
-    def label(self) -> str: ...
-    @property
-    def children(self) -> Sequence[TreeLike | str]: ...
-
-
-RelationLike = tuple[str, int, int | None, float, str | None, str | None]
-"""A `Relation`."""
 
 
 @dataclass
@@ -56,11 +44,11 @@ class Node:
 
 
 def nodes_of(
-    tree: TreeLike, posteriors: Posteriors | None, positions: Sequence[int] | None
+    tree: Tree, posteriors: Posteriors | None, positions: Sequence[int] | None
 ) -> list[Node]:
     """Mothers first and left to right. `positions` renumbers the gaps between words."""
     nodes: list[Node] = []
-    stack: list[tuple[TreeLike | str, Node | None]] = [(tree, None)]
+    stack: list[tuple[Tree | str, Node | None]] = [(tree, None)]
     words = 0
     while stack:
         item, mother = stack.pop()
@@ -95,7 +83,7 @@ class Link:
     weight: float
 
 
-def links_of(words: Sequence[str], relations: Iterable[RelationLike]) -> list[Link]:
+def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Link]:
     """The relations, checked against the words."""
     links = []
     for kind, head, dependent, weight, subtype, initial in relations:

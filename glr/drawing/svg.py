@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from glr.drawing.text import markup, width_of
 
 ACCENT = "#d9730d"
-"""Marks doubt. It can be seen on white and on black."""
+"""The colour of improbable constituents and relations. It shows on white and on black."""
 
 MARGIN = 8
 WORD_SIZE = 14

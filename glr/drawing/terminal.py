@@ -44,7 +44,7 @@ def draw(tree: Tree, width: int | None = None) -> str:
 def _text(node: Tree | str) -> str:
     text = node if isinstance(node, str) else node.label
     text = _HARMFUL.sub(lambda match: ascii(match[0])[1:-1], text)
-    # A stem needs a column to stand on, and so does a combining mark.
+    # Text of no width, such as a lone combining mark, gets a column for its branch to point at.
     return text if cell_len(text) else "◌" + text
 
 

@@ -14,7 +14,7 @@ _EMS = {
     **dict.fromkeys("%@MWmw—…", 0.95),
 }
 
-# By number, since `\&` parts the words of tikz-dependency.
+# Escaped by character code, since tikz-dependency takes `\&` for a word separator.
 _LATEX = {ord(char): rf"\symbol{{{ord(char)}}}" for char in '\\{}&#^~"<>|'}
 _LATEX |= {ord(char): "\\" + char for char in "$%_"}
 _LIGATURE = re.compile(r"([-,'`])(?=\1)|([!?])(?=`)")

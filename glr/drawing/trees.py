@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from glr.drawing.shapes import Node, Posteriors, TreeLike, nodes_of
+from glr.core.tree import Tree
+from glr.drawing.shapes import Node, Posteriors, nodes_of
 from glr.drawing.svg import ACCENT, FIGURE_SIZE, WORD_SIZE, picture, text
 from glr.drawing.text import markup, width_of
 
@@ -37,7 +38,7 @@ class _Box:
 
 
 def tree_svg(
-    tree: TreeLike,
+    tree: Tree,
     posteriors: Posteriors | None = None,
     *,
     positions: Sequence[int] | None = None,

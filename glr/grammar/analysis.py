@@ -93,11 +93,11 @@ def _sole_daughters(grammar: Grammar) -> Iterator[tuple[int, int, int]]:
     nullable = nullable_symbols(grammar)
     terminals = grammar.terminal_count
     for number, (lhs, rhs) in enumerate(grammar.rules):
-        solid = [symbol for symbol in rhs if symbol not in nullable] if nullable else rhs
-        if not solid:
+        needed = [symbol for symbol in rhs if symbol not in nullable] if nullable else rhs
+        if not needed:
             yield from ((number, lhs, symbol) for symbol in rhs)
-        elif len(solid) == 1 and solid[0] >= terminals:
-            yield number, lhs, solid[0]
+        elif len(needed) == 1 and needed[0] >= terminals:
+            yield number, lhs, needed[0]
 
 
 def _cyclic_components(graph: dict[int, list[int]]) -> list[list[int]]:

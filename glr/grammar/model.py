@@ -81,7 +81,8 @@ class Model:
 class Specialised:
     """A model whose grammar has the full one's symbols, and then copies of some of them.
 
-    Raises `ValueError` or `LookupError` unless its rules are copies of the full grammar's too.
+    `origins` gives the symbol that each copy is of. Raises `ValueError` or `LookupError` unless
+    every rule maps to one of the full grammar's.
     """
 
     def __init__(
@@ -89,7 +90,7 @@ class Specialised:
     ) -> None:
         self.model, self.origins = model, origins
         self.facts = facts
-        """How it was learned."""
+        """The options and statistics of its training."""
         self.symbol_origins = symbols = [*range(len(full.symbols)), *origins]
         own = model.grammar.symbols
         if (

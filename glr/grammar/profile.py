@@ -66,7 +66,7 @@ class Profile:
         return self.clean_in_place(_copy(tree))
 
     def clean_in_place(self, tree: Tree) -> Tree | None:
-        """Like `clean` but faster, as it uses up the nodes of `tree`."""
+        """Like `clean` but faster, since it changes and reuses the nodes of `tree`."""
         top = Tree("", [tree])
         for phrase in reversed(self._edit_nodes(top)):
             children = phrase.children

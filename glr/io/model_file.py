@@ -64,7 +64,7 @@ def save_model(model: Model, path: Source) -> None:
 
 
 def write_model(model: Model, file: BinaryIO) -> None:
-    """The same to an open file."""
+    """Write a model to an open file."""
     with zipfile.ZipFile(file, "w") as archive:
         manifest = {"format": FORMAT, "version": VERSION, **_write_parts(archive, model, "")}
         if found := model.specialised:
@@ -205,7 +205,7 @@ def _read_specialised(
 def _check_states(table: Table) -> None:
     """What the scorers rely on, beyond the bounds that the native table checks for itself."""
     arrays = table.arrays
-    # The native table would cut wider numbers short, and so check other numbers than these.
+    # The native table truncates wider integers, so its own checks would not cover them.
     for name, array in arrays.items():
         if array.ndim != 1 or array.dtype != ("<u8" if name == "lookaheads" else "<i4"):
             raise ValueError("the table's arrays are not lists of integers of the right size")

@@ -136,7 +136,7 @@ def _check_size(entry: Entry, size: int) -> None:
 def _propagate(
     mother: Category, head: Category, declarations: Declarations
 ) -> tuple[Category, Category]:
-    """GPSG's head feature convention: it yields to what the mother says for herself."""
+    """GPSG's head feature convention, for the features that the rule does not set on the mother."""
     above, below = dict(mother.settings), dict(head.settings)
     both = declarations.carried_by(mother.name).keys() & declarations.carried_by(head.name)
     for feature in declarations.propagated:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from typing import Any, TypeVar
 
 from glr._util.yaml_files import Entry, check_name, listed, names_in, pairs
 from glr.core.templates import (
@@ -22,8 +23,10 @@ from glr.core.templates import (
 )
 from glr.grammar.metagrammar.declarations import Category, Declarations
 from glr.grammar.metagrammar.expansion import Schema
-from glr.grammar.template_options import template_options
 from glr.grammar.unification.structures import Variable
+
+Slot = TypeVar("Slot", bound=tuple[Any, ...])
+"""A relation's head or dependent, whose first field says which daughter it comes from."""
 
 RULE_KEYS = ("head", "relations", "carry", "stop")
 
@@ -99,21 +102,16 @@ class TemplateNotation:
     def _relation(
         self, entry: Entry, text: str, condition: Condition, schema: Schema
     ) -> RelationTemplate:
-        plain = [part for part in text.split() if "=" not in part]
-        if len(plain) not in (2, 3):
-            mend = "write `type head dependent`, as in `dobj 1 2`, with ; between relations"
-            raise entry.error(f"cannot read the relation {text!r}: {mend}")
-        check_name(entry, plain[0], "relation", self.types, "types")
-        head = self._words(entry, plain[1], schema)
-        dependent = self._words(entry, plain[2], schema) if plain[2:] else None
-        if dependent and dependent.daughter == head.daughter:
-            raise entry.error("the head and the dependent must come from different daughters")
-        subtype, initial = template_options(entry, text.split(), self.types)
+        mend = "write `type head dependent`, as in `dobj 1 2`, with ; between relations"
+        misread = f"cannot read the relation {text!r}: {mend}"
+        kind, head, dependent, subtype, initial = read_relation(
+            entry, text, self.types, lambda slot: self._words(entry, slot, schema), misread
+        )
         marker = None
         if subtype and subtype.startswith("@"):
             marker = _daughter(entry, subtype[1:], schema)
             subtype = None
-        return RelationTemplate(plain[0], subtype, initial, head, dependent, marker, condition)
+        return RelationTemplate(kind, subtype, initial, head, dependent, marker, condition)
 
     def _words(self, entry: Entry, text: str, schema: Schema) -> Words:
         if not (match := _WORDS.fullmatch(text)):
@@ -137,6 +135,30 @@ class TemplateNotation:
             check_name(entry, name, "class", [kind.name for kind in self.classes], "classes")
             found[sign].append(name)
         return tuple(found["+"]), tuple(found["-"])
+
+
+def read_relation(
+    entry: Entry, text: str, types: Collection[str], read_slot: Callable[[str], Slot], misread: str
+) -> tuple[str, Slot, Slot | None, str | None, str | None]:
+    """The type, head, dependent, subtype and initial of `ncsubj 2 1 initial=obj`.
+
+    Relation specs share this notation. `misread` is the message for the wrong number of parts.
+    """
+    plain = [part for part in text.split() if "=" not in part]
+    if len(plain) not in (2, 3):
+        raise entry.error(misread)
+    check_name(entry, plain[0], "relation", types, "types")
+    head = read_slot(plain[1])
+    dependent = read_slot(plain[2]) if plain[2:] else None
+    if dependent and dependent[0] == head[0]:
+        raise entry.error("the head and the dependent must come from different daughters")
+    options = dict(part.split("=", 1) for part in text.split() if "=" in part)
+    for key, value in options.items():
+        if key not in ("subtype", "initial") or not value:
+            raise entry.error(f"cannot read '{key}={value}': write subtype=X or initial=X")
+    if initial := options.get("initial"):
+        check_name(entry, initial, "relation", types, "types")
+    return plain[0], head, dependent, options.get("subtype"), initial
 
 
 def _daughter(entry: Entry, text: str, schema: Schema) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from glr.core.features import SLASH, Features
 from glr.core.grammar import Grammar, Production, Symbol, word
-from glr.errors import InputError, warn
+from glr.errors import InputError, warn_of_each
 from glr.grammar.analysis import useful_rules
 from glr.grammar.unification.structures import (
     FeatureGrammar,
@@ -21,7 +21,7 @@ from glr.grammar.unification.structures import (
 )
 from glr.grammar.unification.terms import TermWriter
 
-_MOST_WARNINGS = 10
+_NOT_LISTED = "{} more such rules are not listed"
 _ROOTS = Symbol("@roots", False)
 
 Term = tuple[int, ...]
@@ -77,7 +77,7 @@ def compile_with_origins(written: FeatureGrammar) -> tuple[Grammar, list[int | N
 class _Refinement:
     """Splits a category by the features that have a value wherever the category is written.
 
-    Two uses that differ in such a feature can never unify, so the table may as well know.
+    Two uses that differ in such a feature can never unify, so they become different symbols.
     """
 
     def __init__(self, written: FeatureGrammar, defaults: Mapping[str, Value]) -> None:
@@ -136,7 +136,7 @@ def _distinct_rules(
         if first.origin != origin:
             cause = f"this rule for {rule.mother.name} repeats one on line {first.written.line}"
             notes.append((rule.line, f"{cause}, so the two are merged"))
-    _warn_of_each(written.source, notes)
+    warn_of_each(written.source, notes, _NOT_LISTED)
     return list(found.values())
 
 
@@ -157,7 +157,7 @@ def _chained(choices: Sequence[Sequence[Term]]) -> tuple[list[Term], list[int]]:
 def _report_useless(
     written: FeatureGrammar, rules: Sequence[_Compiled], useful: Sequence[_Compiled]
 ) -> None:
-    """By category, since a lexicon may well have no word for some refinement of one."""
+    """Warn by category, not by backbone symbol: a lexicon need not cover every split of one."""
     mothers = {rule.written.mother.name for rule in rules}
     undefined: dict[str | None, int] = {}
     for rule in rules:
@@ -178,11 +178,4 @@ def _report_useless(
         if (mother := source.mother.name) not in seen:
             seen.add(mother)
             notes.append((source.line, f"no sentence can use {mother}, so its rules are dropped"))
-    _warn_of_each(written.source, notes)
-
-
-def _warn_of_each(source: str, notes: Sequence[tuple[int, str]]) -> None:
-    for line, cause in notes[:_MOST_WARNINGS]:
-        warn(source, line, cause)
-    if len(notes) > _MOST_WARNINGS:
-        warn(source, None, f"{len(notes) - _MOST_WARNINGS:,} more such rules are not listed")
+    warn_of_each(written.source, notes, _NOT_LISTED)

@@ -10,8 +10,9 @@ from glr.core.grammar import Grammar
 from glr.core.lattice import Lattice
 from glr.core.tree import ROOT, Tree, escape
 
-# The derivations of one piece of the tree: how many, and one of them with its tails' pieces.
-_Ways = tuple[int, int, int, int]
+# How a forest node derives a piece (a node of the tree): the number of derivations, the top edge
+# of one of them, and the pieces where that edge's left and right tails start.
+_Match = tuple[int, int, int, int]
 
 
 class TreeMatcher:
@@ -56,7 +57,7 @@ class TreeMatcher:
 
     def match(self, forest: Forest) -> tuple[int, list[int]]:
         """How many derivations print as the tree, and the edges of one in post-order."""
-        found: list[dict[int, _Ways]] = [{} for _ in forest.nodes]
+        found: list[dict[int, _Match]] = [{} for _ in forest.nodes]
         symbols, starts = forest.nodes["symbol"].tolist(), forest.nodes["start"].tolist()
         for edge, (head, left, right, rule) in enumerate(forest.edges.tolist()):
             if left == NONE:
@@ -66,15 +67,15 @@ class TreeMatcher:
             else:
                 rests = {NONE: 1} if right == NONE else self._rests(found[right], symbols[right])
                 options = [
-                    (first, (ways[0] * rests[rest], edge, first, rest))
-                    for first, ways in found[left].items()
+                    (first, (match[0] * rests[rest], edge, first, rest))
+                    for first, match in found[left].items()
                     if (rest := self._sisters.get(first, NONE)) in rests
                 ]
             if options and symbols[head] != NONE and rule != NONE:
                 options = self._phrases(forest, edge, options)
-            for piece, ways in options:
+            for piece, match in options:
                 known = found[head].get(piece, (0,))[0]
-                found[head][piece] = (known + ways[0], *ways[1:])
+                found[head][piece] = (known + match[0], *match[1:])
         if 0 not in found[-1]:
             return 0, []
         derivation, waiting = [], [(len(found) - 1, 0)]
@@ -86,21 +87,21 @@ class TreeMatcher:
             waiting += [pair for pair in ((left, first), (right, rest)) if pair[0] != NONE]
         return found[-1][0][0], derivation[::-1]
 
-    def _rests(self, matches: dict[int, _Ways], symbol: int) -> dict[int, int]:
+    def _rests(self, matches: dict[int, _Match], symbol: int) -> dict[int, int]:
         """The pieces from which a right tail matches all the remaining sisters, and how often."""
         return {
-            piece: ways[0]
-            for piece, ways in matches.items()
+            piece: match[0]
+            for piece, match in matches.items()
             if symbol == NONE or piece not in self._sisters
         }
 
     def _phrases(
-        self, forest: Forest, edge: int, options: list[tuple[int, _Ways]]
-    ) -> list[tuple[int, _Ways]]:
+        self, forest: Forest, edge: int, options: list[tuple[int, _Match]]
+    ) -> list[tuple[int, _Match]]:
         """From matches of a rule's daughters to matches of its mother."""
         labels = {escape(forest.label(edge, style)) for style in LABELS}
         if labels == {""}:
             return options
         if forest.edges["left"][edge] != NONE:
-            options = [(self._mothers[x], ways) for x, ways in options if x in self._mothers]
-        return [(piece, ways) for piece, ways in options if self._labels[piece] in labels]
+            options = [(self._mothers[x], match) for x, match in options if x in self._mothers]
+        return [(piece, match) for piece, match in options if self._labels[piece] in labels]

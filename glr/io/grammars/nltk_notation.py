@@ -16,6 +16,22 @@ _NAME = r"[\w/][\w/^<>-]*"
 _PROBABILITY = re.compile(r"(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
+class WrittenRule(NamedTuple):
+    """One alternative of a rule, or one word of a lexicon."""
+
+    production: Production
+    probability: float | None
+    line: int
+
+
+class WrittenGrammar(NamedTuple):
+    """At least one rule, in the file's order. Either all have a probability or none has."""
+
+    start: Symbol
+    start_line: int
+    rules: list[WrittenRule]
+
+
 def read_probability(text: str, source: str, line: int) -> float:
     """A number from 0 to 1."""
     if not _PROBABILITY.fullmatch(text) or float(text) > 1:
@@ -128,19 +144,3 @@ def _missing_as_zero(rules: list[WrittenRule], source: str) -> list[WrittenRule]
         return rules
     warn(source, missing[0].line, f"rules without a probability get 0 ({len(missing)}, from here)")
     return [rule._replace(probability=rule.probability or 0.0) for rule in rules]
-
-
-class WrittenRule(NamedTuple):
-    """One alternative of a rule, or one word of a lexicon."""
-
-    production: Production
-    probability: float | None
-    line: int
-
-
-class WrittenGrammar(NamedTuple):
-    """At least one rule, in the file's order. Either all have a probability or none has."""
-
-    start: Symbol
-    start_line: int
-    rules: list[WrittenRule]

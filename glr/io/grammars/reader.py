@@ -1,4 +1,4 @@
-"""Reading a grammar file in either notation, and checking what it says."""
+"""Reading a grammar file in any notation, and checking what it says."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from pathlib import PurePath
 
 from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
 from glr.core.grammar import Grammar, Production, Symbol
-from glr.errors import GlrWarning, InputError, warn
+from glr.errors import GlrWarning, InputError, warn, warn_of_each
 from glr.grammar.analysis import cyclic_rules, productive_symbols, useful_rules
 from glr.grammar.unification.compiler import compile_grammar
 from glr.io.grammars.fcfg import read_fcfg
@@ -24,7 +24,6 @@ _OPENINGS = {
     "nltk": re.compile(r"%\s*start\s|[\w/][\w/^<>-]*(\[.*\])?\s*->"),
 }
 _TOLERANCE = 0.01  # NLTK's, for the sum of a mother's probabilities
-_MOST_WARNINGS = 10
 
 _Note = tuple[int, str]
 
@@ -49,7 +48,9 @@ def checked_grammar(written: WrittenGrammar, name: str) -> Grammar:
     if not useful:
         raise InputError(name, start_line, _why_empty(start, rules))
     if len(useful) < len(rules):
-        _warn_of_each(name, _useless_symbols(grammar, rules, useful), "useless symbols")
+        warn_of_each(
+            name, _useless_symbols(grammar, rules, useful), "useless symbols not listed: {} more"
+        )
         grammar = _numbered(start, useful)
     _warn_of_cycle(grammar, useful, name)
     return grammar
@@ -67,7 +68,7 @@ def notation_of(source: Source, encoding: str | None) -> str | None:
 
 
 def _first_statement(source: Source, encoding: str | None) -> str:
-    # Whoever goes on to read the file reports its faults.
+    # Faults are reported later, when the file is read in full.
     with warnings.catch_warnings(action="ignore", category=GlrWarning):
         try:
             lines = (line.strip() for _, line in read_lines(source, encoding))
@@ -117,7 +118,7 @@ def _merge_duplicates(rules: Sequence[WrittenRule], source: str) -> list[Written
         if first.probability is not None and rule.probability is not None:
             total = min(1.0, first.probability + rule.probability)
             merged[rule.production] = first._replace(probability=total)
-    _warn_of_each(source, notes, "repeated rules")
+    warn_of_each(source, notes, "repeated rules not listed: {} more")
     return list(merged.values())
 
 
@@ -162,13 +163,6 @@ def _useless_symbols(
             cause = f"{mother} derives no string of terminals, so rules with it are dropped"
             unproductive.append((line, cause))
     return undefined + unproductive + unreachable
-
-
-def _warn_of_each(source: str, notes: Sequence[_Note], kind: str) -> None:
-    for line, cause in notes[:_MOST_WARNINGS]:
-        warn(source, line, cause)
-    if len(notes) > _MOST_WARNINGS:
-        warn(source, None, f"{kind} not listed: {len(notes) - _MOST_WARNINGS:,} more")
 
 
 def _warn_of_cycle(grammar: Grammar, rules: Sequence[WrittenRule], source: str) -> None:

@@ -26,7 +26,7 @@ _PRONUNCIATION = re.compile(r"(?<=.)\([0-9]+\)$")
 
 
 class Link(NamedTuple):
-    """An arc as a file has it, with natural-log scores. An empty word is none."""
+    """An arc as a file has it, with natural-log scores. An epsilon arc has the word ""."""
 
     start: int
     end: int
@@ -66,7 +66,7 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         is_word = link.word not in silences and not _NOT_A_WORD.fullmatch(link.word)
         word = _PRONUNCIATION.sub("", link.word) if is_word else ""
         leaving[link.start].append(link._replace(word=word))
-    places = _places(found, [x for links in leaving.values() for x in links if x.word], rank)
+    timings = _timings(found, [x for links in leaving.values() for x in links if x.word], rank)
 
     ending: dict[int, float] = {}
     for link in found.finals:
@@ -85,10 +85,10 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
                     _add(steps, step, weight + rest)
                 _add(ending, node, weight + ending.get(link.end, -math.inf))
                 continue
-            heard = places.heard[link]
+            timed = timings.words[link]
             if onward[link.end]:
-                _add(steps, (rank[link.end], heard), weight)
-            _add(steps, (last, heard), weight + ending.get(link.end, -math.inf))
+                _add(steps, (rank[link.end], timed), weight)
+            _add(steps, (last, timed), weight + ending.get(link.end, -math.inf))
     if not onward[found.start]:
         silent = found.start in ending
         raise GlrError("no path has any words" if silent else "there is no complete path")
@@ -109,7 +109,7 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         [row[3] for row in rows],
         is_word_graph=True,
         heard=[row[2] for row in rows],
-        is_timed=places.is_timed,
+        is_timed=timings.is_timed,
         parser_weight=weights.parser,
     )
 
@@ -145,22 +145,22 @@ def _in_order(found: Links) -> list[int]:
         raise GlrError(f"there is a cycle: {shown}") from None
 
 
-class _Places(NamedTuple):
-    heard: dict[Link, TimedWord]
+class _Timings(NamedTuple):
+    words: dict[Link, TimedWord]
     is_timed: bool
 
 
-def _places(found: Links, words: Sequence[Link], rank: Mapping[int, int]) -> _Places:
+def _timings(found: Links, words: Sequence[Link], rank: Mapping[int, int]) -> _Timings:
     """Links with the same word and the same times are one word, whatever their nodes."""
     times = found.times
     is_timed = all(x.start in times and x.end in times for x in words)
     if not is_timed:
-        return _Places(
+        return _Timings(
             {x: TimedWord(rank[x.start], x.word, (x.start, x.end)) for x in words}, False
         )
     # Times that stand still or run backwards cannot put the words in order.
     if all(times[x.start] < times[x.end] for x in words):
         by_time = {time: i for i, time in enumerate(sorted(set(times.values())))}
         rank = {node: by_time[time] for node, time in times.items()}
-    heard = {x: TimedWord(rank[x.start], x.word, (times[x.start], times[x.end])) for x in words}
-    return _Places(heard, True)
+    timed = {x: TimedWord(rank[x.start], x.word, (times[x.start], times[x.end])) for x in words}
+    return _Timings(timed, True)

@@ -12,14 +12,14 @@ from glr.analysis.relations.specs.programs import Daughter, Label, Program
 from glr.analysis.relations.specs.rules import HeadRule, Register, Rule, WordClasses
 
 
-class _Mother(NamedTuple):
+class _RulesOfMother(NamedTuple):
     """The part of a spec that concerns one label."""
 
     head_rules: list[HeadRule]
     rules: list[tuple[int, int, Rule]]
     registers: list[int]
     categories: set[int]
-    """Those that its rules mention."""
+    """The categories that its rules mention."""
     daughters: dict[Daughter, tuple[list[int], int]]
     """Which of them each daughter met so far belongs to, as a list and as bits."""
 
@@ -47,7 +47,7 @@ class Spec:
         self._categories = categories
         self._head_rules = head_rules
         self._rules = rules
-        self._mothers: dict[str, _Mother] = {}
+        self._mothers: dict[str, _RulesOfMother] = {}
 
     def word_classes(self, word: str, tag: str | None) -> int:
         """The classes that a word belongs to, as bits. It is never 0."""
@@ -69,7 +69,7 @@ class Spec:
             return Program((), ())
         heads = _heads(part.head_rules, members, len(daughters), filled)
         positions = list(each(heads))
-        draft = ProgramBuilder(
+        builder = ProgramBuilder(
             self._registers, self.labels, daughters, positions, set(part.registers)
         )
         taken = 0
@@ -77,29 +77,29 @@ class Spec:
             if needs & present == needs and (dependent < 0 or members[dependent] & ~taken):
                 matches = _matches(rule, members, len(daughters), heads, taken)
                 for match in matches:
-                    draft.fill(rule.templates, rule.carries, match)
+                    builder.fill(rule.templates, rule.carries, match)
                     for place in rule.takes:
                         taken |= 1 << match[place]
                 if matches:
-                    draft.stop(rule.stops)
-        return draft.finish()
+                    builder.stop(rule.stops)
+        return builder.finish()
 
-    def _add_daughter(self, part: _Mother, daughter: Daughter) -> tuple[list[int], int]:
+    def _add_daughter(self, part: _RulesOfMother, daughter: Daughter) -> tuple[list[int], int]:
         numbers = [n for n in part.categories if self._categories[n].accepts(daughter)]
         return part.daughters.setdefault(daughter, (numbers, sum(1 << n for n in numbers)))
 
-    def _add_mother(self, label: str) -> _Mother:
+    def _add_mother(self, label: str) -> _RulesOfMother:
         head_rules = [rule for rule in self._head_rules if rule.mother.has_label(label)]
         rules = [_with_checks(rule) for rule in self._rules if rule.mother.has_label(label)]
         registers = [n for n, kind in enumerate(self._registers) if kind.holders.has_label(label)]
         categories = {n for rule in head_rules for n in rule.pattern.places}
         categories.update(n for needs, _, _ in rules for n in each(needs))
-        part = _Mother(head_rules, rules, registers, categories, {})
+        part = _RulesOfMother(head_rules, rules, registers, categories, {})
         return self._mothers.setdefault(label, part)
 
 
 def _with_checks(rule: Rule) -> tuple[int, int, Rule]:
-    """What rules most rules out at once: the categories it needs, as bits, and its dependent's."""
+    """Add a quick filter: the categories that the rule needs, as bits, and its dependent's."""
     needs = sum(1 << n for n in {*rule.pattern.places, rule.headed_by} if n is not None)
     return needs, rule.pattern.places[rule.focus] if rule.takes else -1, rule
 

@@ -10,7 +10,7 @@ from glr._util.yaml_files import Entry, check_name
 from glr.analysis.relations.specs.patterns import Category, Pattern
 from glr.analysis.relations.specs.programs import HEAD, Label
 from glr.analysis.relations.specs.rules import Slot, Template
-from glr.grammar.template_options import template_options
+from glr.grammar.metagrammar.templates import read_relation
 
 GAP = "..."
 ANY = Category(frozenset(), negated=True)
@@ -98,21 +98,15 @@ class Notation:
 
     def template(self, entry: Entry, pattern: Pattern) -> Template:
         """Such as `ncsubj 2 1 initial=obj`, `ccomp 1 2 subtype=@2` or `passive 2`."""
-        parts = entry.text().split()
-        plain = [part for part in parts if "=" not in part]
-        if len(plain) not in (2, 3):
-            raise entry.error("write a relation as `type head dependent`, as in `dobj 1 2`")
-        check_name(entry, plain[0], "relation", self.types, "types")
-        head = self.slot(entry, plain[1], pattern)
-        dependent = self.slot(entry, plain[2], pattern) if plain[2:] else None
-        if dependent and dependent.place == head.place:
-            raise entry.error("the head and the dependent must come from different daughters")
-        subtype, initial = template_options(entry, parts, self.types)
+        misread = "write a relation as `type head dependent`, as in `dobj 1 2`"
+        kind, head, dependent, subtype, initial = read_relation(
+            entry, entry.text(), self.types, lambda slot: self.slot(entry, slot, pattern), misread
+        )
         marker = None
         if subtype and subtype.startswith("@"):
             marker = self.place(entry, subtype[1:], pattern)
             subtype = None
-        label = self.labels.setdefault(Label(plain[0], subtype, initial), len(self.labels))
+        label = self.labels.setdefault(Label(kind, subtype, initial), len(self.labels))
         return Template(label, head, dependent, marker)
 
     def _condition(self, entry: Entry, text: str | None) -> tuple[int, int]:

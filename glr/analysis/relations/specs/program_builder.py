@@ -10,7 +10,7 @@ from glr.analysis.relations.specs.rules import Register, Slot, Template
 
 
 class ProgramBuilder:
-    """A program in the making.
+    """Collects the moves and links of a `Program`.
 
     It refuses a move or link that might repeat an earlier one's word or relation, since the
     forest's sums would count that twice.
@@ -48,7 +48,7 @@ class ProgramBuilder:
         )
 
     def stop(self, registers: Iterable[int]) -> None:
-        """Let nothing more into these registers."""
+        """Ignore any later moves into these registers."""
         self._open.difference_update(registers)
 
     def fill(
@@ -89,16 +89,16 @@ class ProgramBuilder:
         return found
 
     def _move(self, register: int, source: Pick) -> None:
-        rivals = self._moves.setdefault((self._registers[register].family, source.daughter), [])
-        if not rivals or not any(self._overlap(source, rival.source) for rival in rivals):
-            rivals.append(Move(register, source))
+        earlier = self._moves.setdefault((self._registers[register].family, source.daughter), [])
+        if not earlier or not any(self._overlap(source, x.source) for x in earlier):
+            earlier.append(Move(register, source))
 
     def _link(self, link: Link) -> None:
         type, _, initial = self._labels[link.label]
         key = type, initial, link.head.daughter, link.dependent and link.dependent.daughter
-        rivals = self._links.setdefault(key, [])
-        if not rivals or not any(self._repeats(link, rival) for rival in rivals):
-            rivals.append(link)
+        earlier = self._links.setdefault(key, [])
+        if not earlier or not any(self._repeats(link, x) for x in earlier):
+            earlier.append(link)
 
     def _repeats(self, link: Link, other: Link) -> bool:
         """Whether two links of one type between the same daughters might join the same words."""

@@ -70,14 +70,14 @@ class Compiler(Protocol):
 
     @property
     def registers(self) -> int:
-        """How many there are."""
+        """The number of registers."""
 
     @property
     def labels(self) -> Sequence[Label]:
-        """All that its links can name."""
+        """The relation labels, which links refer to by index."""
 
     def word_classes(self, word: str, tag: str | None) -> int:
         """The classes that a word belongs to, as bits."""
 
     def program(self, mother: str, daughters: Sequence[Daughter]) -> Program:
-        """For a local tree in the treebank's own shape. It is asked once for each."""
+        """The program of an unbinarised local tree. The caller caches it."""

@@ -50,7 +50,7 @@ Name = TypeVar("Name", bound=Hashable)
 
 
 class Numbering(Generic[Name]):
-    """Threads may add to one."""
+    """Gives each new name the next number. It is thread-safe."""
 
     def __init__(self) -> None:
         self.names: list[Name] = []

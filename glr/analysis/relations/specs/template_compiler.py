@@ -40,7 +40,7 @@ class TemplateCompiler:
         if use is None or len(use.places) != len(daughters) or not filled:
             return Program((), ())
         written = self._templates.rules[use.rule]
-        # An empty daughter is as good as absent.
+        # Treat an empty daughter like an optional one that was left out.
         at = {use.places[position]: position for position in filled}
 
         def passes(test: Test) -> bool:
@@ -56,7 +56,7 @@ class TemplateCompiler:
 
         heads = (at[place] for place, condition in written.heads if applies(condition, place))
         own = {n for n, kind in enumerate(self.registers) if kind.holders.has_label(written.mother)}
-        draft = ProgramBuilder(
+        builder = ProgramBuilder(
             self.registers, self.labels, daughters, [next(heads, filled[0])], own
         )
         templates = [
@@ -74,9 +74,9 @@ class TemplateCompiler:
             for register, words, condition in written.carries
             if applies(condition, words.daughter)
         ]
-        draft.fill(templates, carries, [at.get(place, 0) for place in range(written.size)])
-        draft.stop(self._register_numbers[name] for name in written.stops)
-        return draft.finish()
+        builder.fill(templates, carries, [at.get(place, 0) for place in range(written.size)])
+        builder.stop(self._register_numbers[name] for name in written.stops)
+        return builder.finish()
 
     def _slot(self, words: Words) -> Slot:
         return Slot(words.daughter, self._register_numbers[words.register], *self._bits(words))
