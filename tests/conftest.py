@@ -1,3 +1,4 @@
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,38 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 CHECKOUT = Path(__file__).parent.parent
+
+
+def pytest_configure(config):
+    config.addinivalue_line(
+        "markers", "real_data: reads public corpora, as the `data` fixture does"
+    )
+
+
+@pytest.hookimpl(tryfirst=True)  # so that `-m real_data` sees the marks
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "data" in getattr(item, "fixturenames", ()):
+            item.add_marker("real_data")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Say which real-data tests were skipped, and why. Under xdist only reports come this far."""
+
+    def reports(*outcomes):
+        found = (x for outcome in outcomes for x in terminalreporter.stats.get(outcome, ()))
+        return [report for report in found if "real_data" in report.keywords]
+
+    ran, skipped = reports("passed", "failed"), reports("skipped")
+    if not ran and not skipped:
+        return
+    title = f"real-data tests: {len(ran)} ran, {len(skipped)} skipped"
+    terminalreporter.section(title, yellow=bool(skipped))
+    by_reason = defaultdict(list)
+    for report in skipped:
+        by_reason[report.longrepr[2].removeprefix("Skipped: ")].append(report.nodeid)
+    for reason, tests in sorted(by_reason.items()):
+        terminalreporter.line("\n  ".join([f"Skipped because {reason}:", *sorted(tests)]))
 
 
 @pytest.fixture(scope="session")

@@ -1,43 +1,38 @@
-import ast
+"""No module imports itself by way of others. `lint-imports` checks the layers."""
+
 import subprocess
 import sys
-from graphlib import TopologicalSorter
-from pathlib import Path
 
-import glr
-
-PACKAGE = Path(glr.__file__).parent
+import grimp
+import networkx as nx
 
 
-def imports_of(path):
-    """The subpackages and top-level modules of glr that a file imports, at any depth."""
-    names = []
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            assert not node.level, f"{path} has a relative import"
-            names += [f"{node.module}.{alias.name}" for alias in node.names]
-    return {name.split(".")[1] for name in names if name.startswith("glr.")}
+def import_cycles(package):
+    """One cycle from each tangle of modules, counting imports in functions and for typing."""
+    imports = grimp.build_graph(package, exclude_type_checking_imports=False, cache_dir=None)
+    graph = nx.DiGraph(
+        (importer, imported)
+        for importer in imports.modules
+        for imported in imports.find_modules_directly_imported_by(importer)
+        for line in imports.get_import_details(importer=importer, imported=imported)
+        # The extension has no source file, so grimp takes this for an import of the package.
+        if line["line_contents"] != f"from {package} import _native"
+    )
+    tangles = [x for x in nx.strongly_connected_components(graph) if len(x) > 1]
+    return [[importer for importer, _ in nx.find_cycle(graph.subgraph(x))] for x in tangles]
 
 
-def import_graph():
-    graph = {}
-    for path in PACKAGE.rglob("*.py"):
-        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        graph.setdefault(part, set()).update(imports_of(path) - {part})
-    return graph
+def test_no_modules_import_each_other():
+    assert import_cycles("glr") == []
 
 
-def test_subpackages_import_one_way():
-    # A cycle raises an error that names its members.
-    order = list(TopologicalSorter(import_graph()).static_order())
-    stages = ["grammar", "table", "model", "scorers", "parser", "cli"]
-    assert sorted(stages, key=order.index) == stages
-
-
-def test_only_the_entry_point_imports_the_command_line():
-    assert [part for part, used in import_graph().items() if "cli" in used] == ["__main__"]
+def test_lazy_and_typing_imports_count(tmp_path, monkeypatch):
+    (package := tmp_path / "tangled").mkdir()
+    (package / "__init__.py").touch()
+    (package / "a.py").write_text("def f():\n    import tangled.b\n")
+    (package / "b.py").write_text("if TYPE_CHECKING:\n    from tangled.a import f\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert list(map(sorted, import_cycles("tangled"))) == [["tangled.a", "tangled.b"]]
 
 
 def test_importing_glr_loads_no_slow_library():

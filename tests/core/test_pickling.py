@@ -87,6 +87,11 @@ def test_a_copy_of_a_model_writes_the_same_file(path, clone):
     assert "new" not in model.parameters
 
 
+@each_way
+def test_a_model_that_was_just_built(english, clone):
+    assert file_of(clone(english)) == file_of(english)
+
+
 def test_a_lazily_read_model_does_not_need_its_file_again(english_file, tmp_path):
     path = shutil.copy(english_file, tmp_path / "moved.glr")
     content = pickle.dumps(load_model(path, lazily=True))
