@@ -9,10 +9,10 @@ from typing import Any
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table, table
 from eval.common.timing import least_seconds
-from glr.analysis.relations.scheme import Weighted
+from glr.analysis.relations.registry import make_scheme
 from glr.analysis.relations.selection import by_relations, over_parses
-from glr.analysis.relations.sentences import analysis_of
 from glr.core.forest import Forest
+from glr.core.sentence import Sentence
 from glr.core.single_tree import forest_of_tree
 from glr.evaluation.relations import relation_measures
 from glr.io.relations.readers import read_relations
@@ -32,15 +32,15 @@ def run(bench: Bench) -> Iterator[str]:
     """Test on GUM's dev set, from its tokens."""
     gold = bench.some(list(read_relations(bench.data / "gum" / "dev", weighted=False)))
     trees = bench.trees("gum/dev", "*.ptb")[: len(gold)]
-    sentences = [analysis.tokens for analysis in gold]
+    sentences = [sentence.tokens for sentence in gold]
     parser = load()
-    ud, rasp = parser._scheme("ud"), parser._scheme("rasp")
+    ud, rasp = make_scheme(parser.model, "ud"), make_scheme(parser.model, "rasp")
     forests = list(parser.parse_all(sentences))
 
     def row(
-        name: str, given: Sequence[Forest], weigh: Callable[[Forest], Weighted]
+        name: str, given: Sequence[Forest], weigh: Callable[[Forest], Sentence]
     ) -> dict[str, Any]:
-        test = [analysis_of(forest, weigh(forest)) for forest in given]
+        test = [weigh(forest) for forest in given]
         return {"source": name, **relation_measures(gold, test)}
 
     rows = [
@@ -56,7 +56,7 @@ def run(bench: Bench) -> Iterator[str]:
     yield f"{len(gold)} sentences of GUM's dev set, from their tokens."
     yield keyed_table(_ACCURACY, rows)
 
-    def over_best(forest: Forest) -> Weighted:
+    def over_best(forest: Forest) -> Sentence:
         parses = forest.kbest(1000)
         return over_parses(rasp, parses, [parse.posterior for parse in parses])
 

@@ -16,8 +16,8 @@ from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.timing import fastest
 from glr.text import chunks
+from glr.text.language import English
 from glr.text.lemmas import lemma
-from glr.text.sentences import split_sentences
 
 Splitter = Callable[[str], list[list[str]]]
 
@@ -54,7 +54,7 @@ def layouts(gold: list[Gold]) -> dict[str, str]:
 def glr_splitter(text: str) -> list[list[str]]:
     """glr, starting with an empty cache."""
     chunks.clear_cache()
-    return [sentence.tokens for sentence in split_sentences(text.splitlines(keepends=True))]
+    return [sentence.tokens for sentence in English().split(text.splitlines(keepends=True))]
 
 
 def nltk_splitter(training_text: str) -> Splitter:

@@ -3,35 +3,38 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from glr._util.files import Source
 from glr._util.workers import map_in_batches
-from glr.core.forest import Forest
+from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation, Relations
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, arc_count, tokenised, with_tokens
 from glr.core.single_tree import log_share, with_total
 from glr.core.status import Status
 from glr.core.tree import Tree
-from glr.errors import GlrError
+from glr.errors import GlrError, warn
 from glr.grammar.model import Model
 from glr.io.model_file import save_model
-from glr.io.models import open_model
+from glr.io.models import built_in_name, open_built_in, open_model
 from glr.scorers.assembly import ModelSearch
 from glr.scorers.scorer import Scorer
 from glr.search.driver import PACKINGS, Limits
 from glr.search.gold import gold_forest
 from glr.tagging.stage import ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL
+from glr.text.language import language_of
 
 if TYPE_CHECKING:
     from glr.analysis.relations.scheme import Scheme
 
 T = TypeVar("T")
-Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice
+Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice | Sentence
 
 
 class Parser:
@@ -74,7 +77,14 @@ class Parser:
         self._search = ModelSearch(model, **settings)
         self.model, self._settings = model, settings
         self.scorer, self.beam = self._search.scorer, self._search.beam
+        self.language = language_of(model, self._search.tagging.is_whole)
+        """How the model's text is split, tokenised and lemmatised."""
         self._schemes: dict[Source | None, Scheme] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The search holds native objects, so a copy makes its own.
+        name = None if isinstance(self._settings["scorer"], Scorer) else built_in_name(self.model)
+        return _rebuilt, (type(self), name or self.model, self._settings)
 
     def train(self, data: Any, scorer: str | None = None, **options: Any) -> Parser:
         """Train on trees or files, as `glr train` does, and return this parser.
@@ -99,43 +109,41 @@ class Parser:
             raise GlrError(f"pass the path of the file to write, not {type(path).__name__}")
         save_model(self.model, path)
 
-    def _lattice(self, sentence: Input) -> Lattice:
-        """A `Lattice` if it is a recogniser's, or has rival words that the HMM can weigh."""
-        if isinstance(sentence, Lattice):
-            is_path = sentence.is_word_graph or len(sentence.words) == sentence.length
-            if is_path or any(sentence.tags) or "hmm" not in ready_taggers(self.model):
-                return sentence
-            return sentence.as_word_graph()
-        if isinstance(sentence, str) and self.model.backbone is None:
-            return Lattice.from_tokens(sentence.split())
-        if isinstance(sentence, str):
-            from glr.text.sentences import tokenise
-
-            spans = tokenise(sentence, self._is_whole)
-            return Lattice.from_tokens([sentence[start:end] for start, end in spans])
-        pairs = [(token, None) if isinstance(token, str) else token for token in sentence]
-        return Lattice.from_tokens([word for word, _ in pairs], [tag for _, tag in pairs])
-
     def parse(self, sentence: Input) -> Forest:
-        """Parse one sentence: raw text, a list of words, (word, tag) pairs or a lattice."""
-        return next(self._search.parse_all([self._lattice(sentence)]))
+        """Parse one sentence: raw text, words, (word, tag) pairs, a lattice or a `Sentence`."""
+        return next(self._parse_batch([self._sentence(sentence)]))
 
     def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
         """Parse a stream of sentences in order, on `jobs` threads. It is quicker than `parse`."""
-        return self._in_batches(self._search.parse_all, sentences, jobs)
-
-    def _in_batches(
-        self, work: Callable[[list[Lattice]], Iterable[T]], sentences: Iterable[Input], jobs: int
-    ) -> Iterator[T]:
-        lattices = map(self._lattice, sentences)
-        return map_in_batches(work, lattices, jobs, size=lambda lattice: len(lattice.words))
+        return self._in_batches(self._parse_batch, sentences, jobs)
 
     def parse_text(self, text: str, jobs: int = 1) -> Iterator[Forest]:
-        """Split raw text into sentences, and parse each."""
-        from glr.text.sentences import split_sentences
+        """Split raw text into sentences, and parse each. `forest.sentence` has the offsets."""
+        return self.parse_all(self.language.split(text.splitlines(True)), jobs)
 
-        sentences = split_sentences(text.splitlines(True), is_whole=self._is_whole)
-        return self.parse_all((found.tokens for found in sentences), jobs)
+    def parse_unscored(self, sentence: Input) -> Forest:
+        """The full parses under the guide's weights, for counting. With none, it has no trees."""
+        given = self._sentence(sentence)
+        return replace(self._search.unscored(self._lattice(given)), sentence=given)
+
+    def count(self, sentence: Input) -> tuple[int, Status]:
+        """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
+        forest = self.parse_unscored(sentence)
+        return forest.count(), forest.status
+
+    def annotate(self, result: Forest | Parse) -> Sentence:
+        """The sentence of a parse, or of a forest's best parse, with its tags and lemmas.
+
+        Lemmas that came with the input are kept.
+        """
+        if not isinstance(result, Forest | Parse):
+            raise GlrError("pass a forest or a parse, as in parser.annotate(parser.parse(text))")
+        parse = result.best() if isinstance(result, Forest) else result
+        pairs, lemma = parse.tagged(), self.language.lemma
+        sentence = with_tokens(parse.forest.sentence, [word for word, _ in pairs])
+        given = sentence.lemmas or [None] * len(pairs)
+        lemmas = [old or lemma(*pair) for old, pair in zip(given, pairs, strict=True)]
+        return sentence._replace(tags=[tag for _, tag in pairs], lemmas=lemmas)
 
     def relations(
         self,
@@ -149,9 +157,10 @@ class Parser:
         any, or else `ud`. Relations lighter than `threshold` are left out: by default
         those under 0.01 for `ud`, and otherwise none.
         """
-        forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
-        weighted = self._scheme(scheme).weigh(forest, threshold)
-        return Relations(weighted.relations, weighted.words)
+        if not isinstance(sentence, Forest):
+            return next(self.relations_all([sentence], scheme, threshold))
+        found = self._scheme(scheme).weigh(sentence, threshold)
+        return Relations(found.relations, found.tokens)
 
     def relations_all(
         self,
@@ -163,28 +172,39 @@ class Parser:
         """The `relations` of each of a stream of sentences, in order, on `jobs` threads."""
         chosen = self._scheme(scheme)
 
-        def work(batch: list[Lattice]) -> Iterator[Relations]:
-            found = chosen.weigh_all(self._search.parse_all(batch), threshold)
-            return (Relations(weighted.relations, weighted.words) for _, weighted in found)
+        def work(batch: list[Sentence]) -> Iterator[Relations]:
+            pairs = self.parse_with_relations(batch, chosen, threshold)
+            return (Relations(found.relations, found.tokens) for _, found in pairs)
 
         return self._in_batches(work, sentences, jobs)
 
-    def _scheme(self, name: Source | None) -> Scheme:
-        if name not in self._schemes:
-            from glr.analysis.relations.registry import make_scheme
+    def parse_with_relations(
+        self,
+        sentences: Iterable[Input],
+        scheme: Source | Scheme | None = None,
+        threshold: float | None = None,
+        *,
+        constrain: Callable[[Forest], Forest] | None = None,
+    ) -> Iterator[tuple[Forest, Sentence]]:
+        """Each input's forest, and its sentence with the `relations` filled in.
 
-            self._schemes[name] = make_scheme(self.model, name, lambda: open_model(None))
-        return self._schemes[name]
+        `constrain` may narrow each forest first, as `Forest.constrained` does.
+        """
+        forests = self.parse_all(sentences)
+        narrowed = map(constrain, forests) if constrain else forests
+        return self._scheme(scheme).weigh_all(narrowed, threshold)
 
     def log_prob(self, tree: Tree) -> float:
         """The exact natural log of a tree's probability, summed over its derivations.
 
         Under a scorer that normalises over each forest, a tree that the beam loses has none.
         """
-        return self._weighed(tree).log_total
+        return self.forest_of(tree).log_total
 
-    def _weighed(self, tree: Tree) -> Forest:
-        """A forest with weight on this tree alone."""
+    def forest_of(self, tree: Tree) -> Forest:
+        """A forest that holds this tree alone, weighted by the scorer."""
+        if not isinstance(tree, Tree):
+            raise GlrError("pass a glr.Tree, such as glr.read_trees returns")
         gold = gold_forest(self.model, tree)
         scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
@@ -193,13 +213,59 @@ class Parser:
         scored = replace(scored, status=scored.status._replace(pruned=whole.status.pruned))
         return with_total(scored, log_share(whole, gold))
 
-    def count(self, sentence: Input) -> tuple[int, Status]:
-        """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
-        forest = self._search.unscored(self._lattice(sentence))
-        return forest.count(), forest.status
+    def _sentence(self, given: Input) -> Sentence:
+        if isinstance(given, str):
+            given = Sentence(text=given)
+        if isinstance(given, Sentence):
+            return tokenised(given, self.language.tokenise if self.model.backbone else _at_spaces)
+        if isinstance(given, Lattice):
+            return Sentence(given)
+        pairs = [(token, None) if isinstance(token, str) else token for token in given]
+        return Sentence([word for word, _ in pairs], tags=[tag for _, tag in pairs])
 
-    def _is_whole(self, word: str, cut: int) -> bool:
-        return self._search.tagging.is_whole(word, cut)
+    def _lattice(self, sentence: Sentence) -> Lattice:
+        """Untagged rival words are read as a word graph, if there is an HMM to weigh them."""
+        lattice = sentence.lattice
+        is_path = len(lattice.words) == lattice.length
+        if is_path or any(lattice.tags) or "hmm" not in ready_taggers(self.model):
+            return lattice
+        return lattice.as_word_graph()
+
+    def _parse_batch(self, batch: list[Sentence]) -> Iterator[Forest]:
+        forests = self._search.parse_all(list(map(self._lattice, batch)))
+        for sentence, forest in zip(batch, forests, strict=True):
+            # The forest is new, so it can be completed in place, which is quicker than a copy.
+            object.__setattr__(forest, "sentence", sentence)
+            yield forest
+
+    def _in_batches(
+        self, work: Callable[[list[Sentence]], Iterable[T]], sentences: Iterable[Input], jobs: int
+    ) -> Iterator[T]:
+        return map_in_batches(work, map(self._sentence, sentences), jobs, size=arc_count)
+
+    def _scheme(self, name: Source | Scheme | None) -> Scheme:
+        from glr.analysis.relations.registry import make_scheme
+        from glr.analysis.relations.scheme import Scheme
+
+        if isinstance(name, Scheme):
+            return name
+        if name not in self._schemes:
+            self._schemes[name] = make_scheme(self.model, name)
+        return self._schemes[name]
+
+
+def _at_spaces(text: str) -> list[tuple[int, int]]:
+    return [token.span() for token in re.finditer(r"\S+", text)]
+
+
+# A pool of processes unpickles the parser for every task, and should open the model once.
+_shared_built_in = cache(open_built_in)
+
+
+def _rebuilt(kind: type[Parser], model: Model | str, settings: dict[str, Any]) -> Parser:
+    parser = kind.__new__(kind)
+    parser._use(_shared_built_in(model) if isinstance(model, str) else model, **settings)
+    return parser
 
 
 def load(
@@ -253,8 +319,17 @@ def read_sentences(
     from glr.io.sentences import Reader
     from glr.io.trees.treebank import paths_of
 
+    if not isinstance(parser, Parser | None):
+        raise GlrError("parser must be a glr.Parser, such as glr.load() returns")
     if parser:
         format = format or ("text" if parser.model.backbone else "tokens")
         options["profile"] = options.get("profile") or parser.model.profile
-    reader = Reader.of(format or "text", parser._is_whole if parser else None, **options)
-    return reader.read_all(paths_of(sources))
+    language = parser.language if parser else language_of(None)
+    reader = Reader.of(format or "text", language, **options)
+    return map(_warned, reader.read_all(paths_of(sources)))
+
+
+def _warned(sentence: Sentence) -> Sentence:
+    if sentence.fault:
+        warn(sentence.source, sentence.line, sentence.fault)
+    return sentence

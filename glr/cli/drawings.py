@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from glr.core.forest import Parse
-from glr.core.relation import Analysis
 from glr.core.sentence import Sentence
 
 DRAWINGS = ("svg", "html", "latex")
@@ -29,14 +28,14 @@ def drawn_parses(output: str, sentence: Sentence, parses: Sequence[Parse], label
     return form.group(drawings(parses, form.tree, _place(sentence), labels))
 
 
-def drawn_relations(output: str, sentence: Sentence, analysis: Analysis) -> str:
+def drawn_relations(output: str, sentence: Sentence) -> str:
     """A sentence's relations."""
     from glr.drawing.documents import FORMATS
 
     form = FORMATS[output]
-    notes = _place(sentence), "fragments" * (not analysis.full), "pruned" * analysis.pruned
+    notes = _place(sentence), "fragments" * (not sentence.full), "pruned" * sentence.pruned
     caption = ", ".join(filter(None, notes))
-    return form.group([form.relations(analysis.tokens, analysis.relations, caption=caption)])
+    return form.group([form.relations(sentence.tokens, sentence.relations, caption=caption)])
 
 
 def _place(sentence: Sentence) -> str:

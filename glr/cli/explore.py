@@ -14,7 +14,7 @@ import click
 from glr.cli import options
 from glr.explorer.explorer import Explorer
 from glr.explorer.server import Server
-from glr.io.models import open_model
+from glr.io.models import is_built_in, open_model
 
 
 @click.command()
@@ -48,7 +48,7 @@ def explore(
 ) -> None:
     """Look at a sentence's trees, relations and scores in a browser."""
     settings = {"tagger": tagger, **options.search_settings(**search)}
-    name = Path(model_file).name if model_file else "built-in English"
+    name = "built-in English" if is_built_in(model_file) else Path(str(model_file)).name
     explorer = Explorer(open_model(model_file), name, scorer, scheme_name, save, settings)
     with Server(explorer.routes(), port) as server, suppress(KeyboardInterrupt):
         click.echo(server.url)

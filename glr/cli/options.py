@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import click
 
-from glr.cli.constraints import read_constraints
+from glr.core.constraints import Constraint
 from glr.core.decoders import DECODERS
 from glr.grammar.profile import Profile
-from glr.io.sentences import FORMATS
+from glr.io.plug_ins import plug_in_names
+from glr.io.sentences import FORMAT_GROUP, FORMATS
 from glr.scorers.counts.action_counts import SMOOTHINGS
 from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.fragments.fragment_set import KINDS
@@ -37,6 +39,19 @@ def together(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
         return command
 
     return decorate
+
+
+def choice_with_plug_ins(ours: list[str], group: str) -> click.Choice[str]:
+    """A choice that also takes the names in an entry-point group. Help lists only ours."""
+
+    class Choice(click.Choice):  # type: ignore[type-arg]
+        def convert(
+            self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+        ) -> Any:
+            names = ours if value in ours else [*ours, *plug_in_names(group)]
+            return click.Choice(names).convert(value, param, ctx)
+
+    return Choice(ours)
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -196,19 +211,37 @@ destination = together(
     scheduler,
 )
 
+_SPAN = re.compile(r"(?:(.*):)?([0-9]{1,9})(?:-([0-9]{1,9}))?")
+
+
+def _read_constraints(
+    context: click.Context, option: click.Parameter, texts: Sequence[str]
+) -> list[Constraint]:
+    """From words counted from 1, to the gaps between them counted from 0."""
+    found: list[Constraint] = []
+    for text in texts:
+        match = _SPAN.fullmatch(text)
+        if not (match and 1 <= int(match[2]) <= int(match[3] or match[2])):
+            raise click.BadParameter(
+                f"{text!r} is not LABEL:FIRST-LAST with words counted from 1, as in NP:3-7"
+            )
+        found.append((match[1] or None, int(match[2]) - 1, int(match[3] or match[2])))
+    return found
+
+
 constraints = together(
     click.option(
         "--require",
         multiple=True,
         metavar="LABEL:FIRST-LAST",
-        callback=read_constraints,
+        callback=_read_constraints,
         help="Keep only trees with this constituent, as in NP:3-7. Words count from 1. Repeatable.",
     ),
     click.option(
         "--forbid",
         multiple=True,
         metavar="LABEL:FIRST-LAST",
-        callback=read_constraints,
+        callback=_read_constraints,
         help="Keep only trees without this one. In both, leave out LABEL: for any label.",
     ),
 )
@@ -227,7 +260,7 @@ parsing = together(
     click.option(
         "--input",
         "input_format",
-        type=click.Choice(list(FORMATS)),
+        type=choice_with_plug_ins(list(FORMATS), FORMAT_GROUP),
         help="tokens and tagged (word/TAG) have one sentence a line; conllu and trees give their"
         " words and tags; slf and kaldi are word graphs."
         "  [default: text; tokens for a hand-written grammar]",

@@ -5,21 +5,22 @@ from __future__ import annotations
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
 from glr._util.escaping import json_line
+from glr.analysis.registry import analysis_writer
 from glr.cli.drawings import DRAWINGS, drawn_parses
-from glr.cli.streaming import Answer, Run, fault_record, from_forests, trouble
+from glr.cli.streaming import Answer, Constrain, Run, fault_record, from_forests, trouble
 from glr.core.categories import LABELS
 from glr.core.forest import Forest, Parse
 from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.grammar.model import NotDerivable
-from glr.io.forests import finite, forest_to_dot, forest_to_json
-from glr.io.sentences import format_tagged
+from glr.io.forests import finite, forest_to_json
+from glr.io.sentences import Lemmatiser, format_tagged
 from glr.search.word_graphs.paths import distinct_paths
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
@@ -28,7 +29,7 @@ _NOTES = "limit", "unknown", "cyclic", "grammar", "constraints_ignored"
 
 @dataclass(frozen=True)
 class Printer:
-    """Turns a sentence into text in one of `OUTPUTS`."""
+    """Turns a sentence into text: one of `OUTPUTS`, an analysis, or a count."""
 
     run: Run
     output: str
@@ -40,8 +41,17 @@ class Printer:
             return map(self._count, batch)
         if self.run.is_gold:
             return map(self._weigh, batch)
-        write = partial(map, partial(OUTPUTS[self.output], self))
-        return from_forests(self.run, batch, write, self._stand_in)
+        return from_forests(self.run, batch, self._write_all, self._stand_in)
+
+    def _write_all(self, sentences: list[Sentence], constrain: Constrain) -> Iterator[str]:
+        return map(self._write, sentences, map(constrain, self.run.parser.parse_all(sentences)))
+
+    @cached_property
+    def _write(self) -> Callable[[Sentence, Forest], str]:
+        if self.output in OUTPUTS:
+            return partial(OUTPUTS[self.output], self)
+        write = analysis_writer(self.output)
+        return lambda sentence, forest: write(forest)
 
     def _stand_in(self, sentence: Sentence) -> str:
         if self.output in ("json", "forest"):
@@ -53,19 +63,19 @@ class Printer:
         return str(parse if self.labels == LABELS[0] else parse.labelled(self.labels))
 
     def _weigh(self, sentence: Sentence) -> Answer:
-        if not (sentence.tree and sentence.lattice.words):
+        if not (sentence.tree and sentence.tokens):
             return "", None
         try:
-            forest = self.run.parser._weighed(sentence.tree)
+            forest = self.run.parser.forest_of(sentence.tree)
         except NotDerivable as error:
             return "", f"the tree has no probability: {error}"
-        return OUTPUTS[self.output](self, sentence, forest), None
+        return self._write(sentence, replace(forest, sentence=sentence)), None
 
     def _count(self, sentence: Sentence) -> Answer:
-        if not sentence.lattice.words:
+        if not sentence.tokens:
             return "", None
         if self.run.require or self.run.forbid:
-            forest = self.run.parser._search.unscored(sentence.lattice)
+            forest = self.run.parser.parse_unscored(sentence)
             if forest.status.full:
                 try:
                     forest = forest.constrained(self.run.require, self.run.forbid)
@@ -73,8 +83,8 @@ class Printer:
                     return "0", str(error)
             count, status = forest.count(), forest.status
         else:
-            count, status = self.run.parser.count(sentence.lattice)
-        # A plain 0 says all there is to say.
+            count, status = self.run.parser.count(sentence)
+        # A count of 0 needs a warning only if a limit or an unknown word caused it.
         return _digits(count), trouble(status) if status.limit or status.unknown else None
 
 
@@ -114,10 +124,8 @@ def _path(parse: Parse) -> dict[str, Any]:
     return {"words": graph.transcript(arcs), **spans, "recogniser_score": recogniser}
 
 
-def words_of(sentence: Sentence, parse: Parse) -> dict[str, Any]:
+def _columns(sentence: Sentence, parse: Parse, lemma: Lemmatiser) -> dict[str, Any]:
     """A parse's tags and lemmas; and for raw text, where its words are."""
-    from glr.text.lemmas import lemma
-
     pairs = parse.tagged()
     found: dict[str, Any] = {"offsets": sentence.offsets} if sentence.offsets else {}
     if any(tag for _, tag in pairs):
@@ -132,7 +140,8 @@ def _trees(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     chosen = printer.run.parses(sentence, forest)
-    words, parses = words_of(sentence, chosen[0]), [_described(printer, x) for x in chosen]
+    words = _columns(sentence, chosen[0], printer.run.parser.language.lemma)
+    parses = [_described(printer, x) for x in chosen]
     total = {"log_total": finite(forest.log_total)}
     start = header(sentence, forest)
     if sentence.utterance:
@@ -211,6 +220,5 @@ OUTPUTS: dict[str, Callable[[Printer, Sentence, Forest], str]] = {
     "words": _words,
     "transcript": _words,
     "forest": _forest,
-    "dot": lambda printer, sentence, forest: forest_to_dot(forest),
 }
-"""The formats that are written from a forest. `count` is the only other."""
+"""The outputs that depend on the command's options. Those that do not are analyses."""

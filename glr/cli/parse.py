@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from glr.analysis.registry import ANALYSES, ANALYSIS_GROUP
 from glr.cli import options
 from glr.cli.destination import deliver
 from glr.cli.outputs import OUTPUTS, Printer
@@ -18,7 +19,7 @@ from glr.tagging.forest_tags import READINGS
 @click.command()
 @click.option(
     "--output",
-    type=click.Choice([*OUTPUTS, "count"]),
+    type=options.choice_with_plug_ins([*OUTPUTS, *ANALYSES, "count"], ANALYSIS_GROUP),
     default="tree",
     show_default=True,
     help="json has probabilities; forest (JSON) and dot hold every reading.",

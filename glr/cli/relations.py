@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import starmap
 from typing import Any
 
 import click
 
-from glr.analysis.relations.scheme import Weighted
 from glr.analysis.relations.selection import over_parses
-from glr.analysis.relations.sentences import analysis_of, placed, with_universal_tags
+from glr.analysis.relations.sentences import with_best_tags, with_times, with_universal_tags
 from glr.cli import options
 from glr.cli.destination import deliver
 from glr.cli.drawings import DRAWINGS, drawn_relations
-from glr.cli.streaming import Answer, Answerer, Command, Run, fault_record, from_forests
+from glr.cli.streaming import Answer, Answerer, Command, Constrain, Run, fault_record, from_forests
 from glr.core.forest import Forest, Parse
-from glr.core.relation import Analysis
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, with_tokens
 from glr.core.single_tree import forest_of_tree
 from glr.io.relations.writers import HEADERS, WRITERS
 from glr.io.sentences import GRAPH_FORMATS
@@ -61,7 +61,8 @@ def relations(output: str, threshold: float | None, decode: str | None, **settin
 
 
 def _answerer(output: str, threshold: float | None, decode: str | None, run: Run) -> Answerer:
-    scheme = run.scheme()
+    scheme, parser = run.scheme, run.parser
+    lemma = parser.language.lemma
 
     def write(sentence: Sentence, forest: Forest) -> str:
         graph = forest.lattice
@@ -73,29 +74,24 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
         if decode:
             parses = run.parses(sentence, forest)
             shares = [1 if decode == "sample" else parse.posterior for parse in parses]
-            weighted = over_parses(scheme, parses, shares, threshold)
-        else:
-            weighted = scheme.weigh(forest, threshold)
-        return text(sentence, forest, weighted, best)
+            return text(forest, over_parses(scheme, parses, shares, threshold), best)
+        return text(forest, scheme.weigh(forest, threshold), best)
 
-    def write_all(sentences: list[Sentence], forests: Iterator[Forest]) -> Iterator[str]:
+    def write_all(sentences: list[Sentence], constrain: Constrain) -> Iterator[str]:
         if decode or run.reader.format in GRAPH_FORMATS:
-            return map(write, sentences, forests)
-        found = scheme.weigh_all(forests, threshold)
-        return (text(sentence, *pair) for sentence, pair in zip(sentences, found, strict=True))
+            return map(write, sentences, map(constrain, parser.parse_all(sentences)))
+        found = parser.parse_with_relations(sentences, scheme, threshold, constrain=constrain)
+        return starmap(text, found)
 
-    def text(
-        sentence: Sentence, forest: Forest, weighted: Weighted, best: Parse | None = None
-    ) -> str:
-        where = {"line": sentence.line, "source": sentence.source, "offsets": sentence.offsets}
-        analysis = analysis_of(forest, weighted, utterance=sentence.utterance, **where)
+    def text(forest: Forest, sentence: Sentence, best: Parse | None = None) -> str:
+        sentence = with_best_tags(sentence, forest)
         if best:
-            analysis = placed(analysis, best.forest.lattice, best)
+            sentence = with_times(sentence, best.forest.lattice, best)
         if output in DRAWINGS:
-            return drawn_relations(output, sentence, analysis)
-        return WRITERS[output](
-            with_universal_tags(analysis, scheme) if output == "conllu" else analysis
-        )
+            return drawn_relations(output, sentence)
+        if output == "conllu":
+            sentence = with_universal_tags(sentence, scheme)
+        return WRITERS[output](sentence, lemma)
 
     def stand_in(sentence: Sentence) -> str:
         if output in DRAWINGS:
@@ -104,15 +100,17 @@ def _answerer(output: str, threshold: float | None, decode: str | None, run: Run
             return fault_record(sentence, "relations")
         # CoNLL-U has no sentences without words.
         tokens = ["_"] if output == "conllu" else []
-        nothing = Analysis(tokens, [None] * len(tokens), [], utterance=sentence.utterance, path=[])
-        return WRITERS[output](nothing).replace("\n1\t", "\n# status = error\n1\t", 1)
+        nothing = with_tokens(sentence, tokens)._replace(source="", line=1, path=[])
+        return WRITERS[output](nothing, lemma).replace("\n1\t", "\n# status = error\n1\t", 1)
+
+    def from_gold(sentence: Sentence) -> Answer:
+        if not (sentence.tree and sentence.tokens):
+            return "", None
+        return write(sentence, replace(forest_of_tree(sentence.tree), sentence=sentence)), None
 
     def answer(batch: list[Sentence]) -> Iterator[Answer]:
-        if not run.is_gold:
-            return from_forests(run, batch, write_all, stand_in)
-        return (
-            (write(s, forest_of_tree(s.tree)) if s.tree and s.lattice.words else "", None)
-            for s in batch
-        )
+        if run.is_gold:
+            return map(from_gold, batch)
+        return from_forests(run, batch, write_all, stand_in)
 
     return answer

@@ -63,7 +63,7 @@ def answer_in_shards(
     """Write to a folder of shards, or else to standard output."""
     files = _named_files(settings)
     if "scheme_name" in files:
-        run.scheme()
+        _ = run.scheme  # a fault in the spec should stop the command, not each worker
     work = _Work(command, run.parser.model, {**settings, "files": ()}, files)
     shards = shards_of(run.sources, run.reader, size)
     if folder is None:

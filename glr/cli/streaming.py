@@ -6,13 +6,13 @@ import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import cached_property
 from typing import Any
 
 import click
 
 from glr._util.escaping import json_line
-from glr._util.files import STANDARD_INPUT, files_under
+from glr._util.files import STANDARD_INPUT
 from glr._util.workers import map_in_batches
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.selection import by_relations
@@ -21,15 +21,13 @@ from glr.cli.options import search_settings
 from glr.core.constraints import Constraint
 from glr.core.decoders import DECODERS, ONE_TREE_DECODERS
 from glr.core.forest import Forest, Parse
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, arc_count
 from glr.core.status import Status
-from glr.core.word_graph import Weights
 from glr.errors import GlrError, warn
 from glr.grammar.model import Model
 from glr.grammar.profile import Profile
 from glr.io.models import open_model
 from glr.io.sentences import GRAPH_FORMATS, Reader
-from glr.io.word_graphs.kaldi import read_word_list
 from glr.parser import Parser
 from glr.scorers.assembly import generative_scorer
 
@@ -37,6 +35,7 @@ Answer = tuple[str, str | None]
 """The text for a sentence, and a warning if it deserves one."""
 
 Answerer = Callable[[list[Sentence]], Iterable[Answer]]
+Constrain = Callable[[Forest], Forest]
 
 _BYTES_THAT_HOLD_A_SENTENCE = 4096
 _LIMIT_OPTIONS = {"time": "--max-seconds", "memory": "--max-memory", "length": "--max-tokens"}
@@ -127,14 +126,19 @@ class Run:
             scorer = scorer or generative_scorer(model)
         parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
         input_format = input_format or ("text" if model.backbone else "tokens")
-        cleaning = profile or model.profile
-        reader = Reader(input_format, encoding, cleaning, skip_bad, lines, parser._is_whole)
-        power = Weights.parser if parser_weight is None else parser_weight
-        reader = replace(
-            reader,
-            weights=Weights(acoustic_weight, lm_weight, power, word_penalty),
-            word_list=read_word_list(word_list, encoding) if word_list else None,
-            silences=frozenset((silence or "").split(",")),
+        reader = Reader.of(
+            input_format,
+            parser.language,
+            encoding=encoding,
+            profile=profile or model.profile,
+            skip_bad=skip_bad,
+            lines=lines,
+            words=word_list,
+            silence=silence,
+            acoustic_weight=acoustic_weight,
+            lm_weight=lm_weight,
+            parser_weight=parser_weight,
+            word_penalty=word_penalty,
         )
         sources = files or (STANDARD_INPUT,)
         decoding = decode or "best", k, seed
@@ -151,14 +155,17 @@ class Run:
             flagged = replace(forest, status=forest.status._replace(constraints_ignored=True))
             return flagged, "; ".join(filter(None, [problem, f"{error} (constraints ignored)"]))
 
+    @cached_property
     def scheme(self) -> Scheme:
-        """The scheme of relations."""
-        return self.parser._scheme(self.scheme_name)
+        """The scheme of relations, which is loaded only if it is wanted."""
+        from glr.analysis.relations.registry import make_scheme
+
+        return make_scheme(self.parser.model, self.scheme_name)
 
     def parses(self, sentence: Sentence, forest: Forest) -> list[Parse]:
         """What the decoder chooses."""
         if self.decode == "relations":
-            return by_relations(self.scheme(), forest, self.k)
+            return by_relations(self.scheme, forest, self.k)
         return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)
 
     def answers(
@@ -172,19 +179,13 @@ class Run:
         def work(batch: list[Sentence]) -> Iterator[tuple[Sentence, Answer]]:
             return zip(batch, answer(batch), strict=True)
 
-        def size(sentence: Sentence) -> int:
-            return len(sentence.lattice.words)
-
-        return _warned(map_in_batches(work, sentences, self.jobs, may_wait, size))
+        return _warned(map_in_batches(work, sentences, self.jobs, may_wait, arc_count))
 
     def print_all(self, command: Command, answer: Answerer) -> None:
         """Read the sources, and print the answer for each sentence."""
-        sources, reader = self.sources, self.reader
-        # The treebank reader opens folders itself, passing over files that hold no trees.
-        readable = sources if reader.format == "trees" else files_under(sources)
-        sentences = chain.from_iterable(map(reader.read, readable))
+        sentences = self.reader.read_all(self.sources)
         # Whoever feeds a pipe may be waiting for each answer.
-        live = STANDARD_INPUT in sources and sys.stdin is not None and not sys.stdin.seekable()
+        live = STANDARD_INPUT in self.sources and sys.stdin is not None and not sys.stdin.seekable()
         texts = self.answers(answer, sentences, lambda: live and _input_runs_low())
         for line in command.lines(texts):
             sys.stdout.write(line)
@@ -203,22 +204,23 @@ def _warned(results: Iterable[tuple[Sentence, Answer]]) -> Iterator[str]:
 def from_forests(
     run: Run,
     batch: list[Sentence],
-    write: Callable[[list[Sentence], Iterator[Forest]], Iterator[str]],
+    write: Callable[[list[Sentence], Constrain], Iterator[str]],
     stand_in: Callable[[Sentence], str],
 ) -> Iterator[Answer]:
-    """Parse the sentences and write their forests. A bad word graph gets a stand-in."""
-    worded = [sentence for sentence in batch if sentence.lattice.words]
+    """The answers for a batch. An input that could not be read gets a stand-in.
+
+    `write` parses the sentences that have words, and must `constrain` each forest in turn.
+    """
     problems: deque[str | None] = deque()
 
-    def forests() -> Iterator[Forest]:
-        for whole in run.parser.parse_all(sentence.lattice for sentence in worded):
-            forest, problem = run.constrained(whole)
-            problems.append(problem)
-            yield forest
+    def constrain(whole: Forest) -> Forest:
+        forest, problem = run.constrained(whole)
+        problems.append(problem)
+        return forest
 
-    texts = write(worded, forests())
+    texts = write([sentence for sentence in batch if sentence.tokens], constrain)
     for sentence in batch:
-        if sentence.lattice.words:
+        if sentence.tokens:
             yield next(texts), problems.popleft()
         else:
             yield stand_in(sentence) if sentence.fault else "", None

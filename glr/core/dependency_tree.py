@@ -6,7 +6,8 @@ import unicodedata
 from collections import defaultdict
 
 from glr.core.arborescence import heaviest_arborescence
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 
 ROOT_TYPE = "root"
 
@@ -23,27 +24,27 @@ def universal(type: str) -> str:
     return type.partition(":")[0]
 
 
-def one_tree(analysis: Analysis) -> list[Relation]:
+def one_tree(sentence: Sentence) -> list[Relation]:
     """Each word's arc in the single-rooted tree with the most expected correct labelled arcs.
 
     A word that no relation can attach hangs from the root word, as `dep` or `punct` of weight 0.
     """
-    size = len(analysis.tokens)
+    size = len(sentence.tokens)
     if not size:
         return []
-    arcs = _best_labels(analysis.relations)
+    arcs = _best_labels(sentence.relations)
     heads = _heaviest_heads(arcs)
     if not _is_forest(heads):
         heads = _spanning_heads(size, arcs)
     root = next((word for word, head in heads.items() if head == 0), None)
-    root = root or _likeliest_root(analysis, heads, arcs)
+    root = root or _likeliest_root(sentence, heads, arcs)
 
     def arc(word: int) -> Relation:
         if word in heads:
             return arcs[word, heads[word]][1]
         if word == root:
             return Relation(ROOT_TYPE, 0, word, 0.0)
-        return Relation("punct" if _is_punctuation(analysis, word) else "dep", root, word, 0.0)
+        return Relation("punct" if _is_punctuation(sentence, word) else "dep", root, word, 0.0)
 
     return [arc(word) for word in range(1, size + 1)]
 
@@ -95,17 +96,17 @@ def _spanning_heads(size: int, arcs: _Arcs) -> dict[int, int]:
     return {word: heads[word] for word in range(1, hub) if heads[word] != hub}
 
 
-def _likeliest_root(analysis: Analysis, heads: dict[int, int], arcs: _Arcs) -> int:
+def _likeliest_root(sentence: Sentence, heads: dict[int, int], arcs: _Arcs) -> int:
     """Of the words without a head, the one that governs the most weight."""
     governed: dict[int, float] = defaultdict(float)
     for word, head in heads.items():
         governed[head] += arcs[word, head][0]
-    headless = (word for word in range(1, len(analysis.tokens) + 1) if word not in heads)
-    return max(headless, key=lambda word: (governed[word], not _is_punctuation(analysis, word)))
+    headless = (word for word in range(1, len(sentence.tokens) + 1) if word not in heads)
+    return max(headless, key=lambda word: (governed[word], not _is_punctuation(sentence, word)))
 
 
-def _is_punctuation(analysis: Analysis, word: int) -> bool:
-    if analysis.upos and analysis.upos[word - 1] != "X":
-        return analysis.upos[word - 1] == "PUNCT"
-    token = analysis.tokens[word - 1]
+def _is_punctuation(sentence: Sentence, word: int) -> bool:
+    if sentence.upos and sentence.upos[word - 1] != "X":
+        return sentence.upos[word - 1] == "PUNCT"
+    token = sentence.tokens[word - 1]
     return all(c == "`" or unicodedata.category(c).startswith("P") for c in token)

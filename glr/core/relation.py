@@ -28,27 +28,3 @@ class Relations(list[Relation], Drawn):
     def __init__(self, relations: Iterable[Relation] = (), words: Sequence[str] = ()) -> None:
         super().__init__(relations)
         self.words = words
-
-
-class Analysis(NamedTuple):
-    """A sentence with its relations, as the output formats and the measures take it."""
-
-    tokens: list[str]
-    tags: list[str | None]
-    relations: list[Relation]
-    """In order of dependent, and then heaviest first."""
-    line: int = 1
-    source: str = ""
-    full: bool = True
-    pruned: bool = False
-    offsets: list[tuple[int, int]] | None = None
-    """For raw text, where each word starts and ends, in characters."""
-    upos: list[str] | None = None
-    """Universal tags, if the scheme has learned them."""
-    utterance: str | None = None
-    """A word graph's id."""
-    path: list[int] | None = None
-    """The numbers of the words on a word graph's best path."""
-    spans: dict[str, list[tuple[float, float]]] | None = None
-    """The `times` or the `nodes` of a word graph's words."""
-    constraints_ignored: bool = False

@@ -2,23 +2,142 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
 
 from glr.core.lattice import Lattice
+from glr.core.relation import Relation
 from glr.core.tree import Tree
+from glr.errors import GlrError
+
+_COLUMNS = frozenset(["tags", "offsets", "lemmas", "upos", "features"])
 
 
-class Sentence(NamedTuple):
-    """One input and where it came from. An empty lattice stands for a blank line."""
+@dataclass(frozen=True, init=False, repr=False)
+class Sentence:
+    """One input with all that is known of it. Each stage returns a copy with more filled in.
 
-    lattice: Lattice
-    source: str
-    line: int
+    Give the tokens, or a lattice whose best path they are, and any other field by name. A parser
+    tokenises a sentence that has only `text`. A column has one item for each token.
+
+    >>> Sentence(["Owls", "hunt"], tags=["NNS", None], id="s1")
+    Sentence(tokens=['Owls', 'hunt'], tags=['NNS', None], id='s1')
+    """
+
+    tokens: list[str]
+    tags: list[str | None]
+    relations: list[Relation]
+    """In order of dependent, and then heaviest first."""
+    source: str = ""
+    line: int = 0
+    """Where it starts in the source, from 1; or 0 if it has no source."""
+    id: str | None = None
+    comments: Sequence[str] = ()
+    text: str | None = None
     offsets: list[tuple[int, int]] | None = None
-    """For raw text, where each word starts and ends, in characters."""
+    """Where each token starts and ends, in characters of the whole document."""
+    lemmas: Sequence[str | None] | None = None
+    upos: Sequence[str | None] | None = None
+    features: Sequence[str | None] | None = None
+    multiword_tokens: Sequence[tuple[int, int, str]] = ()
+    """For each, its first and last token, counted from 1, and its written form."""
     tree: Tree | None = None
-    """The tree that the words were taken from."""
-    utterance: str | None = None
-    """A word graph's id."""
+    """The tree that the tokens were taken from."""
+    alternatives: Lattice | None = None
+    """The input, if it was a lattice: a word graph, or words with weighted tags."""
     fault: str | None = None
-    """Why a word graph or an overlong line could not be read. Its lattice is then empty."""
+    """Why the input could not be read. There are then no tokens."""
+    full: bool = True
+    """With `pruned` and `constraints_ignored`, the status of the relations' forest."""
+    pruned: bool = False
+    constraints_ignored: bool = False
+    path: list[int] | None = None
+    """With a word graph's relations, the numbers of the tokens on the best path."""
+    spans: dict[str, list[tuple[float, float]]] | None = None
+    """With a word graph's relations, the `times` or the `nodes` of the tokens."""
+
+    def __init__(
+        self, tokens: Iterable[str] | Lattice = (), source: str = "", line: int = 0, **more: Any
+    ) -> None:
+        # Only the given fields are stored, which is quick and keeps a pickle small.
+        if isinstance(tokens, Lattice):
+            tags = [tokens.tags[arc] for arc in tokens.best_path()]
+            tokens, more = tokens.tokens, {"alternatives": tokens, "tags": tags, **more}
+        words = _words(tokens)
+        for name, value in more.items():
+            if name not in self.__dataclass_fields__:
+                known = ", ".join(self.__dataclass_fields__)
+                raise GlrError(f"a sentence has no field {name!r}: choose from {known}")
+            if name in _COLUMNS and value is not None and not _is_column(value, len(words)):
+                raise GlrError(f"{name} must be a list with one item for each token")
+        more["tags"] = more.get("tags") or [None] * len(words)
+        more["relations"] = more.get("relations") or []
+        self.__dict__.update(more, tokens=words, source=source, line=line)
+
+    def _replace(self, **changes: Any) -> Sentence:
+        """A copy with some fields changed. Unlike `dataclasses.replace`, it checks nothing."""
+        copy = object.__new__(Sentence)
+        copy.__dict__.update(self.__dict__, **changes)
+        return copy
+
+    def __getitem__(self, part: slice) -> tuple[Any, ...]:
+        # Only glr.evaluation.tags still slices a sentence, for its source and line.
+        return (self.lattice, self.source, self.line)[part]
+
+    def __repr__(self) -> str:
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        shown = (f"{x.name}={value!r}" for x, value in values if value not in (x.default, []))
+        return f"Sentence({', '.join(shown)})"
+
+    @property
+    def lattice(self) -> Lattice:
+        """What the parser reads."""
+        return self.alternatives or Lattice.from_tokens(self.tokens, self.tags)
+
+    @property
+    def utterance(self) -> str | None:
+        """The id, if this is a word graph."""
+        return self.id if self.alternatives and self.alternatives.is_word_graph else None
+
+
+def _words(tokens: Iterable[str]) -> list[str]:
+    if isinstance(tokens, str):
+        raise GlrError("pass a sentence's tokens as a list, or raw text as Sentence(text=...)")
+    try:
+        words = list(tokens)
+        "".join(words)  # the quickest check that all are strings
+    except TypeError:
+        raise GlrError("a sentence's tokens must be a list of strings") from None
+    return words
+
+
+def _is_column(value: object, length: int) -> bool:
+    return isinstance(value, list | tuple) and len(value) == length
+
+
+def tokenised(sentence: Sentence, tokenise: Callable[[str], list[tuple[int, int]]]) -> Sentence:
+    """The sentence with tokens and offsets, if it had only text."""
+    if sentence.tokens or not (text := sentence.text):
+        return sentence
+    offsets = tokenise(text)
+    tokens = [text[start:end] for start, end in offsets]
+    return sentence._replace(tokens=tokens, tags=[None] * len(tokens), offsets=offsets)
+
+
+def with_tokens(sentence: Sentence | None, tokens: list[str]) -> Sentence:
+    """The sentence of a forest that read these tokens.
+
+    A word graph's need not be those of its best path, and then the old columns no longer apply.
+    """
+    if sentence is None:
+        return Sentence(tokens)
+    if sentence.tokens == tokens:
+        return sentence
+    columns = {**dict.fromkeys(_COLUMNS), "tags": [None] * len(tokens)}
+    return sentence._replace(tokens=tokens, **columns)
+
+
+def arc_count(sentence: Sentence) -> int:
+    """The size of a sentence's lattice, by which batches are measured."""
+    return len(sentence.alternatives.words if sentence.alternatives else sentence.tokens)

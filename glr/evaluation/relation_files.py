@@ -10,7 +10,7 @@ import warnings
 from unicodedata import normalize
 
 from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
-from glr.core.relation import Analysis
+from glr.core.sentence import Sentence
 from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.relations import Comparison, hierarchy_of
@@ -70,7 +70,7 @@ def compare_files(
     return comparison, {"sentences": len(golds), "errors": len(faults)}
 
 
-def _mismatch(gold: Analysis, test: Analysis) -> str | None:
+def _mismatch(gold: Sentence, test: Sentence) -> str | None:
     return word_mismatch(gold.tokens, test.tokens, f"{gold.source}:{gold.line}", _spelling)
 
 

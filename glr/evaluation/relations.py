@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from glr.analysis.relations.hierarchy import Hierarchy, rasp_hierarchy
 from glr.core.dependency_tree import one_tree, universal
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.evaluation.calibration import calibration_error
 
@@ -19,6 +20,24 @@ THRESHOLD = 0.5
 
 _CERTAIN = 1 - 1e-4  # Watson's threshold for the upper bound on precision
 _HIGH_PRECISION = 95
+
+
+class Analysis(Sentence):
+    """A `Sentence`, under the name and the order of arguments that version 0.1 had."""
+
+    def __init__(
+        self,
+        tokens: list[str],
+        tags: list[str | None],
+        relations: list[Relation],
+        line: int = 1,
+        source: str = "",
+        full: bool = True,
+        pruned: bool = False,
+        **more: Any,
+    ) -> None:
+        super().__init__(tokens, source, line, **more)
+        self.__dict__.update(tags=tags, relations=relations, full=full, pruned=pruned)
 
 
 class Point(NamedTuple):
@@ -48,9 +67,9 @@ def _scores(precision: float, recall: float) -> dict[str, float]:
     return {"precision": precision, "recall": recall, "f1": f1}
 
 
-def hierarchy_of(analyses: Sequence[Analysis]) -> Hierarchy | None:
+def hierarchy_of(sentences: Sequence[Sentence]) -> Hierarchy | None:
     """RASP's hierarchy if it has every type here; otherwise none, as for UD."""
-    types = {relation.type for analysis in analyses for relation in analysis.relations}
+    types = {relation.type for sentence in sentences for relation in sentence.relations}
     return rasp_hierarchy() if types and types <= set(rasp_hierarchy().types) else None
 
 
@@ -58,13 +77,13 @@ class Comparison:
     """Gold and test relations for the same sentences. The hierarchy defaults to the gold's."""
 
     def __init__(
-        self, gold: Sequence[Analysis], test: Sequence[Analysis], hierarchy: Hierarchy | None = None
+        self, gold: Sequence[Sentence], test: Sequence[Sentence], hierarchy: Hierarchy | None = None
     ) -> None:
         if [len(a.tokens) for a in gold] != [len(a.tokens) for a in test]:
             raise GlrError("the gold sentences and those to score differ in number or in length")
-        self._analyses = list(zip(gold, test, strict=True))
+        self._pairs = list(zip(gold, test, strict=True))
         self._hierarchy = hierarchy or hierarchy_of(gold)
-        pairs = [(self._distinct(g), self._distinct(t)) for g, t in self._analyses]
+        pairs = [(self._distinct(g), self._distinct(t)) for g, t in self._pairs]
         self._gold_size = sum(len(wanted) for wanted, _ in pairs)
         self.weights: list[float] = []
         """Every test relation's weight."""
@@ -77,10 +96,10 @@ class Comparison:
                 self.correct += map(bool, _credits(golds, tests, weighted=False))
             self._matches += _by_place(wanted, found, self._hierarchy)
 
-    def _distinct(self, analysis: Analysis) -> list[Relation]:
+    def _distinct(self, sentence: Sentence) -> list[Relation]:
         """Heaviest first. Relations that differ only in a UD subtype are one."""
         weights: dict[tuple[Any, ...], float] = defaultdict(float)
-        for type, head, dependent, weight, subtype, initial in analysis.relations:
+        for type, head, dependent, weight, subtype, initial in sentence.relations:
             label = type if self._hierarchy else universal(type)
             weights[label, head, dependent, subtype, initial] += weight
         found = [
@@ -139,10 +158,10 @@ class Comparison:
         }
 
     def _attachment(self) -> dict[str, float | None]:
-        if not all(_is_tree(gold) for gold, _ in self._analyses):
+        if not all(_is_tree(gold) for gold, _ in self._pairs):
             return {"uas": None, "las": None}
         words = attached = labelled = 0
-        for gold, test in self._analyses:
+        for gold, test in self._pairs:
             arcs = {arc.dependent: arc for arc in one_tree(test)}
             words += len(arcs)
             for wanted in gold.relations:
@@ -153,8 +172,8 @@ class Comparison:
 
 
 def relation_measures(
-    gold: Sequence[Analysis],
-    test: Sequence[Analysis],
+    gold: Sequence[Sentence],
+    test: Sequence[Sentence],
     threshold: float = THRESHOLD,
     hierarchy: Hierarchy | None = None,
 ) -> dict[str, Any]:
@@ -207,7 +226,7 @@ def _prefixed(prefix: str, scores: dict[str, float]) -> dict[str, float]:
     return {f"{prefix}_{name}": value for name, value in scores.items()}
 
 
-def _is_tree(analysis: Analysis) -> bool:
+def _is_tree(sentence: Sentence) -> bool:
     """Whether every word has one head."""
-    dependents = sorted(relation.dependent or 0 for relation in analysis.relations)
-    return dependents == list(range(1, len(analysis.tokens) + 1))
+    dependents = sorted(relation.dependent or 0 for relation in sentence.relations)
+    return dependents == list(range(1, len(sentence.tokens) + 1))

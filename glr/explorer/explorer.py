@@ -56,7 +56,7 @@ class Explorer:
         # Made now, so that a wrong option stops the command and not the page.
         self._default = self._parser(self._scorers[0])
         if scheme:
-            self._default._scheme(scheme)
+            self._default.relations_all([], scheme)
         features = model.grammar.features
         own = {"the grammar's own": None} if features and features.templates else {}
         given = {Path(scheme).name: scheme} if scheme else {}

@@ -11,13 +11,13 @@ import srsly
 from spacy.tokens import Doc, Span
 from spacy.util import minibatch
 
-from glr.core.forest import Forest
-from glr.core.relation import Analysis
+from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.interop import spacy_extensions
-from glr.interop.spacy_engine import FILES, Engine, Settings
+from glr.interop.spacy_engine import FILES, Engine, Result, Settings
 from glr.interop.spacy_sentences import sentences_of, words_of
 from glr.interop.spacy_tokens import Row, rows_of, write_rows
+from glr.text.language import language_of
 
 
 class Component:
@@ -42,21 +42,22 @@ class Component:
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
         """Annotate documents in order, parsing the sentences of a batch together."""
         for batch in minibatch(docs, batch_size):  # type: ignore[no-untyped-call]
-            divided = [sentences_of(doc) for doc in batch]
+            language = language_of(self._engine.parser.model)
+            divided = [sentences_of(doc, language) for doc in batch]
             words = ([word.text for word in words_of(s)] for spans in divided for s in spans)
-            forests = self._engine.parser.parse_all(filter(None, words))
+            results = self._engine.read_all(filter(None, words))
             for doc, sentences in zip(batch, divided, strict=True):
                 spacy_extensions.forget(doc)
-                rows = [row for sentence in sentences for row in self._annotate(sentence, forests)]
+                rows = [row for sentence in sentences for row in self._annotate(sentence, results)]
                 write_rows(doc, rows, self._engine.finds_heads)
                 yield doc
 
-    def _annotate(self, sentence: Span, forests: Iterator[Forest]) -> Iterator[Row]:
+    def _annotate(self, sentence: Span, results: Iterator[Result]) -> Iterator[Row]:
         if not (words := words_of(sentence)):
-            return rows_of(sentence, Analysis([], [], []))
-        tree, analysis, relations, status = self._engine.read(next(forests))
+            return rows_of(sentence, Sentence())
+        tree, parsed, relations, status = next(results)
         spacy_extensions.store(words, tree, relations, status)
-        return rows_of(sentence, analysis)
+        return rows_of(sentence, parsed)
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         """Write a folder that holds any model and spec of the user's own."""

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from glr._util.files import replacing
-from glr.analysis.relations.registry import DEFAULT_SCHEME, is_named_scheme
+from glr.analysis.relations.registry import DEFAULT_SCHEME, is_named_scheme, make_scheme
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.sentences import with_universal_tags
-from glr.core.forest import Forest
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.core.status import Status
 from glr.core.tree import Tree
 from glr.errors import GlrError, InputError
 from glr.io.model_file import save_model
+from glr.io.models import is_built_in
 from glr.parser import load
 
 FILES = _SOURCES, _MODEL, _SPEC = "sources.json", "model.glr", "scheme.yaml"
@@ -31,22 +33,32 @@ class Settings(NamedTuple):
     threshold: float | None
 
 
+class Result(NamedTuple):
+    """The best tree, the sentence whose relations give the heads, and the relations to show."""
+
+    tree: Tree
+    sentence: Sentence
+    relations: list[Relation]
+    status: Status
+
+
 class Engine:
     """Heads come from `ud` if the model has it, whatever scheme the weighted relations are in."""
 
     def __init__(self, settings: Settings, names: Settings | None = None) -> None:
         self._settings = settings
         self._names = names or settings
+        self._is_built_in = is_built_in(settings.model)
         self.parser = load(settings.model, settings.scorer)
         scheme = settings.scheme
-        self._scheme = self.parser._scheme(scheme) if scheme else self._if_any(None)
+        self._scheme = make_scheme(self.parser.model, scheme) if scheme else self._if_any(None)
         is_ud = scheme == DEFAULT_SCHEME or not (scheme or self.parser.model.grammar.features)
         self._heads = self._scheme if is_ud else self._if_any(DEFAULT_SCHEME) or self._scheme
         self._spec = Path(scheme).read_bytes() if scheme and not is_named_scheme(scheme) else None
 
     def _if_any(self, name: str | None) -> Scheme | None:
         with suppress(GlrError):
-            return self.parser._scheme(name)
+            return make_scheme(self.parser.model, name)
         return None
 
     @property
@@ -54,24 +66,33 @@ class Engine:
         """False for a grammar with no relations."""
         return self._heads is not None
 
-    def read(self, forest: Forest) -> tuple[Tree, Analysis, list[Relation], Status]:
-        """The best tree, the analysis that gives the heads, and the relations to show."""
-        tree, status, threshold = forest.best().tree, forest.status, self._settings.threshold
-        tagged = tree.tagged()
-        analysis = Analysis([word for word, _ in tagged], [tag for _, tag in tagged], [])
+    def read_all(self, sentences: Iterable[list[str]]) -> Iterator[Result]:
+        """Parse sentences, and find their heads and relations."""
         if self._heads is None or self._scheme is None:
-            return tree, analysis, [], status
-        shown = weighted = self._heads.weigh(forest)
-        if self._scheme is not self._heads or threshold is not None:
-            shown = self._scheme.weigh(forest, threshold)
-        analysis = with_universal_tags(analysis._replace(relations=weighted.relations), self._heads)
-        return tree, analysis, shown.relations, status._replace(pruned=shown.pruned)
+            for forest in self.parser.parse_all(sentences):
+                tree = forest.best().tree
+                yield Result(tree, self._tagged(tree), [], forest.status)
+            return
+        threshold = self._settings.threshold
+        for forest, headed in self.parser.parse_with_relations(sentences, self._heads):
+            shown, tree = headed, forest.best().tree
+            if self._scheme is not self._heads or threshold is not None:
+                shown = self._scheme.weigh(forest, threshold)
+            sentence = self._tagged(tree)._replace(relations=headed.relations)
+            status = forest.status._replace(pruned=shown.pruned)
+            yield Result(tree, with_universal_tags(sentence, self._heads), shown.relations, status)
+
+    def _tagged(self, tree: Tree) -> Sentence:
+        # The tree leaves out any tag that the grammar did not read.
+        pairs, lemma = tree.tagged(), self.parser.language.lemma
+        tags, lemmas = [tag for _, tag in pairs], [lemma(*pair) for pair in pairs]
+        return Sentence([word for word, _ in pairs], tags=tags, lemmas=lemmas)
 
     def save(self, folder: Path) -> None:
         """Copy a model and a spec that do not ship with glr, and note what they stand for."""
         folder.mkdir(parents=True, exist_ok=True)
         sources, contents = {}, {}
-        if self._settings.model:
+        if not self._is_built_in:
             sources["model"] = self._names.model
         if self._spec is not None:
             sources["scheme"], contents[_SPEC] = self._names.scheme, self._spec
@@ -81,7 +102,7 @@ class Engine:
                 file = stack.enter_context(replacing(folder / name))
                 file.write(content)
                 file.flush()
-            if self._settings.model:
+            if not self._is_built_in:
                 save_model(self.parser.model, folder / _MODEL)
 
     @classmethod

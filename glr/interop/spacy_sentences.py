@@ -6,15 +6,16 @@ from itertools import pairwise
 
 from spacy.tokens import Doc, Span, Token
 
-from glr.text.sentences import split_sentences
+from glr.io.sentences import Language
 
 
-def sentences_of(doc: Doc) -> list[Span]:
+def sentences_of(doc: Doc, language: Language) -> list[Span]:
     """A token's `is_sent_start` decides if it is set, and otherwise our splitter does."""
     marks = [token.is_sent_start for token in doc]
     found = set()
     if None in marks:
-        found = {sentence.offsets[0][0] for sentence in split_sentences(doc.text.splitlines(True))}
+        sentences = language.split(doc.text.splitlines(True))
+        found = {sentence.offsets[0][0] for sentence in sentences if sentence.offsets}
     starts: list[int] = []
     has_words = False
     for token, mark in zip(doc, marks, strict=True):

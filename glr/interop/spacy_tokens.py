@@ -1,4 +1,4 @@
-"""Writing analyses into the attributes of spaCy's tokens."""
+"""Writing parsed sentences into the attributes of spaCy's tokens."""
 
 from __future__ import annotations
 
@@ -9,8 +9,7 @@ import numpy as np
 from spacy.tokens import Doc, Span
 
 from glr.core.dependency_tree import one_tree
-from glr.core.relation import Analysis
-from glr.text.lemmas import lemma
+from glr.core.sentence import Sentence
 
 _ROOT = "ROOT"
 
@@ -27,10 +26,10 @@ class Row(NamedTuple):
     sent_start: int
 
 
-def rows_of(sentence: Span, analysis: Analysis) -> Iterator[Row]:
+def rows_of(sentence: Span, parsed: Sentence) -> Iterator[Row]:
     """White space hangs from the word before it, or else the first, as in spaCy's own models."""
     places = [token.i for token in sentence if not token.is_space]
-    arcs = one_tree(analysis)
+    arcs = one_tree(parsed)
     word, anchor = 0, places[0] if places else sentence.start
     for token in sentence:
         start = 1 if token.i == sentence.start else -1
@@ -38,10 +37,11 @@ def rows_of(sentence: Span, analysis: Analysis) -> Iterator[Row]:
             dep = _ROOT if anchor == token.i else "dep"
             yield Row("_SP", "SPACE", token.text, dep, anchor - token.i, start)
             continue
-        tag, arc = analysis.tags[word], arcs[word]
-        pos = analysis.upos[word] if analysis.upos else ""
+        tag, arc = parsed.tags[word], arcs[word]
+        pos = parsed.upos[word] if parsed.upos else ""
+        lemma = parsed.lemmas[word] if parsed.lemmas else ""
         dep, head = (arc.type, places[arc.head - 1]) if arc.head else (_ROOT, token.i)
-        yield Row(tag or "", pos, lemma(token.text, tag), dep, head - token.i, start)
+        yield Row(tag or "", pos or "", lemma or "", dep, head - token.i, start)
         word, anchor = word + 1, token.i
 
 

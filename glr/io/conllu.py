@@ -8,6 +8,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from glr._util.files import Source, name_of, read_lines
+from glr.core.sentence import Sentence
 from glr.errors import InputError, warn
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.limits import InputLimit
@@ -15,6 +16,7 @@ from glr.io.limits import InputLimit
 UNSPECIFIED = "_"
 
 _NUMBER = re.compile(r"[0-9]{1,9}")
+_MULTIWORD = re.compile(r"([0-9]{1,9})-([0-9]{1,9})\t([^\t]+)")
 _MULTIWORD_OR_EMPTY = re.compile(r"[0-9]+[-.][0-9]+")
 
 
@@ -35,7 +37,7 @@ class Row(NamedTuple):
     @property
     def tag(self) -> str | None:
         """The treebank's own tag, or else the universal one."""
-        return next((tag for tag in (self.xpos, self.upos) if tag != UNSPECIFIED), None)
+        return specified(self.xpos) or specified(self.upos)
 
 
 class ConlluSentence(NamedTuple):
@@ -58,30 +60,38 @@ def parse_conllu(
     lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
 ) -> Iterator[ConlluSentence]:
     """The sentences in numbered lines. `name` is their file's, for messages."""
+    for sentence, rows in sentences_with_rows(lines, name, skip_bad=skip_bad):
+        yield ConlluSentence(rows, list(sentence.comments), name, sentence.line)
+
+
+def sentences_with_rows(
+    lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
+) -> Iterator[tuple[Sentence, list[Row]]]:
+    """Each sentence with its columns and comments, and the rows, which also have the heads."""
     limit = InputLimit("sentence")
     for has_text, block in groupby(limit.watch(lines, name), lambda x: bool(x[1].strip())):
         if not has_text:
             limit.renew()
             continue
         try:
-            sentence = _sentence(block, name)
+            sentence, rows = _sentence(block, name)
         except InputError as error:
             # A fault in reading the file ends the stream, so it cannot be skipped.
             if not (skip_bad and isinstance(error, _BadSentence)):
                 raise
             warn(name, error.line, f"skipped the sentence: {error.cause}")
         else:
-            if sentence.rows:
-                yield sentence
+            if rows:
+                yield sentence, rows
 
 
 class _BadSentence(InputError):
     """A fault that leaves the other sentences readable."""
 
 
-def _sentence(block: Iterable[tuple[int, str]], name: str) -> ConlluSentence:
+def _sentence(block: Iterable[tuple[int, str]], name: str) -> tuple[Sentence, list[Row]]:
     rows: list[Row] = []
-    comments, row_lines = [], []
+    comments, row_lines, multiword_tokens = [], [], []
     start = 0
     for number, line in block:
         start = start or number
@@ -95,11 +105,32 @@ def _sentence(block: Iterable[tuple[int, str]], name: str) -> ConlluSentence:
         if row:
             rows.append(row)
             row_lines.append(number)
+        elif match := _MULTIWORD.match(line):
+            multiword_tokens.append((int(match[1]), int(match[2]), match[3]))
     for row, number in zip(rows, row_lines, strict=True):
         if row.head is not None and (row.head > len(rows) or row.head == row.id):
             cause = f"the head {row.head} of {row.form!r} is not another word of the sentence"
             raise _BadSentence(name, number, cause)
-    return ConlluSentence(rows, comments, name, start)
+    notes = {key.strip(): value.strip() for key, _, value in (x.partition("=") for x in comments)}
+    sentence = Sentence(
+        [row.form for row in rows],
+        name,
+        start,
+        id=notes.get("sent_id"),
+        comments=comments,
+        text=notes.get("text"),
+        tags=[row.tag for row in rows],
+        lemmas=[specified(row.lemma) for row in rows],
+        upos=[specified(row.upos) for row in rows],
+        features=[specified(row.feats) for row in rows],
+        multiword_tokens=multiword_tokens,
+    )
+    return sentence, rows
+
+
+def specified(cell: str) -> str | None:
+    """A cell's value, or None for `_`."""
+    return None if cell == UNSPECIFIED else cell
 
 
 def _row(line: str, expected: int) -> Row | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from weakref import WeakKeyDictionary
 
 from glr._util.files import Source, name_of, shipped
 from glr.errors import InputError
@@ -13,6 +14,8 @@ from glr.io.model_file import is_model_file, load_model
 BUILT_IN_MODELS = {"english": "tables/english.glr"}
 DEFAULT_MODEL = "english"
 BUILT_IN_MODEL = BUILT_IN_MODELS[DEFAULT_MODEL]
+
+_opened: WeakKeyDictionary[Model, tuple[str, list[object]]] = WeakKeyDictionary()
 
 
 def is_built_in(source: Source | None) -> bool:
@@ -26,7 +29,20 @@ def _is_file(source: Source) -> bool:
 
 def open_built_in(name: str = DEFAULT_MODEL) -> Model:
     """One of `BUILT_IN_MODELS`, whatever files there are."""
-    return load_model(shipped(BUILT_IN_MODELS[name]), lazily=True)
+    model = load_model(shipped(BUILT_IN_MODELS[name]), lazily=True)
+    _opened[model] = name, _parts(model)
+    return model
+
+
+def built_in_name(model: Model) -> str | None:
+    """The name that `open_built_in` opened a model by, unless it has been changed since."""
+    name, parts = _opened.get(model, (None, []))
+    return name if list(map(id, parts)) == list(map(id, _parts(model))) else None
+
+
+def _parts(model: Model) -> list[object]:
+    parts = model.table, model.backbone, model.profile, model.specialised
+    return [*parts, *model.parameters, *model.parameters.values()]
 
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:

@@ -1,4 +1,4 @@
-"""Sentences from files, as lattices."""
+"""Reading sentences from files, and the registry of input formats."""
 
 from __future__ import annotations
 
@@ -8,7 +8,9 @@ import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import chain
+from typing import NamedTuple, Protocol
 
 from glr._util.files import (
     AROUND_A_LINE,
@@ -20,18 +22,34 @@ from glr._util.files import (
     read_pieces,
 )
 from glr.core.lattice import Lattice
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, tokenised
 from glr.core.tree import Tree
 from glr.core.word_graph import Weights
 from glr.errors import GlrError, InputError, warn
 from glr.grammar.profile import Profile
-from glr.io.conllu import parse_conllu
+from glr.io.conllu import sentences_with_rows
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.limits import MOST_CHARACTERS, MOST_WORDS, InputLimit
+from glr.io.plug_ins import load_plug_in
+from glr.io.shard_boundaries import (
+    TRAINING_FINDERS,
+    Cut,
+    Finder,
+    IsDue,
+    Lines,
+    after_blank_lines,
+    between_kaldi,
+    between_lines,
+    between_slf,
+    between_trees,
+    nowhere,
+)
 from glr.io.trees.treebank import profile_of, read_treebank, treebank_files
 from glr.io.word_graphs.kaldi import KaldiLattice, read_word_list, split_kaldi
 from glr.io.word_graphs.links import LineError, word_graph
 from glr.io.word_graphs.slf import SlfLattice, split_slf
+
+FORMAT_GROUP = "glr.formats"
 
 MOST_GRAPH_LINES = 50_000
 MOST_GRAPH_CHARACTERS = 10_000_000
@@ -39,7 +57,7 @@ MOST_GRAPH_CHARACTERS = 10_000_000
 _PIECE_OF_TEXT = 1 << 16
 _TELLING_LENGTH = 4096
 
-Lines = Iterator[tuple[int, str]]
+Lemmatiser = Callable[[str, str | None], str]
 
 # The last separator wins, so `and/or/CC` and `a_b_NN` are read rightly.
 _TAGGED = re.compile(r"(.+)[/_]([^/_]+)")
@@ -49,9 +67,34 @@ _WEIGHTS = re.compile(rf":{_NUMBER}(?:\|\S+)?(?!\S)")
 _SPACE = re.compile(r"\s")
 
 
+class Language(Protocol):
+    """What readers and writers need of a language. `glr.text.language` finds a model's."""
+
+    def split(self, pieces: Iterable[str], line_by_line: bool = False) -> Iterator[Sentence]:
+        """Stream the sentences of a text. With `line_by_line`, a line's end is a sentence's."""
+
+    def tokenise(self, text: str) -> list[tuple[int, int]]:
+        """The start and end of each token."""
+
+    @property
+    def lemma(self) -> Lemmatiser:
+        """The function from a word and its tag to its lemma."""
+
+    def cuts(self, lines: Lines, is_due: IsDue) -> Iterator[Cut]:
+        """Where text can be cut into shards without changing its sentences."""
+
+
+class Format(NamedTuple):
+    """An input format: how to read a file, and where to cut one into shards."""
+
+    read: Callable[[Reader, Source], Iterator[Sentence]]
+    cuts: Finder | None = nowhere
+    """None if the language decides."""
+
+
 @dataclass(frozen=True)
 class Reader:
-    """Reads sentences in one of `FORMATS`."""
+    """Reads sentences in one of `FORMATS`, or in a format of the entry-point group."""
 
     format: str
     encoding: str | None = None
@@ -59,8 +102,8 @@ class Reader:
     skip_bad: bool = False
     line_by_line: bool = False
     """Whether a line break in raw text ends a sentence, as it always does at a terminal."""
-    is_whole: Callable[[str, int], bool] | None = None
-    """For `split_sentences`."""
+    language: Language | None = None
+    """Needed only for raw text."""
     weights: Weights = field(default_factory=Weights)
     word_list: Mapping[int, str] | None = None
     silences: Collection[str] = ()
@@ -70,7 +113,7 @@ class Reader:
     def of(
         cls,
         format: str,
-        is_whole: Callable[[str, int], bool] | None,
+        language: Language,
         *,
         encoding: str | None = None,
         profile: Profile | Source | None = None,
@@ -88,6 +131,7 @@ class Reader:
         if unknown:
             known = ", ".join(cls.of.__kwdefaults__ or ())
             raise GlrError(f"there is no option {min(unknown)!r} for reading: choose from {known}")
+        format_named(format)
         power = Weights.parser if parser_weight is None else parser_weight
         return cls(
             format,
@@ -95,7 +139,7 @@ class Reader:
             profile_of(profile),
             skip_bad,
             lines,
-            is_whole,
+            language,
             Weights(acoustic_weight, lm_weight, power, word_penalty),
             read_word_list(words, encoding) if words else None,
             frozenset(silence.split(",") if isinstance(silence, str) else silence or [""]),
@@ -113,7 +157,34 @@ class Reader:
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""
-        return FORMATS[self.format](self, source)
+        return self._format.read(self, source)
+
+    def cuts(self, lines: Lines, is_due: IsDue) -> Iterator[Cut]:
+        """Where a file's lines can be cut into shards."""
+        if finder := TRAINING_FINDERS.get(self.format) or self._format.cuts:
+            return finder(lines, is_due)
+        if self.line_by_line:
+            return between_lines("x\n", lines, is_due)
+        return self._language.cuts(lines, is_due)
+
+    @cached_property
+    def _format(self) -> Format:
+        return format_named(self.format)
+
+    @property
+    def _language(self) -> Language:
+        if self.language is None:
+            from glr.text.language import language_of
+
+            return language_of(None)
+        return self.language
+
+
+def format_named(name: str) -> Format:
+    """One of ours, or one that another package registers."""
+    if name in FORMATS:
+        return FORMATS[name]
+    return Format(partial(_read_with, load_plug_in(FORMAT_GROUP, "format", name, FORMATS)))
 
 
 def lattice_of(tree: Tree) -> Lattice:
@@ -185,7 +256,7 @@ def _format_tags(choices: Mapping[str, float]) -> str:
     return "/" + "|".join(f"{tag}:{weight}" for tag, weight in rounded.items()) if rounded else ""
 
 
-def _checked(reader: Reader, name: str, lines: Lines) -> Lines:
+def _checked(reader: Reader, name: str, lines: Iterator[tuple[int, str]]) -> Lines:
     """The same lines, unless the first with text looks like another format."""
     for number, line in lines:
         if text := line.strip():
@@ -203,19 +274,17 @@ def _checked(reader: Reader, name: str, lines: Lines) -> Lines:
 
 
 def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
-    from glr.text.sentences import split_sentences
-
     name = name_of(source)
     is_typed = source == STANDARD_INPUT and sys.stdin is not None and sys.stdin.isatty()
     line_by_line = reader.line_by_line or is_typed
     numbered = _checked(reader, name, read_pieces(source, reader.encoding, _PIECE_OF_TEXT))
     pieces = (piece for _, piece in numbered)
-    for found in split_sentences(pieces, line_by_line=line_by_line, is_whole=reader.is_whole):
-        yield Sentence(Lattice.from_tokens(found.tokens), name, found.line, list(found.offsets))
+    for found in reader._language.split(pieces, line_by_line):
+        yield found._replace(source=name)
 
 
 def _one_a_line(
-    reader: Reader, source: Source, split: Callable[[str], Lattice]
+    reader: Reader, source: Source, split: Callable[[str], Lattice | list[str]]
 ) -> Iterator[Sentence]:
     name, skipped = name_of(source), 0
     pieces = read_pieces(source, reader.encoding, MOST_CHARACTERS + len(AROUND_A_LINE))
@@ -227,13 +296,13 @@ def _one_a_line(
                 mend = "put one sentence on each line, or use --input text or --skip-bad"
                 raise InputError(name, number, f"{excess}: {mend}")
             skipped = number
-            yield Sentence(Lattice.from_tokens([]), name, number, fault=f"skipped: {excess}")
+            yield Sentence([], name, number, fault=f"skipped: {excess}")
             continue
         try:
-            lattice = split(line)
+            words = split(line)
         except GlrError as error:
             raise InputError(name, number, str(error)) from None
-        yield Sentence(lattice, name, number)
+        yield Sentence(words, name, number)
 
 
 def _excess(line: str) -> str | None:
@@ -247,13 +316,13 @@ def _excess(line: str) -> str | None:
 
 
 def _read_tokens(reader: Reader, source: Source) -> Iterator[Sentence]:
-    return _one_a_line(reader, source, lambda line: Lattice.from_tokens(line.split()))
+    return _one_a_line(reader, source, str.split)
 
 
 def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
     seen_tags = False
     for sentence in _one_a_line(reader, source, split_tagged):
-        lattice, name, number = sentence[:3]
+        lattice, name, number = sentence.lattice, sentence.source, sentence.line
         seen_tags = seen_tags or any(lattice.tags)
         if lattice.words and not seen_tags:
             raise InputError(name, number, "no token is word/TAG or word_TAG: try --input tokens")
@@ -264,9 +333,8 @@ def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
 
 def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
     name, lines = name_of(source), read_lines(source, reader.encoding, MOST_CHARACTERS)
-    for rows, _, _, line in parse_conllu(lines, name, skip_bad=reader.skip_bad):
-        lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
-        yield _short_enough(Sentence(lattice, name, line))
+    for sentence, _ in sentences_with_rows(lines, name, skip_bad=reader.skip_bad):
+        yield _short_enough(sentence)
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -274,11 +342,39 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
         [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
     )
     for tree, name, line in trees:
-        yield _short_enough(Sentence(lattice_of(tree), name, line, tree=tree))
+        pairs = tree.tagged()
+        words, tags = [word for word, _ in pairs], [tag for _, tag in pairs]
+        yield _short_enough(Sentence(words, name, line, tags=tags, tree=tree))
+
+
+def _read_with(
+    read: Callable[[Iterator[str]], Iterable[Sentence]], reader: Reader, source: Source
+) -> Iterator[Sentence]:
+    """Run a function from a file's lines to sentences, and say where each, or a fault, is."""
+    name, number = name_of(source), 0
+
+    def lines() -> Iterator[str]:
+        nonlocal number
+        for numbered in read_lines(source, reader.encoding):
+            number, line = numbered
+            yield line
+
+    try:
+        for found in read(lines()):
+            if not isinstance(found, Sentence):
+                raise GlrError(f"it must yield glr.Sentence, not {type(found).__name__}")
+            found = found._replace(source=name, line=found.line or number)
+            yield _short_enough(tokenised(found, reader._language.tokenise))
+    except InputError:
+        raise
+    except (GlrError, LookupError, ValueError) as error:
+        detail = repr(error) if isinstance(error, LookupError) else error
+        cause = f"the format {reader.format!r} cannot read this: {detail}"
+        raise InputError(name, number or None, cause) from error
 
 
 def _short_enough(sentence: Sentence) -> Sentence:
-    if len(sentence.lattice.words) > MOST_WORDS:
+    if len(sentence.tokens) > MOST_WORDS:
         cause = f"the sentence has more than {MOST_WORDS:,} tokens: break it up"
         raise InputError(sentence.source, sentence.line, cause)
     return sentence
@@ -308,20 +404,21 @@ def _word_graphs(
                 raise GlrError(f"a path has more than {MOST_WORDS:,} words: break the graph up")
         except GlrError as error:
             line = error.line if isinstance(error, LineError) else found.line
-            nothing = Lattice.from_tokens([])
-            yield Sentence(nothing, name, line, utterance=utterance, fault=str(error))
+            nothing = Lattice.from_tokens([]).as_word_graph()
+            yield Sentence(nothing, name, line, id=utterance, fault=str(error))
         else:
-            yield Sentence(graph, name, found.line, utterance=utterance)
+            yield Sentence(graph, name, found.line, id=utterance)
 
 
 GRAPH_FORMATS = ("slf", "kaldi")
 
-FORMATS: dict[str, Callable[[Reader, Source], Iterator[Sentence]]] = {
-    "text": _read_text,
-    "tokens": _read_tokens,
-    "tagged": _read_tagged,
-    "conllu": _read_conllu,
-    "trees": _read_trees,
-    "slf": _read_slf,
-    "kaldi": _read_kaldi,
+FORMATS: dict[str, Format] = {
+    "text": Format(_read_text, None),
+    "tokens": Format(_read_tokens, partial(between_lines, "x\n")),
+    "tagged": Format(_read_tagged, partial(between_lines, "x/X\n")),
+    "conllu": Format(_read_conllu, after_blank_lines),
+    "trees": Format(_read_trees, between_trees),
+    "slf": Format(_read_slf, between_slf),
+    "kaldi": Format(_read_kaldi, between_kaldi),
 }
+"""Our input formats. Another package registers a function from lines to sentences instead."""

@@ -9,12 +9,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from glr._util.files import InMemory, Source, files_under, name_of, read_pieces
+from glr._util.files import InMemory, Source, name_of, read_pieces
 from glr.core.sentence import Sentence
 from glr.errors import InputError, collecting_warnings, located, warn_again
 from glr.io.sentences import Reader
-from glr.io.shard_boundaries import FINDERS, Cut
-from glr.io.trees.treebank import treebank_files
+from glr.io.shard_boundaries import Cut
 
 T = TypeVar("T")
 
@@ -41,7 +40,7 @@ class Piece:
     text: str
 
     def read(self, read: Callable[[Source], Iterable[T]]) -> list[T]:
-        """What a reader of files finds here: named tuples with a `source` and a `line`."""
+        """What a reader of files finds here: records with `source`, `line` and `_replace`."""
         content = (self.start.preamble + self.text).encode(ENCODING, "replace")
         try:
             with collecting_warnings() as heard:
@@ -63,7 +62,7 @@ class Piece:
                 sentence = sentence._replace(offsets=offsets)
             if sentence.utterance and sentence.utterance.startswith(_NAME):
                 stem = Path(self.source.removesuffix(".gz")).stem.strip("<>")
-                sentence = sentence._replace(utterance=stem if index == 1 else f"{stem}-{index}")
+                sentence = sentence._replace(id=stem if index == 1 else f"{stem}-{index}")
             yield sentence
 
     @property
@@ -103,8 +102,7 @@ def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[
     """Cut files and folders into one or more shards of about `size` characters."""
     pieces: list[Piece] = []
     number = held = 0
-    is_trees = reader.format == "trees"
-    for file in treebank_files(sources, reader.encoding) if is_trees else files_under(sources):
+    for file in reader.files(sources):
         for piece in _pieces(file, reader, size):
             pieces.append(piece)
             held += len(piece.text)
@@ -137,8 +135,7 @@ def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
     def is_due() -> bool:
         return length >= size
 
-    is_by_line = reader.format == "text" and reader.line_by_line
-    for cut in FINDERS["tokens" if is_by_line else reader.format](lines(), is_due):
+    for cut in reader.cuts(lines(), is_due):
         if count := cut.line - start.line:
             text = "".join(held[:count])
             del held[:count]

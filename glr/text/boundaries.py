@@ -6,7 +6,7 @@ import re
 from collections.abc import Container
 
 from glr.text.chunks import Chunk, Ending
-from glr.text.conventions import english
+from glr.text.conventions import Conventions
 
 MOST_TOKENS = 400
 
@@ -15,7 +15,7 @@ _REFERENCE = re.compile(r"[A-Z]?\d|[IVX]+$")
 _CUT_AFTER = {**dict.fromkeys([".", "!", "?", "...", "…", ";"], 5), ":": 3, "—": 3, "--": 3, ",": 2}
 
 
-def owns_stop(tokens: list[str], ending: Ending, after: Chunk) -> bool:
+def owns_stop(tokens: list[str], ending: Ending, after: Chunk, words: Conventions) -> bool:
     """Whether the stop that ends `tokens` is part of the token before it."""
     word = after.first_word
     if ending is Ending.STOP:
@@ -32,14 +32,16 @@ def owns_stop(tokens: list[str], ending: Ending, after: Chunk) -> bool:
     # A number before makes it a unit, and "I" is far more often the pronoun.
     if before[0].isdigit() or (letter == "I" and before.islower()):
         return False
-    return not _is_starter(word) or after.ending is Ending.INITIAL
+    return not _is_starter(word, words) or after.ending is Ending.INITIAL
 
 
-def ends_sentence(tokens: list[str], ending: Ending, after: Chunk, at_line_end: bool) -> bool:
+def ends_sentence(
+    tokens: list[str], ending: Ending, after: Chunk, at_line_end: bool, words: Conventions
+) -> bool:
     """Whether a sentence that might end with `tokens` does, given what comes after."""
     word = after.first_word
     if ending is Ending.ABBREVIATION:
-        return _is_starter(word) and after.ending is not Ending.INITIAL
+        return _is_starter(word, words) and after.ending is not Ending.INITIAL
     if ending is Ending.PAUSE:
         may_start = word[:1].isalpha() and not word[0].islower()  # some scripts have no case
         return may_start and (word != "I" or tokens[-1][0] not in ".…")
@@ -50,22 +52,26 @@ def ends_sentence(tokens: list[str], ending: Ending, after: Chunk, at_line_end: 
     if tokens[0].islower() or word == "i":
         return True
     before = tokens[-2] if len(tokens) > 1 else ""
-    return before.islower() and (len(before) > 5 or word in english().starters)
+    return before.islower() and (len(before) > 5 or word in words.starters)
 
 
-def _is_starter(word: str) -> bool:
-    return word.istitle() and word.lower() in english().starters
+def _is_starter(word: str, words: Conventions) -> bool:
+    return word.istitle() and word.lower() in words.starters
 
 
-def best_cut(tokens: list[str], offsets: list[tuple[int, int]], line_starts: Container[int]) -> int:
+def best_cut(
+    tokens: list[str],
+    offsets: list[tuple[int, int]],
+    line_starts: Container[int],
+    words: Conventions,
+) -> int:
     """How many tokens of an overlong sentence to take. `line_starts` holds offsets."""
-    words = english()
 
     def merit(cut: int) -> tuple[int, int]:
         before, after = tokens[cut - 1], tokens[cut]
         if offsets[cut - 1][1] == offsets[cut][0] or before in words.dangling:
             return -1, cut
-        score = _CUT_AFTER.get(before, 0) + 4 * _is_starter(after)
+        score = _CUT_AFTER.get(before, 0) + 4 * _is_starter(after, words)
         return score + (offsets[cut][0] in line_starts) + (after in words.conjunctions), cut
 
     return max(range(MOST_TOKENS // 4, MOST_TOKENS + 1), key=merit)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import tomllib
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from glr._util.files import shipped
 
 
-class Conventions(NamedTuple):
+@dataclass(frozen=True, eq=False)  # hashed by identity, as a key of the cache of chunks
+class Conventions:
     """The lists of `grammars/english-text.toml`, which explains each."""
 
     titles: frozenset[str]

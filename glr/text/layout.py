@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from glr.text.conventions import english
+from glr.text.conventions import Conventions
 
 # Prose is wrapped at a width between these.
 _NARROWEST, _WIDEST = 40, 132
@@ -38,12 +38,11 @@ def starts_item(before: str, line: str, width: int) -> bool:
     return bool(_NUMBERED.match(line)) and (_is_item(before) or not _runs_on(before, line, width))
 
 
-def is_break(before: str, line: str, width: int, opening: str) -> bool:
+def is_break(before: str, line: str, width: int, opening: str, words: Conventions) -> bool:
     """Whether a sentence with no final stop ends between two lines.
 
     `width` is that of the paragraph's longest line, and `opening` is the sentence's first token.
     """
-    words = english()
     last = before.rsplit(None, 1)[-1]
     if last[-1] in ",-–—([/&" or last in words.never_final:
         return False
@@ -57,7 +56,7 @@ def is_break(before: str, line: str, width: int, opening: str) -> bool:
         return not (is_full and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
     if last in words.dangling or (last[-1] == "." and last[0].isupper() and len(last) <= 5):
         return False
-    if not is_full or (len(before) == width and _is_heading(before, opening)):
+    if not is_full or (len(before) == width and _is_heading(before, opening, words)):
         return True
     # Lines that happen to be of one length, each with a capital and no punctuation.
     is_unpunctuated = not _PUNCTUATION.search(before + line)
@@ -80,11 +79,11 @@ def _is_full(before: str, line: str, width: int) -> bool:
     return len(before) <= _WIDEST and needed > max(_NARROWEST, _FULL * width)
 
 
-def _is_heading(line: str, opening: str) -> bool:
+def _is_heading(line: str, opening: str, words: Conventions) -> bool:
     """Whether a line is the whole sentence so far, and in title case."""
-    words = line.split()
-    is_title_case = all(word[0].isupper() or word in english().dangling for word in words)
-    return is_title_case and words[0] == opening and "," not in line
+    parts = line.split()
+    is_title_case = all(word[0].isupper() or word in words.dangling for word in parts)
+    return is_title_case and parts[0] == opening and "," not in line
 
 
 def widen(width: int, line: str) -> int:

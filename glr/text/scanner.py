@@ -6,7 +6,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from glr.text.conventions import english
+from glr.text.conventions import Conventions
 
 # Patterns see a folded copy of the chunk. Two rare letters stand for all that clings to the
 # character before it, so that `\w` takes in combining marks.
@@ -52,10 +52,11 @@ _INITIALS = re.compile(r"[^\W\d_](?:\.[^\W\d_])+")
 _YEAR = re.compile(r"\d\ds?")
 
 
-def scan(chunk: str) -> list[int]:
+def scan(chunk: str, words: Conventions) -> list[int]:
     """Where each token ends. A stop that only the next word can explain is left on its own.
 
-    >>> scan("(can't)")
+    >>> from glr.text.conventions import english
+    >>> scan("(can't)", english())
     [1, 3, 6, 7]
     """
     text = fold(chunk)
@@ -65,12 +66,12 @@ def scan(chunk: str) -> list[int]:
     while at < len(text):
         if has_address and (address := _ADDRESS.match(text, at)):
             ends.append(address.end())
-        elif text[at] == "'" and (end := _elision_end(text, at, chunk)):
-            ends += _cuts(text, at, end)
+        elif text[at] == "'" and (end := _elision_end(text, at, chunk, words)):
+            ends += _cuts(text, at, end, words)
         else:
             token = _TOKEN.match(text, at)
             assert token
-            ends += _word_ends(text, at, token.end()) if token["word"] else [token.end()]
+            ends += _word_ends(text, at, token.end(), words) if token["word"] else [token.end()]
         at = ends[-1]
     return ends
 
@@ -95,13 +96,13 @@ def is_face(chunk: str) -> bool:
     return bool(token and token["face"]) or "\U0001f300" <= chunk[0] <= "\U0001faff"
 
 
-def _elision_end(text: str, at: int, chunk: str) -> int | None:
+def _elision_end(text: str, at: int, chunk: str, words: Conventions) -> int | None:
     """The end of a word that starts with an apostrophe: 'em, '90s, or a clitic by itself."""
     if (year := _YEAR.match(text, at + 1)) and not text[year.end() : year.end() + 1].isalnum():
         return None if text.startswith("'", year.end()) else year.end()
     if not (letters := _LETTERS.match(text, at + 1)):
         return None
-    end, words = letters.end(), english()
+    end = letters.end()
     word = text[at:end].lower()
     if text.startswith("'", end):
         return end + 1 if word + "'" in words.elisions else None
@@ -111,27 +112,26 @@ def _elision_end(text: str, at: int, chunk: str) -> int | None:
     )
 
 
-def _word_ends(text: str, start: int, end: int) -> list[int]:
+def _word_ends(text: str, start: int, end: int, words: Conventions) -> list[int]:
     """The tokens of a word, which may take in the hyphen, stop or apostrophe after it."""
-    while text.startswith(("-", "/"), end) and (longer := _compound_end(text, start, end)):
+    while text.startswith(("-", "/"), end) and (longer := _compound_end(text, start, end, words)):
         end = longer
-    if text.startswith(".", end) and _keeps_stop(text[start:end], text[end + 1 : end + 3]):
-        return [*_cuts(text, start, end)[:-1], end + 1]
+    if text.startswith(".", end) and _keeps_stop(text[start:end], text[end + 1 : end + 3], words):
+        return [*_cuts(text, start, end, words)[:-1], end + 1]
     if text.startswith("'", end) and "'" not in text[max(0, start - 80) : start]:
         word = text[start : end + 1]
-        if word.lower() in english().elisions or (word.endswith("in'") and word.islower()):
+        if word.lower() in words.elisions or (word.endswith("in'") and word.islower()):
             return [end + 1]
-    return _cuts(text, start, end)
+    return _cuts(text, start, end, words)
 
 
-def _compound_end(text: str, start: int, joint: int) -> int | None:
+def _compound_end(text: str, start: int, joint: int, words: Conventions) -> int | None:
     """The end of the word after a hyphen or slash, if it belongs with the word before."""
     if joint - start > 40:
         return None
     after = _TOKEN.match(text, joint + 1)
     if not after or not after["word"]:
         return None
-    words = english()
     left, right = text[start:joint].lower(), after[0].lower()
     if left + text[joint] + right in words.compounds:
         return after.end()
@@ -143,20 +143,20 @@ def _compound_end(text: str, start: int, joint: int) -> int | None:
     return after.end() if text[joint] == "-" and (is_prefix or is_suffix) else None
 
 
-def _keeps_stop(word: str, after: str) -> bool:
+def _keeps_stop(word: str, after: str, words: Conventions) -> bool:
     if after.startswith(".."):
         return False
     if after.startswith((",", ";")) and word.isalpha() and len(word) <= 4:
         return True
     if word[0].isdigit() and (quantity := _QUANTITY.match(word)):
         word = word[quantity.end() :]
-        return "." in word and word in english().units
-    return is_title(word) or word.lower() in english().abbreviations or is_initials(word)
+        return "." in word and word in words.units
+    return is_title(word, words) or word.lower() in words.abbreviations or is_initials(word)
 
 
-def is_title(word: str) -> bool:
+def is_title(word: str, words: Conventions) -> bool:
     """Whether a word and a stop make an abbreviation that needs something after it."""
-    lower, words = word.lower(), english()
+    lower = word.lower()
     if lower in words.capitalised_titles:
         return word.istitle()
     return lower in words.titles and (len(word) > 1 or word == lower)
@@ -167,13 +167,13 @@ def is_initials(word: str) -> bool:
     return "." in word and _INITIALS.fullmatch(word) is not None
 
 
-def _cuts(text: str, start: int, end: int) -> list[int]:
+def _cuts(text: str, start: int, end: int, words: Conventions) -> list[int]:
     """Split a word at its clitics, its unit, or a stop that lacks its space."""
-    word, words = text[start:end], english()
+    word = text[start:end]
     if first := words.fused.get(word):
         return [start + first, end]
     if "'" in word:
-        return _clitic_cuts(text, start, end)
+        return _clitic_cuts(text, start, end, words)
     if word.isalpha():
         return [end]
     if (quantity := _QUANTITY.match(word)) and word[quantity.end() :] in words.units:
@@ -181,16 +181,16 @@ def _cuts(text: str, start: int, end: int) -> list[int]:
     left, _, right = word.partition(".")
     if len(left) > 1 and left.isalpha() and right.istitle():
         stop = start + len(left)
-        if is_title(left):
+        if is_title(left, words):
             return [stop + 1, end]
         if right.lower() in words.starters and left.islower():
             return [stop, stop + 1, end]
     return [end]
 
 
-def _clitic_cuts(text: str, start: int, end: int) -> list[int]:
+def _clitic_cuts(text: str, start: int, end: int, words: Conventions) -> list[int]:
     ends = [end]
-    clitics = english().clitics
+    clitics = words.clitics
     while True:
         tail = text[max(start + 1, end - 8) : end].lower()
         clitic = next((clitic for clitic in clitics if tail.endswith(clitic)), None)

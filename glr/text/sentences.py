@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
+from glr.core.sentence import Sentence
 from glr.text import layout
 from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
-from glr.text.conventions import english
+from glr.text.conventions import Conventions
+from glr.text.language import IsWhole
 from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
 
 _NAME = re.compile(
@@ -18,32 +19,19 @@ _NAME = re.compile(
 )
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,40}[mK]")
 _FINAL = (Ending.STOP, Ending.MARK)
-
-
-class TextSentence(NamedTuple):
-    """Tokens, their start and end in the whole text, and the line of the first, from 1."""
-
-    tokens: list[str]
-    offsets: list[tuple[int, int]]
-    line: int
+# Only a vast run of spaces makes a sentence longer. It then has no `text`, to bound the memory.
+_LONGEST_TEXT = 1 << 21
 
 
 def split_sentences(
     pieces: Iterable[str],
-    *,
+    words: Conventions,
     line_by_line: bool = False,
-    is_whole: Callable[[str, int], bool] | None = None,
-) -> Iterator[TextSentence]:
-    """Stream the sentences of a text that comes in pieces, such as lines with their endings.
-
-    With `line_by_line`, no sentence goes past the end of a line. `is_whole(word, cut)` can spare
-    a word that English would cut in two, such as the German `im`.
-
-    >>> [sentence.tokens for sentence in split_sentences(["Dr. Who can't\\n", "stay. Go!"])]
-    [['Dr.', 'Who', 'ca', "n't", 'stay', '.'], ['Go', '!']]
-    """
-    splitter = _Splitter(line_by_line, is_whole)
-    for line in lines_of(pieces):
+    is_whole: IsWhole | None = None,
+) -> Iterator[Sentence]:
+    """Stream the sentences of a text that comes in pieces, such as lines with their endings."""
+    splitter = _Splitter(words, line_by_line, is_whole)
+    for line in lines_of(map(splitter.remember, pieces)):
         splitter.read(line)
         if splitter.finished:
             yield from splitter.finished
@@ -60,9 +48,9 @@ def without_colours(text: str) -> str:
 class _Splitter:
     """The sentence being read, and those finished since the caller last took them."""
 
-    def __init__(self, line_by_line: bool, is_whole: Callable[[str, int], bool] | None) -> None:
-        self._is_whole = is_whole
-        self.finished: list[TextSentence] = []
+    def __init__(self, words: Conventions, line_by_line: bool, is_whole: IsWhole | None) -> None:
+        self._words, self._is_whole = words, is_whole
+        self.finished: list[Sentence] = []
         self._line_by_line = line_by_line
         self._tokens: list[str] = []
         self._offsets: list[tuple[int, int]] = []
@@ -71,9 +59,19 @@ class _Splitter:
         self._number = 0
         self._last_text = ""  # the latest line or part that is not blank
         self._width = 0
+        self._raw, self._raw_start = "", 0  # the recent text as written, and its offset
+        self._read_to = 0
+
+    def remember(self, piece: str) -> str:
+        """Keep the next piece of the text, and forget what no sentence can still need."""
+        start = self._offsets[0][0] if self._offsets else self._read_to
+        start = max(start, self._raw_start, self._read_to - _LONGEST_TEXT)
+        self._raw, self._raw_start = self._raw[start - self._raw_start :] + piece, start
+        return piece
 
     def read(self, line: Line) -> None:
         """Take in the next line, or part of a line."""
+        self._read_to = line.offset + len(line.text)
         if "\x1b" in line.text:
             line = line._replace(text=without_colours(line.text))
         text = line.text.rstrip()
@@ -104,7 +102,7 @@ class _Splitter:
         if layout.starts_item(before, text, width):
             return True
         return self._ending is not Ending.BEFORE_NUMBER and layout.is_break(
-            before, text, width, self._tokens[0]
+            before, text, width, self._tokens[0], self._words
         )
 
     def _is_complete(self) -> bool:
@@ -124,7 +122,7 @@ class _Splitter:
         self._add_text(text[at:], offset + at)
 
     def _add_text(self, text: str, start: int) -> None:
-        tokens, offsets, fused = self._tokens, self._offsets, english().fused
+        tokens, offsets, fused = self._tokens, self._offsets, self._words.fused
         is_open = self._ending is None
         # Splitting at single spaces lets offsets be counted, not searched for.
         for word in text.replace("\t", " ").split(" "):
@@ -137,7 +135,7 @@ class _Splitter:
                 self._add_chunk(Chunk(((word, 0, len(word)),), None, word, False), start)
                 is_open = True
             elif word:
-                for chunk in chunks_of(word):
+                for chunk in chunks_of(word, self._words):
                     self._add_chunk(chunk, start)
                 is_open = self._ending is None
             start = end + 1
@@ -162,22 +160,26 @@ class _Splitter:
     def _settle(self, ending: Ending, after: Chunk) -> None:
         """Decide what the last stop was, now that the next chunk is known."""
         tokens, offsets = self._tokens, self._offsets
-        if owns_stop(tokens, ending, after) and offsets[-2][1] == offsets[-1][0]:
+        if owns_stop(tokens, ending, after, self._words) and offsets[-2][1] == offsets[-1][0]:
             tokens[-2:] = [tokens[-2] + tokens[-1]]
             offsets[-2:] = [(offsets[-2][0], offsets[-1][1])]
-        elif ends_sentence(tokens, ending, after, self._lines[-1][0] >= offsets[-1][1]):
+        elif ends_sentence(
+            tokens, ending, after, self._lines[-1][0] >= offsets[-1][1], self._words
+        ):
             self.finish()
 
     def _cut_overlong(self) -> None:
         while len(self._tokens) > MOST_TOKENS:
-            self._emit(best_cut(self._tokens, self._offsets, dict(self._lines)))
+            self._emit(best_cut(self._tokens, self._offsets, dict(self._lines), self._words))
 
     def _emit(self, count: int) -> None:
         tokens, offsets, lines = self._tokens[:count], self._offsets[:count], self._lines
         del self._tokens[:count], self._offsets[:count]
         while len(lines) > 1 and lines[1][0] <= offsets[0][0]:
             lines.popleft()
-        self.finished.append(TextSentence(tokens, offsets, lines[0][1]))
+        start, end = offsets[0][0] - self._raw_start, offsets[-1][1] - self._raw_start
+        text = self._raw[start:end] if start >= 0 and end - start <= _LONGEST_TEXT else None
+        self.finished.append(Sentence(tokens, line=lines[0][1], text=text, offsets=offsets))
 
 
 def _ending_with_trailer(ending: Ending, trailer: Chunk) -> Ending | None:
@@ -189,17 +191,3 @@ def _ending_with_trailer(ending: Ending, trailer: Chunk) -> Ending | None:
     if ending is Ending.STOP and last == ".":  # a spaced ellipsis
         return Ending.PAUSE
     return trailer.ending or (Ending.PAUSE if ending is Ending.MARK else ending)
-
-
-def tokenise(
-    text: str, is_whole: Callable[[str, int], bool] | None = None
-) -> list[tuple[int, int]]:
-    """The start and end of each token.
-
-    >>> text = "It's a well-known co-op."
-    >>> [text[start:end] for start, end in tokenise(text)]
-    ['It', "'s", 'a', 'well', '-', 'known', 'co-op', '.']
-    """
-    # Whether a stop is a token depends on whether a sentence could end there.
-    sentences = split_sentences([text], is_whole=is_whole)
-    return [span for sentence in sentences for span in sentence.offsets]

@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from glr.errors import GlrError, InputError
 from glr.io import shards
 from glr.io.sentences import FORMATS, Reader
-from glr.io.shard_boundaries import FINDERS
+from glr.io.shard_boundaries import TRAINING_FINDERS, nowhere
 from glr.io.shards import shards_of
+from glr.text.language import English
 from glr.training.bootstrap.examples import INPUTS
 
 WIDE = "The committee, which met in the spring of that year, heard a great many witnesses from"
@@ -59,7 +60,7 @@ def observed(sentences):
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always")
         try:
-            found = [(x.lattice.arcs(), x.source, x.line, *x[3:]) for x in sentences]
+            found = list(sentences)
         except GlrError as error:
             found = str(error)
     return found, [str(warning.message) for warning in heard]
@@ -72,7 +73,8 @@ def by_shards(sources, reader, size):
 
 
 def test_every_format_can_be_cut():
-    assert set(FINDERS) == {*FORMATS, *INPUTS}
+    assert set(TRAINING_FINDERS) == set(INPUTS) - set(FORMATS)
+    assert nowhere not in [form.cuts for form in FORMATS.values()]
 
 
 @pytest.mark.parametrize("form", FORMATS)
@@ -82,13 +84,13 @@ def test_shards_read_as_the_whole_file_does(write, form, data, size, option):
     lines = data.draw(st.lists(st.sampled_from(PARTS[form]), min_size=4, max_size=12))
     ending = data.draw(st.sampled_from(["\n", "\r\n"]))
     path = write("in.put", ending.join([FIRST_LINES.get(form, ""), *lines]))
-    reader = Reader(form, skip_bad=option, line_by_line=option)
+    reader = Reader(form, skip_bad=option, line_by_line=option, language=English())
     assert observed(by_shards([path], reader, size)) == observed(reader.read(path))
 
 
 def test_a_paragraphs_width_is_carried_over_a_cut(write):
     rest = "A line of middling length that names old Mister\nSmith came.\n"
-    reader = Reader("text")
+    reader = Reader("text", language=English())
     path = write("in.txt", f"{WIDE} abroad.\n{rest}")
     assert len(list(shards_of([path], reader, 1))) == 2
     assert len(list(reader.read(write("rest.txt", rest)))) == 1
@@ -108,4 +110,4 @@ def test_text_that_cannot_be_cut_is_refused(write, monkeypatch):
     monkeypatch.setattr(shards, "LONGEST_UNCUT", 100)
     path = write("in.txt", "It ends.\n" + "and on\n" * 100)
     with pytest.raises(InputError, match=r"in.txt:2: no place to cut .* --lines"):
-        list(shards_of([path], Reader("text"), 1))
+        list(shards_of([path], Reader("text", language=English()), 1))

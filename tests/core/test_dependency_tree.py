@@ -5,7 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from glr.core.dependency_tree import one_tree
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.evaluation.relations import Analysis
 
 
 def tree(words, *relations):

@@ -3,10 +3,11 @@ import json
 import pytest
 
 from glr.analysis.relations.hierarchy import Hierarchy
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
 from glr.errors import GlrError
-from glr.evaluation.relations import relation_measures
+from glr.evaluation.relations import Analysis, relation_measures
 from glr.io.relations.writers import HEADERS, WRITERS
+from glr.text.lemmas import lemma
 
 
 def sentence(*relations, words="Owls hunt mice ."):
@@ -92,7 +93,7 @@ def test_nothing_to_score():
 
 def text(kind, *analyses):
     texts = [HEADERS[kind]] if kind in HEADERS else []
-    return "".join(line + "\n" for line in [*texts, *map(WRITERS[kind], analyses)])
+    return "".join(line + "\n" for line in [*texts, *(WRITERS[kind](x, lemma) for x in analyses)])
 
 
 @pytest.fixture

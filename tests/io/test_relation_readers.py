@@ -2,10 +2,12 @@ import gzip
 
 import pytest
 
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
 from glr.errors import InputError
+from glr.evaluation.relations import Analysis
 from glr.io.relations.readers import read_relations
 from glr.io.relations.writers import HEADERS, WRITERS
+from glr.text.lemmas import lemma
 
 FORMATS = ["json", "csv", "rasp", "conllu"]
 ANALYSES = [
@@ -30,11 +32,11 @@ CSV = "type,head,dependent,weight,words\n"
 
 def written(kind, analyses=ANALYSES):
     texts = [HEADERS[kind]] if kind in HEADERS else []
-    return "".join(text + "\n" for text in [*texts, *map(WRITERS[kind], analyses)])
+    return "".join(text + "\n" for text in [*texts, *(WRITERS[kind](x, lemma) for x in analyses)])
 
 
 def content(analyses):
-    return [analysis[:3] for analysis in analyses]
+    return [(x.tokens, x.tags, x.relations) for x in analyses]
 
 
 @pytest.mark.parametrize("kind", FORMATS)

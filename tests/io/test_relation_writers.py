@@ -3,8 +3,10 @@ import json
 
 import pytest
 
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.evaluation.relations import Analysis
 from glr.io.relations.writers import HEADERS, WRITERS
+from glr.text.lemmas import lemma
 
 PASSIVE = Analysis(
     ["Mice", "were", "seen", "there"],
@@ -37,12 +39,12 @@ def bare(*tokens, relations=(), **more):
 
 
 def cells(analysis):
-    lines = WRITERS["conllu"](analysis).splitlines()
+    lines = WRITERS["conllu"](analysis, lemma).splitlines()
     return [line.split("\t") for line in lines if not line.startswith("#")]
 
 
 def test_text():
-    assert WRITERS["text"](PASSIVE) == (
+    assert WRITERS["text"](PASSIVE, lemma) == (
         "Mice were seen there\n"
         "  weight  type                  head    dependent\n"
         "   0.990  ncsubj (initial obj)  seen:3  Mice:1\n"
@@ -54,14 +56,14 @@ def test_text():
 
 def test_text_aligns_wide_characters_and_shows_control_characters():
     relations = Relation("root", 0, 1, 1.0), Relation("obj", 1, 2, 1.0)
-    assert WRITERS["text"](bare("猫頭鷹", "\x1b", relations=relations)).splitlines()[2:] == [
+    assert WRITERS["text"](bare("猫頭鷹", "\x1b", relations=relations), lemma).splitlines()[2:] == [
         "   1.000  root  ROOT:0    猫頭鷹:1",
         "   1.000  obj   猫頭鷹:1  \\x1b:2",
     ]
 
 
 def test_rasp():
-    assert WRITERS["rasp"](PASSIVE) == (
+    assert WRITERS["rasp"](PASSIVE, lemma) == (
         "# words = Mice were seen there\n"
         "0.99 (ncsubj see+en:3_VBN mouse+s:1_NNS obj)\n"
         "1.0 (passive see+en:3_VBN)\n"
@@ -71,7 +73,7 @@ def test_rasp():
 
 
 def test_json():
-    assert json.loads(WRITERS["json"](UD)) == {
+    assert json.loads(WRITERS["json"](UD, lemma)) == {
         "line": 3,
         "source": "news/a.txt",
         "tokens": ["Owls", "hunt", "."],
@@ -85,26 +87,26 @@ def test_json():
             {"type": "root", "head": 0, "dependent": 2, "weight": 1.0},
         ],
     }
-    assert json.loads(WRITERS["json"](PASSIVE))["relations"][:2] == [
+    assert json.loads(WRITERS["json"](PASSIVE, lemma))["relations"][:2] == [
         {"type": "ncsubj", "head": 3, "dependent": 1, "weight": 0.99, "initial": "obj"},
         {"type": "passive", "head": 3, "dependent": None, "weight": 1.0},
     ]
 
 
 def test_json_is_one_line_for_every_reader():
-    [line] = WRITERS["json"](bare("a\u2028b", "\x85\n", full=False)).splitlines()
+    [line] = WRITERS["json"](bare("a\u2028b", "\x85\n", full=False), lemma).splitlines()
     assert json.loads(line)["tokens"] == ["a\u2028b", "\x85\n"]
     assert json.loads(line)["status"] == "fragments"
 
 
 def test_csv_words_stay_text():
     analysis = bare("=1+1", '"', relations=[Relation("punct", 1, 2, 0.5)])
-    [row] = csv.DictReader([HEADERS["csv"], WRITERS["csv"](analysis)])
+    [row] = csv.DictReader([HEADERS["csv"], WRITERS["csv"](analysis, lemma)])
     assert (row["head_word"], row["dependent_word"], row["words"]) == ("'=1+1", '"', "'=1+1 \"")
 
 
 def test_conllu():
-    assert WRITERS["conllu"](UD) == (
+    assert WRITERS["conllu"](UD, lemma) == (
         "# sent_id = news:a.txt:3@10\n"
         "# text = Owls hunt.\n"
         "# pruned = true\n"
@@ -130,6 +132,8 @@ def test_conllu_forms(token, form):
 def test_conllu_ids_differ_between_files_and_within_a_line():
     places = [("a/b", 0), ("a:b", 0), ("a b", 0), ("a/b", 5)]
     analyses = (bare("x", source=source, offsets=[(at, at + 1)]) for source, at in places)
-    ids = {WRITERS["conllu"](a).splitlines()[0].removeprefix("# sent_id = ") for a in analyses}
+    ids = {
+        WRITERS["conllu"](a, lemma).splitlines()[0].removeprefix("# sent_id = ") for a in analyses
+    }
     assert len(ids) == 4
     assert not {"/", " "} & set("".join(ids))

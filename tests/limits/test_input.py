@@ -5,8 +5,8 @@ import gzip
 import pytest
 
 from glr.io.trees.penn import parse_tree
+from glr.text.language import English
 from glr.text.lemmas import lemma
-from glr.text.sentences import tokenise
 
 TOKENS = "--input", "tokens"
 
@@ -191,7 +191,7 @@ def test_where_raw_text_is_cut(capped, write):
 
 
 def test_characters_in_a_marked_name():
-    at, over = (tokenise(f"<w>{'a ' * 99}{'b' * n}</w>") for n in (2, 3))
+    at, over = (English().tokenise(f"<w>{'a ' * 99}{'b' * n}</w>") for n in (2, 3))
     assert at == [(3, 203)] and len(over) > 99
 
 

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glr.text.boundaries import MOST_TOKENS
+from glr.text.language import English
 from glr.text.lines import LONGEST_PART
-from glr.text.sentences import split_sentences
 
 FRAGMENTS = [
     *" \t\n\r\u00a0.,!?'\"’-/()[]:@。\u200d\u0301👍",
@@ -24,7 +24,7 @@ LONG_TEXTS = st.builds(
 
 
 def sentences_of(text, **options):
-    found = split_sentences(text.splitlines(keepends=True), **options)
+    found = English().split(text.splitlines(keepends=True), **options)
     return [text[sentence.offsets[0][0] : sentence.offsets[-1][1]] for sentence in found]
 
 
@@ -32,8 +32,8 @@ def sentences_of(text, **options):
 def test_each_character_is_in_one_token_whatever_the_pieces(text, line_by_line, data):
     cuts = sorted(data.draw(st.lists(st.integers(0, len(text)))))
     pieces = [text[start:end] for start, end in pairwise([0, *cuts, len(text)])]
-    found = list(split_sentences(pieces, line_by_line=line_by_line))
-    assert found == list(split_sentences([text], line_by_line=line_by_line))
+    found = list(English().split(pieces, line_by_line=line_by_line))
+    assert found == list(English().split([text], line_by_line=line_by_line))
     covered = [at for s in found for start, end in s.offsets for at in range(start, end)]
     assert covered == [at for at, character in enumerate(text) if not character.isspace()]
     for tokens, offsets, line in found:
@@ -102,7 +102,7 @@ def test_wrapping_changes_nothing(width):
 
 
 def test_a_blank_line_ends_a_sentence_and_lines_are_counted():
-    found = split_sentences(["\r\n", "Owls and\r\n", " \t\r\n", "mice. Go\r\n", "on. Stop"])
+    found = English().split(["\r\n", "Owls and\r\n", " \t\r\n", "mice. Go\r\n", "on. Stop"])
     assert [(s.tokens[0], s.line) for s in found] == [
         ("Owls", 2),
         ("mice", 4),
@@ -114,7 +114,7 @@ def test_a_blank_line_ends_a_sentence_and_lines_are_counted():
 @pytest.mark.parametrize(("line", "line_by_line"), [("Go on.\n", False), ("Go and\n", True)])
 def test_a_complete_sentence_does_not_wait_for_the_next_line(line, line_by_line):
     lines = iter([line, "unread\n"])
-    assert next(split_sentences(lines, line_by_line=line_by_line)).tokens[0] == "Go"
+    assert next(English().split(lines, line_by_line=line_by_line)).tokens[0] == "Go"
     assert list(lines) == ["unread\n"]
 
 
@@ -122,17 +122,17 @@ def test_a_complete_sentence_does_not_wait_for_the_next_line(line, line_by_line)
     ("count", "lengths"), [(399, [399]), (400, [400]), (401, [400, 1]), (900, [400, 400, 100])]
 )
 def test_lengths_around_the_limit(count, lengths):
-    assert [len(s.tokens) for s in split_sentences(["owls " * count])] == lengths
+    assert [len(s.tokens) for s in English().split(["owls " * count])] == lengths
 
 
 def test_an_overlong_sentence_is_cut_at_its_best_boundary():
-    first, second = split_sentences(["owls " * 200 + "hunt; " + "mice, rats " * 100])
+    first, second = English().split(["owls " * 200 + "hunt; " + "mice, rats " * 100])
     assert (first.tokens[-1], len(second.tokens)) == (";", 300)
 
 
 def test_a_name_survives_where_a_long_line_is_divided():
     for padding in range(LONGEST_PART - 20, LONGEST_PART + 2):
-        (sentence,) = split_sentences([" " * padding + "<w>New York</w> sleeps"])
+        (sentence,) = English().split([" " * padding + "<w>New York</w> sleeps"])
         assert sentence.tokens == ["New York", "sleeps"]
 
 
@@ -142,18 +142,18 @@ def test_a_name_survives_where_a_long_line_is_divided():
 def test_repetitive_text_takes_little_time(unit):
     text = unit * (30_000 // len(unit))
     started = time.process_time()
-    found = "".join(token for s in split_sentences([text]) for token in s.tokens)
+    found = "".join(token for s in English().split([text]) for token in s.tokens)
     assert time.process_time() - started < 3
     assert found == text.replace(" ", "")
 
 
 PEAKS = """
 import itertools, sys, tracemalloc
-from glr.text.sentences import split_sentences
+from glr.text.language import English
 
 for count in 1000, 1000, 8000:
     tracemalloc.start()
-    assert sum(1 for _ in split_sentences(itertools.repeat(sys.argv[1], count)))
+    assert sum(1 for _ in English().split(itertools.repeat(sys.argv[1], count)))
     print(tracemalloc.get_traced_memory()[1])
     tracemalloc.stop()
 """
@@ -169,6 +169,6 @@ def test_memory_does_not_grow_with_the_input(piece):
 
 def test_terminal_colour_codes_count_as_space():
     text = "\x1b[1;32mOwls\x1b[0m hunt.\x1b[m\x1b[K\nMice hide."
-    first, second = split_sentences([text])
+    first, second = English().split([text])
     assert (first.tokens, second.tokens) == (["Owls", "hunt", "."], ["Mice", "hide", "."])
     assert [text[start:end] for start, end in first.offsets] == first.tokens

@@ -1,12 +1,12 @@
 import pytest
 
-from glr.text.sentences import tokenise
+from glr.text.language import English
 
 FAMILY = "👩🏽\u200d👩\u200d👧"
 
 
 def tokens_of(text):
-    return [text[start:end] for start, end in tokenise(text)]
+    return [text[start:end] for start, end in English().tokenise(text)]
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_conventions(text, wanted):
 def test_a_marked_name_is_one_token_with_the_offsets_of_its_inner_text():
     text = "In (<w> New York</w>'s) parks"
     assert tokens_of(text) == ["In", "(", "New York", "'s", ")", "parks"]
-    assert tokenise(text)[2] == (8, 16)
+    assert English().tokenise(text)[2] == (8, 16)
 
 
 @pytest.mark.parametrize("text", ["<w>New York", "<w> </w>", "New</w>", f"<w>{'a ' * 200}</w>"])

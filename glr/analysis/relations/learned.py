@@ -44,7 +44,7 @@ def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
 
 
 class Hashing(Scheme):
-    """How the conversion sees labels and words, whatever the backbone that a forest is over."""
+    """Hashes labels and words, so that the learned scheme works over any backbone."""
 
     packed_word = staticmethod(hashed_word)
 
@@ -62,7 +62,7 @@ class LearnedScheme(Hashing):
         self._stored = stored
         try:
             self._networks = [trained(part(name, stored)) for name in NETWORKS]
-            self._sharpness = inverse_temperatures_of(stored)
+            self._inverse_temperatures = inverse_temperatures_of(stored)
             self.labels = [Label(name) for name in (*_names(stored["types"]), ROOT_TYPE)]
             self.tags = _names(stored["tags"])
             """The treebank's tags that it was trained on."""
@@ -79,7 +79,7 @@ class LearnedScheme(Hashing):
 
     def make_native(self) -> _native.Scheme:
         attachments, labels = self._networks
-        return _native.LearnedScheme(attachments, labels, self._sharpness[0], self._sharpness[1])
+        return _native.LearnedScheme(attachments, labels, *self._inverse_temperatures[:2])
 
     def negligible(self, threshold: float) -> float:
         return min(threshold / 20, _MOST_NEGLIGIBLE)

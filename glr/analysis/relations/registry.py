@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
 
 from glr._util.files import InMemory, Source, shipped
 from glr.analysis.relations.learned import STORED_AS, LearnedScheme
@@ -11,6 +10,7 @@ from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.spec_scheme import SpecScheme
 from glr.errors import GlrError
 from glr.grammar.model import Model
+from glr.io.models import open_built_in
 
 DEFAULT_SCHEME = STORED_AS
 
@@ -23,14 +23,14 @@ def is_named_scheme(name: str) -> bool:
     return name == STORED_AS or name in _SPECS
 
 
-def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]) -> Scheme:
+def make_scheme(model: Model, name: Source | None = None) -> Scheme:
     """`ud`, `rasp`, or a spec's file. None is the grammar's own scheme if it has one, or `ud`."""
     if name is None and (features := model.grammar.features) and features.templates:
         from glr.analysis.relations.specs.template_scheme import TemplateScheme
 
         return TemplateScheme(model.grammar, features.templates)
     if name is None or name == STORED_AS:
-        return _learned(model, built_in)
+        return _learned(model)
     if name not in _SPECS and not (isinstance(name, InMemory) or os.path.exists(name)):
         raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")
     from glr.analysis.relations.specs.reader import read_spec
@@ -38,12 +38,15 @@ def make_scheme(model: Model, name: Source | None, built_in: Callable[[], Model]
     return SpecScheme(read_spec(shipped(_SPECS[str(name)]) if name in _SPECS else name))
 
 
-def _learned(model: Model, built_in: Callable[[], Model]) -> LearnedScheme:
+def _learned(model: Model) -> LearnedScheme:
     """The model's own; or the built-in model's, for another English treebank with Penn tags."""
     if STORED_AS in model.parameters:
         return LearnedScheme(model.parameters[STORED_AS])
     if model.backbone:
-        scheme, tags = LearnedScheme(built_in().parameters[STORED_AS]), model.grammar.terminal_ids
+        scheme, tags = (
+            LearnedScheme(open_built_in().parameters[STORED_AS]),
+            model.grammar.terminal_ids,
+        )
         if len(tags.keys() & scheme.tags) >= _LEAST_SHARE_OF_TAGS * len(tags):
             return scheme
     mend = "give a spec with --scheme FILE, or run glr train MODEL TREES CONLLU --scheme ud"

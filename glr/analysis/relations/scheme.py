@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
 from glr import _native
@@ -15,6 +15,7 @@ from glr.core.forest import Forest
 from glr.core.grammar import Grammar
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation
+from glr.core.sentence import Sentence, with_tokens
 from glr.core.tree import ROOT
 from glr.encoders.feature_networks import word_array
 from glr.errors import GlrError
@@ -28,14 +29,6 @@ _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
 # After a beam, a local tree is left out if it weighs less than this many negligible parts.
 _CUT = 30
-
-
-class Weighted(NamedTuple):
-    """A forest's relations, and the words that their numbers refer to."""
-
-    relations: list[Relation]
-    words: list[str]
-    pruned: bool
 
 
 class Scheme:
@@ -90,27 +83,30 @@ class Scheme:
         arrays = forest.nodes, forest.edges, forest.ranking_weights, words
         return _native.RelationInput(*arrays, labelling, numbers, forest.status.full, *budget)
 
-    def weigh(self, forest: Forest, threshold: float | None = None) -> Weighted:
-        """Each relation of any reading, if its readings' summed posterior reaches `threshold`."""
+    def weigh(self, forest: Forest, threshold: float | None = None) -> Sentence:
+        """The forest's sentence, with each relation whose summed posterior reaches `threshold`.
+
+        Its tokens are the words that the relations' numbers refer to.
+        """
         return next(self.weigh_all([forest], threshold))[1]
 
     def weigh_all(
         self, forests: Iterable[Forest], threshold: float | None = None
-    ) -> Iterator[tuple[Forest, Weighted]]:
+    ) -> Iterator[tuple[Forest, Sentence]]:
         """The same for each of a stream of forests, in calls that leave other threads free."""
         threshold = self.default_threshold if threshold is None else threshold
         if not 0 <= threshold <= 1:
             raise GlrError("the threshold must be between 0 and 1")
         negligible = self.negligible(threshold)
-        for lot in _lots(forests):
-            inputs = [self.native_input(_readable(forest), negligible) for forest in lot]
-            while lot:
+        for batch in _batches(forests):
+            inputs = [self.native_input(_readable(forest), negligible) for forest in batch]
+            while batch:
                 try:
                     found = self._own_native().relations(inputs, negligible, threshold)
                 except ValueError as error:
                     raise GlrError(f"cannot read the relations: {error}") from None
-                yield from zip(lot, map(self._weighted, lot, found), strict=False)
-                del lot[: len(found)], inputs[: len(found)]
+                yield from zip(batch, map(self._sentence, batch, found), strict=False)
+                del batch[: len(found)], inputs[: len(found)]
 
     def _own_native(self) -> _native.Scheme:
         try:
@@ -119,7 +115,7 @@ class Scheme:
             self._threads.native = self.make_native()
             return self._threads.native
 
-    def _weighted(self, forest: Forest, columns: RelationColumns) -> Weighted:
+    def _sentence(self, forest: Forest, columns: RelationColumns) -> Sentence:
         labels, heads, dependents, markers, weights, pruned = columns
         words = numbered_words(forest.lattice)
         slots = list(zip(*map(self.labels.__getitem__, labels), strict=True))
@@ -129,18 +125,24 @@ class Scheme:
         relations = list(map(tuple.__new__, repeat(Relation), rows))
         if any(markers):
             relations = _marked(relations, markers, words)
-        return Weighted(relations, words, pruned or forest.status.pruned)
+        status = forest.status
+        return with_tokens(forest.sentence, words)._replace(
+            relations=relations,
+            full=status.full,
+            pruned=pruned or status.pruned,
+            constraints_ignored=status.constraints_ignored,
+        )
 
 
-def _lots(forests: Iterable[Forest]) -> Iterator[list[Forest]]:
-    lot: list[Forest] = []
+def _batches(forests: Iterable[Forest]) -> Iterator[list[Forest]]:
+    batch: list[Forest] = []
     edges = 0
     for forest in forests:
-        lot.append(forest)
+        batch.append(forest)
         if (edges := edges + len(forest.edges)) > _EDGES_AT_ONCE:
-            yield lot
-            lot, edges = [], 0
-    yield lot
+            yield batch
+            batch, edges = [], 0
+    yield batch
 
 
 def _readable(forest: Forest) -> Forest:

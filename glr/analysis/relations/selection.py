@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-from glr.analysis.relations.scheme import Scheme, Weighted
+from glr.analysis.relations.scheme import Scheme
 from glr.core.forest import Forest, Parse
 from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.core.single_tree import forest_of_parse
 
 CANDIDATES = 100
@@ -20,7 +21,7 @@ def _unweighted(relation: Relation) -> Relation:
 
 def over_parses(
     scheme: Scheme, parses: Sequence[Parse], shares: Sequence[float], threshold: float | None = None
-) -> Weighted:
+) -> Sentence:
     """The relations of some parses of one forest, weighted in proportion to their `shares`."""
     threshold = scheme.default_threshold if threshold is None else threshold
     total = sum(shares)

@@ -10,9 +10,10 @@ from unicodedata import is_normalized, normalize
 from urllib.parse import quote, unquote
 
 from glr.core.dependency_tree import ROOT_TYPE, one_tree, universal
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.io.conllu import UNSPECIFIED, Row
-from glr.text.lemmas import lemma
+from glr.io.sentences import Lemmatiser
 
 _UPOS = re.compile("ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X")
 _DEPREL = re.compile(
@@ -23,39 +24,39 @@ _DEPREL = re.compile(
 _ALTERNATIVE = re.compile(r"([0-9]{1,9}):(.+):([^:]+)")
 
 
-def sentence_id(analysis: Analysis) -> str:
+def sentence_id(sentence: Sentence) -> str:
     """The file, the line and, as a line of raw text has many sentences, the offset.
 
-    >>> sentence_id(Analysis(["Go"], [None], [], 3, "news/a b.txt", offsets=[(40, 42)]))
+    >>> sentence_id(Sentence(["Go"], "news/a b.txt", 3, offsets=[(40, 42)]))
     'news:a%20b.txt:3@40'
     """
-    if analysis.utterance:
-        return quote(analysis.utterance, safe="", errors="surrogateescape")
-    source = "stdin" if analysis.source == "<stdin>" else analysis.source
+    if sentence.utterance:
+        return quote(sentence.utterance, safe="", errors="surrogateescape")
+    source = "stdin" if sentence.source == "<stdin>" else sentence.source
     # UD keeps the slash for parallel treebanks.
     name = quote(source, errors="surrogateescape").replace("/", ":")
-    offset = f"@{analysis.offsets[0][0]}" if analysis.offsets else ""
-    return f"{name}{':' if name else ''}{analysis.line}{offset}"
+    offset = f"@{sentence.offsets[0][0]}" if sentence.offsets else ""
+    return f"{name}{':' if name else ''}{sentence.line}{offset}"
 
 
-def conllu_text(analysis: Analysis) -> str:
+def conllu_text(sentence: Sentence, lemma: Lemmatiser) -> str:
     """A sentence's comments and words, each line with its ending."""
-    if not analysis.tokens:
+    if not sentence.tokens:
         return ""
-    forms = [_cell(token, " ") for token in analysis.tokens]
-    joined = _joined_to_next(forms, analysis.offsets)
+    forms = [_cell(token, " ") for token in sentence.tokens]
+    joined = _joined_to_next(forms, sentence.offsets)
     text = "".join(form if j else form + " " for form, j in zip(forms, joined, strict=True))
-    lines = [f"# sent_id = {sentence_id(analysis)}", f"# text = {text[:-1]}"]
-    if not analysis.full:
+    lines = [f"# sent_id = {sentence_id(sentence)}", f"# text = {text[:-1]}"]
+    if not sentence.full:
         lines.append("# status = fragments")
-    if analysis.pruned:
+    if sentence.pruned:
         lines.append("# pruned = true")
     by_dependent = defaultdict(list)
-    for relation in analysis.relations:
+    for relation in sentence.relations:
         by_dependent[relation.dependent].append(relation)
-    for index, arc in enumerate(one_tree(analysis)):
-        form, tag = forms[index], analysis.tags[index]
-        upos = analysis.upos[index] if analysis.upos else "X"
+    for index, arc in enumerate(one_tree(sentence)):
+        form, tag = forms[index], sentence.tags[index]
+        upos = (sentence.upos[index] if sentence.upos else None) or "X"
         deprel = _deprel(arc.type) if arc.head else ROOT_TYPE
         misc = _misc(arc, deprel, by_dependent[index + 1])
         cells = (

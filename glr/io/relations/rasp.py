@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.core.tree import escape
-from glr.text.lemmas import lemma
+from glr.io.sentences import Lemmatiser
 
 WORDS_MARK = "# words ="
 """Starts the line that gives a sentence's words."""
@@ -24,12 +25,12 @@ _LINE = re.compile(r"([^\s()]*)\s*\(([^()]*)\)")
 _WORD = re.compile(r".*:([0-9]{1,9})(?:_(.+))?")
 
 
-def brackets_text(analysis: Analysis) -> str:
+def brackets_text(sentence: Sentence, lemma: Lemmatiser) -> str:
     """The words, then a line for each relation with its weight."""
-    pairs = enumerate(zip(analysis.tokens, analysis.tags, strict=True), 1)
-    words = ["ROOT:0", *(_word(token, number, tag) for number, (token, tag) in pairs)]
-    lines = [" ".join([WORDS_MARK, *map(_escape, analysis.tokens)])]
-    for type, head, dependent, weight, subtype, initial in analysis.relations:
+    pairs = enumerate(zip(sentence.tokens, sentence.tags, strict=True), 1)
+    words = ["ROOT:0", *(_word(token, number, tag, lemma) for number, (token, tag) in pairs)]
+    lines = [" ".join([WORDS_MARK, *map(_escape, sentence.tokens)])]
+    for type, head, dependent, weight, subtype, initial in sentence.relations:
         before = [_escape(subtype or _EMPTY)] if subtype or type in _WITH_SUBTYPE else []
         after = [_escape(initial or _EMPTY)] if initial or type in _WITH_INITIAL else []
         if dependent or before or after:
@@ -44,7 +45,7 @@ def _escape(text: str) -> str:
     return escape(text if text.isprintable() else re.sub(r"\s", "_", text))
 
 
-def _word(token: str, number: int, tag: str | None) -> str:
+def _word(token: str, number: int, tag: str | None, lemma: Lemmatiser) -> str:
     if tag is None:
         return _escape(f"{token}:{number}")
     base, affix = lemma(token, tag), _AFFIXES.get(tag, "")

@@ -14,10 +14,11 @@ from typing import Any
 
 from glr._util.escaping import from_inert
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
-from glr.core.relation import Analysis, Relation
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
 from glr.core.tree import unescape
 from glr.errors import InputError
-from glr.io.conllu import UNSPECIFIED, parse_conllu
+from glr.io.conllu import sentences_with_rows, specified
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.relations.conllu import relations_of
 from glr.io.relations.rasp import WORDS_MARK, parse_brackets
@@ -37,7 +38,7 @@ _SIGNS = {
 
 def read_relations(
     source: Source, encoding: str | None = None, *, weighted: bool = True
-) -> Iterator[Analysis]:
+) -> Iterator[Sentence]:
     """Stream the sentences of a file, in whichever format it has, or of a folder.
 
     Each one's `source` and `line` say where it was read. Unless `weighted`, CoNLL-U gives only the
@@ -48,15 +49,15 @@ def read_relations(
         lines, ahead = tee(read_lines(file, encoding))
         kind = format_of(ahead)
         del ahead  # or `tee` would hold every line
-        readers: dict[str | None, Callable[[Lines, str], Iterator[Analysis]]] = {
+        readers: dict[str | None, Callable[[Lines, str], Iterator[Sentence]]] = {
             "json": _read_json,
             "csv": _read_csv,
             "rasp": _read_brackets,
             "conllu": partial(_read_conllu, weighted=weighted),
         }
-        for analysis in readers.get(kind, _reject)(lines, name):
-            analysis.relations.sort(key=lambda r: (r.dependent or r.head, -r.weight))
-            yield analysis
+        for sentence in readers.get(kind, _reject)(lines, name):
+            sentence.relations.sort(key=lambda r: (r.dependent or r.head, -r.weight))
+            yield sentence
 
 
 def relation_files(source: Source) -> list[Source]:
@@ -76,7 +77,7 @@ def format_of(lines: Lines) -> str | None:
     return None
 
 
-def _reject(lines: Lines, name: str) -> Iterator[Analysis]:
+def _reject(lines: Lines, name: str) -> Iterator[Sentence]:
     for number, line in lines:
         if line.strip() and not line.startswith(COMMENT_MARKS):
             likely = likely_format(line)
@@ -107,15 +108,15 @@ def _checked(relation: Relation, size: int) -> Relation:
     return relation._replace(weight=min(float(weight), 1.0))
 
 
-def _read_json(lines: Lines, name: str) -> Iterator[Analysis]:
+def _read_json(lines: Lines, name: str) -> Iterator[Sentence]:
     for number, line in lines:
         if line.strip() and not line.startswith(COMMENT_MARKS):
             with _at(name, number):
-                analysis = _from_json(line)
-            yield analysis._replace(line=number, source=name)
+                sentence = _from_json(line)
+            yield sentence._replace(line=number, source=name)
 
 
-def _from_json(line: str) -> Analysis:
+def _from_json(line: str) -> Sentence:
     try:
         record = json.loads(line)
     except json.JSONDecodeError as error:
@@ -136,10 +137,10 @@ def _from_json(line: str) -> Analysis:
     relations = [
         Relation._make(map({"weight": 1.0, **item}.get, Relation._fields)) for item in items
     ]
-    return Analysis(
+    return Sentence(
         tokens,
-        tags or [None] * len(tokens),
-        [_checked(relation, len(tokens)) for relation in relations],
+        tags=tags,
+        relations=[_checked(relation, len(tokens)) for relation in relations],
         full=record.get("status", "full") == "full",
         pruned=bool(record.get("pruned")),
         offsets=[(start, end) for start, end in offsets] if offsets else None,
@@ -153,70 +154,66 @@ def _list_of(record: dict[str, Any], key: str, kind: Any, described: str) -> lis
     return found
 
 
-def _read_brackets(lines: Lines, name: str) -> Iterator[Analysis]:
-    analysis = None
+def _read_brackets(lines: Lines, name: str) -> Iterator[Sentence]:
+    sentence = None
     for number, line in lines:
         line = " ".join(line.split())
         if line.startswith(WORDS_MARK):
-            if analysis:
-                yield analysis
+            if sentence:
+                yield sentence
             tokens = [unescape(word) for word in line.removeprefix(WORDS_MARK).split()]
-            analysis = Analysis(tokens, [None] * len(tokens), [], number, name)
+            sentence = Sentence(tokens, name, number)
         elif line and not line.startswith(COMMENT_MARKS):
             with _at(name, number):
-                if not analysis:
+                if not sentence:
                     raise ValueError(f"a sentence must start with its words: {WORDS_MARK} I saw it")
                 relation, tags = parse_brackets(line)
-                analysis.relations.append(_checked(relation, len(analysis.tokens)))
+                sentence.relations.append(_checked(relation, len(sentence.tokens)))
             for word in filter(None, tags):
-                analysis.tags[word - 1] = tags[word]
-    if analysis:
-        yield analysis
+                sentence.tags[word - 1] = tags[word]
+    if sentence:
+        yield sentence
 
 
-def _read_conllu(lines: Lines, name: str, weighted: bool) -> Iterator[Analysis]:
-    for rows, comments, _, number in parse_conllu(lines, name):
-        with _at(name, number):
+def _read_conllu(lines: Lines, name: str, weighted: bool) -> Iterator[Sentence]:
+    for sentence, rows in sentences_with_rows(lines, name):
+        with _at(name, sentence.line):
             found = chain.from_iterable(relations_of(row, weighted=weighted) for row in rows)
             relations = [_checked(relation, len(rows)) for relation in found]
-        yield Analysis(
-            [row.form for row in rows],
-            [None if row.xpos == UNSPECIFIED else row.xpos for row in rows],
-            relations,
-            number,
-            name,
-            full="status = fragments" not in comments,
-            pruned="pruned = true" in comments,
-            upos=[row.upos for row in rows],
+        yield sentence._replace(
+            tags=[specified(row.xpos) for row in rows],
+            relations=relations,
+            full="status = fragments" not in sentence.comments,
+            pruned="pruned = true" in sentence.comments,
         )
 
 
-def _read_csv(lines: Lines, name: str) -> Iterator[Analysis]:
-    analysis, sentence_id = None, None
+def _read_csv(lines: Lines, name: str) -> Iterator[Sentence]:
+    sentence, sentence_id = None, None
     for number, row in _csv_rows(lines, name):
         if row["words"]:
-            if analysis:
-                yield analysis
+            if sentence:
+                yield sentence
             tokens, sentence_id = row["words"].split(), row.get("sent_id")
-            analysis = Analysis(tokens, [None] * len(tokens), [], number, name)
+            sentence = Sentence(tokens, name, number)
         with _at(name, number):
-            if not analysis or row.get("sent_id") != sentence_id:
+            if not sentence or row.get("sent_id") != sentence_id:
                 raise ValueError("a sentence's rows must be together, with its words in the first")
             if row["type"] or row["head"] or row["dependent"]:
-                _add_row(analysis, row)
-    if analysis:
-        yield analysis
+                _add_row(sentence, row)
+    if sentence:
+        yield sentence
 
 
-def _add_row(analysis: Analysis, row: dict[str, str]) -> None:
+def _add_row(sentence: Sentence, row: dict[str, str]) -> None:
     head, dependent = _number(row["head"]), _number(row["dependent"]) if row["dependent"] else None
     weight = _number(row.get("weight", "1"))
     slots = row.get("subtype") or None, row.get("initial") or None
     relation = Relation(row["type"], head, dependent, weight, *slots)
-    analysis.relations.append(_checked(relation, len(analysis.tokens)))
+    sentence.relations.append(_checked(relation, len(sentence.tokens)))
     for word, tag in (head, row.get("head_tag")), (dependent, row.get("dependent_tag")):
         if word and tag:
-            analysis.tags[word - 1] = tag
+            sentence.tags[word - 1] = tag
 
 
 def _number(cell: str) -> Any:

@@ -11,9 +11,10 @@ from itertools import repeat
 from typing import Any
 
 from glr._util.escaping import inert, json_line
-from glr.core.relation import Analysis
+from glr.core.sentence import Sentence
 from glr.io.relations.conllu import conllu_text, sentence_id
 from glr.io.relations.rasp import brackets_text
+from glr.io.sentences import Lemmatiser
 
 _CSV_HEADER = (
     "sent_id,weight,type,head,dependent,head_word,dependent_word,head_tag,dependent_tag,"
@@ -24,16 +25,16 @@ _SPACE = re.compile(r"\s")
 _json_name = lru_cache(1024)(json_line)
 
 
-def _table(analysis: Analysis) -> str:
-    tokens, relations = analysis.tokens, analysis.relations
-    sentence = " ".join(tokens)
-    if not sentence.isprintable():
+def _table(sentence: Sentence, lemma: Lemmatiser) -> str:
+    tokens, relations = sentence.tokens, sentence.relations
+    title = " ".join(tokens)
+    if not title.isprintable():
         tokens = [token if token.isprintable() else repr(token)[1:-1] for token in tokens]
-        sentence = " ".join(tokens)
-    if analysis.path is not None:
-        sentence = " ".join([f"{sentence_id(analysis)}:", *(tokens[i - 1] for i in analysis.path)])
+        title = " ".join(tokens)
+    if sentence.path is not None:
+        title = " ".join([f"{sentence_id(sentence)}:", *(tokens[i - 1] for i in sentence.path)])
     if not relations:
-        return sentence + "\n"
+        return title + "\n"
     words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
     types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
     if any(subtypes) or any(initials):
@@ -49,7 +50,7 @@ def _table(analysis: Analysis) -> str:
         ["dependent", *map(named.__getitem__, dependents)],
         strict=True,
     )
-    return "\n".join([sentence, *map("  ".join, rows), ""])
+    return "\n".join([title, *map("  ".join, rows), ""])
 
 
 class _Weights(dict[int, str]):
@@ -77,29 +78,29 @@ def _column(cells: list[str]) -> Iterable[str]:
     return (cell + " " * (width - cell_len(cell)) for cell in cells)
 
 
-def _json(analysis: Analysis) -> str:
-    record: dict[str, Any] = {"line": analysis.line}
-    if analysis.source:
-        record["source"] = analysis.source
-    if analysis.utterance:
-        record["utterance"] = analysis.utterance
-    record["tokens"] = analysis.tokens
-    if analysis.spans:
-        record |= {**analysis.spans, "best_path": analysis.path}
-    record["status"] = "full" if analysis.full else "fragments"
-    record["pruned"] = analysis.pruned
-    if analysis.constraints_ignored:
+def _json(sentence: Sentence, lemma: Lemmatiser) -> str:
+    record: dict[str, Any] = {"line": sentence.line}
+    if sentence.source:
+        record["source"] = sentence.source
+    if sentence.utterance:
+        record["utterance"] = sentence.utterance
+    record["tokens"] = sentence.tokens
+    if sentence.spans:
+        record |= {**sentence.spans, "best_path": sentence.path}
+    record["status"] = "full" if sentence.full else "fragments"
+    record["pruned"] = sentence.pruned
+    if sentence.constraints_ignored:
         record["constraints_ignored"] = True
-    if analysis.offsets:
-        record["offsets"] = analysis.offsets
-    if any(analysis.tags):
-        record["tags"] = analysis.tags
+    if sentence.offsets:
+        record["offsets"] = sentence.offsets
+    if any(sentence.tags):
+        record["tags"] = sentence.tags
     # Quicker than a dictionary for each relation.
     relations = [
         f'{{"type": {_json_name(type)}, "head": {head}, "dependent": {dependent or "null"}, '
         f'"weight": {float(weight):.12}'
         f"{_json_slots(subtype, initial) if subtype or initial else ''}}}"
-        for type, head, dependent, weight, subtype, initial in analysis.relations
+        for type, head, dependent, weight, subtype, initial in sentence.relations
     ]
     return f'{json_line(record)[:-1]}, "relations": [{", ".join(relations)}]}}'
 
@@ -110,18 +111,18 @@ def _json_slots(subtype: str | None, initial: str | None) -> str:
     return "".join(f', "{name}": {json_line(value)}' for name, value in slots.items() if value)
 
 
-def _csv(analysis: Analysis) -> str:
-    tokens = [_SPACE.sub("_", token) for token in analysis.tokens]
+def _csv(sentence: Sentence, lemma: Lemmatiser) -> str:
+    tokens = [_SPACE.sub("_", token) for token in sentence.tokens]
     words = ["", *map(inert, tokens)]
-    tags = ["", *(inert(tag or "") for tag in analysis.tags)]
-    name = inert(sentence_id(analysis))
+    tags = ["", *(inert(tag or "") for tag in sentence.tags)]
+    name = inert(sentence_id(sentence))
     rows = [
         [
             *(name, f"{float(weight):.12}", inert(type), head, dependent),
             *(words[head], words[dependent or 0], tags[head], tags[dependent or 0]),
             *(subtype and inert(subtype), initial and inert(initial), ""),
         ]
-        for type, head, dependent, weight, subtype, initial in analysis.relations
+        for type, head, dependent, weight, subtype, initial in sentence.relations
     ]
     # A sentence without relations still has a row, so that no input goes missing.
     rows = rows or [[name, *[""] * _CSV_HEADER.count(",")]]
@@ -131,7 +132,7 @@ def _csv(analysis: Analysis) -> str:
     return text.getvalue()[:-1]
 
 
-WRITERS: dict[str, Callable[[Analysis], str]] = {
+WRITERS: dict[str, Callable[[Sentence, Lemmatiser], str]] = {
     "text": _table,
     "rasp": brackets_text,
     "json": _json,

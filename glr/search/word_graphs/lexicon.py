@@ -17,6 +17,7 @@ from glr.grammar.model import Model
 from glr.io.limits import MOST_WORDS
 from glr.tagging.hmm import Hmm, Probabilities
 from glr.tagging.hmm_counts import Counts
+from glr.text.language import language_of
 
 _TAG_RATIO = 1000
 """A word keeps the tags that, out of context, are within this factor of its likeliest."""
@@ -29,6 +30,7 @@ class Lexicon:
     """A word that is all in one case stands for each way that the model has seen it written."""
 
     def __init__(self, model: Model) -> None:
+        self._language = language_of(model)
         self._splits = model.backbone is not None
         self._spellings: dict[str, list[str]] = defaultdict(list)
         self.hmm: Probabilities | None = None
@@ -72,9 +74,7 @@ class Lexicon:
     def _split(self, word: str) -> list[str]:
         if not self._splits or not _MAY_SPLIT.fullmatch(word) or word.lower() in self._spellings:
             return [word]
-        from glr.text.sentences import tokenise
-
-        return [word[start:end] for start, end in tokenise(word.lower())]
+        return [word[start:end] for start, end in self._language.tokenise(word.lower())]
 
     def tokenised(self, graph: Lattice) -> Lattice:
         """The graph with an arc for each token of a word such as `didn't`, if there is room."""

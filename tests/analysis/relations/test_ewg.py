@@ -226,7 +226,7 @@ def test_each_word_of_a_word_graph_has_its_own_number(english, rasp):
     ]
     found = rasp.weigh(Parser(english, "inui", beam=math.inf).parse(Lattice.from_arcs(arcs)))
     subjects = {
-        found.words[r.dependent - 1]: r.weight for r in found.relations if r.type == "ncsubj"
+        found.tokens[r.dependent - 1]: r.weight for r in found.relations if r.type == "ncsubj"
     }
     assert subjects == pytest.approx({"owls": 0.25, "cats": 0.75})
 
