@@ -7,16 +7,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from glr.cluster.mapping import mapper_for
     from glr.core.decoders import bracket_posteriors, most_brackets
     from glr.core.forest import Forest, Parse
     from glr.core.lattice import Arc, Lattice
     from glr.core.relation import Relation
+    from glr.core.sentence import Sentence
     from glr.core.tree import Tree
     from glr.drawing.latex import relations_latex, tree_latex
     from glr.drawing.relations import relations_svg
     from glr.drawing.trees import tree_svg
     from glr.errors import GlrError, GlrWarning, InputError
-    from glr.evaluation.scorer_table import compare
+    from glr.evaluation.compare import compare
+    from glr.evaluation.evaluate import evaluate
+    from glr.evaluation.info import info
     from glr.interop.graphs import forest_to_networkx, relations_to_networkx
     from glr.interop.nltk_api import from_nltk, nltk_parser, to_nltk
     from glr.io.forests import forest_from_json, forest_to_dot, forest_to_json
@@ -38,15 +42,19 @@ __all__ = [
     "Parser",
     "Relation",
     "Scorer",
+    "Sentence",
     "Tree",
     "bracket_posteriors",
     "compare",
+    "evaluate",
     "forest_from_json",
     "forest_to_dot",
     "forest_to_json",
     "forest_to_networkx",
     "from_nltk",
+    "info",
     "load",
+    "mapper_for",
     "most_brackets",
     "nltk_parser",
     "relations_latex",
@@ -64,7 +72,11 @@ _HOMES = {
     "drawing.trees": ("tree_svg",),
     "search.driver": ("Limits",),
     "errors": ("GlrError", "GlrWarning", "InputError"),
-    "evaluation.scorer_table": ("compare",),
+    "evaluation.compare": ("compare",),
+    "evaluation.evaluate": ("evaluate",),
+    "evaluation.info": ("info",),
+    "cluster.mapping": ("mapper_for",),
+    "core.sentence": ("Sentence",),
     "core.decoders": ("bracket_posteriors", "most_brackets"),
     "io.forests": ("forest_from_json", "forest_to_dot", "forest_to_json"),
     "core.forest": ("Forest", "Parse"),

@@ -1,9 +1,11 @@
-"""`glr build`."""
+"""`glr build`, and what the commands that write or measure a model share."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
 
 import click
 
@@ -12,12 +14,20 @@ from glr.cluster.mapping import mapper_for
 from glr.errors import InputError
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
-from glr.grammar.profile import Profile
 from glr.grammar.table import MAX_STATES, METHODS
 from glr.io.model_file import save_model
-from glr.training.building import Treebank, build_model
-from glr.training.counting import build_from_counts
+from glr.training import building
 from glr.training.network import NetworkConfig
+from glr.training.options import OptionError
+
+
+@contextmanager
+def usage_errors() -> Iterator[None]:
+    """Show a Python call's refusal of its options as a usage error."""
+    try:
+        yield
+    except OptionError as error:
+        raise click.UsageError(str(error)) from None
 
 
 @click.command()
@@ -45,7 +55,7 @@ from glr.training.network import NetworkConfig
 )
 @click.option(
     "--max-states",
-    type=click.IntRange(1, 2**31 - 1),
+    type=click.IntRange(1, building.MOST_STATES),
     default=MAX_STATES,
     show_default=True,
     help="Refuse a larger table.",
@@ -62,36 +72,14 @@ from glr.training.network import NetworkConfig
 )
 @options.scheduler
 @options.reading_trees
-def build(
-    sources: tuple[str, ...],
-    output: str,
-    binarise: bool,
-    markov: int | None,
-    parents: bool,
-    min_count: int,
-    table: str,
-    max_states: int,
-    passes: int,
-    counts_only: bool,
-    scheduler: str | None,
-    profile: Profile | None,
-    skip_bad: bool,
-    encoding: str | None,
-) -> None:
+@usage_errors()
+def build(sources: tuple[str, ...], output: str, scheduler: str | None, **given: Any) -> None:
     """Build a model from treebank files or folders, or from a grammar file."""
-    if markov is not None and not binarise:
-        raise click.UsageError("--markov needs --binarise")
-    if scheduler is not None and not counts_only:
-        raise click.UsageError("--scheduler needs --counts-only: a network learns on one machine")
+    # A wrong option is refused before any wait for a scheduler.
+    building.check_options({**given, "mapper": None if scheduler is None else map})
     check_destination(output, sources)
-    backbone = Backbone(binarise, Backbone.markov if markov is None else markov, parents, min_count)
-    treebank = Treebank(sources, profile or Profile.default(), skip_bad, encoding)
-    if scheduler is None:
-        config = None if counts_only else NetworkConfig(passes=passes)
-        model = build_model(treebank, backbone, table, max_states, config)
-    else:
-        with mapper_for(scheduler) as mapper:
-            model = build_from_counts(treebank, backbone, table, max_states, mapper)
+    with mapper_for(scheduler) as mapper:
+        model = building.build(sources, **given, mapper=None if scheduler is None else mapper)
     save(model, output)
 
 

@@ -3,29 +3,16 @@
 from __future__ import annotations
 
 import json
-from dataclasses import fields
 from typing import Any
 
 import click
 
 from glr.cli import options
-from glr.core.tree import Tree
-from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
-from glr.evaluation.curves import AXES, DEPTH_SCORERS, depth_curve, plot_curve, size_curve
-from glr.evaluation.plots import check_can_plot, plot_comparison
-from glr.evaluation.tables import csv_text, table_text
-from glr.evaluation.tag_comparison import COLUMNS as TAG_COLUMNS
-from glr.evaluation.tag_comparison import compare_tag_models
-from glr.grammar.model import Model
-from glr.grammar.profile import Profile
-from glr.io.models import open_model
-from glr.parser import Parser
-from glr.scorers.fragments.estimation import ESTIMATORS
-from glr.scorers.registry import ready_scorers
-from glr.tagging.stage import ready_taggers
-from glr.tagging.tag_models import TAG_MODELS
-from glr.training.building import Settings, Treebank
-from glr.training.fragments.extraction import FragmentOptions
+from glr.cli.build import usage_errors
+from glr.evaluation.compare import comparison_of, draw
+from glr.evaluation.comparison import OWN_GUIDE
+from glr.evaluation.curves import AXES
+from glr.evaluation.tables import csv_text
 
 _TAG_LEGEND = """{sentences:,} sentences, tagged by {tagger} and parsed under {scorer}.
 Tagger, Parse, Count, Weight: accuracy of the top tag before parsing, and read back in each way.
@@ -70,23 +57,14 @@ def _steps(context: click.Context, option: click.Parameter, text: str | None) ->
 @click.option("--plot", metavar="FILE", help="Also draw a PNG, SVG or PDF.")
 @options.searching
 @options.reading_trees
+@usage_errors()
 def compare(
     model_file: str,
     gold: tuple[str, ...],
-    scorers: tuple[str, ...],
-    tags: bool,
-    tagger: str | None,
-    curve: str | None,
-    train: tuple[str, ...],
-    steps: list[float],
-    estimator: str | None,
     as_json: bool,
     as_csv: bool,
-    plot: str | None,
-    profile: Profile | None,
-    skip_bad: bool,
-    encoding: str | None,
-    **search: Any,
+    kind: str | None,
+    **given: Any,
 ) -> None:
     """Compare scorers on gold trees, parsing from their words and tags.
 
@@ -95,68 +73,18 @@ def compare(
     """
     if as_json and as_csv:
         raise click.UsageError("choose one of --json and --csv")
-    if tags and (plot or len(scorers) > 1):
-        raise click.UsageError("--tags takes one scorer, and draws no plot")
-    choice = {
-        x.name: given for x in fields(FragmentOptions) if (given := search.pop(x.name)) is not None
-    }
-    if curve and (tags or not train):
-        raise click.UsageError("--curve needs --train TREEBANK, and takes no --tags")
-    if not curve and (train or steps or choice or estimator):
-        raise click.UsageError("--train, --steps and the options for fragments are for --curve")
-    if plot:
-        check_can_plot(plot)
-    model = open_model(model_file)
-    if model.specialised:
-        raise click.UsageError("the model is specialised: measure it with glr specialise --report")
-    treebank = Treebank(gold, profile or model.profile or Profile.default(), skip_bad, encoding)
-    trees = [located.tree for located in treebank.read()]
-    names = [name for listed in scorers for name in listed.split(",")]
-    names = names or (list(DEPTH_SCORERS) if curve == "depth" else ready_scorers(model))
-    settings = options.search_settings(**search)
-    if tags:
-        result = _compare_tags(model, trees, names[0], tagger, settings)
-    elif curve:
-        data = Treebank(train, treebank.profile, skip_bad, encoding)
-        learning = Settings(choice=FragmentOptions(**choice), estimator=estimator or ESTIMATORS[0])
-        measure = depth_curve if curve == "depth" else size_curve
-        result = measure(model, data, trees, names, steps, learning, **settings)
-    else:
-        result = compare_scorers(model, trees, names, **settings)
+    rows = comparison_of(model_file, gold, {**given, "fragments": kind})
     if as_json:
-        click.echo(json.dumps(result, indent=2))
+        click.echo(json.dumps({**rows.summary, "rows": rows}, indent=2))
     elif as_csv:
-        click.echo(csv_text(result["rows"]), nl=False)
-    elif tags:
-        click.echo(f"{table_text(result['rows'], TAG_COLUMNS)}\n\n{_TAG_LEGEND.format(**result)}")
-    elif curve:
-        click.echo(_curve_text(result))
+        click.echo(csv_text(rows), nl=False)
+    elif given["tags"]:
+        click.echo(f"{rows}\n\n{_TAG_LEGEND.format(**rows.summary)}")
     else:
-        click.echo(f"{table_text(result['rows'], SHOWN_COLUMNS)}\n\n{_legend(result)}")
-    if plot and curve:
-        plot_curve(result, plot)
-    elif plot:
-        plot_comparison(result["rows"], plot)
-
-
-def _compare_tags(
-    model: Model, trees: list[Tree], scorer: str, tagger: str | None, settings: dict[str, Any]
-) -> dict[str, Any]:
-    tagger = tagger or next(iter(ready_taggers(model)), "neural")
-    parsers = {
-        name: Parser(model, scorer, tagger=tagger, tags=name, **settings).parse
-        for name in TAG_MODELS
-    }
-    rows = compare_tag_models(parsers, trees)
-    return {"sentences": len(trees), "scorer": scorer, "tagger": tagger, "rows": rows}
-
-
-def _curve_text(result: dict[str, Any]) -> str:
-    axis = AXES[result["curve"]]
-    columns = {axis: (axis.capitalize(), ",d"), "fragments": ("Fragments", ",d")}
-    columns |= {key: SHOWN_COLUMNS[key] for key in ("scorer", "f1", "exact_match", "coverage")}
-    columns |= {key: SHOWN_COLUMNS[key] for key in ("oracle_f1", "sentences_per_second")}
-    return f"{table_text(result['rows'], columns)}\n\n{_forests_legend(result)}"
+        legend = _forests_legend if given["curve"] else _legend
+        click.echo(f"{rows}\n\n{legend(rows.summary)}")
+    if given["plot"]:
+        draw(rows, given["plot"])
 
 
 def _forests_legend(result: dict[str, Any]) -> str:

@@ -9,12 +9,12 @@ import click
 
 from glr.cli import options
 from glr.cli.build import check_destination
-from glr.evaluation.specialisation import trade, trade_text
-from glr.grammar.profile import Profile
+from glr.evaluation.specialisation import COLUMNS, compare_stages
+from glr.evaluation.tables import table_text
 from glr.io.model_file import save_model
 from glr.io.models import open_model
 from glr.scorers.specialised import COMBINATIONS, DEFAULT_SCORER
-from glr.training.building import Treebank, gold_forests
+from glr.training.gold import Treebank
 from glr.training.specialisation import specialiser
 from glr.training.specialisation.covering import MEASURES, Criterion
 
@@ -74,30 +74,25 @@ def specialise(
     report: str | None,
     scorer: str | None,
     as_json: bool,
-    profile: Profile | None,
-    skip_bad: bool,
-    encoding: str | None,
-    **settings: Any,
+    **given: Any,
 ) -> None:
     """Learn a domain's grammar from its trees, to be tried before MODEL's own."""
     if (scorer or as_json) and not report:
         raise click.UsageError("--scorer and --json need --report")
-    criterion = Criterion(**settings)
     check_destination(output, [*sources, report] if report else sources)
     model = open_model(model_file)
     specialiser.check_specialisable(model)
-    reading = profile or model.profile or Profile.default(), skip_bad, encoding
-    test = [found.tree for found in Treebank([report], *reading).read()] if report else []
-    gold = gold_forests(model, Treebank(sources, *reading))
     if report:
-        models = list(specialiser.stages(model, gold, criterion, not no_sdop))
+        test = [found.tree for found in Treebank.of([report], given, model).read()]
+        models = list(specialiser.stages(model, sources, sdop=not no_sdop, **given))
     else:
-        models = [specialiser.specialise(model, gold, criterion, not no_sdop)]
+        models = [specialiser.specialise(model, sources, sdop=not no_sdop, **given)]
     save_model(models[-1], output)
-    assert models[-1].specialised
-    learned = models[-1].specialised.model
-    sizes = f"{len(learned.grammar.rules) - 1:,} rules, {learned.table.states:,} states"
-    click.echo(f"Wrote {output}: specialised on {len(gold):,} trees to {sizes}.", err=True)
+    found = models[-1].specialised
+    assert found
+    sizes = f"{len(found.model.grammar.rules) - 1:,} rules, {found.model.table.states:,} states"
+    trees = f"{found.facts['trees']:,} trees"
+    click.echo(f"Wrote {output}: specialised on {trees} to {sizes}.", err=True)
     if report:
-        rows = trade(models, test, scorer or DEFAULT_SCORER)
-        click.echo(json.dumps(rows, indent=2) if as_json else trade_text(rows))
+        rows = compare_stages(models, test, scorer or DEFAULT_SCORER)
+        click.echo(json.dumps(rows, indent=2) if as_json else table_text(rows, COLUMNS))

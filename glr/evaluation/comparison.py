@@ -19,7 +19,7 @@ from glr.evaluation.significance import wilcoxon
 from glr.evaluation.tables import per_second
 from glr.grammar.model import Model, NotDerivable
 from glr.io.sentences import lattice_of
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.registry import make_scorer, ready_scorers
 from glr.scorers.scorer import Scorer, Uniform
 from glr.search.gold import gold_forest
@@ -59,11 +59,11 @@ SHOWN_COLUMNS = {
 
 
 @dataclass
-class _Search:
+class _FirstPass:
     """One guide's forests."""
 
     name: str
-    parser: Parser
+    parser: ModelSearch
     seconds: float = 0.0
     full: int = 0
     oracle: list[SentenceScore] = field(default_factory=list)
@@ -79,12 +79,12 @@ class _Search:
 
 
 @dataclass
-class _Contestant:
+class _ScorerResults:
     """One scorer's results."""
 
     name: str
     scorer: Scorer
-    search: _Search
+    search: _FirstPass
     seconds: float = 0.0
     scores: list[SentenceScore] = field(default_factory=list)
     log_probs: list[float] = field(default_factory=list)
@@ -104,7 +104,7 @@ class _Contestant:
             else:
                 self.log_probs.append(log_share(forest, derivation))
 
-    def row(self, best: _Contestant) -> dict[str, Any]:
+    def row(self, best: _ScorerResults) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
         z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
         seconds = self.seconds + self.search.seconds
@@ -131,36 +131,38 @@ def compare_scorers(
     smoothing: str | None = None,
     **search: Any,
 ) -> dict[str, Any]:
-    """Parse the gold trees' words and tags under each scorer. `search` goes to `Parser`.
+    """Parse the gold trees' words and tags under each scorer. `search` goes to `ModelSearch`.
 
     All rank the same forests, those of `guide`, unless that is `OWN_GUIDE`.
     """
     # Scorers can share forests only if they share a grammar.
     model = replace(model, specialised=None)
     guide = guide or ready_scorers(model)[0]
-    searches: dict[str, _Search] = {}
-    leaders: dict[str, Parser] = {}
-    contestants = []
+    searches: dict[str, _FirstPass] = {}
+    guided: dict[str, ModelSearch] = {}
+    results = []
     made = {name: make_scorer(model, name, smoothing) for name in [*scorers, "uniform"]}
     widest = max(scorer.least_beam for scorer in made.values())
     for name, scorer in made.items():
-        leader, least_beam = guide, widest
+        steering, least_beam = guide, widest
         if guide == OWN_GUIDE:
-            leader = name if scorer.steers_well else ready_scorers(model)[0]
+            steering = name if scorer.steers_well else ready_scorers(model)[0]
             least_beam = scorer.least_beam
-        if leader not in leaders:
-            leaders[leader] = Parser(model, leader, guide=leader, smoothing=smoothing, **search)
-        is_narrow = search.get("beam") is None and leaders[leader].beam < least_beam
-        key = f"{leader}@{least_beam:g}" if is_narrow and guide == OWN_GUIDE else leader
+        if steering not in guided:
+            guided[steering] = ModelSearch(
+                model, steering, guide=steering, smoothing=smoothing, **search
+            )
+        is_narrow = search.get("beam") is None and guided[steering].beam < least_beam
+        key = f"{steering}@{least_beam:g}" if is_narrow and guide == OWN_GUIDE else steering
         if key not in searches:
-            parser = leaders[leader]
+            parser = guided[steering]
             if is_narrow:
                 wider = {**search, "beam": least_beam}
-                parser = Parser(model, leader, guide=leader, smoothing=smoothing, **wider)
-            searches[key] = _Search(key, parser)
-        if leader == name:
+                parser = ModelSearch(model, steering, guide=steering, smoothing=smoothing, **wider)
+            searches[key] = _FirstPass(key, parser)
+        if steering == name:
             scorer = searches[key].parser.scorer
-        contestants.append(_Contestant(name, scorer, searches[key]))
+        results.append(_ScorerResults(name, scorer, searches[key]))
 
     derivable = 0
     for gold in track(gold_trees, "Comparing"):
@@ -169,10 +171,10 @@ def compare_scorers(
         with suppress(NotDerivable):
             derivation = gold_forest(model, gold)
             derivable += 1
-        for contestant in contestants:
-            contestant.rank(forests[contestant.search.name], gold, derivation)
+        for result in results:
+            result.rank(forests[result.search.name], gold, derivation)
 
-    contestants.sort(key=lambda contestant: -summarise(contestant.scores)["f1"])
+    results.sort(key=lambda result: -summarise(result.scores)["f1"])
     return {
         "sentences": len(gold_trees),
         "derivable": derivable,
@@ -180,7 +182,7 @@ def compare_scorers(
         "beams": {
             n: None if s.parser.beam == math.inf else s.parser.beam for n, s in searches.items()
         },
-        "conditional": [c.name for c in contestants if not c.scorer.is_normalised],
-        "best": contestants[0].name,
-        "rows": [contestant.row(contestants[0]) for contestant in contestants],
+        "conditional": [c.name for c in results if not c.scorer.is_normalised],
+        "best": results[0].name,
+        "rows": [result.row(results[0]) for result in results],
     }

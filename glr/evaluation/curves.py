@@ -11,19 +11,14 @@ import numpy as np
 
 from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.evaluation.comparison import OWN_GUIDE, compare_scorers
+from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.evaluation.plots import figure
 from glr.grammar.model import Model
 from glr.scorers.fragments.dop import FragmentScorer
 from glr.scorers.registry import BUILT_IN, classes_in, make_scorer, ready_scorers
-from glr.training.building import (
-    Settings,
-    Treebank,
-    gold_forests,
-    rebuilt,
-    train_scorer,
-    training_trees,
-)
+from glr.training.building import rebuilt
+from glr.training.gold import Treebank, gold_forests, training_trees
+from glr.training.learners import Settings, train_scorer
 
 AXES = {"size": "trees", "depth": "depth"}
 """Each curve, and the key of its rows that it runs along."""
@@ -31,6 +26,13 @@ AXES = {"size": "trees", "depth": "depth"}
 PERCENTAGES = 6.25, 12.5, 25, 50, 100
 DEPTHS = 1, 2, 3, 4, 5, 6
 DEPTH_SCORERS = "dop", "dop:pure"
+
+
+def columns(curve: str) -> dict[str, tuple[str, str]]:
+    """The headings and formats of a curve's table."""
+    shown = "scorer", "f1", "exact_match", "coverage", "oracle_f1", "sentences_per_second"
+    own = {AXES[curve]: (AXES[curve].capitalize(), ",d"), "fragments": ("Fragments", ",d")}
+    return own | {key: SHOWN_COLUMNS[key] for key in shown}
 
 
 def size_curve(
@@ -78,9 +80,9 @@ def depth_curve(
     settings = settings or Settings()
     if not all(depth >= 1 and depth % 1 == 0 for depth in depths):
         raise GlrError("a depth is a whole number, from 1")
-    if settings.choice.max_depth is not None:
+    if settings.fragments.max_depth is not None:
         raise GlrError("a curve of depth sets --max-depth itself: give the depths with --steps")
-    choices = {int(x): replace(settings.choice, max_depth=int(x)) for x in depths or DEPTHS}
+    by_depth = {int(x): replace(settings.fragments, max_depth=int(x)) for x in depths or DEPTHS}
     learners = _with_fragments(scorers)
     if not learners:
         raise GlrError("a curve of depth needs a scorer with fragments: try --scorer dop")
@@ -91,10 +93,10 @@ def depth_curve(
     gold = gold_forests(model, treebank)
 
     def models() -> Iterator[tuple[int, Model]]:
-        for depth in sorted(choices):
+        for depth in sorted(by_depth):
             limited = replace(model, parameters=dict(model.parameters))
             for name in learners:
-                train_scorer(limited, gold, name, replace(settings, choice=choices[depth]))
+                train_scorer(limited, gold, name, replace(settings, fragments=by_depth[depth]))
             yield depth, limited
 
     return _curve("depth", models(), gold_trees, scorers, search)

@@ -16,15 +16,14 @@ from glr.core.grammar import SHIFT, Rule
 from glr.core.tree import Tree
 from glr.encoders.network import STORED_AS as NETWORK
 from glr.evaluation.brackets import score_sentence, summarise
-from glr.evaluation.tables import table_text
 from glr.grammar.model import Model, NotDerivable, Specialised
 from glr.io.sentences import lattice_of
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.specialised import COMBINATIONS, DEFAULT_SCORER, passes
 
 Row = dict[str, Any]
 
-_COLUMNS = {
+COLUMNS = {
     "grammar": ("Grammar", ""),
     "threshold": ("Threshold", "g"),
     "scorer": ("Scorer", ""),
@@ -41,19 +40,21 @@ _COLUMNS = {
 }
 
 
-def trade(models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int = 2) -> list[Row]:
+def compare_stages(
+    models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int = 2
+) -> list[Row]:
     """Specialisations of one model beside that model, each at its own beam and at the other's.
 
-    Crossing the beams tells what the grammar gains from what a narrower search does.
+    Using both beams separates the grammar's gain from that of a narrower search.
     """
     full = counting_only(models[0])
     name, colon, variant = scorer.partition(":")
     plain = f"dop{colon}{variant}" if name in COMBINATIONS else scorer
-    usual = Parser(full, plain, guide=DEFAULT_SCORER)
+    usual = ModelSearch(full, plain, guide=DEFAULT_SCORER)
     narrow = passes(models[0], scorer, None).beam
-    parsers = [(plain, usual), (plain, Parser(full, plain, guide=DEFAULT_SCORER, beam=narrow))]
+    parsers = [(plain, usual), (plain, ModelSearch(full, plain, guide=DEFAULT_SCORER, beam=narrow))]
     for model in models:
-        parsers += [(scorer, Parser(model, scorer, beam=beam)) for beam in (usual.beam, None)]
+        parsers += [(scorer, ModelSearch(model, scorer, beam=beam)) for beam in (usual.beam, None)]
     return measure(parsers, gold, runs)
 
 
@@ -66,7 +67,9 @@ def counting_only(model: Model) -> Model:
     return replace(model, parameters=kept, specialised=None)
 
 
-def measure(parsers: Sequence[tuple[str, Parser]], gold: Sequence[Tree], runs: int) -> list[Row]:
+def measure(
+    parsers: Sequence[tuple[str, ModelSearch]], gold: Sequence[Tree], runs: int
+) -> list[Row]:
     """A row for each parser, with its scorer's name. Speeds are relative to the first's.
 
     The parsers take turns, and each keeps its least processor time, since noise only ever adds.
@@ -77,7 +80,7 @@ def measure(parsers: Sequence[tuple[str, Parser]], gold: Sequence[Tree], runs: i
         index = turn % len(parsers)
         scorer, parser = parsers[index]
         started = time.process_time()
-        results = [(forest.best().tree, _facts(forest)) for forest in parser.parse_all(lattices)]
+        results = [(forest.best().tree, _facts(forest)) for forest in parser.stream(lattices)]
         seconds[index] = min(seconds[index], max(time.process_time() - started, 1e-9))
         if turn == index:
             trees, facts = zip(*results, strict=True)
@@ -91,19 +94,14 @@ def measure(parsers: Sequence[tuple[str, Parser]], gold: Sequence[Tree], runs: i
     ]
 
 
-def trade_text(rows: Sequence[Row]) -> str:
-    """The rows as a table to read."""
-    return table_text(rows, _COLUMNS)
-
-
 def _facts(forest: Forest) -> tuple[bool, bool, int]:
     status, trees = forest.status, forest.derivations.trees if forest.derivations else forest
     return status.full and status.grammar == "specialised", status.full, len(trees.edges)
 
 
-def _setting(parser: Parser, gold: Sequence[Tree]) -> Row:
-    first = parser._search.first or parser._search.full
-    specialised = parser.model.specialised if parser._search.first else None
+def _setting(parser: ModelSearch, gold: Sequence[Tree]) -> Row:
+    first = parser.first or parser.full
+    specialised = parser.model.specialised if parser.first else None
     forests = []
     for tree in gold:
         with suppress(NotDerivable):

@@ -34,7 +34,7 @@ COLUMNS = {
 
 
 @dataclass
-class _Contestant:
+class _TagModelResults:
     """One tag model's results."""
 
     name: str
@@ -57,7 +57,7 @@ class _Contestant:
         for name, reading in READINGS.items():
             self.read.setdefault(name, []).append(reading(forest))
 
-    def row(self, gold: Sequence[Sequence[str]], best: _Contestant) -> dict[str, Any]:
+    def row(self, gold: Sequence[Sequence[str]], best: _TagModelResults) -> dict[str, Any]:
         z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
         return {
             "tag_model": self.name,
@@ -84,12 +84,12 @@ def compare_tag_models(
     trees = [tree for tree in gold_trees if tree.leaves()]
     if not (trees and parsers):
         raise GlrError("a comparison needs a tag model, and a gold tree with words")
-    contestants = [_Contestant(name, parse) for name, parse in parsers.items()]
+    results = [_TagModelResults(name, parse) for name, parse in parsers.items()]
     for number, tree in enumerate(track(trees, "Comparing")):
         # Whoever is first fills a shared tagger's cache for the rest, so they take turns.
-        first = number % len(contestants)
-        for contestant in contestants[first:] + contestants[:first]:
-            contestant.add(tree)
+        first = number % len(results)
+        for result in results[first:] + results[:first]:
+            result.add(tree)
     gold = [[tag or "" for _, tag in tree.tagged()] for tree in trees]
-    best = max(contestants, key=lambda contestant: summarise(contestant.scores)["f1"])
-    return [contestant.row(gold, best) for contestant in contestants]
+    best = max(results, key=lambda result: summarise(result.scores)["f1"])
+    return [result.row(gold, best) for result in results]

@@ -147,20 +147,37 @@ class Hmm(Tagger):
 
     @classmethod
     def train(cls, model: Model, gold: Sequence[Forest]) -> Parameters:
-        """Count the words and tags of gold trees."""
-        numbers: dict[str, int] = {}
-        words, states = [], [END]
+        """Count words and tags. A forest of several trees gives expected counts."""
+        size, numbers = model.grammar.terminal_count, dict[str, int]()
+        words, tags, uses, path = list[int](), list[int](), list[float](), [END]
+        transitions = np.zeros((size, size))
         for forest in gold:
             lattice = forest.lattice
             if None in lattice.tags:
                 word = lattice.words[lattice.tags.index(None)]
                 raise GlrError(f"a tagger learns tags that are terminals, and {word!r} has none")
             words += [numbers.setdefault(word, len(numbers)) for word in lattice.words]
-            states += [*model.grammar.terminals_of(lattice.words, lattice.tags), END]
+            terminals = model.grammar.terminals_of(lattice.words, lattice.tags)
+            tags += terminals
+            if len(lattice.words) == lattice.length:
+                path += [*terminals, END]
+                uses += [1.0] * len(terminals)
+            else:
+                uses += _expected_uses(model, forest, transitions).tolist()
         if not words:
             raise GlrError("there are no tagged words to train on")
-        size, path = model.grammar.terminal_count, np.array(states)
-        transitions = np.bincount(path[:-1] * size + path[1:], minlength=size * size)
-        pairs = np.column_stack([words, path[path != END]])
-        table = transitions.reshape(size, size).astype(float)
-        return Counts.summed(list(numbers), pairs, np.ones(len(pairs)), table).parameters()
+        np.add.at(transitions, (path[:-1], path[1:]), 1)
+        pairs = np.column_stack([words, tags])
+        return Counts.summed(list(numbers), pairs, np.array(uses), transitions).parameters()
+
+
+def _expected_uses(model: Model, forest: Forest, transitions: Floats) -> Floats:
+    """The posterior of each of the lattice's arcs. Adds the expected tag pairs to `transitions`."""
+    posteriors, taken, leaves = forest.posteriors(), forest.actions(), forest.leaf_edges()
+    # The first action after a shift has that tag on top of the stack, and the next as lookahead.
+    tops = np.maximum(model.table.accessing_symbols[taken.states], END)
+    chosen = tops < len(transitions)
+    pairs = tops[chosen], taken.lookaheads[chosen]
+    np.add.at(transitions, pairs, posteriors[taken.edges[chosen]])
+    arcs = forest.nodes["arc"][forest.edges["head"][leaves]]
+    return np.bincount(arcs, posteriors[leaves], len(forest.lattice.words)).astype(float)

@@ -26,9 +26,8 @@ from glr.io.trees.treebank import LocatedTree, read_treebank
 from glr.scorers.counts.action_counts import ActionCounts, CountingScorer
 from glr.tagging.hmm import Hmm
 from glr.tagging.hmm_counts import Counts
-from glr.training.building import Treebank
-from glr.training.gold import TreeCounts, derived, with_tags
-from glr.training.tally import Tally, stored
+from glr.training.gold import Treebank, TreeCounts, derived, with_tags
+from glr.training.tally import Tally, expected_counts, stored
 
 SHARD_SIZE = 2**20
 
@@ -105,13 +104,11 @@ def _count_steps(
 def _count(model: Model, reading: Treebank, count_tags: bool, shard: Shard) -> _Counted:
     trees, tree_counts = _trees(reading, shard, need_tags=model.backbone is not None)
     forests, failure = derived(model, trees)
-    tally, tags = Tally(), None
-    for forest in forests:
-        tally.add_forest(forest)
+    tags = None
     if count_tags and forests:
         tags = Counts.of(replace(model, parameters={Hmm.stored_as: Hmm.train(model, forests)}))
     return _Counted(
-        tree_counts._replace(derived=len(forests), failure=failure), tally.total(), tags
+        tree_counts._replace(derived=len(forests), failure=failure), expected_counts(forests), tags
     )
 
 

@@ -1,16 +1,22 @@
-"""Which of a treebank's trees can be trained on, and what to say of the others."""
+"""Reading a treebank into gold forests, and reporting the trees that cannot be trained on."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from glr._util.files import Source, name_of
+from glr._util.progress import track
 from glr.core.forest import Forest
 from glr.errors import GlrError, InputError, warn
 from glr.grammar.model import Model, NotDerivable
-from glr.io.trees.treebank import LocatedTree
+from glr.grammar.profile import Profile
+from glr.io.trees.treebank import LocatedTree, read_treebank
 from glr.search.gold import gold_forest
+from glr.training.options import Options, profile_of
 
 Failure = tuple[str, int, str]
 """A tree's file and line, and why the grammar cannot derive it."""
@@ -47,6 +53,52 @@ class TreeCounts(NamedTuple):
             warn(source, line, f"{why}; {lost} of {self.fit} trees are not trained on")
 
 
+@dataclass(frozen=True)
+class Treebank:
+    """Files or folders of trees, and how to read them."""
+
+    sources: Sequence[Source]
+    profile: Profile = field(default_factory=Profile.default)
+    skip_bad: bool = False
+    encoding: str | None = None
+
+    @classmethod
+    def of(
+        cls, sources: Sequence[Source], options: Options, model: Model | None = None
+    ) -> Treebank:
+        """Read as the options say. The profile defaults to the one that built the model."""
+        profile = profile_of(options) or (model and model.profile) or Profile.default()
+        return cls(sources, profile, options.get("skip_bad", False), options.get("encoding"))
+
+    def read(self) -> list[LocatedTree]:
+        """The trees that have words."""
+        trees = read_treebank(
+            self.sources, self.profile, skip_bad=self.skip_bad, encoding=self.encoding
+        )
+        found = [located for located in track(trees, "Reading trees") if located.tree.children]
+        TreeCounts(len(found), len(found)).check_read(self.sources)
+        return found
+
+    def read_tagged(self) -> list[LocatedTree]:
+        """The trees that have a tag on every word."""
+        trees = self.read()
+        fit = with_tags(trees, self.skip_bad)
+        TreeCounts(len(trees), len(fit)).check_read(self.sources)
+        return fit
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """Trees have no cycles, and scanning a million nodes for them doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def with_tags(trees: Iterable[LocatedTree], skip_bad: bool) -> list[LocatedTree]:
     """A treebank's terminals are its tags, so each word needs one."""
     kept = []
@@ -72,3 +124,21 @@ def derived(model: Model, trees: Iterable[LocatedTree]) -> tuple[list[Forest], F
         except NotDerivable as error:
             failure = failure or (source, line, str(error))
     return forests, failure
+
+
+def forests_of(model: Model, trees: Sequence[LocatedTree]) -> list[Forest]:
+    """The forests that `derived` gives, with a warning if it left any tree out."""
+    forests, failure = derived(model, track(trees, "Deriving trees"))
+    TreeCounts(len(trees), len(trees), len(forests), failure).check_derived()
+    return forests
+
+
+@without_cycle_collection()
+def gold_forests(model: Model, treebank: Treebank) -> list[Forest]:
+    """A one-tree forest for each tree that the model's grammar derives."""
+    return forests_of(model, training_trees(model, treebank))
+
+
+def training_trees(model: Model, treebank: Treebank) -> list[LocatedTree]:
+    """The trees that a model of this kind can use: a treebank's grammar needs every tag."""
+    return treebank.read_tagged() if model.backbone else treebank.read()

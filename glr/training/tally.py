@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from glr.core.forest import Floats, Forest
@@ -47,6 +49,15 @@ class Tally:
         self._loose_rows += len(self._counts[-1])
         if self._loose_rows > _MOST_LOOSE_ROWS:
             self.total()
+
+
+def expected_counts(targets: Iterable[Forest]) -> ActionCounts:
+    """How often each action is expected to be taken, in one derivation drawn from each target."""
+    tally = Tally()
+    for target in targets:
+        is_one_tree = len(target.edges) == len(target.nodes)
+        tally.add_forest(target, None if is_one_tree else target.posteriors())
+    return tally.total()
 
 
 def no_counts() -> ActionCounts:

@@ -59,7 +59,7 @@ def test_models_are_those_of_a_local_run(run, cluster, write, tmp_path, monkeypa
 
     monkeypatch.setattr(counting, "SHARD_SIZE", 1500)
     monkeypatch.setattr(counting, "_MOST_LOOSE_SHARDS", 2)
-    monkeypatch.setattr(corpus, "LOT_SIZE", 1500)
+    monkeypatch.setattr(corpus, "BATCH_CHARACTERS", 1500)
     trees = write("trees.mrg", TREEBANK.read_text() + "(S (NP a b))\n")
     model = tmp_path / "built"
     said = made("built", "build", trees, "--counts-only", "--skip-bad", "--min-count", 2)

@@ -63,7 +63,10 @@ def test_the_depth_curve_is_dop_trained_at_each_depth(counted, gold):
     assert rows[0]["fragments"] < rows[1]["fragments"] < rows[2]["fragments"]
     model = replace(counted, parameters=dict(counted.parameters))
     train_scorer(
-        model, gold_forests(model, TREEBANK), "dop", Settings(choice=FragmentOptions(max_depth=2))
+        model,
+        gold_forests(model, TREEBANK),
+        "dop",
+        Settings(fragments=FragmentOptions(max_depth=2)),
     )
     assert figures(rows[1]) == figures(compare_scorers(model, gold, ["dop:pure"])["rows"][0])
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from glr.core.forest import NONE, Floats, Forest
+from glr.core.forest import NONE, Floats
 from glr.core.grammar import SHIFT
 from glr.errors import GlrError
-from glr.grammar.model import Model, Parameters
+from glr.grammar.model import Model
 from glr.scorers.scorer import GuidingScorer
 
 SMOOTHINGS = ("backoff", "add-one", "none")
@@ -62,11 +61,3 @@ class CountingScorer(GuidingScorer):
             raise GlrError(f"there is no smoothing {smoothing!r}: try {', '.join(SMOOTHINGS)}")
         self.smoothing = smoothing
         self.counts = ActionCounts.of(model)
-
-    @classmethod
-    def train(cls, model: Model, gold: Sequence[Forest]) -> Parameters:
-        events = np.concatenate([np.stack(forest.actions()[1:]) for forest in gold], axis=1)
-        events = events[:, np.lexsort(events[::-1])].T
-        first = np.flatnonzero(np.r_[True, (events[1:] != events[:-1]).any(axis=1)])
-        counts = np.diff(first, append=len(events))
-        return {"events": events[first].astype(np.int32), "counts": counts.astype(np.float64)}

@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from glr import _native
 from glr.core.derivations import derivations_of
 from glr.core.forest import Floats, Forest
 from glr.core.projection import project
 from glr.encoders.network import STORED_AS as NETWORK
 from glr.errors import GlrError
-from glr.grammar.model import Model, Parameters
+from glr.grammar.model import Model
 from glr.scorers.fragments.estimation import ESTIMATORS, closure, log_probabilities
 from glr.scorers.fragments.fragment_set import FragmentSet
 from glr.scorers.scorer import Scorer
-from glr.training.fragments.extraction import FragmentOptions, count, extract, treebank_of
 
 VARIANTS = ("mixed", "pure", "none")
 """With the first pass's score; without it; and with no smoothing either."""
@@ -71,30 +68,6 @@ class Dop(FragmentScorer):
         own, self._first_pass = mixed if variant == "mixed" else (1.0, 0.0)
         self.is_normalised = self.is_generative = variant != "mixed"
         self.set_weights(own * log_probabilities(self.fragments, shares, variant != "none"))
-
-    @classmethod
-    def train(
-        cls,
-        model: Model,
-        gold: Sequence[Forest],
-        choice: FragmentOptions | None = None,
-        estimator: str = ESTIMATORS[0],
-    ) -> Parameters:
-        """Choose the fragments and count them."""
-        treebank = treebank_of(model.grammar, gold)
-        fragments = extract(model.grammar, treebank, choice or FragmentOptions())
-        return cls.parameters_of(fragments, treebank, estimator)
-
-    @staticmethod
-    def parameters_of(
-        fragments: FragmentSet, treebank: _native.Treebank, estimator: str = ESTIMATORS[0]
-    ) -> Parameters:
-        """What a model holds for fragments that are already chosen."""
-        stored = {**fragments.to_parameters(), "estimator": np.array(ESTIMATORS.index(estimator))}
-        if estimator == "equal-weights":
-            shares = fragments.counts if fragments.kind == "all" else count(fragments, treebank)[1]
-            stored["shares"] = shares.astype(np.float32)
-        return stored
 
     def score(self, forest: Forest) -> Forest:
         trees = project(forest)[0]

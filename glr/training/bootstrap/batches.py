@@ -1,4 +1,4 @@
-"""Lots: runs of a corpus that can be parsed anywhere, with what became of each sentence."""
+"""Batches of a corpus that any worker can parse, and the outcome for each sentence."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from enum import Enum
 from glr.core.forest import Forest
 from glr.errors import located
 from glr.io.trees.penn import parse_tree
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.training.bootstrap.confidence import count_possible
 from glr.training.bootstrap.consistency import crossing_edges, edges_outside, unweighted, without
 from glr.training.bootstrap.examples import Example
@@ -33,15 +33,15 @@ class Outcome(Enum):
 
 USABLE = (Outcome.UNAMBIGUOUS, Outcome.AMBIGUOUS)
 
-# No other weights would change these, or else finding out costs too much to do at every pass.
-_HOPELESS = (Outcome.UNKNOWN, Outcome.NO_PARSE, Outcome.NO_MATCH, Outcome.NO_TREE, Outcome.LIMIT)
+# Later passes skip these: new weights would not change them, or a retry would cost too much.
+_FINAL = (Outcome.UNKNOWN, Outcome.NO_PARSE, Outcome.NO_MATCH, Outcome.NO_TREE, Outcome.LIMIT)
 
 _CODES = {outcome: code for code, outcome in enumerate(Outcome, 1)}
 
 
 @dataclass
 class Outcomes:
-    """What the last parse of each of a lot's sentences showed, in a byte."""
+    """What the last parse of each of a batch's sentences showed, in a byte."""
 
     codes: bytearray
     unknown: str | None = None
@@ -62,7 +62,7 @@ class Batch:
 
     packed: bytes
     place: str
-    ledger: Outcomes
+    outcomes: Outcomes
 
     @classmethod
     def of(cls, examples: Sequence[Example]) -> Batch:
@@ -78,18 +78,18 @@ class Batch:
         return [Example._make([*row, tree and parse_tree(tree)]) for *row, tree in rows]
 
     def forests(
-        self, parser: Parser, leave_out: Outcome | None = None
+        self, search: ModelSearch, leave_out: Outcome | None = None
     ) -> Iterator[tuple[Forest, Outcome]]:
         """The forest of each usable sentence, with weight on its consistent derivations alone."""
-        examples, ledger = self.examples(), self.ledger
-        skipped = [_CODES[outcome] for outcome in (*_HOPELESS, leave_out) if outcome]
-        indices = [index for index, code in enumerate(ledger.codes) if code not in skipped]
-        forests = parser.parse_all(examples[index].lattice for index in indices)
+        examples, outcomes = self.examples(), self.outcomes
+        skipped = [_CODES[outcome] for outcome in (*_FINAL, leave_out) if outcome]
+        indices = [index for index, code in enumerate(outcomes.codes) if code not in skipped]
+        forests = search.stream(examples[index].lattice for index in indices)
         for index, parsed in zip(indices, forests, strict=True):
             forest, outcome = _constrained(parsed, examples[index])
-            ledger.codes[index] = _CODES[outcome]
-            if outcome is Outcome.UNKNOWN and ledger.unknown is None:
-                ledger.unknown = forest.status.unknown[0]
+            outcomes.codes[index] = _CODES[outcome]
+            if outcome is Outcome.UNKNOWN and outcomes.unknown is None:
+                outcomes.unknown = forest.status.unknown[0]
             if outcome in USABLE:
                 yield forest, outcome
 

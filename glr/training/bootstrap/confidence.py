@@ -12,7 +12,7 @@ from glr import _native
 from glr.core.forest import NONE, Floats, Forest, Ints
 
 DERIVATIONS = 1000
-"""How many of the best are weighed, as in her experiments."""
+"""How many of the best are weighed, as in Watson's experiments."""
 
 MEASURES: dict[str, Callable[[Floats], Floats]] = {
     "rank": lambda log_probs: 1 / np.arange(1.0, len(log_probs) + 1),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from glr.errors import GlrError
 from glr.grammar.model import Model
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.counts.action_counts import SMOOTHINGS, ActionCounts, CountingScorer
 from glr.scorers.counts.actions import Inui
 from glr.training.bootstrap.batches import Batch, Outcome
@@ -23,7 +23,7 @@ STARTS = ("model", "unambiguous", "uniform")
 EM_PASSES = 5
 
 
-class Pass(NamedTuple):
+class Iteration(NamedTuple):
     """One pass of EM."""
 
     counts: ActionCounts
@@ -41,7 +41,7 @@ class Bootstrap:
     scorer: type[CountingScorer] = Inui
     smoothing: str = SMOOTHINGS[0]
     search: Mapping[str, Any] = field(default_factory=dict)
-    """Keyword arguments of `Parser`."""
+    """Keyword arguments of `ModelSearch`."""
     kept: ActionCounts = field(default_factory=no_counts)
     """The counts of an old domain, which every estimate includes."""
     weight: float = 1.0
@@ -53,7 +53,7 @@ class Bootstrap:
         start: str | None = None,
         passes: int = EM_PASSES,
         derivations: int = DERIVATIONS,
-        report: Callable[[int, Pass], None] | None = None,
+        report: Callable[[int, Iteration], None] | None = None,
     ) -> ActionCounts:
         """Counts by one of `METHODS`, from one of `STARTS`: by default the model, if trained."""
         is_trained = self.scorer.is_ready(self.model)
@@ -92,20 +92,20 @@ class Bootstrap:
         found = self._count(start, measure, most, Outcome.UNAMBIGUOUS if is_seed else None)
         return merged(start if is_seed else self.kept, found.counts, self.weight)
 
-    def em(self, start: ActionCounts) -> Iterator[Pass]:
+    def em(self, start: ActionCounts) -> Iterator[Iteration]:
         """Endless passes of the inside-outside algorithm over actions."""
         counts = start
         while True:
             found = self._count(counts, "em")
             counts = merged(self.kept, found.counts, self.weight)
-            yield Pass(counts, -found.log_likelihood / max(found.words, 1), found.sentences)
+            yield Iteration(counts, -found.log_likelihood / max(found.words, 1), found.sentences)
 
-    def parser(self, counts: ActionCounts) -> Parser:
+    def parser(self, counts: ActionCounts) -> ModelSearch:
         """A parser under these counts. With none, competing actions have equal shares."""
-        return self._weighing(counts).parser
+        return self._ranker(counts).parser
 
-    def _weighing(self, counts: ActionCounts) -> _Weighing:
-        return _Weighing(self.model, counts, self.scorer, self.smoothing, self.search)
+    def _ranker(self, counts: ActionCounts) -> _Ranker:
+        return _Ranker(self.model, counts, self.scorer, self.smoothing, self.search)
 
     def _count(
         self,
@@ -114,9 +114,9 @@ class Bootstrap:
         most: int = DERIVATIONS,
         leave_out: Outcome | None = None,
     ) -> _Sums:
-        """One pass. Sums go lot by lot, in order, so they are the same wherever they are made."""
+        """One pass. Batches are summed in order, so any mapper gives the same bits."""
         tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
-        for sums in self.corpus.map(partial(self._weighing(start).count, method, most, leave_out)):
+        for sums in self.corpus.map(partial(self._ranker(start).count, method, most, leave_out)):
             tally.add_counts(sums.counts)
             log_likelihood += sums.log_likelihood
             words += sums.words
@@ -132,8 +132,8 @@ class _Sums(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Weighing:
-    """What ranks the derivations in one pass. The model is apart, so that it is sent only once."""
+class _Ranker:
+    """What ranks the derivations in one pass. The model is separate, so it is sent only once."""
 
     model: Model
     counts: ActionCounts
@@ -142,14 +142,14 @@ class _Weighing:
     search: Mapping[str, Any]
 
     @cached_property
-    def parser(self) -> Parser:
+    def parser(self) -> ModelSearch:
         parameters = {**self.model.parameters, CountingScorer.stored_as: stored(self.counts)}
         model = replace(self.model, parameters=parameters)
-        return Parser(model, self.scorer(model, self.smoothing), **self.search)
+        return ModelSearch(model, self.scorer(model, self.smoothing), **self.search)
 
-    def count(self, method: str, most: int, leave_out: Outcome | None, lot: Batch) -> _Sums:
+    def count(self, method: str, most: int, leave_out: Outcome | None, batch: Batch) -> _Sums:
         tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
-        for forest, outcome in lot.forests(self.parser, leave_out):
+        for forest, outcome in batch.forests(self.parser, leave_out):
             if method == "em":
                 tally.add_forest(forest, forest.posteriors())
             elif method != "unambiguous":

@@ -1,4 +1,4 @@
-"""Choosing a treebank's fragments."""
+"""Choosing and counting a treebank's fragments."""
 
 from __future__ import annotations
 
@@ -13,6 +13,8 @@ from glr._util.files import Source
 from glr.core.forest import Floats, Forest, Ints
 from glr.core.grammar import Grammar
 from glr.errors import GlrError
+from glr.grammar.model import Parameters
+from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.fragments.fragment_set import KINDS, FragmentSet
 from glr.scorers.fragments.labels import native_labels, word_keys
 from glr.training.fragments.heads import daughters_after_heads
@@ -46,7 +48,7 @@ class FragmentOptions:
 
     @property
     def limits(self) -> list[int]:
-        """Sima'an's four."""
+        """Sima'an's limits: depth, substitution sites, words, and words in a row."""
         given = self.max_depth, self.max_sites, self.max_words, self.max_adjacent
         return [_UNLIMITED if limit is None else min(limit, _UNLIMITED) for limit in given]
 
@@ -81,29 +83,51 @@ def depths(fragments: FragmentSet) -> Ints:
     return found[:-2] + ~is_level
 
 
-def extract(grammar: Grammar, treebank: _native.Treebank, choice: FragmentOptions) -> FragmentSet:
+def extract(grammar: Grammar, treebank: _native.Treebank, options: FragmentOptions) -> FragmentSet:
     """The chosen fragments, with their counts."""
     builder = _native.FragmentSet(treebank)
-    if choice.kind in ("all", "min-max"):
+    if options.kind in ("all", "min-max"):
         subtrees = builder.add_maximal()
-    elif choice.kind == "head-driven":
-        builder.add_head_driven(daughters_after_heads(grammar, choice.heads))
-    elif choice.kind == "limited":
-        _check_number(treebank, choice)
-        builder.add_limited(choice.limits)
+    elif options.kind == "head-driven":
+        builder.add_head_driven(daughters_after_heads(grammar, options.heads))
+    elif options.kind == "limited":
+        _check_number(treebank, options)
+        builder.add_limited(options.limits)
     else:
         builder.add_recurring()
     items, sizes, flags = builder.arrays()
     counts = np.zeros(len(items))
-    found = FragmentSet(grammar, choice.kind, structured_to_unstructured(items), flags > 0, counts)
-    if choice.kind == "all":
+    found = FragmentSet(grammar, options.kind, structured_to_unstructured(items), flags > 0, counts)
+    if options.kind == "all":
         counts[subtrees] = treebank.subtree_counts()
         return found
     measures = depths(found), sizes["sites"], sizes["words"], sizes["adjacent"]
-    wanted = np.all([x <= most for x, most in zip(measures, choice.limits, strict=True)], axis=0)
-    found = found.keeping(wanted & _is_allowed_root(grammar, choice.roots)[found.roots])
+    wanted = np.all([x <= most for x, most in zip(measures, options.limits, strict=True)], axis=0)
+    found = found.keeping(wanted & _is_allowed_root(grammar, options.roots)[found.roots])
     found = replace(found, counts=count(found, treebank)[0])
-    return found.keeping(found.counts >= choice.min_count) if choice.min_count > 1 else found
+    return found.keeping(found.counts >= options.min_count) if options.min_count > 1 else found
+
+
+def train_dop(
+    grammar: Grammar,
+    gold: Sequence[Forest],
+    options: FragmentOptions,
+    estimator: str = ESTIMATORS[0],
+) -> Parameters:
+    """Choose the fragments of one-tree forests, and count them."""
+    treebank = treebank_of(grammar, gold)
+    return dop_parameters(extract(grammar, treebank, options), treebank, estimator)
+
+
+def dop_parameters(
+    fragments: FragmentSet, treebank: _native.Treebank, estimator: str = ESTIMATORS[0]
+) -> Parameters:
+    """The arrays that `Dop` reads, for fragments that are already chosen."""
+    stored = {**fragments.to_parameters(), "estimator": np.array(ESTIMATORS.index(estimator))}
+    if estimator == "equal-weights":
+        shares = fragments.counts if fragments.kind == "all" else count(fragments, treebank)[1]
+        stored["shares"] = shares.astype(np.float32)
+    return stored
 
 
 def _is_allowed_root(grammar: Grammar, roots: Sequence[str]) -> np.ndarray:
@@ -113,13 +137,14 @@ def _is_allowed_root(grammar: Grammar, roots: Sequence[str]) -> np.ndarray:
     return np.array([not roots or top in roots for top in tops])
 
 
-def _check_number(treebank: _native.Treebank, choice: FragmentOptions) -> None:
-    enough = _WORTH_COUNTING * choice.max_fragments
-    number = treebank.count_limited(choice.limits, enough)
-    if number > choice.max_fragments:
+def _check_number(treebank: _native.Treebank, options: FragmentOptions) -> None:
+    enough = _WORTH_COUNTING * options.max_fragments
+    number = treebank.count_limited(options.limits, enough)
+    if number > options.max_fragments:
         told = f"over {enough:,}" if number > enough else f"up to {number:,.0f}"
         raise GlrError(
-            f"these limits yield {told} fragments, and memory is kept for {choice.max_fragments:,}:"
+            f"these limits yield {told} fragments, and memory is kept for"
+            f" {options.max_fragments:,}:"
             f" lower {', '.join(_LIMIT_OPTIONS[:2])} or {_LIMIT_OPTIONS[2]}, raise --max-fragments,"
             " or use --fragments all"
         )

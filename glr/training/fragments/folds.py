@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,19 +15,22 @@ from glr.core.decoders import constituents, richest_tree
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
 from glr.core.projection import project
-from glr.grammar.model import Model
-from glr.parser import Parser
+from glr.grammar.model import Model, Parameters
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.fragments.dop import FragmentScorer
 from glr.scorers.neural.lexical import Lexical
 from glr.scorers.registry import ready_scorers, scorer_class
 from glr.search.driver import Limits
-from glr.training.network import NetworkConfig, train_network
+from glr.training.network import NetworkConfig
 
-# Where the gold tree is missing, brackets decide which tree stands in for it, and then the rest.
-_WORTH_OF_UNSEEN_NODES = 0.1
+Refit = Callable[[str, Sequence[Forest], NetworkConfig], Parameters]
+"""Trains what the model stores under a key again, on other targets."""
+
+# If the forest lacks the gold tree, the nearest one stands in. Hidden nodes only break ties.
+_HIDDEN_NODE_WEIGHT = 0.1
 
 
-class Example(NamedTuple):
+class RerankingExample(NamedTuple):
     """A forest without states, under the first pass, and the edges of its most correct tree."""
 
     trees: Forest
@@ -36,52 +39,51 @@ class Example(NamedTuple):
 
 
 def cut(gold: Sequence[Forest], folds: int) -> list[Sequence[Forest]]:
-    """Runs of neighbours, since a new text's words are new in runs too."""
+    """Contiguous folds, so that a held-out fold has as many unknown words as a new text would."""
     folds = min(folds, len(gold))
     return [gold[i * len(gold) // folds : (i + 1) * len(gold) // folds] for i in range(folds)]
 
 
 def first_passes(
-    model: Model, parts: Sequence[Sequence[Forest]], config: NetworkConfig
+    model: Model, parts: Sequence[Sequence[Forest]], config: NetworkConfig, refit: Refit
 ) -> list[Model]:
     """For each part, the model with its default scorer trained on the other parts alone."""
-    kind = scorer_class(ready_scorers(model)[0])
-    if len(parts) == 1 or kind.stored_as not in model.parameters:
+    key = scorer_class(ready_scorers(model)[0]).stored_as
+    if len(parts) == 1 or key is None or key not in model.parameters:
         return [model] * len(parts)
     models = []
     for held in range(len(parts)):
         rest = [forest for i, part in enumerate(parts) if i != held for forest in part]
         own = replace(config, seed=config.seed + 1 + held)
-        learned = train_network(model, rest, own) if kind is Lexical else kind.train(model, rest)
-        models.append(replace(model, parameters={kind.stored_as: learned}))
+        models.append(replace(model, parameters={key: refit(key, rest, own)}))
     return models
 
 
-def examples_from(models: Sequence[Model], parts: Sequence[Sequence[Forest]]) -> list[Example]:
+def examples_from(
+    models: Sequence[Model], parts: Sequence[Sequence[Forest]]
+) -> list[RerankingExample]:
     """Parse each part with its own model: half from words alone, where the model can tag."""
     examples = []
     for fold, (model, part) in enumerate(zip(models, parts, strict=True)):
         beam = FragmentScorer.least_beam if model.backbone else None
-        parser = Parser(model, beam=beam, limits=Limits(seconds=math.inf))
+        search = ModelSearch(model, beam=beam, limits=Limits(seconds=math.inf))
         can_tag = model.backbone and Lexical.is_ready(model)
         inputs = (
             Lattice.from_tokens(gold.lattice.words) if can_tag and i % 2 else gold.lattice
             for i, gold in enumerate(part)
         )
-        pairs = zip(
-            track(part, "Parsing the training trees"), parser.parse_all(inputs), strict=True
-        )
+        pairs = zip(track(part, "Parsing the training trees"), search.stream(inputs), strict=True)
         examples += [_example(forest, gold, fold) for gold, forest in pairs if forest.status.full]
     return examples
 
 
-def _example(forest: Forest, gold: Forest, fold: int) -> Example:
+def _example(forest: Forest, gold: Forest, fold: int) -> RerankingExample:
     trees = project(forest)[0]
     _, groups = constituents(replace(trees, nodes=np.concatenate([trees.nodes, gold.nodes])))
     is_right = np.isin(groups[: len(trees.nodes)], groups[len(trees.nodes) :])
     shown = np.array([*(bool(symbol.labels) for symbol in trees.grammar.symbols), False])
     is_bracket = shown[trees.nodes["symbol"]]
-    gains = np.where(is_right, 1, -1) * np.where(is_bracket, 1, _WORTH_OF_UNSEEN_NODES)
+    gains = np.where(is_right, 1, -1) * np.where(is_bracket, 1, _HIDDEN_NODE_WEIGHT)
     is_wanted = np.zeros(len(trees.edges), bool)
     is_wanted[richest_tree(trees, gains).derivation] = True
-    return Example(trees, is_wanted, fold)
+    return RerankingExample(trees, is_wanted, fold)

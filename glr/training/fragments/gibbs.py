@@ -11,7 +11,7 @@ from glr.core.forest import Forest
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters
 from glr.training.fragments.extraction import FragmentOptions, count, extract, treebank_of
-from glr.training.fragments.folds import cut, examples_from, first_passes
+from glr.training.fragments.folds import Refit, cut, examples_from, first_passes
 from glr.training.fragments.gradient import Counts, OptimiserConfig, descend
 from glr.training.fragments.heads import daughters_after_heads
 from glr.training.fragments.scaling import Report, scale
@@ -36,19 +36,20 @@ class GibbsPlan:
 def train_gibbs(
     model: Model,
     gold: Sequence[Forest],
-    choice: FragmentOptions,
+    options: FragmentOptions,
     plan: GibbsPlan,
+    refit: Refit,
     report: Report | None = None,
 ) -> Parameters:
     """The arrays that `Gibbs` reads."""
-    if choice.kind == "all":
+    if options.kind == "all":
         raise GlrError("gibbs needs a potential for each fragment: try --fragments recurring")
     grammar = model.grammar
-    fragments = extract(grammar, treebank_of(grammar, gold), choice)
-    heads = np.array(daughters_after_heads(grammar, choice.heads), np.int32)
+    fragments = extract(grammar, treebank_of(grammar, gold), options)
+    heads = np.array(daughters_after_heads(grammar, options.heads), np.int32)
     stored = {**fragments.to_parameters(), "heads": heads}
     parts = cut(gold, 1 if plan.method == "iis" else plan.folds)
-    models = first_passes(model, parts, plan.config)
+    models = first_passes(model, parts, plan.config, refit)
     if not (examples := examples_from(models, parts)):
         raise GlrError("the first pass parses none of the training sentences")
     if plan.method == "iis":

@@ -19,7 +19,7 @@ from glr.grammar.model import Parameters, under
 from glr.scorers.fragments.estimation import log_probabilities
 from glr.scorers.fragments.fragment_set import FragmentSet
 from glr.scorers.fragments.gibbs import featured
-from glr.training.fragments.folds import Example
+from glr.training.fragments.folds import RerankingExample
 from glr.training.schedule import schedule
 
 # What every fragment's potential shares: see `_traits`. At the start they make it the mixed dop.
@@ -94,7 +94,7 @@ def _traits(fragments: FragmentSet, seen: Counts) -> tuple[Floats, NDArray[np.bo
 
 def descend(
     fragments: FragmentSet,
-    examples: Sequence[Example],
+    examples: Sequence[RerankingExample],
     by_fold: Sequence[Counts],
     heads: Ints,
     optimiser: OptimiserConfig,
@@ -146,7 +146,7 @@ class _Learner:
 
     def accumulate(
         self,
-        example: Example,
+        example: RerankingExample,
         traits: Floats,
         is_chosen: NDArray[np.bool_],
         random: np.random.Generator,

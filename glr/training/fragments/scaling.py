@@ -15,7 +15,7 @@ from glr.core.forest import Floats
 from glr.errors import GlrError
 from glr.scorers.fragments.fragment_set import FragmentSet
 from glr.training.fragments.extraction import depths
-from glr.training.fragments.folds import Example
+from glr.training.fragments.folds import RerankingExample
 
 Report = Callable[[int, float], None]
 """Takes a pass's number, and the mean log probability of the wanted trees as it began."""
@@ -28,7 +28,7 @@ _MOST_COEFFICIENTS = 2**28
 
 def scale(
     fragments: FragmentSet,
-    examples: Sequence[Example],
+    examples: Sequence[RerankingExample],
     passes: int,
     by_depth: bool = False,
     report: Report | None = None,
@@ -58,7 +58,7 @@ def scale(
 
 def _step(
     fragments: FragmentSet,
-    examples: Sequence[Example],
+    examples: Sequence[RerankingExample],
     potentials: Floats,
     is_free: NDArray[np.bool_],
     width: int,

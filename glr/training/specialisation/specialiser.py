@@ -4,19 +4,37 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
 
 from glr.core.forest import Forest
+from glr.core.grammar import Grammar
 from glr.errors import GlrError
-from glr.grammar.model import Model, Specialised
+from glr.grammar.model import Model, Parameters, Specialised
 from glr.grammar.table import Table
 from glr.scorers.counts.action_counts import CountingScorer
 from glr.scorers.fragments.dop import Dop
-from glr.training.specialisation.covering import Criterion, Marks, incomplete, markings
+from glr.training import options as known
+from glr.training.data import Data
+from glr.training.fragments.extraction import FragmentOptions, dop_parameters, extract, treebank_of
+from glr.training.gold import Treebank, gold_forests
+from glr.training.specialisation.covering import MEASURES, Criterion, Marks, incomplete, markings
 from glr.training.specialisation.nodes import Nodes
 from glr.training.specialisation.partial_trees import PartialTrees
-from glr.training.specialisation.sdop import train_sdop
+from glr.training.tally import expected_counts, stored
+from glr.training.targets import best_tree, checked_targets
 
-# Of the learner's steps of 0.05, so 1, 0.8, 0.6 and so on.
+_CRITERION = {
+    "measure": known.one_of(MEASURES),
+    "threshold": known.NUMBER,
+    "min_frequency": known.whole(1),
+    "max_length": known.whole(2),
+    "context": known.FLAG,
+}
+OPTIONS = {**_CRITERION, **known.READING}
+
+# The threshold falls in steps of 0.05, so the stages are at 1, 0.8, 0.6 and so on.
 _STEPS_BETWEEN_STAGES = 4
 
 
@@ -27,24 +45,45 @@ def check_specialisable(model: Model) -> None:
 
 
 def specialise(
-    model: Model, gold: Sequence[Forest], criterion: Criterion | None = None, sdop: bool = True
+    model: Model, data: Any, criterion: Criterion | None = None, sdop: bool = True, **options: Any
 ) -> Model:
-    """The model with a grammar learned from one-tree forests; and SDOP, if the model has DOP."""
-    check_specialisable(model)
+    """A copy of the model with a grammar for the data's domain; and SDOP, if the model has DOP.
+
+    `data` is a path, or a list of paths, of trees or of forests. The options are the flags of
+    `glr specialise`, and override the `criterion`.
+    """
+    gold, criterion = _prepared(model, data, criterion, {**options, "sdop": sdop})
     nodes = Nodes.of(model.grammar, gold)
-    *_, (reached, marks) = markings(nodes, criterion or Criterion())
+    *_, (reached, marks) = markings(nodes, criterion)
     return _compiled(model, gold, nodes, reached, marks, sdop)
 
 
 def stages(
-    model: Model, gold: Sequence[Forest], criterion: Criterion, sdop: bool = True
+    model: Model, data: Any, criterion: Criterion | None = None, sdop: bool = True, **options: Any
 ) -> Iterator[Model]:
     """What `specialise` gives at some higher thresholds, and last at the criterion's own."""
-    check_specialisable(model)
+    gold, criterion = _prepared(model, data, criterion, {**options, "sdop": sdop})
     nodes = Nodes.of(model.grammar, gold)
     for step, (reached, marks) in enumerate(markings(nodes, criterion)):
         if reached == criterion or step % _STEPS_BETWEEN_STAGES == 0:
             yield _compiled(model, gold, nodes, reached, marks, sdop)
+
+
+def _prepared(
+    model: Model, data: Any, criterion: Criterion | None, given: known.Options
+) -> tuple[list[Forest], Criterion]:
+    """The data as one-tree forests, and the criterion with the options applied."""
+    options = known.checked("specialise", given, {**OPTIONS, "sdop": known.FLAG})
+    if not isinstance(criterion, Criterion | None):
+        raise GlrError("the criterion must be a Criterion: or pass its fields, as in threshold=0.8")
+    if "threshold" in options:
+        options["threshold"] = float(options["threshold"])  # the model file records it
+    criterion = replace(criterion or Criterion(), **known.among(options, _CRITERION))
+    check_specialisable(model)
+    found = Data.of(data, options.get("encoding"))
+    if found.forests:
+        return [best_tree(model, x) for x in checked_targets(model, found.forests)], criterion
+    return gold_forests(model, Treebank.of(found.tree_sources(), options, model)), criterion
 
 
 def _compiled(
@@ -53,10 +92,29 @@ def _compiled(
     trees = PartialTrees.cut(nodes, marks.inner, incomplete(nodes, marks))
     small = Model(Table.build(trees.grammar), model.backbone, model.profile)
     derived = trees.forests(small.table, gold)
-    small.parameters[CountingScorer.stored_as] = CountingScorer.train(small, derived)
+    small.parameters[CountingScorer.stored_as] = stored(expected_counts(derived))
     if sdop and Dop.is_ready(model):
         first_inner = len(model.grammar.symbols)
-        small.parameters[Dop.stored_as] = train_sdop(trees.grammar, first_inner, derived)
+        small.parameters[Dop.stored_as] = _train_sdop(trees.grammar, first_inner, derived)
     facts = {**asdict(reached), "trees": len(gold), "completions": trees.completions}
     specialised = Specialised(small, model.grammar, trees.origins, facts)
     return replace(model, parameters=dict(model.parameters), specialised=specialised)
+
+
+def _train_sdop(grammar: Grammar, first_inner: int, gold: Sequence[Forest]) -> Parameters:
+    """SDOP (Sima'an 4.4.4): the recurring fragments that are cut only at marked nodes.
+
+    An inner symbol has one rule, so two trees never part there and no recurring fragment stops at
+    one. That rule is left as its only fragment, with probability 1, and so a partial tree weighs
+    what its top rule does.
+    """
+    treebank = treebank_of(grammar, gold)
+    fragments = extract(grammar, treebank, FragmentOptions("recurring"))
+    is_inner = fragments.roots >= first_inner
+    # A fragment that is just one partial tree would be counted twice.
+    is_single = np.zeros(len(is_inner), bool)
+    is_within = np.r_[is_single, True, True]
+    for level in fragments.levels:
+        is_single[level] = is_within[fragments.parts[level]].all(axis=1)
+        is_within[level] = is_single[level] & (is_inner[level] | fragments.is_partial[level])
+    return dop_parameters(fragments.keeping(~is_inner & ~is_single), treebank)

@@ -17,11 +17,10 @@ from glr.core.tree import ROOT, Tree
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import Table
-from glr.scorers.counts.action_counts import CountingScorer
-from glr.scorers.fragments.dop import Dop
 from glr.scorers.fragments.labels import SITE, word_key
-from glr.training.fragments.extraction import FragmentOptions
+from glr.training.fragments.extraction import FragmentOptions, train_dop
 from glr.training.fragments.heads import daughters_after_heads
+from glr.training.learners import train_scorer
 
 WORDS = "xyz"
 SHAPES = ("binarised", "flat", "written")
@@ -42,7 +41,7 @@ class Corpus(NamedTuple):
         return [nested(self.model, tree) for tree in self.trees]
 
     def with_dop(self, estimator="dop1", **choice):
-        stored = Dop.train(self.model, self.gold, FragmentOptions(**choice), estimator)
+        stored = train_dop(self.model.grammar, self.gold, FragmentOptions(**choice), estimator)
         model = self.model
         return Model(model.table, model.backbone, None, {**model.parameters, "dop": stored})
 
@@ -63,7 +62,7 @@ def corpus(shape, seed):
         backbone = Backbone(binarise=shape == "binarised", markov=seed % 2)
         model = Model(Table.build(backbone.grammar(trees)), backbone)
     found = Corpus(model, [*trees[:7], trees[0]], trees[7:])
-    model.parameters[CountingScorer.stored_as] = CountingScorer.train(model, found.gold)
+    train_scorer(model, found.gold, "inui")
     return found
 
 

@@ -16,10 +16,11 @@ from glr.io.trees.penn import parse_tree
 from glr.scorers.fragments.gibbs import featured
 from glr.training.fragments.extraction import FragmentOptions, depths, extract, treebank_of
 from glr.training.fragments.folds import examples_from
-from glr.training.fragments.gibbs import GibbsPlan, train_gibbs
+from glr.training.fragments.gibbs import GibbsPlan
 from glr.training.fragments.gradient import gradient
 from glr.training.fragments.heads import daughters_after_heads
 from glr.training.fragments.scaling import scale
+from glr.training.learners import LEARNERS, Settings
 from tests.scorers.fragments import reference
 from tests.scorers.fragments.reference import SHAPES, corpus, nested, tokens
 
@@ -162,7 +163,7 @@ def test_scaling_allows_for_rivals_far_larger_than_the_training_tree(write):
     chain = "".join(f"A{i} -> A{i + 1}\n" for i in range(20))
     model = glr.load(write("g.cfg", f"S -> 'a' | A0\n{chain}A20 -> 'a'")).model
     gold = [model.forest_of(parse_tree("(S a)"))]
-    stored = train_gibbs(model, gold, FragmentOptions(), GibbsPlan("iis"))
+    stored = LEARNERS["gibbs"].fit(model, gold, Settings(plan=GibbsPlan("iis")))
     best = Parser(Model(model.table, parameters={"gibbs": stored}), "gibbs").parse("a").best()
     assert str(best) == "(ROOT (S a))"
     assert best.posterior > 0.9
