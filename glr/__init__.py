@@ -24,7 +24,8 @@ if TYPE_CHECKING:
     from glr.interop.graphs import forest_to_networkx, relations_to_networkx
     from glr.interop.nltk_api import from_nltk, nltk_parser, to_nltk
     from glr.io.forests import forest_from_json, forest_to_dot, forest_to_json
-    from glr.parser import Parser, load
+    from glr.io.trees.treebank import read_trees
+    from glr.parser import Parser, build, load, read_sentences
     from glr.scorers.scorer import Scorer
     from glr.search.driver import Limits
 
@@ -45,6 +46,7 @@ __all__ = [
     "Sentence",
     "Tree",
     "bracket_posteriors",
+    "build",
     "compare",
     "evaluate",
     "forest_from_json",
@@ -57,6 +59,8 @@ __all__ = [
     "mapper_for",
     "most_brackets",
     "nltk_parser",
+    "read_sentences",
+    "read_trees",
     "relations_latex",
     "relations_svg",
     "relations_to_networkx",
@@ -83,7 +87,8 @@ _HOMES = {
     "interop.graphs": ("forest_to_networkx", "relations_to_networkx"),
     "interop.nltk_api": ("from_nltk", "nltk_parser", "to_nltk"),
     "core.lattice": ("Arc", "Lattice"),
-    "parser": ("Parser", "load"),
+    "parser": ("Parser", "build", "load", "read_sentences"),
+    "io.trees.treebank": ("read_trees",),
     "core.relation": ("Relation",),
     "scorers.scorer": ("Scorer",),
     "core.tree": ("Tree",),

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from glr.cli import options
 from glr.cli.build import check_destination, save, usage_errors
 from glr.cluster.mapping import mapper_for
 from glr.io.model_file import is_model_file
-from glr.io.models import open_model
+from glr.io.models import is_built_in, open_model
 from glr.tagging.stage import TAGGERS
 from glr.training import train as training
 from glr.training.bootstrap import estimation as bootstrap
@@ -118,7 +117,7 @@ def train(
     # A wrong option is refused before any wait for the model or a scheduler.
     training.choose_learner(given if scheduler is None else {**given, "mapper": map})
     model = open_model(model_file)
-    if output is None and model_file == "english" and not os.path.isfile(model_file):
+    if output is None and is_built_in(model_file):
         raise click.UsageError("MODEL is the built-in model, so name the model to write with -o")
     if output is None and not is_model_file(model_file):
         raise click.UsageError("MODEL is a grammar file, so name the model to write with -o")

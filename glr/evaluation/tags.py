@@ -135,9 +135,9 @@ def _gold_tags(gold: _Tagged) -> list[str]:
 def _read(source: Source, profile: Profile | None, encoding: str | None) -> list[_Tagged]:
     """The sentences that have words."""
     found = [
-        _Tagged(sentence.lattice.tokens, lattice_tags(sentence.lattice), *sentence[1:3])
-        for sentence in _sentences(source, profile or Profile.default(), encoding)
-        if sentence.lattice.words
+        _Tagged(x.lattice.tokens, lattice_tags(x.lattice), x.source, x.line)
+        for x in _sentences(source, profile or Profile.default(), encoding)
+        if x.lattice.words
     ]
     if not any(any(sentence.tags) for sentence in found):
         cause = "there are no tags here: expected trees, word/TAG tokens or CoNLL-U"
