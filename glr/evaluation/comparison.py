@@ -93,7 +93,7 @@ class _ScorerResults:
         started = time.process_time()
         if self.scorer is not self.search.parser.scorer:
             forest = self.scorer.score(forest)
-        # Breaking the uninformed scorer's ties by the forest's order would leak the guide's view.
+        # Sample under `uniform`: the forest's own order would break its ties as the guide does.
         uninformed = isinstance(self.scorer, Uniform)
         tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
         self.seconds += time.process_time() - started

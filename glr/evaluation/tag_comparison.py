@@ -86,7 +86,7 @@ def compare_tag_models(
         raise GlrError("a comparison needs a tag model, and a gold tree with words")
     results = [_TagModelResults(name, parse) for name, parse in parsers.items()]
     for number, tree in enumerate(track(trees, "Comparing")):
-        # Whoever is first fills a shared tagger's cache for the rest, so they take turns.
+        # The first to parse a sentence warms the caches for the rest, so the order rotates.
         first = number % len(results)
         for result in results[first:] + results[:first]:
             result.add(tree)

@@ -54,7 +54,7 @@ class State(_ActionScorer):
 
 
 class Inui(_ActionScorer):
-    """By row where the lookahead is news (at the start and after a shift), otherwise by cell."""
+    """By row where the lookahead is first seen (at the start, after a shift); else by cell."""
 
     is_generative = True
 

@@ -59,7 +59,7 @@ def _good_turing(fragments: FragmentSet, weights: Floats) -> Floats:
     is_unseen = is_basic & (counts == 0)
     unseen = np.bincount(roots, is_unseen, size)
     nodes = np.bincount(roots, is_basic * counts, size)
-    # Half a sighting keeps a closed class open to a new word.
+    # The extra half count gives an unknown word some probability, even under a closed-class tag.
     once = np.bincount(roots, is_basic & (counts == 1), size) + 0.5
     reserved = np.where(unseen > 0, once / (nodes + once), 0)
     with np.errstate(divide="ignore"):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Set
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
+from zlib import crc32
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +14,15 @@ from numpy.typing import NDArray
 from glr import _native
 from glr.core.derivations import SummedRanking
 from glr.core.forest import NONE, Derivations, Floats, Forest, Ints, Parse
-from glr.core.grammar import Grammar
-from glr.core.tree import escape
+from glr.core.grammar import ACCEPT, Grammar
+from glr.core.tree import ROOT, escape
 from glr.errors import GlrError
 from glr.grammar.model import Parameters
-from glr.scorers.fragments.labels import SITE, native_labels, word_keys
+
+SITE = -2
+"""In place of a part of a fragment: a substitution site."""
+
+_PHRASE, _HELPER, _TOP = range(3)
 
 KINDS = ("recurring", "all", "limited", "min-max", "head-driven")
 """A model holds its kind's place in this list."""
@@ -242,3 +248,34 @@ class FragmentSet:
     @cached_property
     def _transition_labels(self) -> Ints:
         return self.transitions.rows["label"].copy()
+
+
+def native_labels(grammar: Grammar, literals: Set[int] = frozenset()) -> _native.Labels:
+    """The rules as `native/fragments/items.hpp` takes them.
+
+    A rule of `ROOT` is never part of a larger fragment, since `ROOT` is no real phrase.
+    `literals` are the terminals that are themselves words, which only the limits need to know.
+    """
+    start = grammar.rules[ACCEPT].rhs[0]
+    kinds = [_PHRASE if symbol.labels else _HELPER for symbol in grammar.symbols]
+    if grammar.symbols[start].labels == (ROOT,):
+        kinds[start] = _TOP
+    lengths = [len(rule.rhs) for rule in grammar.rules]
+    flags = [[x in literals for x in rule.rhs] for rule in grammar.rules] if literals else []
+    return _native.Labels(
+        lengths, [kinds[rule.lhs] for rule in grammar.rules], grammar.terminal_count, flags
+    )
+
+
+@lru_cache(maxsize=50_000)
+def word_key(word: str) -> int:
+    """A model holds only these numbers, so changing them needs a new version of its format."""
+    return crc32(word.encode("utf-8", "surrogatepass")) >> 1
+
+
+def word_keys(forest: Forest) -> list[int]:
+    """The key of each arc's word; NONE where the terminal is the word itself."""
+    lattice, tags = forest.lattice, forest.grammar.terminal_ids
+    return [
+        word_key(w) if t in tags else NONE for w, t in zip(lattice.words, lattice.tags, strict=True)
+    ]

@@ -9,15 +9,16 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from glr import _native
-from glr._util.files import Source
+from glr._util.files import Source, shipped
+from glr.analysis.relations.specs.programs import HEAD, Daughter
 from glr.core.forest import Floats, Forest, Ints
-from glr.core.grammar import Grammar
+from glr.core.grammar import Grammar, Symbol
 from glr.errors import GlrError
 from glr.grammar.model import Parameters
 from glr.scorers.fragments.estimation import ESTIMATORS
-from glr.scorers.fragments.fragment_set import KINDS, FragmentSet
-from glr.scorers.fragments.labels import native_labels, word_keys
-from glr.training.fragments.heads import daughters_after_heads
+from glr.scorers.fragments.fragment_set import KINDS, FragmentSet, native_labels, word_keys
+
+DEFAULT_HEADS = "grammars/rasp.yaml"
 
 _UNLIMITED = 2**31 - 1
 _LIMIT_OPTIONS = "--max-depth", "--max-sites", "--max-words", "--max-adjacent"
@@ -148,3 +149,35 @@ def _check_number(treebank: _native.Treebank, options: FragmentOptions) -> None:
             f" lower {', '.join(_LIMIT_OPTIONS[:2])} or {_LIMIT_OPTIONS[2]}, raise --max-fragments,"
             " or use --fragments all"
         )
+
+
+def daughters_after_heads(grammar: Grammar, spec_file: Source | None = None) -> list[int]:
+    """For each rule, how many daughters follow the head that the spec's head rules choose."""
+    from glr.analysis.relations.specs.reader import read_spec
+
+    spec = read_spec(spec_file or shipped(DEFAULT_HEADS))
+    symbols, anything = grammar.symbols, spec.word_classes("", None)
+    known: dict[tuple[str, ...], int] = {}
+    found = []
+    for lhs, rhs in grammar.rules:
+        key = _as_mother(symbols[lhs]), *(_as_daughter(symbols[x]) for x in rhs)
+        if key not in known and len(rhs) > 1:
+            daughters = [
+                Daughter(_as_daughter(symbols[x]), symbols[x].terminal, anything) for x in rhs
+            ]
+            moves = spec.program(key[0], daughters).moves
+            head = next((move.source.daughter for move in moves if move.register == HEAD), 0)
+            known[key] = len(rhs) - 1 - head
+        found.append(known.get(key, 0))
+    return found
+
+
+def _as_mother(symbol: Symbol) -> str:
+    if symbol.labels:
+        return symbol.labels[-1]
+    return symbol.name.removeprefix("@").partition("<")[0].partition("^")[0]
+
+
+def _as_daughter(symbol: Symbol) -> str:
+    """A helper symbol is taken for the last daughter that it remembers."""
+    return symbol.labels[0] if symbol.labels else symbol.name.rpartition("<")[2] or symbol.name

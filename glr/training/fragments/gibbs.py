@@ -10,10 +10,15 @@ import numpy as np
 from glr.core.forest import Forest
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters
-from glr.training.fragments.extraction import FragmentOptions, count, extract, treebank_of
+from glr.training.fragments.extraction import (
+    FragmentOptions,
+    count,
+    daughters_after_heads,
+    extract,
+    treebank_of,
+)
 from glr.training.fragments.folds import Refit, cut, examples_from, first_passes
 from glr.training.fragments.gradient import Counts, OptimiserConfig, descend
-from glr.training.fragments.heads import daughters_after_heads
 from glr.training.fragments.scaling import Report, scale
 from glr.training.network import NetworkConfig
 

@@ -22,9 +22,9 @@ from glr.scorers.fragments.gibbs import featured
 from glr.training.fragments.folds import RerankingExample
 from glr.training.schedule import schedule
 
-# What every fragment's potential shares: see `_traits`. At the start they make it the mixed dop.
-_FIRST_TRAIT_WEIGHTS = 0.4, 0, 0, 0, 0
-_FAINTEST = 1e-5
+# The first weights of the features that all fragments share. These reproduce the mixed dop.
+_FIRST_SHARED_WEIGHTS = 0.4, 0, 0, 0, 0
+_LEAST_DERIVATIVE = 1e-5
 _LEAST_LOG_PROBABILITY = -30
 
 
@@ -44,7 +44,7 @@ class OptimiserConfig:
     dropout: float = 0.3
     least_count: int = 5
     most_features: int = 60_000
-    trust: float = 1.75
+    first_pass_scale: float = 1.75
     """Scales the first pass's weight at the end: the real one is better than any fold's."""
     seed: int = 0
 
@@ -74,8 +74,8 @@ class _AdaGrad:
         self.values[places] -= self._rate * derivatives / np.sqrt(self._squares[places])
 
 
-def _traits(fragments: FragmentSet, seen: Counts) -> tuple[Floats, NDArray[np.bool_]]:
-    """For each item, what it shares with others; and whether these counts would have chosen it."""
+def _shared_features(fragments: FragmentSet, seen: Counts) -> tuple[Floats, NDArray[np.bool_]]:
+    """Each item's shared features; and whether these counts would have made it a fragment."""
     least = 2 if fragments.kind == "recurring" else 1
     is_basic = fragments.is_minimal & (~fragments.is_word | (fragments.items[:, 2] == NONE))
     is_chosen = fragments.is_fragment & (
@@ -105,7 +105,7 @@ def descend(
     """
     total = Counts(*np.sum(by_fold, axis=0))
     rests = [Counts(*np.subtract(total, own)) for own in by_fold] if len(by_fold) > 1 else [total]
-    folds = [_traits(fragments, rest) for rest in rests]
+    folds = [_shared_features(fragments, rest) for rest in rests]
     random = np.random.default_rng(optimiser.seed)
     occurrences = np.concatenate([featured(e.trees, heads).keys(e.is_wanted) for e in examples])
     keys = frequent_keys(occurrences, optimiser.least_count, optimiser.most_features)
@@ -113,15 +113,17 @@ def descend(
     plan = len(examples), optimiser.batch_size, optimiser.passes, optimiser.edge_rate
     for batch, step in schedule(*plan, random, "Training gibbs", least_updates=30):
         for index in batch:
-            traits, is_chosen = folds[examples[index].fold]
-            learner.accumulate(examples[index], traits, is_chosen, random)
+            shared_features, is_chosen = folds[examples[index].fold]
+            learner.accumulate(examples[index], shared_features, is_chosen, random)
         learner.update()
         learner.network.update(*step)
-    *trait_weights, first_pass = learner.shared.values
-    potentials = learner.own.values + _traits(fragments, total)[0] @ trait_weights
+    *shared_feature_weights, first_pass = learner.shared.values
+    potentials = learner.own.values + _shared_features(fragments, total)[0] @ shared_feature_weights
     return {
         "potentials": np.where(fragments.is_fragment, potentials, 0).astype(np.float16),
-        "first_pass": np.array(first_pass * (optimiser.trust if len(by_fold) > 1 else 1)),
+        "first_pass": np.array(
+            first_pass * (optimiser.first_pass_scale if len(by_fold) > 1 else 1)
+        ),
         **under("edges", {"keys": keys, **packed(learner.network.weights())}),
     }
 
@@ -139,7 +141,7 @@ class _Learner:
         self._fragments, self._heads, self._descent = fragments, heads, optimiser
         self.network = network
         self.own = _AdaGrad(np.zeros(len(fragments.items)), optimiser.rate)
-        self.shared = _AdaGrad(np.array([*_FIRST_TRAIT_WEIGHTS, 1.0]), optimiser.shared_rate)
+        self.shared = _AdaGrad(np.array([*_FIRST_SHARED_WEIGHTS, 1.0]), optimiser.shared_rate)
         self._d_shared = np.zeros(len(self.shared.values))
         self._items: list[Ints] = []
         self._d_items: list[Floats] = []
@@ -147,7 +149,7 @@ class _Learner:
     def accumulate(
         self,
         example: RerankingExample,
-        traits: Floats,
+        shared_features: Floats,
         is_chosen: NDArray[np.bool_],
         random: np.random.Generator,
     ) -> None:
@@ -156,19 +158,19 @@ class _Learner:
         forest, roots = self._fragments.match(trees)
         rooted = np.flatnonzero(derivations_of(forest).is_root)
         items = self._fragments.transitions.items[roots[rooted]]
-        own_traits, is_own = traits[items], is_chosen[items]
+        own_shared_features, is_own = shared_features[items], is_chosen[items]
         weights = self.shared.values[-1] * trees.weights + features.scores(self.network, *noise)
         weights = weights[derivations_of(forest).origins]
         absent = np.where(self._fragments.is_word[items], 0, -math.inf)
-        weights[rooted] += own_traits @ self.shared.values[:-1]
+        weights[rooted] += own_shared_features @ self.shared.values[:-1]
         weights[rooted] += np.where(is_own, self.own.values[items], absent)
 
         d_weights = gradient(replace(forest, weights=weights), example.is_wanted)[1]
         d_edges = np.bincount(derivations_of(forest).origins, d_weights, len(trees.edges))
         d_items = d_weights[rooted]
         features.learn(self.network, *noise, d_edges)
-        self._d_shared += np.r_[d_items @ own_traits, d_edges @ trees.weights]
-        matters = is_own & (abs(d_items) > _FAINTEST)
+        self._d_shared += np.r_[d_items @ own_shared_features, d_edges @ trees.weights]
+        matters = is_own & (abs(d_items) > _LEAST_DERIVATIVE)
         self._items.append(items[matters])
         self._d_items.append(d_items[matters])
 

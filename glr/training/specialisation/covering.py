@@ -52,7 +52,7 @@ class Marks(NamedTuple):
 
 
 def markings(nodes: Nodes, criterion: Criterion) -> Iterator[tuple[Criterion, Marks]]:
-    """Eat the trees from their leaves up. When nothing is left to eat, lower the threshold.
+    """Reduce the trees from their leaves up, and lower the threshold when no SSF passes it.
 
     Gives the marks at each threshold, from 1 down to the criterion's.
     """

@@ -17,9 +17,8 @@ from glr.core.tree import ROOT, Tree
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import Table
-from glr.scorers.fragments.labels import SITE, word_key
-from glr.training.fragments.extraction import FragmentOptions, train_dop
-from glr.training.fragments.heads import daughters_after_heads
+from glr.scorers.fragments.fragment_set import SITE, word_key
+from glr.training.fragments.extraction import FragmentOptions, daughters_after_heads, train_dop
 from glr.training.learners import train_scorer
 
 WORDS = "xyz"

@@ -14,11 +14,16 @@ from glr.encoders.feature_networks import untrained
 from glr.grammar.model import Model
 from glr.io.trees.penn import parse_tree
 from glr.scorers.fragments.gibbs import featured
-from glr.training.fragments.extraction import FragmentOptions, depths, extract, treebank_of
+from glr.training.fragments.extraction import (
+    FragmentOptions,
+    daughters_after_heads,
+    depths,
+    extract,
+    treebank_of,
+)
 from glr.training.fragments.folds import examples_from
 from glr.training.fragments.gibbs import GibbsPlan
 from glr.training.fragments.gradient import gradient
-from glr.training.fragments.heads import daughters_after_heads
 from glr.training.fragments.scaling import scale
 from glr.training.learners import LEARNERS, Settings
 from tests.scorers.fragments import reference
