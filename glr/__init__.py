@@ -7,7 +7,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from glr.cluster.mapping import mapper_for
     from glr.core.decoders import bracket_posteriors, most_brackets
     from glr.core.forest import Forest, Parse
     from glr.core.lattice import Arc, Lattice
@@ -56,7 +55,6 @@ __all__ = [
     "from_nltk",
     "info",
     "load",
-    "mapper_for",
     "most_brackets",
     "nltk_parser",
     "read_sentences",
@@ -79,7 +77,6 @@ _HOMES = {
     "evaluation.compare": ("compare",),
     "evaluation.evaluate": ("evaluate",),
     "evaluation.info": ("info",),
-    "cluster.mapping": ("mapper_for",),
     "core.sentence": ("Sentence",),
     "core.decoders": ("bracket_posteriors", "most_brackets"),
     "io.forests": ("forest_from_json", "forest_to_dot", "forest_to_json"),

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
 from glr.analysis.relations.registry import DEFAULT_SCHEME
-from glr.drawing import tables
 from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.scorers.registry import ready_scorers
@@ -23,23 +21,21 @@ def info(model: Any = None, **options: bool) -> dict[str, Any]:
 
     One of the options `grid`, `conflicts` and `dot` adds what that flag prints, under "text".
     """
-    checked("info", options, dict.fromkeys(_VIEWS, FLAG))
-    views = [name for name in _VIEWS if options.get(name)]
+    checked("info", options, dict.fromkeys(("grid", "conflicts", "dot"), FLAG))
+    views = [name for name, wanted in options.items() if wanted]
     if len(views) > 1:
         raise OptionError("choose one of grid, conflicts and dot")
     opened = model_of(model)
-    return _facts(opened) | ({"text": _VIEWS[views[0]](opened.table)} if views else {})
+    return _facts(opened) | ({"text": _drawn(opened.table, views[0])} if views else {})
 
 
-def _conflicts(table: Table) -> str:
-    return "\n".join(tables.conflict_lines(table, CONFLICTS_SHOWN)) or "The table has no conflicts."
+def _drawn(table: Table, view: str) -> str:
+    from glr.drawing import tables  # which imports rich, a slow library
 
-
-_VIEWS: dict[str, Callable[[Table], str]] = {
-    "grid": tables.grid,
-    "conflicts": _conflicts,
-    "dot": tables.automaton_dot,
-}
+    if view == "conflicts":
+        lines = tables.conflict_lines(table, CONFLICTS_SHOWN)
+        return "\n".join(lines) or "The table has no conflicts."
+    return tables.grid(table) if view == "grid" else tables.automaton_dot(table)
 
 
 def _facts(model: Model) -> dict[str, Any]:

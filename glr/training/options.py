@@ -96,7 +96,8 @@ def checked(call: str, options: Options, checks: Mapping[str, Check]) -> dict[st
     """The options that are not None, once each is known to be one that `call` takes."""
     for name, value in options.items():
         if name == "scheduler" and "mapper" in checks:
-            raise OptionError(f"for a scheduler, give {call} the mapper of glr.mapper_for(address)")
+            mend = f"with glr.cluster.mapper_for(address) as mapper: {call}(..., mapper=mapper)"
+            raise OptionError(f"for a scheduler, import glr.cluster and write: {mend}")
         if name not in checks:
             raise OptionError(f"{call} has no option {name!r}: choose from {', '.join(checks)}")
         if value is not None and not checks[name].passes(value):

@@ -107,7 +107,7 @@ def test_specialise_on_paths_trees_or_forests(command, counted, trees):
     [
         (lambda m: build(TREES, flat=True, markov=1), "--markov needs --binarise"),
         (lambda m: build(TREES, mapper=map), "--scheduler needs --counts-only"),
-        (lambda m: build(TREES, scheduler="address"), "glr.mapper_for"),
+        (lambda m: build(TREES, scheduler="address"), "glr.cluster.mapper_for"),
         (lambda m: build(TREES, pases=2), "no option 'pases': choose from"),
         (lambda m: build(TREES, passes="2"), "passes must be a whole number from 1"),
         (lambda m: build(WORDS), "this needs trees"),

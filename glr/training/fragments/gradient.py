@@ -117,8 +117,8 @@ def descend(
             learner.accumulate(examples[index], shared_features, is_chosen, random)
         learner.update()
         learner.network.update(*step)
-    *shared_feature_weights, first_pass = learner.shared.values
-    potentials = learner.own.values + _shared_features(fragments, total)[0] @ shared_feature_weights
+    *shared_weights, first_pass = learner.shared.values
+    potentials = learner.own.values + _shared_features(fragments, total)[0] @ shared_weights
     return {
         "potentials": np.where(fragments.is_fragment, potentials, 0).astype(np.float16),
         "first_pass": np.array(
@@ -158,18 +158,18 @@ class _Learner:
         forest, roots = self._fragments.match(trees)
         rooted = np.flatnonzero(derivations_of(forest).is_root)
         items = self._fragments.transitions.items[roots[rooted]]
-        own_shared_features, is_own = shared_features[items], is_chosen[items]
+        met_features, is_own = shared_features[items], is_chosen[items]
         weights = self.shared.values[-1] * trees.weights + features.scores(self.network, *noise)
         weights = weights[derivations_of(forest).origins]
         absent = np.where(self._fragments.is_word[items], 0, -math.inf)
-        weights[rooted] += own_shared_features @ self.shared.values[:-1]
+        weights[rooted] += met_features @ self.shared.values[:-1]
         weights[rooted] += np.where(is_own, self.own.values[items], absent)
 
         d_weights = gradient(replace(forest, weights=weights), example.is_wanted)[1]
         d_edges = np.bincount(derivations_of(forest).origins, d_weights, len(trees.edges))
         d_items = d_weights[rooted]
         features.learn(self.network, *noise, d_edges)
-        self._d_shared += np.r_[d_items @ own_shared_features, d_edges @ trees.weights]
+        self._d_shared += np.r_[d_items @ met_features, d_edges @ trees.weights]
         matters = is_own & (abs(d_items) > _LEAST_DERIVATIVE)
         self._items.append(items[matters])
         self._d_items.append(d_items[matters])

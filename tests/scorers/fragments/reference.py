@@ -11,7 +11,10 @@ from functools import cache
 from itertools import combinations, groupby, product
 from typing import NamedTuple
 
-from glr.core.forest import NONE
+import numpy as np
+
+from glr import _native
+from glr.core.forest import NONE, Parse
 from glr.core.grammar import Grammar, Production, nonterminal, terminal
 from glr.core.tree import ROOT, Tree
 from glr.grammar.backbone import Backbone
@@ -298,3 +301,10 @@ def printed(fragment, words=WORDS):
         return inner
 
     return text(fragment, True)
+
+
+def every_derivation(forest):
+    """The most probable first, so a tree comes once for each way to cut it into fragments."""
+    nodes = np.arange(len(forest.nodes), dtype=np.int32)
+    ranking = _native.KBest(forest.edges, forest.ranking_weights, nodes)
+    return (Parse(forest, derivation) for derivation in iter(ranking.next, None))

@@ -17,7 +17,7 @@ from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.fragments.fragment_set import KINDS
 from tests.analysis.relations.test_ewg import RandomSpec, by_key, summed
 from tests.scorers.fragments import reference
-from tests.scorers.fragments.reference import SHAPES, corpus, nested, tokens
+from tests.scorers.fragments.reference import SHAPES, corpus, every_derivation, nested, tokens
 
 TWO_TREES = """(S (NP John) (VP (V likes) (NP Mary)))
 (S (NP Peter) (VP (V hates) (NP Susan)))
@@ -56,7 +56,7 @@ def test_the_fragments_and_derivations_of_bod_and_scha(bod):
         tuple(text for text, _ in parse.fragments() if "ROOT" not in text): math.exp(
             -parse.log_prob
         )
-        for parse in parser.parse(sentence).derivations()
+        for parse in every_derivation(parser.parse(sentence))
     }
     mary, susan = "(NP Mary)", "(NP Susan)"
     assert odds["(S (NP) (VP (V likes) (NP)))", mary, susan] == pytest.approx(320)

@@ -27,7 +27,7 @@ from glr.training.fragments.gradient import gradient
 from glr.training.fragments.scaling import scale
 from glr.training.learners import LEARNERS, Settings
 from tests.scorers.fragments import reference
-from tests.scorers.fragments.reference import SHAPES, corpus, nested, tokens
+from tests.scorers.fragments.reference import SHAPES, corpus, every_derivation, nested, tokens
 
 
 def prepared(shape, kind="recurring", seed=0):
@@ -121,7 +121,7 @@ def test_with_no_potentials_every_derivation_is_equally_likely(shape):
     data, fragments, _ = prepared(shape)
     parser = with_potentials(data.model, fragments, np.zeros(len(fragments.items)))
     forest = parser.parse(tokens(data.trees[0], data.model))
-    logs = [parse.log_prob for parse in forest.derivations()]
+    logs = [parse.log_prob for parse in every_derivation(forest)]
     assert len(logs) > 1
     assert logs == pytest.approx([-math.log(forest.count())] * forest.count())
 
@@ -136,7 +136,7 @@ def test_posteriors_by_length_equal_enumeration(shape):
         forest = forest.reweighted(random.normal(size=len(forest.edges)))
         counts = forest.derivations.is_root & (random.random(len(forest.edges)) < 0.7)
         expected = np.zeros((len(counts), 40))
-        for parse in forest.derivations():
+        for parse in every_derivation(forest):
             np.add.at(expected, (parse.derivation, counts[parse.derivation].sum()), parse.posterior)
         found = _native.posteriors_by_length(forest.edges, forest.weights, counts, 40)
         assert np.allclose(found.reshape(-1, 40), expected[counts])
