@@ -1,4 +1,4 @@
-"""The public doors to NLTK, which import it only when they are called."""
+"""The public functions for NLTK, which import it only when they are called."""
 
 from __future__ import annotations
 

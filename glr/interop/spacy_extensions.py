@@ -31,7 +31,7 @@ class TokenRelation(NamedTuple):
     initial: str | None
 
 
-class _Sentence(NamedTuple):
+class _StoredParse(NamedTuple):
     """Words are found by their characters, which outlast retokenising."""
 
     origin: int
@@ -68,7 +68,7 @@ def forget(doc: Doc) -> None:
 
 
 def store(words: list[Token], tree: Tree, relations: list[Relation], status: Status) -> None:
-    """Keep a sentence's results, as nothing that msgpack cannot write."""
+    """Keep a sentence's results, in types that msgpack can write."""
     origin = words[0].idx
     words[0].doc.user_data[*_KEY, origin, None] = {  # type: ignore[index]
         "offsets": [(word.idx - origin, word.idx - origin + len(word)) for word in words],
@@ -91,7 +91,7 @@ def _outline(tree: Tree) -> _Outline:
     return outline
 
 
-def _subtrees(sentence: _Sentence) -> Iterator[tuple[Tree, range]]:
+def _subtrees(sentence: _StoredParse) -> Iterator[tuple[Tree, range]]:
     """Each subtree with the numbers of its words, daughters before their mothers."""
     built: list[tuple[Tree | str, int]] = []
     first = len(sentence.offsets) + 1
@@ -107,12 +107,12 @@ def _subtrees(sentence: _Sentence) -> Iterator[tuple[Tree, range]]:
             yield tree, range(first, built[-1][1])
 
 
-def _stored_at(token: Token) -> _Sentence | None:
+def _stored_at(token: Token) -> _StoredParse | None:
     data = token.doc.user_data.get((*_KEY, token.idx, None))  # type: ignore[call-overload]
-    return data and _Sentence(token.idx, **data)
+    return data and _StoredParse(token.idx, **data)
 
 
-def _sentences(span: Span) -> list[_Sentence]:
+def _sentences(span: Span) -> list[_StoredParse]:
     """Those that overlap a span, less any that `Span.as_doc` has cut short."""
     if not len(span):
         return []
@@ -157,7 +157,7 @@ def _relations(part: Doc | Span | Token) -> list[TokenRelation]:
     return found
 
 
-def _token(doc: Doc, sentence: _Sentence, number: int | None) -> Token | None:
+def _token(doc: Doc, sentence: _StoredParse, number: int | None) -> Token | None:
     if not number:
         return None
     start, end = (sentence.origin + offset for offset in sentence.offsets[number - 1])

@@ -13,7 +13,7 @@ MOST_CHARACTERS = 1_000_000
 
 
 def unended(source: str, line: int, what: str, size: str, first: int) -> InputError:
-    """The refusal of an input that began on line `first`."""
+    """The error for an overlong input that began on line `first`."""
     cause = f"no {what} has ended in the {size} from line {first}"
     return InputError(source, line, f"{cause}: end it sooner, or make it smaller")
 

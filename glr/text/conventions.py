@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from glr._util.files import shipped
+
+IsWhole = Callable[[str, int], bool]
+"""Whether to spare a word that the rules would cut at this place, such as the German `im`."""
 
 
 @dataclass(frozen=True, eq=False)  # hashed by identity, as a key of the cache of chunks

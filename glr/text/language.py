@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from glr.core.sentence import Sentence
@@ -11,10 +11,7 @@ from glr.grammar.model import Model
 if TYPE_CHECKING:
     from glr.io.sentences import Language, Lemmatiser
     from glr.io.shard_boundaries import Cut, IsDue, Lines
-    from glr.text.conventions import Conventions
-
-IsWhole = Callable[[str, int], bool]
-"""Whether to spare a word that the rules would cut at this place, such as the German `im`."""
+    from glr.text.conventions import Conventions, IsWhole
 
 
 def language_of(model: Model | None, is_whole: IsWhole | None = None) -> Language:
@@ -35,7 +32,8 @@ class English:
         return english()
 
     def split(self, pieces: Iterable[str], line_by_line: bool = False) -> Iterator[Sentence]:
-        """
+        """Stream the sentences of a text that comes in pieces, such as lines with their endings.
+
         >>> [sentence.tokens for sentence in English().split(["Dr. Who can't\\n", "stay. Go!"])]
         [['Dr.', 'Who', 'ca', "n't", 'stay', '.'], ['Go', '!']]
         """
@@ -44,7 +42,8 @@ class English:
         return split_sentences(pieces, self._conventions, line_by_line, self._is_whole)
 
     def tokenise(self, text: str) -> list[tuple[int, int]]:
-        """
+        """The start and end of each token.
+
         >>> text = "It's a well-known co-op."
         >>> [text[start:end] for start, end in English().tokenise(text)]
         ['It', "'s", 'a', 'well', '-', 'known', 'co-op', '.']

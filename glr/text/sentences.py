@@ -10,8 +10,7 @@ from glr.core.sentence import Sentence
 from glr.text import layout
 from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
-from glr.text.conventions import Conventions
-from glr.text.language import IsWhole
+from glr.text.conventions import Conventions, IsWhole
 from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
 
 _NAME = re.compile(

@@ -36,7 +36,9 @@ def test_each_character_is_in_one_token_whatever_the_pieces(text, line_by_line, 
     assert found == list(English().split([text], line_by_line=line_by_line))
     covered = [at for s in found for start, end in s.offsets for at in range(start, end)]
     assert covered == [at for at, character in enumerate(text) if not character.isspace()]
-    for tokens, offsets, line in found:
+    for sentence in found:
+        tokens, offsets, line = sentence.tokens, sentence.offsets, sentence.line
+        assert sentence.text == text[offsets[0][0] : offsets[-1][1]]
         assert 0 < len(tokens) <= MOST_TOKENS
         assert all(tokens)
         assert tokens == [text[start:end] for start, end in offsets]

@@ -31,7 +31,7 @@ def read_susanne(
     source: Source, encoding: str | None = None, *, skip_bad: bool = False
 ) -> Iterator[Bracketed]:
     """Stream a file's sentences. `skip_bad` reads on from the paragraph after a fault."""
-    name, sentence = name_of(source), _Sentence()
+    name, sentence = name_of(source), _SentenceBuilder()
     skipping = False
     lines = ((number, text) for number, text in read_lines(source, encoding) if text.strip())
     for index, (number, text) in enumerate(lines):
@@ -46,7 +46,7 @@ def read_susanne(
             if not skip_bad:
                 raise InputError(name, number, str(error)) from None
             warn(name, number, f"skipped to the next paragraph: {error}")
-            sentence, skipping = _Sentence(), True
+            sentence, skipping = _SentenceBuilder(), True
     if not sentence.open:
         yield from sentence.finish()
         return
@@ -56,7 +56,7 @@ def read_susanne(
     warn(name, number, f"skipped the sentence: [{label} is never closed")
 
 
-class _Sentence:
+class _SentenceBuilder:
     """The sentence being read."""
 
     def __init__(self) -> None:

@@ -1,4 +1,4 @@
-"""What makes a beam fair and quick on a word graph, whose arcs span different times."""
+"""Tag pruning and weight pushing, so that a beam can compare arcs that span different times."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ def shortfalls(lattice: Lattice, scores: Floats, transitions: Floats) -> Floats:
     """
     starts, ends = np.array(lattice.starts), np.array(lattice.ends)
     bounds = list(pairwise(np.searchsorted(starts, np.arange(lattice.length + 1)).tolist()))
-    # Before is indexed by the next tag, and after by the last one.
+    # Forward scores are indexed by the next tag, and backward scores by the last one.
     arrived, before = np.full((2, lattice.length + 1, len(transitions)), -math.inf)
     arrived[0, END] = 0
     for node, (low, high) in enumerate(bounds):

@@ -30,7 +30,7 @@ from glr.search.word_graphs.pruning import on_whole_paths, pushed, shortfalls, w
 MOST_PATHS = 50
 """How many paths are parsed by a scorer that is conditioned on the words."""
 
-# The HMM knows less than the parser, so it is given this many beams' grace.
+# The HMM is less accurate than the parser, so it prunes at this multiple of the beam.
 _HMM_MARGIN = 1.5
 # Keeps the recogniser's scores finite when they are put in the parser's units.
 _LEAST_PARSER_WEIGHT = 1e-4
@@ -46,13 +46,13 @@ class _Tagged(NamedTuple):
 
 
 class WordGraphSearch(Search):
-    """`judge` is a generative scorer, which compares the paths. `sentences` parses one path."""
+    """`path_scorer` is generative, and compares the paths. `sentences` parses one path."""
 
     def __init__(
-        self, sentences: PlainSearch, judge: Scoring | None, driver: Driver, beam: float
+        self, sentences: PlainSearch, path_scorer: Scoring | None, driver: Driver, beam: float
     ) -> None:
         self._model, self._sentences = sentences.model, sentences
-        self._judge, self._driver, self._beam = judge, driver, beam
+        self._path_scorer, self._driver, self._beam = path_scorer, driver, beam
         self._lexicon = Lexicon(self._model)
         self._shares = not sentences.scorer.is_generative
 
@@ -70,7 +70,7 @@ class WordGraphSearch(Search):
         found = self._search(tagged)
         if not found.status.full:
             return self._best_path_alone(graph, tagged, found.status)
-        own = self._judged(found, tagged)
+        own = self._path_scored(found, tagged)
         power = graph.parser_weight
         weights = max(power, _LEAST_PARSER_WEIGHT) * own.weights + own.arc_weights()
         # At power 1 each tree's derivations keep their shares, so DOP's closure still holds.
@@ -113,12 +113,12 @@ class WordGraphSearch(Search):
         status = found.status._replace(pruned=found.status.pruned or tagged.pruned)
         return replace(found, lattice=replace(lattice, weights=[0.0] * len(words)), status=status)
 
-    def _judged(self, found: Forest, tagged: _Tagged) -> Forest:
+    def _path_scored(self, found: Forest, tagged: _Tagged) -> Forest:
         """The forest over the recogniser's own words, weighted by P(words, tree) alone."""
         graph = tagged.graph
-        if self._judge is None:
+        if self._path_scorer is None:
             return replace(found, lattice=graph, weights=np.zeros(len(found.edges)))
-        scored = self._judge.score(found)
+        scored = self._path_scorer.score(found)
         emissions = tagged.emissions.tolist()
         if scored.derivations:
             # Fragments generate the words themselves, but take all unknown words for one.
@@ -138,7 +138,7 @@ class WordGraphSearch(Search):
         for parse in likely:
             arcs = [origins[arc] for arc in parse.arcs()]
             weight = math.fsum(graph.weights[arc] for arc in arcs)
-            if self._judge and graph.parser_weight:
+            if self._path_scorer and graph.parser_weight:
                 on_path = confined(own, np.isin(origins, arcs).tolist())
                 weight += graph.parser_weight * on_path.log_total
             paths.append(Path(arcs, weight, parse_words(tuple(graph.words[a] for a in arcs))))

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from glr.errors import GlrWarning, InputError
 from glr.io.sentences import Reader, format_tagged, split_tagged
 from glr.tagging.forest_tags import lattice_tags
+from glr.text.language import English
 
 
 @pytest.mark.parametrize(
@@ -87,12 +88,12 @@ def test_conllu_falls_back_from_xpos_to_upos(write):
 )
 def test_another_format_is_named(write, given_as, line, likely):
     with pytest.raises(InputError, match=f"in:2: .*try --input {likely}"):
-        list(Reader(given_as).read(write("in", f"\n{line}\n")))
+        list(Reader(given_as, language=English()).read(write("in", f"\n{line}\n")))
 
 
 def test_text_has_offsets_and_lines(write):
     text = "Owls hunt\r\nmice.\r\n\r\nMice hide."
-    found = list(Reader("text").read(write("in", text)))
+    found = list(Reader("text", language=English()).read(write("in", text)))
     expected = [(1, ["Owls", "hunt", "mice", "."]), (4, ["Mice", "hide", "."])]
     assert [(s.line, s.lattice.words) for s in found] == expected
     assert [(s.line, [text[a:b] for a, b in s.offsets]) for s in found] == expected
@@ -105,4 +106,4 @@ def test_text_line_by_line(monkeypatch, asked, terminal, count):
     stdin = io.TextIOWrapper(io.BytesIO(b"Owls hunt\nmice.\n"))
     stdin.isatty = lambda: terminal
     monkeypatch.setattr("sys.stdin", stdin)
-    assert len(list(Reader("text", line_by_line=asked).read("-"))) == count
+    assert len(list(Reader("text", line_by_line=asked, language=English()).read("-"))) == count
