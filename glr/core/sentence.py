@@ -81,10 +81,6 @@ class Sentence:
         copy.__dict__.update(self.__dict__, **changes)
         return copy
 
-    def __getitem__(self, part: slice) -> tuple[Any, ...]:
-        # Only glr.evaluation.tags still slices a sentence, for its source and line.
-        return (self.lattice, self.source, self.line)[part]
-
     def __repr__(self) -> str:
         values = ((field, getattr(self, field.name)) for field in fields(self))
         shown = (f"{x.name}={value!r}" for x, value in values if value not in (x.default, []))
