@@ -19,20 +19,20 @@ from eval.common.comparison_set import (
     published_counts,
 )
 from eval.common.markdown import table
-from eval.common.timing import timed
+from eval.common.timing import RUNS, median_timed
 from glr._util.files import read_lines
 from glr.search.driver import PACKINGS
 
 SENTENCES_FOR_NLTK = 4
 
 
-def _nltk_counts(grammar: str, cases: list[Case]) -> tuple[list[int], float]:
+def _nltk_counts(grammar: str, cases: list[Case], runs: int = 1) -> tuple[list[int], float]:
     """The time is for filling the charts alone."""
     rules = nltk.grammar.FeatureGrammar.fromstring(grammar)
     parser = patient(nltk.FeatureChartParser, rules)
     counts, total = [], 0.0
     for words, _ in cases:
-        chart, seconds = timed(partial(parser.chart_parse, words))
+        chart, seconds = median_timed(partial(parser.chart_parse, words), runs)
         total += seconds
         counts.append(len(list(chart.parses(rules.start()))))
     return counts, total
@@ -47,31 +47,37 @@ def _nltk_recount(grammar: Path, parser: glr.Parser, case: Case) -> int:
 
 
 def run(bench: Bench) -> Iterator[str]:
-    """Times in processor seconds, and NLTK's recount wherever a count is not as published."""
+    """Median times in processor seconds, and NLTK's recount wherever a count is not as published."""
     grammar = bench.data / "grammars" / "alvey.fcfg"
     cases = bench.some(published_counts(grammar.with_name("alvey_sentences.txt")))
-    model, seconds = timed(lambda: compiled(grammar))
+    runs = bench.scaled(RUNS)
+    model, seconds = median_timed(lambda: compiled(grammar), runs)
+
+    def count(given: list[Case], packing: str = PACKINGS[0]) -> list[int]:
+        # A new parser for each run, because a parser remembers its unifications.
+        return counts_of(glr.Parser(model, packing=packing), given)
+
     yield (
         f"It compiles to {len(model.grammar.rules) - 1:,} rules and {model.table.states:,} states"
         f" in {seconds:.2f} s."
     )
     rows = []
     for packing in PACKINGS:
-        counts, seconds = timed(partial(counts_of, glr.Parser(model, packing=packing), cases))
+        counts, seconds = median_timed(partial(count, cases, packing), runs)
         odd = [(case, n) for case, n in zip(cases, counts, strict=True) if n != case[1]]
         rows.append((packing, len(cases), len(cases) - len(odd), seconds))
     yield table({"Packing": "", "Sentences": "d", "As published": "d", "Seconds": ".2f"}, rows)
     recount = partial(_nltk_recount, grammar, glr.Parser(model))
     yield table(
         {"Sentence": "", "Published": "d", "`glr`": "d", "NLTK, given the forest's rules": "d"},
-        ((" ".join(case[0]), case[1], count, recount(case)) for case, count in odd),
+        ((" ".join(case[0]), case[1], n, recount(case)) for case, n in odd),
     )
 
-    # The file's short sentences come first. A new parser remembers no unifications.
+    # The file's short sentences come first.
     short, sample = cases[: len(cases) // 2], bench.scaled(SENTENCES_FOR_NLTK)
     chosen = short[:: max(1, len(short) // sample)][:sample]
-    counts, ours = timed(partial(counts_of, glr.Parser(model), chosen))
-    their_counts, theirs = _nltk_counts(grammar.read_text(ENCODING), chosen)
+    counts, ours = median_timed(partial(count, chosen), runs)
+    their_counts, theirs = _nltk_counts(grammar.read_text(ENCODING), chosen, runs)
     if counts != their_counts:
         raise glr.GlrError(f"glr counts {counts}, but NLTK {their_counts}")
     yield (

@@ -3,32 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import partial
 from statistics import median
 
 import glr
 from eval.common.bench import Bench
 from eval.common.markdown import table
-from eval.common.timing import timed
+from eval.common.timing import RUNS, median_timed
 from glr._util.files import shipped
 from glr.evaluation.brackets import score_sentence, summarise
 
 LONGEST = 20
 
 
-def _parse(parser: glr.Parser, gold: glr.Tree) -> tuple[glr.Forest, glr.Tree]:
-    forest = parser.parse([(word, tag or word) for word, tag in gold.tagged()])
-    return forest, forest.best().tree
+def _parse(parser: glr.Parser, gold: list[glr.Tree]) -> list[tuple[glr.Forest, glr.Tree]]:
+    forests = (parser.parse([(word, tag or word) for word, tag in x.tagged()]) for x in gold)
+    return [(forest, forest.best().tree) for forest in forests]
 
 
 def run(bench: Bench) -> Iterator[str]:
     """Coverage, ambiguity, speed and crossing brackets, on the short sentences of the dev set."""
-    parser = glr.load(shipped("grammars/english-tags.yaml"))
+    model = glr.load(shipped("grammars/english-tags.yaml")).model
     trees = [tree for tree in bench.trees("masc/dev") if 0 < len(tree.tagged()) <= LONGEST]
-    counts, scores, total = [], [], 0.0
-    for tree in trees:
-        (forest, best), seconds = timed(partial(_parse, parser, tree))
-        total += seconds
+    parsed, total = median_timed(lambda: _parse(glr.Parser(model), trees), bench.scaled(RUNS))
+    counts, scores = [], []
+    for tree, (forest, best) in zip(trees, parsed, strict=True):
         if forest.status.full:
             counts.append(forest.count())
             scores.append(score_sentence(tree, best))

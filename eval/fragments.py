@@ -10,7 +10,7 @@ from eval.common.markdown import table
 from eval.common.models import cost_text, model
 from eval.common.parsing import f1, inputs_of, scores
 
-RUNS = 2
+RUNS = 3
 
 _COLUMNS = {"Scorer": "", "F1": ".2f", "F1, `brackets`": ".2f", "Sentences/s": ",.0f"}
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from eval.common.bench import Bench
 from eval.common.markdown import table
-from eval.common.timing import fastest
+from eval.common.timing import median_timed
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree
 from glr.core.word_graph import Weights
@@ -159,7 +159,7 @@ def run(bench: Bench) -> Iterator[str]:
     graph = word_graph(recogniser.hear(2 * long, rivals=20), weights)
     rows = []
     for name in "inui", "lexical":
-        forest, seconds = fastest(partial(Parser(model, name).parse, graph), bench.scaled(3))
+        forest, seconds = median_timed(partial(Parser(model, name).parse, graph), bench.scaled(3))
         rows.append((f"`{name}`", seconds, "full" if forest.status.full else "fragments"))
     yield f"One graph of {len(graph.words):,} arcs over {2 * len(long)} words:"
     yield table({"Scorer": "", "Seconds": ".2f", "Status": ""}, rows)

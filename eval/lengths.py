@@ -15,7 +15,7 @@ from eval.common.growth import exponent
 from eval.common.markdown import table
 from eval.common.parsing import printed_trees
 from eval.common.plots import panels, plain_ticks
-from eval.common.timing import least_seconds
+from eval.common.timing import median_seconds
 
 RUNS = 3
 WORDS_AT_A_LENGTH = 8000
@@ -87,14 +87,14 @@ def run(bench: Bench) -> Iterator[str]:
         for index, (_, each) in enumerate(sets)
         for name, work in WORKS.items()
     }
-    seconds, points = least_seconds(works, runs), []
+    seconds, points = median_seconds(works, runs), []
     for index, (kind, each) in enumerate(sets):
         times = {name: 1000 * seconds[index, name] / len(each) for name in WORKS}
         points.append(Point(kind, len(each), mean(map(len, each)), 100 * full[index], times))
     yield (
         "The built-in model, from tokens, on sentences of MASC's and CRAFT's dev sets. Coordinated"
         ' ones are real statements joined by ", and", which may be easier than real sentences so'
-        f" long. Times are for a sentence, at best of {runs} interleaved runs in processor time."
+        f" long. Times are for a sentence, the median of {runs} interleaved runs in processor time."
     )
     columns = {"Kind": "", "Sentences": ",d", "Mean words": ".0f", "Full parses, %": ".1f"}
     columns |= {f"{name}, ms": ".2f" for name in WORKS}

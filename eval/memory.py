@@ -67,11 +67,11 @@ def run(bench: Bench) -> Iterator[str]:
                 status, usage, _ = attempt([*GLR, *command.split(), file], **CAPS)
                 within = "yes" if usage.megabytes <= TARGET_MEGABYTES else "NO"
                 verdict = f"NO, did not finish: status {status}" if status else within
-                rows.append((name, f"`glr {command}`", usage.megabytes, usage.processor, verdict))
+                rows.append((name, f"`glr {command}`", usage.megabytes, verdict))
     yield (
         "Peak resident memory, Python included. The tokens are those of MASC's dev set. A run is"
         f" stopped after {CAPS['seconds']} s of processor time, and refused more than"
         f" {CAPS['megabytes']:,} MB."
     )
-    columns = {"Input": "", "Command": "", "MB": ",.0f", "Processor seconds": ".1f"}
+    columns = {"Input": "", "Command": "", "MB": ",.0f"}
     yield table(columns | {f"Within {TARGET_MEGABYTES} MB": ""}, rows)

@@ -8,7 +8,7 @@ from typing import Any
 
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table, table
-from eval.common.timing import least_seconds
+from eval.common.timing import median_seconds
 from glr.analysis.relations.registry import make_scheme
 from glr.analysis.relations.selection import by_relations, over_parses
 from glr.core.forest import Forest
@@ -68,7 +68,7 @@ def run(bench: Bench) -> Iterator[str]:
                 finish(forest)
 
         works = {name: partial(work, finish) for name, finish in finishes.items()}
-        return {name: sum(map(len, given)) / x for name, x in least_seconds(works, runs).items()}
+        return {name: sum(map(len, given)) / x for name, x in median_seconds(works, runs).items()}
 
     finishes: dict[str, Callable[[Forest], object]] = {
         "The best tree": lambda forest: str(forest.best()),
@@ -77,6 +77,6 @@ def run(bench: Bench) -> Iterator[str]:
     }
     found = speeds(finishes, sentences, bench.scaled(9))
     found |= speeds(
-        {"`rasp` from the 1,000 best, every tenth sentence": over_best}, sentences[::10], 1
+        {"`rasp` from the 1,000 best, every tenth sentence": over_best}, sentences[::10], bench.scaled(3)
     )
     yield table(_SPEED, ((name, x, found["The best tree"] / x) for name, x in found.items()))

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table, table
 from eval.common.parsing import scores
+from eval.common.timing import RUNS
 from glr.core.tree import Tree
 from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.grammar.backbone import Backbone
@@ -33,7 +34,9 @@ _BACKBONE_COLUMNS = {
     "F1": ".2f",
     "Sentences/s": ",.0f",
 }
-_SCHEME_COLUMNS = {key: shown for key, shown in SHOWN_COLUMNS.items() if key != "guide"}
+# A comparison times each row only once, so its speeds are left out.
+_COLUMNS = {key: shown for key, shown in SHOWN_COLUMNS.items() if key != "sentences_per_second"}
+_SCHEME_COLUMNS = {key: shown for key, shown in _COLUMNS.items() if key != "guide"}
 
 
 def counted_model(backbone: Backbone, trees: Sequence[Tree]) -> Model:
@@ -52,7 +55,7 @@ def run(bench: Bench) -> Iterator[str]:
     yield "## Backbones under `inui`"
     rows = [
         (f"`{name}`", len(models[name].grammar.rules) - 1, models[name].table.states, *score)
-        for name, score in scores(parsers, gold, runs=1).items()
+        for name, score in scores(parsers, gold, bench.scaled(RUNS)).items()
     ]
     yield table(_BACKBONE_COLUMNS, rows)
 
@@ -63,4 +66,4 @@ def run(bench: Bench) -> Iterator[str]:
     yield keyed_table(_SCHEME_COLUMNS, result["rows"])
     for guide in "inui", OWN_GUIDE:
         yield f"## `glr compare --guide {guide}`"
-        yield keyed_table(SHOWN_COLUMNS, compare_scorers(default, gold, SCHEMES, guide)["rows"])
+        yield keyed_table(_COLUMNS, compare_scorers(default, gold, SCHEMES, guide)["rows"])

@@ -43,7 +43,7 @@ def run(bench: Bench) -> Iterator[str]:
         rows.append(row | _building(bench, name, parsers[name]))
     yield (
         "Processor time on one core. Building is one run of the command, start-up included. Parsing"
-        f" is `dev-601` from gold tags under `lexical`, at best of {runs} interleaved runs."
+        f" is `dev-601` from gold tags under `lexical`, the median of {runs} interleaved runs."
     )
     yield keyed_table(_COLUMNS, rows)
     trees = [row["trees"] for row in rows]

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table
 from eval.common.models import model as shared_model
-from eval.common.timing import timed
 from glr.evaluation.specialisation import _COLUMNS, counting_only, measure, trade
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
@@ -29,10 +28,10 @@ def run(bench: Bench) -> Iterator[str]:
 
 def _craft(bench: Bench, runs: int) -> Iterator[str]:
     model, test = load_model(shared_model(bench, "craft-dop")), bench.short_dev()
-    gold, reading = timed(lambda: gold_forests(model, Treebank(bench.files("craft/train"))))
-    usual, learning = timed(lambda: specialise(model, gold))
+    gold = gold_forests(model, Treebank(bench.files("craft/train")))
+    usual = specialise(model, gold)
     yield "## CRAFT"
-    yield f"Reading {len(gold):,} trees and learning from them takes {reading + learning:.0f} s."
+    yield f"{len(gold):,} trees to learn from, and {len(test)} to test on."
     models = [*stages(model, gold, Criterion(threshold=0.8), sdop=False), usual]
     models.append(specialise(model, gold, Criterion("entropy", threshold=0.8), sdop=False))
     yield keyed_table(_COLUMNS, trade(models, test, "inui", runs))

@@ -11,7 +11,6 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
 import glr
 from eval.common.bench import Bench
@@ -34,16 +33,9 @@ COMMANDS = tuple(WORDS_A_SECOND)
 _LEAF = re.compile(r"(?<= )[^\s()]+")
 
 
-class Rate(NamedTuple):
-    """So many a second, in the best run and in the median one."""
-
-    best: float
-    median: float
-
-    @classmethod
-    def of(cls, count: int, times: Sequence[float], start_up: Sequence[float] = (0,)) -> Rate:
-        """Less the start-up, which is taken at its least so that its noise cannot flatter."""
-        return cls(*(count / (pick(times) - min(start_up)) for pick in (min, median)))
+def _rate(count: int, times: Sequence[float], start_up: Sequence[float] = (0,)) -> float:
+    """So many a second in the median run, less the median start-up."""
+    return count / (median(times) - median(start_up))
 
 
 def run(bench: Bench) -> Iterator[str]:
@@ -70,7 +62,7 @@ def _one_core(bench: Bench, folder: Path) -> Iterator[str]:
     trees = (folder / "text.parse").read_text("utf-8")
     sentences, words = trees.count("\n"), len(_LEAF.findall(trees))
     rates = {
-        command: Rate.of(words, *(_processor(found[command, name]) for name in ("text", "start")))
+        command: _rate(words, *(_processor(found[command, name]) for name in ("text", "start")))
         for command in COMMANDS
     }
     yield "## One core"
@@ -80,10 +72,10 @@ def _one_core(bench: Bench, folder: Path) -> Iterator[str]:
         " process that reads it once, so caches start empty. Reading, splitting and printing count,"
         " and start-up does not. `dev-601` is parsed again and again by one parser, in Python."
     )
-    craft = Rate.of(len(tagged), found["craft"])
-    rows = [("CRAFT `dev-601`, gold tags, `lexical`", "sentences/s", *craft, SENTENCES_A_SECOND)]
-    rows += [(f"Raw text, `glr {x}`", "words/s", *rates[x], WORDS_A_SECOND[x]) for x in COMMANDS]
-    yield table({"Work": "", "Unit": "", "Best": ",.0f", "Median": ",.0f", "Target": ",d"}, rows)
+    craft = _rate(len(tagged), found["craft"])
+    rows = [("CRAFT `dev-601`, gold tags, `lexical`", "sentences/s", craft, SENTENCES_A_SECOND)]
+    rows += [(f"Raw text, `glr {x}`", "words/s", rates[x], WORDS_A_SECOND[x]) for x in COMMANDS]
+    yield table({"Work": "", "Unit": "", "Median": ",.0f", "Target": ",d"}, rows)
 
     yield "## Start-up and calibration"
     yield "Seconds, in the same turns. A cold start is a new process, with the files in memory."
@@ -93,8 +85,8 @@ def _one_core(bench: Bench, folder: Path) -> Iterator[str]:
         times[f"{name}, on the clock"] = [usage.clock for usage in starts]
         times[f"{name}, processor time"] = _processor(starts)
     times |= {name: found[name] for name in CALIBRATIONS}
-    columns = {"Work": "", "Best": ".3f", "Median": ".3f"}
-    yield table(columns, ((name, min(each), median(each)) for name, each in times.items()))
+    columns = {"Work": "", "Median": ".3f"}
+    yield table(columns, ((name, median(each)) for name, each in times.items()))
     yield from _billion(folder, rates, sentences, words)
 
 
@@ -102,12 +94,12 @@ def _processor(usages: Sequence[Usage]) -> list[float]:
     return [usage.processor for usage in usages]
 
 
-def _billion(folder: Path, rates: dict[str, Rate], sentences: int, words: int) -> Iterator[str]:
+def _billion(folder: Path, rates: dict[str, float], sentences: int, words: int) -> Iterator[str]:
     scale, rows = 1e9 / sentences, []
     for command, rate in rates.items():
         output = (folder / f"text.{command}").read_bytes()
         sizes = (scale * len(data) / 1e9 for data in (output, gzip.compress(output, 6)))
-        rows.append((f"`glr {command}`", scale * words / rate.median / 3600, *sizes))
+        rows.append((f"`glr {command}`", scale * words / rate / 3600, *sizes))
     yield "## A billion sentences"
     yield (
         f"From the median rates, at {words / sentences:.1f} words a sentence. The text itself is"
@@ -138,20 +130,19 @@ def _two_cores(bench: Bench, folder: Path) -> Iterator[str]:
     for command in COMMANDS:
         works = {"start": partial(start, command), "apart": partial(apart, command)}
         found = in_turns(works | {jobs: partial(workers, command, jobs) for jobs in (1, 2)}, runs)
-        alone = Rate.of(1, found[1], found["start"])
+        alone = _rate(1, found[1], found["start"])
         for name, texts, key in ("`--jobs 2`", 1, 2), ("Two processes", 2, "apart"):
-            rate = Rate.of(texts, found[key], found["start"])
-            ratios = rate.best / alone.best, rate.median / alone.median
+            rate = _rate(texts, found[key], found["start"])
             same = "yes" if len(digests[command]) == 1 else "NO"
             checks = (SPEED_UP, same) if key == 2 else (None, None)
-            rows.append((f"`glr {command}`", name, *ratios, *checks))
+            rows.append((f"`glr {command}`", name, rate / alone, *checks))
     yield "## Two cores"
     yield (
         f"Throughput over that of `--jobs 1`, on the clock and less start-up, in {runs} interleaved"
         f" runs on {COPIES} copies of the text. Two processes, each given all of it, show what the"
         " machine itself allows."
     )
-    columns = {"Work": "", "By": "", "Best": ".2f", "Median": ".2f", "Target": ".1f"}
+    columns = {"Work": "", "By": "", "Median": ".2f", "Target": ".1f"}
     yield table(columns | {"Same bytes": ""}, rows)
     if any(len(each) > 1 for each in digests.values()):
         raise glr.GlrError("the output differs between runs")

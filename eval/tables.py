@@ -9,11 +9,12 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.processes import attempt
-from eval.common.timing import timed
+from eval.common.timing import RUNS, timed
 from glr.core.grammar import Grammar, Production, Symbol, nonterminal, terminal
 from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError
@@ -70,7 +71,8 @@ def _build(pickled: Path) -> None:
     print(built.states, seconds)
 
 
-def _compare(name: str, grammar: Grammar) -> tuple[object, ...]:
+def _measure(name: str, grammar: Grammar) -> tuple[float, ...]:
+    """The states; glr's seconds and megabytes; Bison's; and Bison's seconds for the automaton."""
     with tempfile.TemporaryDirectory() as scratch:
         source, pickled, printed = (Path(scratch, x) for x in ("grammar.y", "grammar", "printed"))
         source.write_text(bison_source(grammar))
@@ -81,13 +83,20 @@ def _compare(name: str, grammar: Grammar) -> tuple[object, ...]:
             raise GlrError(f"no table for {name}: {(ours if ours.status else bison).stderr[-500:]}")
         states, seconds = map(float, printed.read_text().split())
     automaton = sum(float(user) + float(system) for user, system in _PHASE.findall(bison.stderr))
+    theirs = bison.usage
+    return states, seconds, ours.usage.megabytes, theirs.processor, theirs.megabytes, automaton
+
+
+def _compare(name: str, grammar: Grammar, runs: int) -> tuple[object, ...]:
+    measures = zip(*(_measure(name, grammar) for _ in range(runs)), strict=True)
+    states, seconds, megabytes, bison_seconds, bison_megabytes, automaton = map(median, measures)
     return (
         name,
         len(grammar.rules) - 1,
         int(states),
-        f"{seconds:.1f} s, {ours.usage.megabytes:,.0f} MB",
-        f"{bison.usage.processor:.0f} s, {bison.usage.megabytes:,.0f} MB",
-        bison.usage.processor / seconds,
+        f"{seconds:.1f} s, {megabytes:,.0f} MB",
+        f"{bison_seconds:.0f} s, {bison_megabytes:,.0f} MB",
+        bison_seconds / seconds,
         automaton,
         automaton / seconds,
     )
@@ -101,7 +110,8 @@ def run(bench: Bench) -> Iterator[str]:
     grammars["CRAFT"] = craft(bench)
     if bench.quick:
         del grammars["ATIS"]
-    yield table(_COLUMNS, (_compare(name, grammar) for name, grammar in grammars.items()))
+    runs = bench.scaled(RUNS)
+    yield table(_COLUMNS, (_compare(name, grammar, runs) for name, grammar in grammars.items()))
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from nltk.tokenize.punkt import PunktSentenceTokenizer
 
 from eval.common.bench import Bench
 from eval.common.markdown import table
-from eval.common.timing import fastest
+from eval.common.timing import RUNS, median_timed
 from glr.text import chunks
 from glr.text.language import English
 from glr.text.lemmas import lemma
@@ -84,9 +84,9 @@ def sentence_ends(sentences: list[list[str]]) -> set[int]:
 
 
 def score(split: Splitter, text: str, gold: list[Gold]) -> list[float]:
-    """Token F1, boundary F1, and tokens for each second of processor time at best of three."""
+    """Token F1, boundary F1, and tokens for each second of processor time in the median run."""
     wanted = [[form for form, _, _ in sentence.words] for sentence in gold]
-    found, seconds = fastest(lambda: split(text), 3)
+    found, seconds = median_timed(lambda: split(text), RUNS)
     cells = []
     for units in (token_spans, sentence_ends):
         ours, theirs = units(found), units(wanted)

@@ -29,7 +29,7 @@ def run(bench: Bench) -> Iterator[str]:
     runs = bench.scaled(RUNS)
     found = scores(parsers, bench.short_dev(), runs)
     yield (
-        "CRAFT `dev-601` from gold tags to printed trees, on one core. Speeds are the best of"
+        "CRAFT `dev-601` from gold tags to printed trees, on one core. Speeds are the median of"
         f" {runs} interleaved runs, in processor time."
     )
     rows = [

@@ -64,7 +64,7 @@ def cost_text(bench: Bench, name: str) -> str:
     usage = known_cost(bench, name)
     if usage is None:
         return "not measured, as the model came ready made"
-    return f"{usage.processor:.0f} s, {usage.megabytes:,.0f} MB"
+    return f"{usage.processor:.0f} s, {usage.megabytes:,.0f} MB, in one run"
 
 
 def _build(bench: Bench, name: str, file: Path) -> Usage:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import glr
-from eval.common.timing import least_seconds
+from eval.common.timing import median_seconds
 from glr.evaluation.brackets import score_sentence, summarise
 
 K = TypeVar("K")
@@ -45,5 +45,5 @@ def scores(
         for key, parser in parsers.items()
     }
     works = {key: partial(printed_trees, parser, inputs) for key, parser in parsers.items()}
-    seconds = least_seconds(works, runs)
+    seconds = median_seconds(works, runs)
     return {key: Score(accuracy[key], len(gold) / seconds[key]) for key in parsers}

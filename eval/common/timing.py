@@ -6,10 +6,14 @@ import gc
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
+from statistics import median
 from typing import TypeVar
 
 K = TypeVar("K")
 T = TypeVar("T")
+
+RUNS = 3
+"""The fewest that give a median."""
 
 
 def timed(work: Callable[[], T]) -> tuple[T, float]:
@@ -32,12 +36,13 @@ def in_turns(works: Mapping[K, Callable[[], T]], runs: int) -> dict[K, list[T]]:
     return {key: [each[key] for each in rounds] for key in works}
 
 
-def least_seconds(works: Mapping[K, Callable[[], object]], runs: int) -> dict[K, float]:
-    """Each work's least processor time over its turns, since noise only ever adds."""
+def median_seconds(works: Mapping[K, Callable[[], object]], runs: int) -> dict[K, float]:
+    """Each work's median processor time over its turns."""
     timers = {key: partial(seconds_of, work) for key, work in works.items()}
-    return {key: min(times) for key, times in in_turns(timers, runs).items()}
+    return {key: median(times) for key, times in in_turns(timers, runs).items()}
 
 
-def fastest(work: Callable[[], T], runs: int) -> tuple[T, float]:
-    """The result, and the least processor time of several runs."""
-    return min((timed(work) for _ in range(runs)), key=lambda run: run[1])
+def median_timed(work: Callable[[], T], runs: int) -> tuple[T, float]:
+    """The result, and the median processor time of several runs."""
+    result, first = timed(work)
+    return result, median([first, *(seconds_of(work) for _ in range(runs - 1))])
