@@ -47,7 +47,7 @@ def _nltk_recount(grammar: Path, parser: glr.Parser, case: Case) -> int:
 
 
 def run(bench: Bench) -> Iterator[str]:
-    """Median times in processor seconds, and NLTK's recount wherever a count is not as published."""
+    """Median processor seconds, and NLTK's recount wherever a count is not as published."""
     grammar = bench.data / "grammars" / "alvey.fcfg"
     cases = bench.some(published_counts(grammar.with_name("alvey_sentences.txt")))
     runs = bench.scaled(RUNS)
