@@ -77,6 +77,8 @@ def run(bench: Bench) -> Iterator[str]:
     }
     found = speeds(finishes, sentences, bench.scaled(9))
     found |= speeds(
-        {"`rasp` from the 1,000 best, every tenth sentence": over_best}, sentences[::10], bench.scaled(3)
+        {"`rasp` from the 1,000 best, every tenth sentence": over_best},
+        sentences[::10],
+        bench.scaled(3),
     )
     yield table(_SPEED, ((name, x, found["The best tree"] / x) for name, x in found.items()))

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from eval.common.bench import Bench
 from eval.common.markdown import keyed_table
 from eval.common.models import model as shared_model
-from glr.evaluation.specialisation import _COLUMNS, counting_only, measure, trade
+from glr.evaluation.specialisation import COLUMNS, compare_stages, counting_only, measure
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.io.model_file import load_model
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.specialised import BEAM, COMBINATIONS, DOP_BEAM
-from glr.training.building import Treebank, build_model, gold_forests
+from glr.training.building import build_model
+from glr.training.gold import Treebank, gold_forests
 from glr.training.specialisation.covering import Criterion
 from glr.training.specialisation.specialiser import specialise, stages
 
@@ -34,15 +35,17 @@ def _craft(bench: Bench, runs: int) -> Iterator[str]:
     yield f"{len(gold):,} trees to learn from, and {len(test)} to test on."
     models = [*stages(model, gold, Criterion(threshold=0.8), sdop=False), usual]
     models.append(specialise(model, gold, Criterion("entropy", threshold=0.8), sdop=False))
-    yield keyed_table(_COLUMNS, trade(models, test, "inui", runs))
-    yield keyed_table(_COLUMNS, measure(_under_dop(model, usual), test, runs))
+    yield keyed_table(COLUMNS, compare_stages(models, test, "inui", runs))
+    yield keyed_table(COLUMNS, measure(_under_dop(model, usual), test, runs))
 
 
-def _under_dop(model: Model, special: Model) -> list[tuple[str, Parser]]:
-    parsers = [("dop", Parser(counting_only(model), "dop", beam=beam)) for beam in (None, DOP_BEAM)]
-    parsers += [("isdop", Parser(special, "isdop", beam=parsers[0][1].beam))]
-    parsers += [(name, Parser(special, name)) for name in COMBINATIONS]
-    return parsers + [(name, Parser(model, name)) for name in ("dop", "lexical")]
+def _under_dop(model: Model, special: Model) -> list[tuple[str, ModelSearch]]:
+    parsers = [
+        ("dop", ModelSearch(counting_only(model), "dop", beam=beam)) for beam in (None, DOP_BEAM)
+    ]
+    parsers += [("isdop", ModelSearch(special, "isdop", beam=parsers[0][1].beam))]
+    parsers += [(name, ModelSearch(special, name)) for name in COMBINATIONS]
+    return parsers + [(name, ModelSearch(model, name)) for name in ("dop", "lexical")]
 
 
 def _court(bench: Bench, runs: int) -> Iterator[str]:
@@ -53,8 +56,10 @@ def _court(bench: Bench, runs: int) -> Iterator[str]:
     gold = gold_forests(model, domain)
     yield "## MASC's court transcripts"
     yield f"{len(gold):,} trees to learn from, and {len(test)} to test on."
-    yield keyed_table(_COLUMNS, trade(list(stages(model, gold, Criterion())), test, "inui", runs))
+    yield keyed_table(
+        COLUMNS, compare_stages(list(stages(model, gold, Criterion())), test, "inui", runs)
+    )
     yield "The general model, and then one built from the domain's trees alone:"
     alone = build_model(domain, Backbone(), config=None)
-    parsers = [("inui", Parser(model)), ("inui", Parser(alone, beam=BEAM))]
-    yield keyed_table(_COLUMNS, measure(parsers, test, runs))
+    parsers = [("inui", ModelSearch(model)), ("inui", ModelSearch(alone, beam=BEAM))]
+    yield keyed_table(COLUMNS, measure(parsers, test, runs))

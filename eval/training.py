@@ -19,7 +19,7 @@ from glr.evaluation.significance import wilcoxon
 from glr.grammar.model import Model
 from glr.io.models import open_model
 from glr.io.sentences import lattice_of
-from glr.parser import Parser
+from glr.scorers.assembly import ModelSearch
 from glr.scorers.counts.action_counts import ActionCounts
 from glr.training.bootstrap.confidence import MEASURES, confident_uses
 from glr.training.bootstrap.consistency import Span, spans_of
@@ -116,7 +116,7 @@ def trainings(model: Model, trees: Sequence[Tree]) -> tuple[list[Trained], str]:
 
 
 def evaluate(
-    parser: Parser, tests: Sequence[tuple[Tree, Forest]]
+    parser: ModelSearch, tests: Sequence[tuple[Tree, Forest]]
 ) -> tuple[list[float], list[float]]:
     """A row's scores, and each sentence's F1."""
     rows = []

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 import glr
-from glr.training.building import Treebank
+from glr.training.gold import Treebank
 
 T = TypeVar("T")
 
