@@ -174,9 +174,7 @@ class Reader:
     @property
     def _language(self) -> Language:
         if self.language is None:
-            from glr.text.language import language_of
-
-            return language_of(None)
+            raise GlrError(f"the format {self.format!r} needs a language to split its text")
         return self.language
 
 

@@ -26,6 +26,7 @@ from glr.scorers.fragments.gibbs import Gibbs
 from glr.scorers.registry import scorer_class
 from glr.scorers.scorer import Scorer
 from glr.tagging.hmm import Hmm
+from glr.text.language import language_of
 from glr.training import network
 from glr.training.baum_welch import baum_welch
 from glr.training.bootstrap import estimation as bootstrap
@@ -119,7 +120,13 @@ class Job:
     def corpus(self) -> Corpus:
         """The files' sentences, with any brackets, for the model to parse."""
         files, options = self.files, self.options
-        reader = Reader(options["input"], files.encoding, files.profile, files.skip_bad)
+        reader = Reader(
+            options["input"],
+            files.encoding,
+            files.profile,
+            files.skip_bad,
+            language=language_of(self.model),
+        )
         retagger = self.model if options.get("retag") else None
         examples = ExampleReader(reader, self.has_trees, retagger)
         return Corpus.read(files.sources, examples, options.get("mapper", map))
@@ -225,7 +232,7 @@ class _HmmTagger(Learner):
         def report(number: int, entropy: float) -> None:
             job.report(f"Pass {number}: cross-entropy {entropy:.4f} a word.")
 
-        reader = Reader(job.options["input"], job.files.encoding)
+        reader = Reader(job.options["input"], job.files.encoding, language=language_of(job.model))
         text = [x.lattice.words for f in files_under(job.files.sources) for x in reader.read(f)]
         return baum_welch(job.model, text, job.options.get("passes", _BAUM_WELCH_PASSES), report)
 

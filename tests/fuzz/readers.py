@@ -22,6 +22,7 @@ from glr.io.trees.bracketed import read_brackets
 from glr.io.trees.susanne import read_susanne
 from glr.io.trees.treebank import read_treebank
 from glr.io.word_graphs.kaldi import read_word_list
+from glr.text.language import English
 from glr.training.building import Treebank, build_model
 from tests.fuzz.mutation import mutated_text
 from tests.fuzz.uses import LIMITS, SAMPLES, SENTENCES, fixture, pairs_in, use_model, use_parsed
@@ -36,7 +37,8 @@ def _parser():
 
 def _sentences(kind, chance, path):
     words = read_word_list(SAMPLES / "words.txt") if chance.random() < 0.8 else None
-    sentences = list(Reader(kind, skip_bad=chance.random() < 0.5, word_list=words).read(path))
+    reader = Reader(kind, skip_bad=chance.random() < 0.5, language=English(), word_list=words)
+    sentences = list(reader.read(path))
     if short := [found.lattice for found in sentences if len(found.lattice.words) < 100]:
         use_parsed(chance, _parser().parse(chance.choice(short)))
 
