@@ -47,6 +47,13 @@ def test_a_copy_keeps_a_scorer_object_with_its_state(english):
     assert twin.scorer.model is twin.model
 
 
+def test_a_copy_rebuilds_one_of_our_scorer_objects(english):
+    parser = glr.Parser(english, glr.Parser(english, "inui*0.5+pcfg").scorer)
+    for twin in copy.deepcopy(parser), pickle.loads(pickle.dumps(parser)):
+        assert best(twin) == best(parser)
+        assert twin.scorer.model is twin.model
+
+
 def test_a_built_in_model_pickles_by_name_until_it_is_changed():
     parser = glr.load()
     assert len(pickle.dumps(parser)) < 1000

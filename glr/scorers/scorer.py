@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import ClassVar
+from typing import Any, ClassVar, Self, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,20 @@ class Scorer:
     encoder: Encoder | None = None
     """If it has one, forests come to it with that encoder's output as their `encoding`."""
 
+    _arguments: tuple[tuple[Any, ...], dict[str, Any]] | None = None
+
+    def __new__(cls, *args: Any, **kwargs: Any) -> Self:
+        scorer = super().__new__(cls)
+        if cls.__module__.startswith("glr."):
+            scorer._arguments = args, kwargs
+        return scorer
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        # Our scorers hold native objects, so a copy is built again. Others keep their state.
+        if self._arguments is None:
+            return super().__reduce_ex__(protocol)
+        return _construct, (type(self), *self._arguments)
+
     def __init__(self, model: Model) -> None:
         self.model = model
 
@@ -70,6 +84,10 @@ class Scorer:
     def score_all(self, forests: Iterable[Forest]) -> Iterable[Forest]:
         """A batch of forests under this scorer, in order. Override it to share work among them."""
         return map(self.score, forests)
+
+
+def _construct(kind: type[Scorer], args: tuple[Any, ...], kwargs: dict[str, Any]) -> Scorer:
+    return kind(*args, **kwargs)
 
 
 class GuidingScorer(Scorer):
