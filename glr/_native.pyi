@@ -165,7 +165,7 @@ class Network:
         features: ArrayLike,
         slots: int,
         tags: Sequence[int],
-        sharpness: float,
+        inverse_temperature: float,
         offsets: Sequence[int],
         /,
     ) -> tuple[_Floats, NDArray[np.float32]]: ...
@@ -175,7 +175,12 @@ class PackedHead:
 
 class LexicalGuide(ContextualGuide):
     def __init__(
-        self, head: PackedHead, fenceposts: ArrayLike, offsets: Sequence[int], sharpness: float, /
+        self,
+        head: PackedHead,
+        fenceposts: ArrayLike,
+        offsets: Sequence[int],
+        inverse_temperature: float,
+        /,
     ) -> None: ...
     def weights(self, *columns: ArrayLike) -> _Floats: ...
 

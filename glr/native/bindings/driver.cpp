@@ -37,7 +37,7 @@ void bind_guides(py::module_& module) {
              return self.weight(state, lookahead, action);
            }));
 
-  py::class_<LinkGuide>(module, "LinkGuide");
+  py::class_<ContextualGuide>(module, "ContextualGuide");
 
   py::class_<RuleGuide, Guide>(module, "RuleGuide")
       .def(py::init([](const Table& table, Array<double> weights) {
@@ -86,7 +86,7 @@ py::object features_of(Outcome& outcome) {
 // Parses inputs from `first` on, but stops early if their forests are large or slow to come, so
 // that memory stays bounded and Python can see an interrupt.
 py::list parse_some(Driver& driver, const std::vector<Arcs>& inputs, int32_t first,
-                    const Search& search, LinkGuide* link_guide) {
+                    const Search& search, ContextualGuide* contextual_guide) {
   constexpr size_t kMostEdges = 200000;
   constexpr std::chrono::milliseconds kLongest(200);
   require(0 <= first && first < 1 << 30, "the batch has no such input");
@@ -96,7 +96,8 @@ py::list parse_some(Driver& driver, const std::vector<Arcs>& inputs, int32_t fir
     size_t edges = 0;
     for (const Arcs& arcs : inputs) {
       const Lattice lattice = make_lattice(arcs, driver.table());
-      outcomes.push_back(driver.parse(lattice, search, link_guide, first + size_of(outcomes)));
+      outcomes.push_back(
+          driver.parse(lattice, search, contextual_guide, first + size_of(outcomes)));
       edges += outcomes.back().forest.edges.size();
       if (edges > kMostEdges || std::chrono::steady_clock::now() > deadline) break;
     }

@@ -1,15 +1,15 @@
 #include "bindings/parameters.hpp"
+#include "network/encoding.hpp"
 #include "network/lexical_guide.hpp"
-#include "network/reading.hpp"
 #include "network/trainer.hpp"
 
 namespace glr {
 namespace {
 
-// The tags' probabilities, unless `sharpness` is 0, and the fenceposts' vectors. `offsets` cuts
-// the words into sentences. With no `tags`, none is known.
+// The tags' probabilities, unless `inverse_temperature` is 0, and the fenceposts' vectors.
+// `offsets` cuts the words into sentences. With no `tags`, none is known.
 py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots, Ints tags,
-                 float sharpness, Ints offsets) {
+                 float inverse_temperature, Ints offsets) {
   require(slots > 0 && offsets.size() > 1 &&
               cuts_into_rows(offsets, offsets.size() - 1, features.size() / slots),
           "the words are ill arranged");
@@ -17,18 +17,21 @@ py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots,
   const Words words{slots, copy(features), std::move(tags), std::move(offsets)};
   const Encoder& encoder = network.encoder;
   const int32_t count = words.offsets.back();
-  py::array_t<double> posteriors({sharpness > 0 ? count : 0, encoder.terminals()});
-  py::array_t<float> fences({count + words.sentences(), encoder.fence_width()});
-  const Reading reading{fences.mutable_data(), sharpness > 0 ? posteriors.mutable_data() : nullptr,
-                        sharpness};
-  without_gil([&] { read(encoder, words, reading); });
-  return py::make_tuple(posteriors, fences);
+  py::array_t<double> posteriors({inverse_temperature > 0 ? count : 0, encoder.terminals()});
+  py::array_t<float> fenceposts({count + words.sentences(), encoder.fencepost_width()});
+  const Encoding encoding{fenceposts.mutable_data(),
+                          inverse_temperature > 0 ? posteriors.mutable_data() : nullptr,
+                          inverse_temperature};
+  without_gil([&] { encode_all(encoder, words, encoding); });
+  return py::make_tuple(posteriors, fenceposts);
 }
 
 // Keeps alive the fenceposts that the guide borrows.
 struct OwningGuide : LexicalGuide {
-  OwningGuide(const PackedHead& head, Array<float> fences, Ints offsets, float sharpness)
-      : LexicalGuide(head, view(fences), std::move(offsets), sharpness), kept(std::move(fences)) {}
+  OwningGuide(const PackedHead& head, Array<float> fenceposts, Ints offsets,
+              float inverse_temperature)
+      : LexicalGuide(head, view(fenceposts), std::move(offsets), inverse_temperature),
+        kept(std::move(fenceposts)) {}
 
   Array<float> kept;
 };
@@ -118,7 +121,7 @@ void bind_network(py::module_& module) {
   py::class_<PackedHead>(module, "PackedHead")
       .def(py::init<const Network&>(), py::keep_alive<1, 2>());
 
-  py::class_<OwningGuide, LinkGuide>(module, "LexicalGuide")
+  py::class_<OwningGuide, ContextualGuide>(module, "LexicalGuide")
       .def(py::init<const PackedHead&, Array<float>, Ints, float>(), py::keep_alive<1, 2>())
       .def("weights",
            over_arrays(+[](OwningGuide& self, int32_t state, int32_t below, int32_t start,

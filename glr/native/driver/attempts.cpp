@@ -7,7 +7,7 @@
 namespace glr {
 namespace {
 
-// On noise, such as a mangled address, a link guide finds thousands of stacks equally likely.
+// On noise, such as a mangled address, a contextual guide finds thousands of stacks equally likely.
 // So this caps the analyses at a lattice node, far above what text needs under the beam asked for.
 double most_analyses(double beam) { return 200 + 5 * beam * beam * beam; }
 
@@ -26,14 +26,15 @@ Driver::Driver(const Guide& guide, Ints cycles, const unification::FeatureRules*
   unifier_.emplace(*features);
 }
 
-void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide) {
+void Driver::prepare(const Lattice& lattice, const Search& search,
+                     ContextualGuide* contextual_guide) {
   require(search.beam > 0 && search.length > 0, "the beam and the limits must be positive");
   lattice_ = &lattice;
-  link_guide_ = link_guide;
+  contextual_guide_ = contextual_guide;
   search_ = search;
   started_ = std::chrono::steady_clock::now();
   const double most = most_analyses(search.beam);
-  most_analyses_ = link_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
+  most_analyses_ = contextual_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
   pruned_ = subsuming_ = false;
   limit_ = lattice_->last_node() > search_.length ? Limit::kLength : Limit::kNotHit;
   clash_ = {};
@@ -43,11 +44,11 @@ void Driver::prepare(const Lattice& lattice, const Search& search, LinkGuide* li
   remembered_ = unifier_->bytes();
 }
 
-Outcome Driver::parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide,
-                      int32_t input) {
+Outcome Driver::parse(const Lattice& lattice, const Search& search,
+                      ContextualGuide* contextual_guide, int32_t input) {
   const std::lock_guard<std::mutex> lock(busy_);
-  if (link_guide) link_guide->begin(input, table_, lattice.last_node());
-  prepare(lattice, search, link_guide);
+  if (contextual_guide) contextual_guide->begin(input, table_, lattice.last_node());
+  prepare(lattice, search, contextual_guide);
   Outcome outcome = attempt();
   stack_.clear();  // now, since another driver may need the room before this one runs again
   return outcome;

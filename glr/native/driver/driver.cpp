@@ -148,13 +148,14 @@ void Driver::push_link(int32_t index) {
   const Cell cell = cells_[place];
   if (cell.is_error()) return;
   Span<float> weights;
-  if (link_guide_) {
+  if (contextual_guide_) {
     const Vertex& below = stack_.vertices[link.below];
     const int32_t lookahead = std::max(terminal(link.lookahead), kEndMarker);
-    weights = link_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
+    weights =
+        contextual_guide_->weigh({link.state, below.state, below.position, link.end, lookahead},
                                  cells_.actions(place, cell));
   }
-  const double shift = link_guide_ && cell.shift != kNone ? weights[cell.reductions] : 0;
+  const double shift = contextual_guide_ && cell.shift != kNone ? weights[cell.reductions] : 0;
   // A link is popped later only if a word or an empty constituent can go on top of it.
   const double shifting = link.forward + shift + cell.shift_weight + bias(link.lookahead);
   if (cell.has_empty_rules || (cell.shift != kNone && survives(shifting))) {
@@ -162,7 +163,7 @@ void Driver::push_link(int32_t index) {
     attach(index, vertex_for(link.state, link.lookahead));
   }
   const int32_t* rules = cells_.actions(place, cell).begin();
-  if (link_guide_) {
+  if (contextual_guide_) {
     schedule_reductions(index, rules, Span(weights.begin(), cell.reductions));
   } else {
     schedule_reductions(index, rules, Span(cells_.weights(cell), cell.reductions));
@@ -299,7 +300,7 @@ int32_t Driver::packed_under(uint64_t site, int32_t lookahead, int32_t category)
 int32_t Driver::add_link(int32_t symbol, int32_t below, int32_t state, int32_t lookahead) {
   if (state != kNone) {
     cells_.prefetch(state, terminal(lookahead));
-    if (link_guide_) link_guide_->prefetch(state);
+    if (contextual_guide_) contextual_guide_->prefetch(state);
   }
   stack_.links.push_back({symbol, kNone, 0, below, state, position_, lookahead});
   return size_of(stack_.links) - 1;

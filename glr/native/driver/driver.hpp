@@ -61,8 +61,10 @@ class Driver {
   Driver(const Guide& guide, Ints cycles, const unification::FeatureRules* features,
          bool by_subsumption);
 
-  // With a `link_guide`, its weights for its `input` take the place of the driver's own guide's.
-  Outcome parse(const Lattice& lattice, const Search& search, LinkGuide* link_guide, int32_t input);
+  // With a `contextual_guide`, its weights for its `input` take the place of the driver's own
+  // guide's.
+  Outcome parse(const Lattice& lattice, const Search& search, ContextualGuide* contextual_guide,
+                int32_t input);
   // Nothing if the input has a parse, or hits a limit.
   std::optional<Diagnosis> diagnose(const Lattice& lattice, const Search& search);
   const Table& table() const { return table_; }
@@ -88,7 +90,7 @@ class Driver {
     int32_t frontier;
   };
 
-  void prepare(const Lattice& lattice, const Search& search, LinkGuide* link_guide);
+  void prepare(const Lattice& lattice, const Search& search, ContextualGuide* contextual_guide);
   Outcome attempt();
   bool parse_by_subsumption();
   void extract(Outcome& outcome, bool unroll);
@@ -143,7 +145,7 @@ class Driver {
 
   // One sentence.
   const Lattice* lattice_ = nullptr;
-  LinkGuide* link_guide_ = nullptr;
+  ContextualGuide* contextual_guide_ = nullptr;
   Search search_{};
   std::chrono::steady_clock::time_point started_;
   Stack stack_;

@@ -34,9 +34,9 @@ struct Configuration {
 };
 
 // Weighs actions link by link, for a batch of inputs. The grammar must have no empty rules.
-class LinkGuide {
+class ContextualGuide {
  public:
-  virtual ~LinkGuide() = default;
+  virtual ~ContextualGuide() = default;
 
   // Turns to one of the inputs, and checks that it is the one described.
   virtual void begin(int32_t input, const Table& table, int32_t last_node) = 0;

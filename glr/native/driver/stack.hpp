@@ -34,7 +34,8 @@ struct Link {
   bool done = false;            // taken from the agenda
   double inside = kLogZero;     // of its best analysis
   double forward = kLogZero;
-  double shift = 0;  // a link guide's weight for shifting next, paid by whatever pops the link
+  double shift =
+      0;  // a contextual guide's weight for shifting next, paid by whatever pops the link
 };
 
 struct Analysis {

@@ -26,8 +26,8 @@ struct Outcomes {
     }
     return log_probs.data();
   }
-  void normalise(float sharpness) {
-    kernels().softmax(count, sharpness, log_probs.data(), probabilities.data());
+  void normalise(float inverse_temperature) {
+    kernels().softmax(count, inverse_temperature, log_probs.data(), probabilities.data());
   }
 };
 
@@ -79,14 +79,14 @@ class ActionHead {
             "the network is for another table");
   }
 
-  int32_t fence_width() const { return 2 * width_; }
+  int32_t fencepost_width() const { return 2 * width_; }
   const Layout& layout() const { return layout_; }
 
-  void decide(const Configuration& at, const float* fences, Span<int32_t> actions,
+  void decide(const Configuration& at, const float* fenceposts, Span<int32_t> actions,
               Decision& decision) const {
     decision.rows = layout_.rows_of(at);
-    const float* inputs[2 + kStackRows] = {fences + start_of(at, width_),
-                                           fences + end_of(at, width_)};
+    const float* inputs[2 + kStackRows] = {fenceposts + start_of(at, width_),
+                                           fenceposts + end_of(at, width_)};
     for (int i = 0; i < kStackRows; ++i) inputs[2 + i] = stack_.value[decision.rows[i]];
     if (decision.hidden.columns != width_) decision.hidden.reset(1, width_);
     kernels().sum_rows(width_, 2 + kStackRows, inputs, true, decision.hidden[0]);
@@ -104,7 +104,7 @@ class ActionHead {
 
   // Adds the gradient of -log P(the `right`-th outcome).
   void backward(const Configuration& at, Span<int32_t> actions, int32_t right,
-                const Decision& decision, float* d_fences) {
+                const Decision& decision, float* d_fenceposts) {
     d_hidden_.reset(1, width_);
     for (int32_t i = 0; i < decision.outcomes.count; ++i) {
       const float d = decision.outcomes.probabilities[i] - (i == right);
@@ -117,8 +117,8 @@ class ActionHead {
     const float* hidden = decision.hidden[0];
     for (int32_t i = 0, width = width_; i < width; ++i) d[i] = hidden[i] > 0 ? d[i] : 0;
     for (int32_t row : decision.rows) stack_.add_to_row(row, 1, d);
-    kernels().add_scaled(width_, 1, d, d_fences + start_of(at, width_));
-    kernels().add_scaled(width_, 1, d, d_fences + end_of(at, width_));
+    kernels().add_scaled(width_, 1, d, d_fenceposts + start_of(at, width_));
+    kernels().add_scaled(width_, 1, d, d_fenceposts + end_of(at, width_));
   }
 
  private:

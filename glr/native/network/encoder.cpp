@@ -14,7 +14,7 @@ Encoder::Encoder(Parameters& all, int32_t terminals)
       tagger_(all, "tagger", 2 * size_, Parameters::kAny),
       own_tagger_(all, "own_tagger", features_.value.columns, tagger_.outputs()),
       upper_tagger_(all, "upper_tagger", 2 * size_, tagger_.outputs()),
-      fences_(all, "fences", 2 * size_, Parameters::kAny) {
+      fenceposts_(all, "fences", 2 * size_, Parameters::kAny) {
   require(size_ % kLanes == 0 && tagger_.outputs() >= terminals,
           "a matrix of the network has the wrong shape");
 }
@@ -77,7 +77,7 @@ void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* ran
     kernels().sum_rows(size_, 2, layers, false, pass.meetings[fence] + column);
   });
   pass.dropouts[2].forward(pass.meetings, dropout, random);
-  fences_.forward(pass.meetings, pass.fences);
+  fenceposts_.forward(pass.meetings, pass.fenceposts);
 }
 
 void Encoder::score_tags(const Words& words, Pass& pass) const {
@@ -97,13 +97,13 @@ void Encoder::score_tags(const Words& words, Pass& pass) const {
 }
 
 void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_scores,
-                       const Matrix& d_fences) {
+                       const Matrix& d_fenceposts) {
   auto like = [](const Matrix& matrix) { return Matrix(matrix.rows, matrix.columns); };
   Matrix d_meetings = like(pass.meetings), d_upper = like(pass.upper);
   Matrix d_lower = like(pass.lower), d_embedded = like(pass.embedded);
 
   const Packing& packing = pass.packing;
-  fences_.backward(pass.meetings, d_fences, d_meetings);
+  fenceposts_.backward(pass.meetings, d_fenceposts, d_meetings);
   pass.dropouts[2].backward(d_meetings);
   for_each_meeting(words, packing, [&](int32_t fence, int32_t row, int32_t column) {
     std::copy_n(d_meetings[fence] + column, size_, d_upper[row] + column);

@@ -19,7 +19,7 @@ struct Words {
 
   int32_t sentences() const { return size_of(offsets) - 1; }
   // A sentence has one more fencepost than it has words.
-  int32_t first_fence(int32_t sentence) const { return offsets[sentence] + sentence; }
+  int32_t first_fencepost(int32_t sentence) const { return offsets[sentence] + sentence; }
 };
 
 class Encoder {
@@ -27,14 +27,14 @@ class Encoder {
   struct Pass {
     Packing packing;  // of every matrix with a row for each word
     Matrix embedded, lower, undropped_lower, upper, meetings;
-    Matrix tag_scores, more_tag_scores, fences;
+    Matrix tag_scores, more_tag_scores, fenceposts;
     Lstm::Tape tapes[4];
     Dropout dropouts[3];
   };
 
   Encoder(Parameters& all, int32_t terminals);
 
-  int32_t fence_width() const { return fences_.outputs(); }
+  int32_t fencepost_width() const { return fenceposts_.outputs(); }
   int32_t terminals() const { return terminals_; }
   int32_t feature_count() const { return features_.value.rows; }
 
@@ -42,7 +42,8 @@ class Encoder {
   void forward(const Words& words, Pass& pass, float dropout, Random* random) const;
   // After `forward`.
   void score_tags(const Words& words, Pass& pass) const;
-  void backward(const Words& words, Pass& pass, const Matrix& d_tag_scores, const Matrix& d_fences);
+  void backward(const Words& words, Pass& pass, const Matrix& d_tag_scores,
+                const Matrix& d_fenceposts);
 
  private:
   void embed(const Words& words, Pass& pass) const;
@@ -53,7 +54,7 @@ class Encoder {
   Parameter &features_, &tags_;
   const int32_t size_;  // of each LSTM
   Lstm lower_[2], upper_[2];
-  Linear tagger_, own_tagger_, upper_tagger_, fences_;
+  Linear tagger_, own_tagger_, upper_tagger_, fenceposts_;
 };
 
 }  // namespace glr

@@ -157,13 +157,13 @@ void lstm_backward(int n, float* gates, const float* old_cell, const float* cell
   }
 }
 
-void softmax(int count, float sharpness, float* scores, float* probabilities) {
+void softmax(int count, float inverse_temperature, float* scores, float* probabilities) {
   float high = scores[0];
   for (int i = 1; i < count; ++i) high = scores[i] > high ? scores[i] : high;
   Vector sums = {}, lane;
   for (int i = 0; i < kWidth; ++i) lane[i] = static_cast<float>(i);
   for (int i = 0; i < count; i += kWidth) {
-    at(scores + i) = (at(scores + i) - high) * sharpness;
+    at(scores + i) = (at(scores + i) - high) * inverse_temperature;
     const auto real = lane < static_cast<float>(count - i);
     at(scores + i) = real ? at(scores + i) : Vector{};
     sums += at(probabilities + i) = real ? exp(at(scores + i)) : Vector{};
@@ -176,30 +176,31 @@ void softmax(int count, float sharpness, float* scores, float* probabilities) {
 }
 
 // Two cells in five have one action, and so need only its odds against the error.
-inline void choose_one(const Choice& choice, int action, const float* hidden, float* out) {
-  const ActionSlot own = choice.slots[action], error = choice.slots[kError];
+inline void choose_one(const Decision& decision, int action, const float* hidden, float* out) {
+  const ActionSlot own = decision.slots[action], error = decision.slots[kError];
   Vector sums[2] = {};
-  for (int i = 0; i < choice.width; i += kWidth) {
-    sums[0] += widened(choice.vectors + own.vector + i) * at(hidden + i);
-    sums[1] += widened(choice.vectors + error.vector + i) * at(hidden + i);
+  for (int i = 0; i < decision.width; i += kWidth) {
+    sums[0] += widened(decision.vectors + own.vector + i) * at(hidden + i);
+    sums[1] += widened(decision.vectors + error.vector + i) * at(hidden + i);
   }
-  const float odds = (total(sums[0] - sums[1]) + own.bias - error.bias) * choice.sharpness;
+  const float odds =
+      (total(sums[0] - sums[1]) + own.bias - error.bias) * decision.inverse_temperature;
   const Quad scores{odds < 0 ? odds : 0, odds < 0 ? 0 : -odds, 0, 0};
   const Quad log_probs = scores - __builtin_logf(1 + exp(Quad{} - __builtin_fabsf(odds))[0]);
   *reinterpret_cast<Quad*>(out) = log_probs > kLeastLogProb ? log_probs : Quad{} + kLeastLogProb;
 }
 
 // Most cells have few actions, so they are taken four at a time, whatever the instruction set.
-void choose(const Choice& choice, int count, const int* actions, float* hidden, float* out) {
-  const int width = choice.width;
+void choose(const Decision& decision, int count, const int* actions, float* hidden, float* out) {
+  const int width = decision.width;
   for (int i = 0; i < width; i += kWidth) {
-    Vector sum = at(choice.fences[0] + i) + at(choice.fences[1] + i);
+    Vector sum = at(decision.fenceposts[0] + i) + at(decision.fenceposts[1] + i);
     for (int row = 0; row < kStackRows; row += 2) {
-      sum += widened(choice.rows[row] + i) + widened(choice.rows[row + 1] + i);
+      sum += widened(decision.rows[row] + i) + widened(decision.rows[row + 1] + i);
     }
     at(hidden + i) = sum > 0 ? sum : Vector{};
   }
-  if (count == 1) return choose_one(choice, actions[0], hidden, out);
+  if (count == 1) return choose_one(decision, actions[0], hidden, out);
   constexpr float kNever = -1e30f;
   Quad* const scores = reinterpret_cast<Quad*>(out);
   Quad high = Quad{} + kNever;
@@ -209,16 +210,16 @@ void choose(const Choice& choice, int count, const int* actions, float* hidden, 
     ActionSlot slots[4];
     for (int j = 0; j < 4; ++j) {
       const int place = 4 * q + j, action = actions[place < last ? place : last];
-      slots[j] = choice.slots[kError + (place < count) * (action - kError)];
+      slots[j] = decision.slots[kError + (place < count) * (action - kError)];
     }
     Vector sums[4] = {};
     for (int i = 0; i < width; i += kWidth) {
       for (int j = 0; j < 4; ++j) {
-        sums[j] += widened(choice.vectors + slots[j].vector + i) * at(hidden + i);
+        sums[j] += widened(decision.vectors + slots[j].vector + i) * at(hidden + i);
       }
     }
     const Quad biases{slots[0].bias, slots[1].bias, slots[2].bias, slots[3].bias};
-    const Quad score = (totals(sums) + biases) * choice.sharpness;
+    const Quad score = (totals(sums) + biases) * decision.inverse_temperature;
     scores[q] = Quad{0, 1, 2, 3} <= static_cast<float>(count - 4 * q) ? score : Quad{} + kNever;
     high = scores[q] > high ? scores[q] : high;
   }

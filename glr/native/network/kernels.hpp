@@ -23,14 +23,14 @@ struct ActionSlot {
   float bias;
 };
 
-// A softmax over actions, from the rectified sum of `fences` and `rows`.
-struct Choice {
+// A softmax over actions, from the rectified sum of `fenceposts` and `rows`.
+struct Decision {
   int width;
-  const float* fences[2];
+  const float* fenceposts[2];
   const Half* rows[kStackRows];
   const Half* vectors;
   const ActionSlot* slots;  // for each action, from kError
-  float sharpness;
+  float inverse_temperature;
 };
 
 struct Kernels {
@@ -51,10 +51,11 @@ struct Kernels {
   // out[i] += rows[i] . with
   void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
   // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.
-  void (*softmax)(int count, float sharpness, float* scores, float* probabilities);
+  void (*softmax)(int count, float inverse_temperature, float* scores, float* probabilities);
   // The log probabilities of the actions and of kError, none below kLeastLogProb and none NaN.
   // `out` needs room up to a multiple of kLanes, and `hidden` is for working.
-  void (*choose)(const Choice& choice, int count, const int* actions, float* hidden, float* out);
+  void (*choose)(const Decision& decision, int count, const int* actions, float* hidden,
+                 float* out);
   // Turns `gates` (input, output, candidate) into their activations.
   void (*lstm_forward)(int n, float* gates, const float* old_cell, float* cell, float* output);
   // Turns those activations into the gradient before them, and carries `d_cell` back one step.

@@ -22,36 +22,38 @@ void to_halves(const Matrix& matrix, Halves& halves) {
 }  // namespace
 
 PackedHead::PackedHead(const Network& network)
-    : table(network.table), width(network.head.fence_width() / 2), layout_(network.head.layout()) {
+    : table(network.table),
+      width(network.head.fencepost_width() / 2),
+      layout_(network.head.layout()) {
   to_halves(network.parameters.at("stack").value, stack_);
   to_halves(network.parameters.at("actions").value, vectors_);
   const float* biases = network.parameters.at("action_biases").value[0];
   for (int32_t row : layout_.actions) slots_.push_back({row * width, *biases++});
 }
 
-void PackedHead::decide(const Configuration& at, const float* fences, Span<int32_t> actions,
-                        float sharpness, float* hidden, float* out) const {
-  Choice choice{width,
-                {fences + start_of(at, width), fences + end_of(at, width)},
-                {},
-                vectors_.data(),
-                slots_.data() - kError,
-                sharpness};
+void PackedHead::decide(const Configuration& at, const float* fenceposts, Span<int32_t> actions,
+                        float inverse_temperature, float* hidden, float* out) const {
+  Decision decision{width,
+                    {fenceposts + start_of(at, width), fenceposts + end_of(at, width)},
+                    {},
+                    vectors_.data(),
+                    slots_.data() - kError,
+                    inverse_temperature};
   const auto rows = layout_.rows_of(at);
-  for (size_t i = 0; i < rows.size(); ++i) choice.rows[i] = &stack_[rows[i] * width];
-  kernels().choose(choice, size_of(actions), actions.begin(), hidden, out);
+  for (size_t i = 0; i < rows.size(); ++i) decision.rows[i] = &stack_[rows[i] * width];
+  kernels().choose(decision, size_of(actions), actions.begin(), hidden, out);
 }
 
-LexicalGuide::LexicalGuide(const PackedHead& head, Span<float> fences, Ints offsets,
-                           float sharpness)
+LexicalGuide::LexicalGuide(const PackedHead& head, Span<float> fenceposts, Ints offsets,
+                           float inverse_temperature)
     : head_(head),
-      fences_(fences),
+      fenceposts_(fenceposts),
       offsets_(std::move(offsets)),
-      sharpness_(sharpness),
-      input_(fences.begin()),
+      inverse_temperature_(inverse_temperature),
+      input_(fenceposts.begin()),
       hidden_(1, head.width + kLanes) {
   require(offsets_.size() > 1 &&
-              cuts_into_rows(offsets_, offsets_.size() - 1, fences.size() / (2 * head.width)),
+              cuts_into_rows(offsets_, offsets_.size() - 1, fenceposts.size() / (2 * head.width)),
           "the fenceposts are ill arranged");
 }
 
@@ -59,7 +61,7 @@ void LexicalGuide::begin(int32_t input, const Table& table, int32_t last_node) {
   require(&table == &head_.table && 0 <= input && input + 1 < size_of(offsets_) &&
               last_node < offsets_[input + 1] - offsets_[input],
           "the guide is for another table or input");
-  input_ = &fences_[size_t{2} * offsets_[input] * head_.width];
+  input_ = &fenceposts_[size_t{2} * offsets_[input] * head_.width];
   last_node_ = last_node;
   fetched_ = 0;
   last_.state = kNone;
@@ -72,7 +74,7 @@ Span<float> LexicalGuide::weigh(const Configuration& at, Span<int32_t> actions) 
     for (int32_t i = 0; i < 2 * head_.width; i += kLanes) __builtin_prefetch(fence + i);
   }
   if (weights_.size() < actions.size() + kLanes) weights_.resize(actions.size() + kLanes);
-  head_.decide(at, input_, actions, sharpness_, hidden_[0], weights_.data());
+  head_.decide(at, input_, actions, inverse_temperature_, hidden_[0], weights_.data());
   return {weights_.data(), actions.size()};
 }
 

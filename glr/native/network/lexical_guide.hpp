@@ -11,10 +11,11 @@ class PackedHead {
  public:
   explicit PackedHead(const Network& network);
 
-  // The log probabilities of `actions` and of the error action. `fences` are as for `ActionHead`.
-  // `out` needs room for them, and `hidden` for `width` floats; each with kLanes to spare.
-  void decide(const Configuration& at, const float* fences, Span<int32_t> actions, float sharpness,
-              float* hidden, float* out) const;
+  // The log probabilities of `actions` and of the error action. `fenceposts` are as for
+  // `ActionHead`. `out` needs room for them, and `hidden` for `width` floats; each with kLanes to
+  // spare.
+  void decide(const Configuration& at, const float* fenceposts, Span<int32_t> actions,
+              float inverse_temperature, float* hidden, float* out) const;
   void prefetch(int32_t state) const { __builtin_prefetch(&layout_.states[4 * state]); }
 
   const Table& table;
@@ -29,10 +30,11 @@ class PackedHead {
 };
 
 // The lexical scorer on a batch of inputs. It is for one thread.
-class LexicalGuide : public LinkGuide {
+class LexicalGuide : public ContextualGuide {
  public:
-  // `offsets` cuts the rows of `fences` into inputs. It borrows `fences`.
-  LexicalGuide(const PackedHead& head, Span<float> fences, Ints offsets, float sharpness);
+  // `offsets` cuts the rows of `fenceposts` into inputs. It borrows `fenceposts`.
+  LexicalGuide(const PackedHead& head, Span<float> fenceposts, Ints offsets,
+               float inverse_temperature);
 
   void begin(int32_t input, const Table& table, int32_t last_node) override;
   void prefetch(int32_t state) const override { head_.prefetch(state); }
@@ -42,9 +44,9 @@ class LexicalGuide : public LinkGuide {
 
  private:
   const PackedHead& head_;
-  const Span<float> fences_;
+  const Span<float> fenceposts_;
   const Ints offsets_;
-  const float sharpness_;
+  const float inverse_temperature_;
   const float* input_;  // its first fence
   int32_t last_node_ = 0, fetched_ = 0;
   Matrix hidden_;

@@ -12,7 +12,7 @@ struct Network {
         parameters(std::move(all)),
         encoder(parameters, table.rules().terminals),
         head(parameters, table, std::move(layout)) {
-    require(encoder.fence_width() == head.fence_width(), "the network's halves do not fit");
+    require(encoder.fencepost_width() == head.fencepost_width(), "the network's halves do not fit");
   }
   Network(const Network&) = delete;
 

@@ -1,4 +1,4 @@
-// Hashes of the parts of a word: see `feature_keys` in `glr/network/features.py`.
+// Hashes of the parts of a word: see `feature_keys` in `glr/encoders/word_features.py`.
 #pragma once
 
 #include <array>

@@ -53,13 +53,13 @@ std::pair<double, double> Trainer::accumulate(const std::vector<Example>& batch,
   network_.encoder.forward(words, pass_, noise_.dropout, &random_);
   network_.encoder.score_tags(words, pass_);
   d_tag_scores_.reset(pass_.tag_scores.rows, pass_.tag_scores.columns);
-  d_fences_.reset(pass_.fences.rows, pass_.fences.columns);
+  d_fenceposts_.reset(pass_.fenceposts.rows, pass_.fenceposts.columns);
   double tag_loss = 0, action_loss = 0;
   for (int32_t s = 0; s < words.sentences(); ++s) {
     tag_loss += learn_tags(batch[s], words.offsets[s]);
-    action_loss += learn_actions(batch[s], words.first_fence(s));
+    action_loss += learn_actions(batch[s], words.first_fencepost(s));
   }
-  network_.encoder.backward(words, pass_, d_tag_scores_, d_fences_);
+  network_.encoder.backward(words, pass_, d_tag_scores_, d_fenceposts_);
   return {tag_loss, action_loss};
 }
 
@@ -103,7 +103,7 @@ double Trainer::learn_tags(const Example& example, int32_t first_word) {
   return loss;
 }
 
-double Trainer::learn_actions(const Example& example, int32_t first_fence) {
+double Trainer::learn_actions(const Example& example, int32_t first_fencepost) {
   std::vector<Configuration> correct;
   Path ahead(network_.table, example.terminals);
   for (int32_t action : example.actions) {
@@ -115,11 +115,11 @@ double Trainer::learn_actions(const Example& example, int32_t first_fence) {
   for (int32_t action : example.actions) {
     if (path.deciding()) {
       list_actions(network_.table, path.configuration(), actions_);
-      loss += learn(path.configuration(), action, first_fence);
+      loss += learn(path.configuration(), action, first_fencepost);
       if (const int32_t guess = sample_action(); guess != action) {
         Path astray = path;
         astray.take(guess);
-        loss += learn_errors(astray, correct, first_fence);
+        loss += learn_errors(astray, correct, first_fencepost);
       }
     }
     path.take(action);
@@ -129,25 +129,25 @@ double Trainer::learn_actions(const Example& example, int32_t first_fence) {
 
 // Follows a mistake for a few steps, so that the scorer learns to see dead ends.
 double Trainer::learn_errors(Path path, const std::vector<Configuration>& correct,
-                             int32_t first_fence) {
+                             int32_t first_fencepost) {
   double loss = 0;
   for (int32_t step = 0; step < noise_.error_steps && path.deciding(); ++step) {
     const Configuration at = path.configuration();
     list_actions(network_.table, at, actions_);
     // A link that the correct derivation also has shows nothing of the mistake.
     if (actions_.empty() || std::count(correct.begin(), correct.end(), at)) break;
-    loss += learn(at, kError, first_fence);
+    loss += learn(at, kError, first_fencepost);
     path.take(sample_action());
   }
   return loss;
 }
 
 // One decision among `actions_` and the error action.
-double Trainer::learn(const Configuration& at, int32_t action, int32_t first_fence) {
+double Trainer::learn(const Configuration& at, int32_t action, int32_t first_fencepost) {
   const int32_t right = std::find(actions_.begin(), actions_.end(), action) - actions_.begin();
   require(action == kError || right < size_of(actions_), "the table has no such action");
-  network_.head.decide(at, pass_.fences[first_fence], actions_, decision_);
-  network_.head.backward(at, actions_, right, decision_, d_fences_[first_fence]);
+  network_.head.decide(at, pass_.fenceposts[first_fencepost], actions_, decision_);
+  network_.head.backward(at, actions_, right, decision_, d_fenceposts_[first_fencepost]);
   return -decision_.outcomes.log_probs[right];
 }
 

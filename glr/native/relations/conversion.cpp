@@ -40,7 +40,7 @@ void LearnedScheme::compile(const Sentence& sentence, const LocalTree& tree, Pro
       const Features& features = features_.of_attachment(i / size, i % size);
       weights_[i] = *conversion_.attachments.forward(features, pass_);
     }
-    exponentiate(size, conversion_.attachment_sharpness, weights_);
+    exponentiate(size, conversion_.attachment_inverse_temperature, weights_);
     eisner_.marginals(size, weights_);
     for (int32_t i = 0; i < size * size; ++i) {
       if (!(weights_[i] >= sentence.negligible)) continue;
@@ -97,7 +97,7 @@ void LearnedScheme::add_shares(const Relation& arc, double negligible) {
       conversion_.labels.forward(features_.of_label(arc.head, arc.dependent, context), pass_);
   const int32_t count = conversion_.labels.outputs();
   probabilities_.resize(count + kLanes);
-  kernels().softmax(count, conversion_.label_sharpness, scores, probabilities_.data());
+  kernels().softmax(count, conversion_.label_inverse_temperature, scores, probabilities_.data());
   // Single precision would leave a word's weights short of 1 by a rounding error.
   double sums[4] = {};
   for (int32_t label = 0; label < count; label += 4) {

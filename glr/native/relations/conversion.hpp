@@ -14,7 +14,7 @@ namespace glr {
 struct Conversion {
   FeatureNetwork& attachments;
   FeatureNetwork& labels;
-  float attachment_sharpness, label_sharpness;
+  float attachment_inverse_temperature, label_inverse_temperature;
 };
 
 // The sum over trees is cubic, so a longer list of daughters is taken in groups of this size.
@@ -22,14 +22,14 @@ constexpr int32_t kLargestGroup = 32;
 
 // Turns scores into factors, in place. Each dependent's best is 1, and none is so small that a
 // product of them could underflow.
-inline void exponentiate(int32_t size, float sharpness, std::vector<double>& scores) {
+inline void exponentiate(int32_t size, float inverse_temperature, std::vector<double>& scores) {
   constexpr double kLowest = -20;
   for (int32_t d = 0; d < size; ++d) {
     double best = kLogZero;
     for (int32_t h = 0; h < size; ++h) best = std::max(best, scores[h * size + d]);
     for (int32_t h = 0; h < size; ++h) {
       double& score = scores[h * size + d];
-      score = std::exp(std::max(kLowest, (score - best) * sharpness));
+      score = std::exp(std::max(kLowest, (score - best) * inverse_temperature));
     }
   }
 }

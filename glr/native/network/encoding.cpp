@@ -1,4 +1,4 @@
-#include "network/reading.hpp"
+#include "network/encoding.hpp"
 
 namespace glr {
 namespace {
@@ -41,42 +41,42 @@ void gather(const Words& all, Span<Piece> pieces, Words& some) {
   }
 }
 
-void read_together(const Encoder& encoder, const Words& all, Span<Piece> pieces,
-                   const Reading& reading) {
+void encode_together(const Encoder& encoder, const Words& all, Span<Piece> pieces,
+                     const Encoding& encoding) {
   thread_local Words words;
   thread_local Encoder::Pass pass;
   gather(all, pieces, words);
   encoder.forward(words, pass, 0, nullptr);
-  if (reading.posteriors) encoder.score_tags(words, pass);
-  const size_t width = encoder.fence_width(), terminals = encoder.terminals();
+  if (encoding.posteriors) encoder.score_tags(words, pass);
+  const size_t width = encoder.fencepost_width(), terminals = encoder.terminals();
   for (int32_t p = 0; p < size_of(pieces); ++p) {
     const Piece& piece = pieces[p];
-    const float* from = pass.fences[words.first_fence(p)];
-    float* to = reading.fences + piece.fence * width;
+    const float* from = pass.fenceposts[words.first_fencepost(p)];
+    float* to = encoding.fenceposts + piece.fence * width;
     // Between two pieces, a fencepost is an end to the first and a start to the second. The sort
     // was stable, so the first has been read already.
     const size_t kept = piece.continues ? width / 2 : width;
     std::copy_n(from, kept, to);
     std::copy_n(from + width, piece.length * width, to + width);
-    for (int32_t i = 0; reading.posteriors && i < piece.length; ++i) {
+    for (int32_t i = 0; encoding.posteriors && i < piece.length; ++i) {
       float* shares = pass.more_tag_scores[0];
       float* scores = pass.tag_scores[pass.packing.rows[words.offsets[p] + i]];
-      kernels().softmax(encoder.terminals(), reading.sharpness, scores, shares);
+      kernels().softmax(encoder.terminals(), encoding.inverse_temperature, scores, shares);
       shares[kEndMarker] = 0;
-      std::copy_n(shares, terminals, reading.posteriors + (piece.word + i) * terminals);
+      std::copy_n(shares, terminals, encoding.posteriors + (piece.word + i) * terminals);
     }
   }
 }
 
 }  // namespace
 
-void read(const Encoder& encoder, const Words& words, const Reading& reading) {
+void encode_all(const Encoder& encoder, const Words& words, const Encoding& encoding) {
   require(words.features.size() == words.tags.size() * words.slots, "the words are ill arranged");
   const std::vector<Piece> pieces = longest_first(words);
   for (size_t first = 0, count; first < pieces.size(); first += count) {
     const int32_t fitting = kWordsAtOnce / std::max(pieces[first].length, 1);
     count = std::min<size_t>(std::clamp(fitting, 1, kPiecesAtOnce), pieces.size() - first);
-    read_together(encoder, words, {&pieces[first], count}, reading);
+    encode_together(encoder, words, {&pieces[first], count}, encoding);
   }
 }
 

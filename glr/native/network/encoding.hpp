@@ -6,12 +6,12 @@
 namespace glr {
 
 // Where the results go, in the order of the words.
-struct Reading {
-  float* fences;       // a row for each fencepost
+struct Encoding {
+  float* fenceposts;   // a row for each fencepost
   double* posteriors;  // a row for each word and a column for each terminal; null for no tags
-  float sharpness;     // of the tags
+  float inverse_temperature;  // of the tags
 };
 
-void read(const Encoder& encoder, const Words& words, const Reading& reading);
+void encode_all(const Encoder& encoder, const Words& words, const Encoding& encoding);
 
 }  // namespace glr
