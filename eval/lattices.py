@@ -17,15 +17,14 @@ from eval.common.markdown import table
 from eval.common.timing import median_timed
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree
-from glr.core.word_graph import Weights
 from glr.evaluation.word_errors import edits, word_errors
 from glr.grammar.model import Model
 from glr.io.models import open_model
-from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.io.word_graphs.links import Link, Links, Weights, word_graph
 from glr.parser import Parser
 from glr.search.word_graphs.lexicon import Lexicon
 from glr.search.word_graphs.pruning import shortfalls
-from glr.tagging.hmm_counts import Counts
+from glr.tagging.hmm import Counts
 
 HALF = 150
 RIVALS = 4

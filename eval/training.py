@@ -13,7 +13,7 @@ from eval.common.bench import Bench
 from eval.common.markdown import table
 from glr._util.files import shipped
 from glr.core.forest import Forest
-from glr.core.tree import Tree
+from glr.core.tree import Tree, spans_of
 from glr.evaluation.brackets import gold_brackets, percent, score_sentence
 from glr.evaluation.significance import wilcoxon
 from glr.grammar.model import Model
@@ -22,7 +22,7 @@ from glr.io.sentences import lattice_of
 from glr.scorers.assembly import ModelSearch
 from glr.scorers.counts.action_counts import ActionCounts
 from glr.training.bootstrap.confidence import MEASURES, confident_uses
-from glr.training.bootstrap.consistency import Span, spans_of
+from glr.training.bootstrap.consistency import Span
 from glr.training.bootstrap.corpus import Corpus
 from glr.training.bootstrap.estimation import Bootstrap
 from glr.training.bootstrap.examples import Example

@@ -7,65 +7,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from glr.core.decoders import bracket_posteriors, most_brackets
-    from glr.core.forest import Forest, Parse
-    from glr.core.lattice import Arc, Lattice
-    from glr.core.relation import Relation
-    from glr.core.sentence import Sentence
-    from glr.core.tree import Tree
-    from glr.drawing.latex import relations_latex, tree_latex
-    from glr.drawing.relations import relations_svg
-    from glr.drawing.trees import tree_svg
-    from glr.errors import GlrError, GlrWarning, InputError
-    from glr.evaluation.compare import compare
-    from glr.evaluation.evaluate import evaluate
-    from glr.evaluation.info import info
-    from glr.interop.graphs import forest_to_networkx, relations_to_networkx
-    from glr.interop.nltk_api import from_nltk, nltk_parser, to_nltk
-    from glr.io.forests import forest_from_json, forest_to_dot, forest_to_json
-    from glr.io.trees.treebank import read_trees
-    from glr.parser import Parser, build, load, read_sentences
-    from glr.scorers.scorer import Scorer
-    from glr.search.driver import Limits
+    from glr.core.decoders import bracket_posteriors as bracket_posteriors
+    from glr.core.decoders import most_brackets as most_brackets
+    from glr.core.forest import Forest as Forest
+    from glr.core.forest import Parse as Parse
+    from glr.core.lattice import Arc as Arc
+    from glr.core.lattice import Lattice as Lattice
+    from glr.core.relation import Relation as Relation
+    from glr.core.sentence import Sentence as Sentence
+    from glr.core.tree import Tree as Tree
+    from glr.drawing.latex import relations_latex as relations_latex
+    from glr.drawing.latex import tree_latex as tree_latex
+    from glr.drawing.relations import relations_svg as relations_svg
+    from glr.drawing.trees import tree_svg as tree_svg
+    from glr.errors import GlrError as GlrError
+    from glr.errors import GlrWarning as GlrWarning
+    from glr.errors import InputError as InputError
+    from glr.evaluation.compare import compare as compare
+    from glr.evaluation.evaluate import evaluate as evaluate
+    from glr.evaluation.info import info as info
+    from glr.interop.graphs import forest_to_networkx as forest_to_networkx
+    from glr.interop.graphs import relations_to_networkx as relations_to_networkx
+    from glr.interop.nltk_api import from_nltk as from_nltk
+    from glr.interop.nltk_api import nltk_parser as nltk_parser
+    from glr.interop.nltk_api import to_nltk as to_nltk
+    from glr.io.forests import forest_from_json as forest_from_json
+    from glr.io.forests import forest_to_dot as forest_to_dot
+    from glr.io.forests import forest_to_json as forest_to_json
+    from glr.io.trees.treebank import read_trees as read_trees
+    from glr.parser import Parser as Parser
+    from glr.parser import build as build
+    from glr.parser import load as load
+    from glr.parser import read_sentences as read_sentences
+    from glr.scorers.scorer import Scorer as Scorer
+    from glr.search.driver import Limits as Limits
 
 __version__ = "0.1.0"
-
-__all__ = [
-    "Arc",
-    "Forest",
-    "GlrError",
-    "GlrWarning",
-    "InputError",
-    "Lattice",
-    "Limits",
-    "Parse",
-    "Parser",
-    "Relation",
-    "Scorer",
-    "Sentence",
-    "Tree",
-    "bracket_posteriors",
-    "build",
-    "compare",
-    "evaluate",
-    "forest_from_json",
-    "forest_to_dot",
-    "forest_to_json",
-    "forest_to_networkx",
-    "from_nltk",
-    "info",
-    "load",
-    "most_brackets",
-    "nltk_parser",
-    "read_sentences",
-    "read_trees",
-    "relations_latex",
-    "relations_svg",
-    "relations_to_networkx",
-    "to_nltk",
-    "tree_latex",
-    "tree_svg",
-]
 
 # Each name is imported when it is first used, so that the command can prepare for NumPy.
 _HOMES = {
@@ -90,6 +67,7 @@ _HOMES = {
     "scorers.scorer": ("Scorer",),
     "core.tree": ("Tree",),
 }
+__all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
 def __getattr__(name: str) -> Any:

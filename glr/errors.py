@@ -39,6 +39,15 @@ def located(source: str, line: int | None, cause: str) -> str:
     return f"{source}: {cause}" if line is None else f"{source}:{line}: {cause}"
 
 
+@contextmanager
+def faults_at(source: str, line: int, kind: type[Exception] = GlrError) -> Iterator[None]:
+    """Turn an error of this kind into an `InputError` at a place in a file."""
+    try:
+        yield
+    except kind as error:
+        raise InputError(source, line, str(error)) from None
+
+
 def warn(source: str, line: int | None, cause: str) -> None:
     """Issue a `GlrWarning` about a place in a file."""
     warnings.warn(located(source, line, cause), GlrWarning, stacklevel=2)

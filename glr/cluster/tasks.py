@@ -43,18 +43,18 @@ def run_task(parcel: Any, parcels: Mapping[str, Any], item: bytes) -> bytes:
         def persistent_load(self, name: str) -> Model:
             return parcels[name].opened(_model_from)
 
-    with collecting_warnings() as heard:
+    with collecting_warnings() as collected:
         try:
             work = parcel.opened(lambda content: Unpickler(io.BytesIO(content)).load())
-            return pickle.dumps((work(pickle.loads(item)), heard, None))
+            return pickle.dumps((work(pickle.loads(item)), collected, None))
         except GlrError as error:
-            return pickle.dumps((None, heard, str(error)))
+            return pickle.dumps((None, collected, str(error)))
 
 
 def outcome(reply: bytes) -> Any:
     """On the client: as if the task had run here."""
-    result, heard, error = pickle.loads(reply)
-    warn_again(heard)
+    result, collected, error = pickle.loads(reply)
+    warn_again(collected)
     if error is not None:
         raise GlrError(error)
     return result

@@ -123,3 +123,18 @@ def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
         tree = only
         labels.append(tree.label)
     return tuple(labels), tree
+
+
+def spans_of(tree: Tree) -> Iterator[tuple[Tree, int, int]]:
+    """Each subtree with its start and end, in post-order. Gaps between words count from 0."""
+    position = 0
+    # A pair marks the end of a subtree, and holds it and its start.
+    stack: list[Tree | str | tuple[Tree, int]] = [tree]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, str):
+            position += 1
+        elif isinstance(node, Tree):
+            stack += [(node, position), *reversed(node.children)]
+        else:
+            yield (*node, position)

@@ -60,17 +60,26 @@ def _prints(forest: Forest) -> list[Hashable]:
 
 
 @dataclass(slots=True)
-class _Match:
-    """The subtrees of one node that print one stretch of the text, and the best of them."""
+class Backpointer:
+    """A node's best subtree in a dynamic program: its weight, its top edge and its daughters."""
 
-    log_sum: float
     weight: float
     edge: int
-    tails: tuple[_Match, ...]
+    tails: tuple[Backpointer, ...]
+    log_sum: float = 0.0
+    """Of all the subtrees that it is the best of, if the program sums them."""
+
+    def derivation(self) -> list[int]:
+        """The subtree's edges, in post-order."""
+        edges, pending = [], [self]
+        while pending:
+            edges.append((best := pending.pop()).edge)
+            pending += best.tails
+        return edges[::-1]
 
 
-_Matches = dict[int, dict[int, _Match]]
-"""By where they start and end in the text."""
+_Matches = dict[int, dict[int, Backpointer]]
+"""One node's subtrees, by where they start and end in the text."""
 
 
 def sum_with_text(forest: Forest, weights: Floats, text: Text) -> tuple[float, list[int]]:
@@ -85,24 +94,18 @@ def sum_with_text(forest: Forest, weights: Floats, text: Text) -> tuple[float, l
                 if start < 0 or text[start] != prints[edge] or text[end - 1 : end] != [_CLOSE]:
                     continue
             log_sum = own + sum(tail.log_sum for tail in tails)
-            new = _Match(log_sum, own + sum(tail.weight for tail in tails), edge, tails)
+            new = Backpointer(own + sum(tail.weight for tail in tails), edge, tails, log_sum)
             if old := found[head].setdefault(start, {}).get(end):
                 new = new if new.weight > old.weight else old
                 new.log_sum = float(np.logaddexp(old.log_sum, log_sum))
             found[head][start][end] = new
     whole = found[len(forest.nodes) - 1].get(0, {}).get(len(text))
-    if whole is None:
-        return -math.inf, []
-    edges, pending = [], [whole]
-    while pending:
-        edges.append((match := pending.pop()).edge)
-        pending += match.tails
-    return whole.log_sum, edges[::-1]
+    return (whole.log_sum, whole.derivation()) if whole else (-math.inf, [])
 
 
 def _joined(
     found: defaultdict[int, _Matches], left: int, right: int, length: int
-) -> Iterator[tuple[int, int, tuple[_Match, ...]]]:
+) -> Iterator[tuple[int, int, tuple[Backpointer, ...]]]:
     """Each stretch of the text that an edge's tails print, side by side."""
     if left == NONE:
         yield from ((place, place, ()) for place in range(length + 1))

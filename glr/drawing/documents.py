@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from glr.drawing.html import scrolling
 from glr.drawing.latex import relations_latex, tree_latex
 from glr.drawing.relations import relations_svg
-from glr.drawing.svg import stacked
+from glr.drawing.svg import scrolling, stacked
 from glr.drawing.trees import tree_svg
 
 _HTML_HEAD = """<!DOCTYPE html>

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from glr.core.relation import Relation
 from glr.core.tree import Tree
-from glr.drawing.shapes import DOUBTFUL, Link, Node, Posteriors, links_of, nodes_of
+from glr.drawing.shapes import DOUBTFUL, Node, Posteriors, links_of, nodes_of
 from glr.drawing.text import latex
 
 # Deeper lines are indented no further, so that the text does not grow as the square of the depth.
@@ -71,11 +71,11 @@ def relations_latex(
     return _captioned([*lines, r"\end{deptext}", *arcs, r"\end{dependency}"], caption)
 
 
-def _label(link: Link) -> str:
-    return f"{latex(link.text)} {link.weight:.2f}"
+def _label(link: Relation) -> str:
+    return f"{latex(link.type)} {link.weight:.2f}"
 
 
-def _style(link: Link, level: int) -> str:
+def _style(link: Relation, level: int) -> str:
     return f"edge height={3.5 * level}ex" + ", edge style={dashed}" * (link.weight < DOUBTFUL)
 
 

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from glr.core.categories import LABELS
 from glr.core.decoders import Bracket, bracket_posteriors
 from glr.core.forest import Forest, Parse
 from glr.core.relation import Relations
 from glr.core.tree import Tree
-from glr.drawing.html import paragraph, scrolling
 from glr.drawing.relations import relations_svg
+from glr.drawing.svg import scrolling
+from glr.drawing.text import markup
 from glr.drawing.trees import tree_svg
 
 _SHOWN = 3
 _LONGEST_COUNT = 15  # digits
 
 
-def constituent_posteriors(forest: Forest) -> dict[Bracket, float]:
-    """`bracket_posteriors`, with those of the tags."""
-    totals = bracket_posteriors(forest)
+def tag_posteriors(forest: Forest) -> dict[Bracket, float]:
+    """The posterior of each tag over its word, which `bracket_posteriors` leaves out."""
+    totals: dict[Bracket, float] = {}
     leaves = forest.leaf_edges()
     rows = forest.nodes[["start", "end", "arc"]][forest.edges["head"][leaves]].tolist()
     for (start, end, arc), share in zip(rows, forest.posteriors()[leaves].tolist(), strict=True):
@@ -37,7 +40,10 @@ def drawings(
     """Parses of one forest, each captioned with `where`, its rank and its posterior."""
     forest = parses[0].forest
     # Posteriors are of categories, and would be untrue of a narrower label.
-    posteriors = constituent_posteriors(forest) if labels == LABELS[0] else None
+    posteriors = Counter[Bracket]()
+    if labels == LABELS[0]:
+        posteriors.update(bracket_posteriors(forest))
+        posteriors.update(tag_posteriors(forest))
     found = []
     for rank, parse in enumerate(parses, 1):
         notes = [where, f"tree {rank}" * (len(parses) > 1), f"posterior {parse.posterior:.3g}"]
@@ -73,4 +79,21 @@ def _forest_html(forest: Forest) -> str:
     else:
         size = f"Over 10^{(count.bit_length() - 1) * 30102 // 100000} derivations"
     summary = f"{size}, in {len(forest.nodes):,} nodes and {len(forest.edges):,} edges."
-    return "\n".join([paragraph(summary), *map(scrolling, drawings(forest.kbest(_SHOWN)))])
+    return "\n".join([f"<p>{markup(summary)}</p>", *map(scrolling, drawings(forest.kbest(_SHOWN)))])
+
+
+def table(rows: Iterable[Mapping[str, Any]], columns: Mapping[str, tuple[str, str]]) -> str:
+    """`columns` gives each key a heading and a format; text has the format ''."""
+
+    def cell(tag: str, text: str, spec: str) -> str:
+        return f'<{tag} style="text-align:{"right" if spec else "left"}">{markup(text)}</{tag}>'
+
+    head = "".join(cell("th", heading, spec) for heading, spec in columns.values())
+    lines = [f"<table><thead><tr>{head}</tr></thead><tbody>"]
+    for row in rows:
+        cells = (
+            cell("td", "-" if row[key] is None else format(row[key], spec), spec)
+            for key, (_, spec) in columns.items()
+        )
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return "\n".join([*lines, "</tbody></table>"])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from glr.core.relation import Relation
-from glr.drawing.shapes import DOUBTFUL, Link, links_of
+from glr.drawing.shapes import DOUBTFUL, links_of
 from glr.drawing.svg import ACCENT, FIGURE_SIZE, WORD_SIZE, picture, text
 from glr.drawing.text import markup, width_of
 
@@ -22,7 +22,7 @@ _CORNER = 8
 class _Arc:
     """A link between words counted from 0. One from the root has both ends at its dependent."""
 
-    link: Link
+    link: Relation
     first: int
     last: int
     level: int = 0
@@ -61,15 +61,15 @@ def relations_svg(words: Sequence[str], relations: Iterable[Relation], *, captio
     return picture(body, width, height, "Relations of: " + " ".join(words), caption)
 
 
-def _label(link: Link) -> str:
-    return f"{link.text} {link.weight:.2f}"
+def _label(link: Relation) -> str:
+    return f"{link.type} {link.weight:.2f}"
 
 
-def _label_width(link: Link) -> float:
+def _label_width(link: Relation) -> float:
     return width_of(_label(link), FIGURE_SIZE)
 
 
-def _levelled(links: list[Link], length: int) -> list[_Arc]:
+def _levelled(links: list[Relation], length: int) -> list[_Arc]:
     """Each arc goes above the shorter ones that it overlaps, and those from the root go last."""
     arcs = [
         _Arc(link, min(ends) - 1, max(ends) - 1)
@@ -150,10 +150,10 @@ def _arc(arc: _Arc, xs: list[float], floor: float) -> str:
     )
 
 
-def _group(link: Link, body: str) -> str:
+def _group(link: Relation, body: str) -> str:
     dependent = "" if link.dependent is None else f' data-dependent="{link.dependent}"'
     return (
         f'<g class="relation{" doubtful" * (link.weight < DOUBTFUL)}"'
-        f' data-type="{markup(link.text)}" data-head="{link.head}"{dependent}'
+        f' data-type="{markup(link.type)}" data-head="{link.head}"{dependent}'
         f' data-weight="{link.weight:.6g}" opacity="{0.6 + 0.4 * link.weight:.2f}">{body}</g>'
     )

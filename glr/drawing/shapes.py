@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from glr.core.relation import Relation
 from glr.core.tree import Tree
 from glr.errors import GlrError
+from glr.io.relations.writers import relation_label
 
 Posteriors = Mapping[tuple[str, int, int], float]
 
@@ -73,18 +74,8 @@ def nodes_of(
     return nodes
 
 
-@dataclass
-class Link:
-    """A relation. Words are counted from 1, and the head 0 is the root."""
-
-    text: str
-    head: int
-    dependent: int | None
-    weight: float
-
-
-def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Link]:
-    """The relations, checked against the words."""
+def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Relation]:
+    """The relations, checked against the words. Each one's `type` is its whole label."""
     links = []
     for kind, head, dependent, weight, subtype, initial in relations:
         ends = [head] if dependent is None else [dependent, head or dependent]
@@ -92,6 +83,5 @@ def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Link]:
             if head == 0 and dependent is None:
                 continue  # A property of no word has nowhere to stand.
             raise GlrError(f"{kind}({head}, {dependent}) is not within the {len(words)} words")
-        slots = ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
-        links.append(Link(f"{kind} ({slots})" if slots else kind, head, dependent, weight))
+        links.append(Relation(relation_label(kind, subtype, initial), head, dependent, weight))
     return links

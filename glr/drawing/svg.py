@@ -59,3 +59,9 @@ def _opening(width: float, height: float) -> str:
         f'<svg width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
         ' xmlns="http://www.w3.org/2000/svg"'
     )
+
+
+def scrolling(svg: str) -> str:
+    """A drawing that scrolls sideways when it is wide. Notebooks would shrink it."""
+    unshrunk = svg.replace(">", ' style="max-width:none">', 1)
+    return f'<div style="overflow-x:auto;margin:0.5em 0">{unshrunk}</div>'

@@ -1,11 +1,12 @@
-"""Pairing each gold tree with its line of parser output, and scoring the pairs."""
+"""Pairing gold trees and sentences with those to score, and scoring pairs of trees."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr.core.sentence import Sentence
 from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.brackets import SentenceScore, score_sentence
@@ -20,23 +21,35 @@ _NO_PARSE = frozenset({"", "()", "(())"})
 
 
 class TreePair(NamedTuple):
-    """A gold tree and its parse, with the place of the parse for messages."""
+    """A gold tree, and its parse with the line that the parse is on."""
 
-    gold: Tree
+    gold: LocatedTree
     test: Tree | None
-    source: str
     line: int
 
 
 def paired_trees(
-    gold_source: Source,
-    test_source: Source,
-    profile: Profile | None,
-    *,
-    encoding: str | None = None,
+    gold_source: Source, test_source: Source, profile: Profile | None, encoding: str | None = None
 ) -> list[TreePair]:
     """Pair a treebank with parses, one a line. Without a profile, trees stay as written."""
-    return [pair for _, pair in _pairs(gold_source, test_source, profile, encoding)]
+    if gold_source == test_source == STANDARD_INPUT:
+        raise GlrError("the gold trees and the parses cannot both come from standard input")
+    if profile is None:
+        golds = list(read_raw_treebank([gold_source], encoding=encoding, allow_empty=True))
+    else:
+        golds = list(read_treebank([gold_source], profile, encoding=encoding, allow_empty=True))
+    if not golds:
+        raise InputError(name_of(gold_source), None, "there are no gold trees here")
+    tests = list(_read_parses(test_source, profile, encoding))
+    while len(tests) > len(golds) and tests[-1][1] is None:
+        tests.pop()
+    if len(tests) != len(golds):
+        cause = (
+            f"expected a line for each of the {len(golds)} trees in {name_of(gold_source)}, "
+            f"but found {len(tests)}; a sentence without a parse needs a blank line"
+        )
+        raise InputError(name_of(test_source), None, cause)
+    return [TreePair(gold, test, line) for gold, (line, test) in zip(golds, tests, strict=True)]
 
 
 def score_files(
@@ -48,49 +61,19 @@ def score_files(
     encoding: str | None = None,
 ) -> list[SentenceScore]:
     """Score every pair, with a warning for each whose words differ."""
-    scores = []
-    errors = 0
-    for gold, pair in _pairs(gold_source, test_source, profile, encoding):
-        score = score_sentence(pair.gold, pair.test, parameters)
+    name, scores, errors = name_of(test_source), [], 0
+    for gold, test, line in paired_trees(gold_source, test_source, profile, encoding):
+        score = score_sentence(gold.tree, test, parameters)
         scores.append(score)
         if score.mismatch is None:
             continue
-        warn(pair.source, pair.line, f"not scored: {score.mismatch} ({gold.source}:{gold.line})")
+        warn(name, line, f"not scored: {score.mismatch} ({gold.source}:{gold.line})")
         # EVALB tests its count before adding to it, and so lets one more error by.
         if parameters.max_errors is not None and errors > parameters.max_errors:
             cause = f"too many sentences differ in their words (MAX_ERROR {parameters.max_errors})"
-            raise InputError(pair.source, pair.line, cause)
+            raise InputError(name, line, cause)
         errors += 1
     return scores
-
-
-def _pairs(
-    gold_source: Source, test_source: Source, profile: Profile | None, encoding: str | None
-) -> Iterator[tuple[LocatedTree, TreePair]]:
-    if gold_source == test_source == STANDARD_INPUT:
-        raise GlrError("the gold trees and the parses cannot both come from standard input")
-    golds = _read_gold(gold_source, profile, encoding)
-    tests = list(_read_parses(test_source, profile, encoding))
-    while len(tests) > len(golds) and tests[-1][1] is None:
-        tests.pop()
-    if len(tests) != len(golds):
-        cause = (
-            f"expected a line for each of the {len(golds)} trees in {name_of(gold_source)}, "
-            f"but found {len(tests)}; a sentence without a parse needs a blank line"
-        )
-        raise InputError(name_of(test_source), None, cause)
-    for gold, (line, test) in zip(golds, tests, strict=True):
-        yield gold, TreePair(gold.tree, test, name_of(test_source), line)
-
-
-def _read_gold(source: Source, profile: Profile | None, encoding: str | None) -> list[LocatedTree]:
-    if profile is None:
-        golds = list(read_raw_treebank([source], encoding=encoding, allow_empty=True))
-    else:
-        golds = list(read_treebank([source], profile, encoding=encoding, allow_empty=True))
-    if not golds:
-        raise InputError(name_of(source), None, "there are no gold trees here")
-    return golds
 
 
 def _read_parses(
@@ -114,3 +97,35 @@ def _top_nodes(name: str, number: int, line: str) -> list[Tree]:
     if line.lstrip().startswith("(") and line.count("(") > line.count(")"):
         raise InputError(name, number, "the tree is not closed: each parse must be on one line")
     return [tree for _, tree in read_trees([(number, line)], name, allow_empty=True)]
+
+
+def paired_sentences(
+    golds: Sequence[Sentence],
+    tests: Sequence[Sentence],
+    gold_source: Source,
+    test_source: Source,
+    spelling: Callable[[str], str],
+) -> list[tuple[Sentence, Sentence]]:
+    """The pairs whose words agree, up to `spelling`, with a warning for each of the others."""
+    pairs = [(g, t, _mismatch(g, t, spelling)) for g, t in zip(golds, tests, strict=False)]
+    faults = [(test.source, test.line, cause) for _, test, cause in pairs if cause]
+    if len(golds) != len(tests):
+        counts = f"{name_of(gold_source)} has {len(golds)} sentences, but this has {len(tests)}"
+        if not faults:
+            raise InputError(name_of(test_source), None, counts)
+        raise InputError(*faults[0][:2], f"{faults[0][2]}; {counts}")
+    if len(faults) == len(pairs):
+        raise InputError(*faults[0][:2], f"{faults[0][2]}, and no other sentence matches either")
+    for source, line, cause in faults:
+        warn(source, line, f"not scored: {cause}")
+    return [(gold, test) for gold, test, cause in pairs if not cause]
+
+
+def _mismatch(gold: Sentence, test: Sentence, spelling: Callable[[str], str]) -> str | None:
+    place = f"{gold.source}:{gold.line}"
+    for wanted, found in zip(gold.tokens, test.tokens, strict=False):
+        if wanted != found and spelling(wanted) != spelling(found):
+            return f"found {found!r} where the gold sentence has {wanted!r} ({place})"
+    if len(gold.tokens) != len(test.tokens):
+        return f"found {len(test.tokens)} words where the gold has {len(gold.tokens)} ({place})"
+    return None

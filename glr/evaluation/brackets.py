@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from itertools import accumulate
 
-from glr.core.tree import Tree
+from glr.core.tree import Tree, spans_of
 from glr.evaluation.parameters import DEFAULT, Parameters
 
 Bracket = tuple[str, int, int]
@@ -49,7 +49,7 @@ class SentenceScore:
         return 100.0 if self.is_exact else percent(2 * self.matched, self.gold + self.test)
 
 
-def percent(part: int, whole: int) -> float:
+def percent(part: float, whole: float) -> float:
     """A share in percent. A share of nothing is 0."""
     return 100.0 * part / whole if whole else 0.0
 
@@ -163,20 +163,10 @@ def _mismatch(gold: _Tagged, test: _Tagged, parameters: Parameters) -> str | Non
 
 def _brackets(tree: Tree, positions: list[int], parameters: Parameters) -> Counter[Bracket]:
     found: Counter[Bracket] = Counter()
-    token = 0
-    # A pair marks the end of a phrase, and holds its label and start.
-    stack: list[Tree | str | tuple[str, int]] = [tree]
-    while stack:
-        node = stack.pop()
-        if isinstance(node, tuple):
-            if node[1] < positions[token]:
-                found[*node, positions[token]] += 1
-        elif isinstance(node, str) or node.is_tag:
-            token += 1
-        else:
-            if (label := parameters.bracket_label(node.label)) is not None:
-                stack.append((label, positions[token]))
-            stack.extend(reversed(node.children))
+    for node, start, end in spans_of(tree):
+        label = None if node.is_tag else parameters.bracket_label(node.label)
+        if label is not None and positions[start] < positions[end]:
+            found[label, positions[start], positions[end]] += 1
     return found
 
 

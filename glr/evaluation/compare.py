@@ -64,7 +64,7 @@ class Comparison(list[dict[str, Any]]):
         return table_text(self, self._columns)
 
     def _repr_html_(self) -> str:
-        from glr.drawing.html import table
+        from glr.drawing.notebook import table
 
         return table(self, self._columns)
 

@@ -1,4 +1,4 @@
-"""The best tree that a forest holds, judged with the gold tree in hand."""
+"""The oracle tree: the one in a forest that scores best against the gold tree."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import numpy as np
 from glr.core.decoders import constituents, richest_tree
 from glr.core.forest import NONE, Forest, Parse
 from glr.core.tree import Tree
+from glr.core.tree_matching import Backpointer
 from glr.evaluation.brackets import gold_brackets, score_sentence
 from glr.evaluation.parameters import DEFAULT
 
@@ -27,7 +28,7 @@ def oracle_tree(forest: Forest, gold: Tree) -> Tree:
     best = forest.best().tree
     reached = score_sentence(gold, best).f1
     while True:
-        tree, f1 = search.richest(reached / 200)
+        tree, f1 = search.best_tree(reached / 200)
         if f1 <= reached:
             return best
         best, reached = tree, f1
@@ -38,12 +39,6 @@ class _Constituent(NamedTuple):
     """In scored words, which leave out punctuation."""
     proposed: int
     matches: Labels
-
-
-class _Subtree(NamedTuple):
-    gain: float
-    edge: int
-    daughters: tuple[_Subtree, ...]
 
 
 class _Search:
@@ -66,22 +61,22 @@ class _Search:
         counts = sorted(Counter(labels).items())
         return tuple(x for x, n in counts for _ in range(min(n, self._wanted[x, *span])))
 
-    def richest(self, charge: float) -> tuple[Tree, float]:
-        """That tree, and its F1."""
+    def best_tree(self, charge: float) -> tuple[Tree, float]:
+        """The best tree at this charge, and its F1."""
         matched = np.array([len(group.matches) for group in self._groups])[self._members]
         proposed = np.array([group.proposed for group in self._groups])[self._members]
         parse = richest_tree(self._forest, matched - charge * proposed)
         score = score_sentence(self._gold, parse.tree)
         if score.matched == matched[self._forest.edges["head"][parse.derivation]].sum():
             return parse.tree, score.f1
-        # Nested nodes that differ only in punctuation, or not at all, claimed one gold bracket.
-        tree = Parse(self._forest, self._without_double_claims(charge)).tree
+        # Nested nodes that differ only in punctuation, or not at all, matched one gold bracket.
+        tree = Parse(self._forest, self._matching_each_once(charge)).tree
         return tree, score_sentence(self._gold, tree).f1
 
-    def _without_double_claims(self, charge: float) -> list[int]:
+    def _matching_each_once(self, charge: float) -> list[int]:
         """Slower: each node keeps a subtree for each set of labels matched over its own span."""
         nodes = [self._groups[member] for member in self._members.tolist()]
-        best: list[dict[Labels, _Subtree]] = [{} for _ in nodes]
+        best: list[dict[Labels, Backpointer]] = [{} for _ in nodes]
         for edge, (head, left, right, _) in enumerate(self._forest.edges.tolist()):
             span, proposed, own = nodes[head]
             tails = [tail for tail in (left, right) if tail != NONE]
@@ -91,16 +86,7 @@ class _Search:
                 claimed = self._capped(below + own, span) if own else below
                 daughters = tuple(subtree for _, subtree in choice)
                 gain = len(claimed) - len(below) - charge * proposed
-                gain += sum(daughter.gain for daughter in daughters)
-                if claimed not in best[head] or gain > best[head][claimed].gain:
-                    best[head][claimed] = _Subtree(gain, edge, daughters)
-        return _post_order(max(best[-1].values(), key=lambda subtree: subtree.gain))
-
-
-def _post_order(root: _Subtree) -> list[int]:
-    edges, pending = [], [root]
-    while pending:
-        subtree = pending.pop()
-        edges.append(subtree.edge)
-        pending += subtree.daughters
-    return edges[::-1]
+                gain += sum(daughter.weight for daughter in daughters)
+                if claimed not in best[head] or gain > best[head][claimed].weight:
+                    best[head][claimed] = Backpointer(gain, edge, daughters)
+        return max(best[-1].values(), key=lambda subtree: subtree.weight).derivation()

@@ -8,7 +8,7 @@ from typing import Any
 
 from glr._util.files import Source, name_of, read_lines
 from glr.core.tree import ROOT, unescape
-from glr.errors import InputError, warn
+from glr.errors import faults_at, warn
 
 # Joins the top nodes of a line that has several. No label in a file can have a space.
 UNSCORED = "no bracket"
@@ -49,10 +49,8 @@ class Parameters:
             if key == "QUOTE_LABEL":
                 warn(name, number, "QUOTE_LABEL is not supported, and is ignored")
                 continue
-            try:
+            with faults_at(name, number, ValueError):
                 _set_field(fields, key, values)
-            except ValueError as error:
-                raise InputError(name, number, str(error)) from None
         return Parameters(**fields)
 
     def bracket_label(self, label: str) -> str | None:

@@ -14,19 +14,19 @@ from glr.evaluation.tables import Rows
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_UNDATED: dict[str, dict[str, None]] = {
+# By image format. It leaves the date out, so that a plot is reproducible.
+_METADATA: dict[str, dict[str, None]] = {
     "png": {},
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
-_FORMATS = tuple(_UNDATED)
 
 
 def check_can_plot(path: str) -> str:
     """Return the image format, or fail before any long work is done."""
     kind = Path(path).suffix[1:].lower()
-    if kind not in _FORMATS:
-        raise InputError(path, None, f"a plot's name must end in .{', .'.join(_FORMATS)}")
+    if kind not in _METADATA:
+        raise InputError(path, None, f"a plot's name must end in .{', .'.join(_METADATA)}")
     if not Path(path).parent.is_dir():
         raise InputError(path, None, "cannot write it: there is no such folder")
     try:
@@ -48,7 +48,7 @@ def figure(path: str, width: float, height: float) -> Iterator[Figure]:
         drawn = Figure((width, height), dpi=150, layout="constrained")
         yield drawn
         with replacing(path) as file:
-            drawn.savefig(file, format=kind, metadata=_UNDATED[kind])
+            drawn.savefig(file, format=kind, metadata=_METADATA[kind])
 
 
 def plot_comparison(rows: Rows, path: str) -> None:

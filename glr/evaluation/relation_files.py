@@ -10,11 +10,10 @@ import warnings
 from unicodedata import normalize
 
 from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
-from glr.core.sentence import Sentence
 from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
+from glr.evaluation.alignment import paired_sentences
 from glr.evaluation.relations import Comparison, hierarchy_of
-from glr.evaluation.words import word_mismatch
 from glr.io.relations.readers import format_of, read_relations, relation_files
 
 
@@ -51,27 +50,12 @@ def compare_files(
     if not any(gold.relations for gold in golds):
         raise InputError(name_of(gold_source), None, "there are no relations here to score against")
     tests = [a for a in read_relations(test_source, encoding) if a.tokens]
-    pairs = [(gold, test, _mismatch(gold, test)) for gold, test in zip(golds, tests, strict=False)]
-    faults = [(test.source, test.line, cause) for _, test, cause in pairs if cause]
-    if len(golds) != len(tests):
-        counts = f"{name_of(gold_source)} has {len(golds)} sentences, but this has {len(tests)}"
-        if not faults:
-            raise InputError(name_of(test_source), None, counts)
-        raise InputError(*faults[0][:2], f"{faults[0][2]}; {counts}")
-    if len(faults) == len(pairs):
-        raise InputError(*faults[0][:2], f"{faults[0][2]}, and no other sentence matches either")
-    for source, line, cause in faults:
-        warn(source, line, f"not scored: {cause}")
+    scored = paired_sentences(golds, tests, gold_source, test_source, _spelling)
     if any(test.relations for test in tests) and hierarchy_of(golds) is not hierarchy_of(tests):
         cause = "only one of this and the gold keeps to the rasp scheme's types: see --scheme"
         warn(name_of(test_source), None, cause)
-    scored = [(gold, test) for gold, test, cause in pairs if not cause]
     comparison = Comparison([gold for gold, _ in scored], [test for _, test in scored])
-    return comparison, {"sentences": len(golds), "errors": len(faults)}
-
-
-def _mismatch(gold: Sentence, test: Sentence) -> str | None:
-    return word_mismatch(gold.tokens, test.tokens, f"{gold.source}:{gold.line}", _spelling)
+    return comparison, {"sentences": len(golds), "errors": len(golds) - len(scored)}
 
 
 def _spelling(word: str) -> str:

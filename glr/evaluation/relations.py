@@ -13,6 +13,7 @@ from glr.core.dependency_tree import one_tree, universal
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 from glr.errors import GlrError
+from glr.evaluation.brackets import percent
 from glr.evaluation.calibration import calibration_error
 
 THRESHOLD = 0.5
@@ -55,11 +56,7 @@ class _Tally:
     correct: float = 0
 
     def scores(self) -> dict[str, float]:
-        return _scores(_share(self.correct, self.test), _share(self.correct, self.gold))
-
-
-def _share(part: float, whole: float) -> float:
-    return 100 * part / whole if whole else 0.0
+        return _scores(percent(self.correct, self.test), percent(self.correct, self.gold))
 
 
 def _scores(precision: float, recall: float) -> dict[str, float]:
@@ -127,7 +124,7 @@ class Comparison:
             for _, correct in tied:
                 found += 1
                 right += correct
-            points.append(Point(weight, _share(right, found), _share(right, self._gold_size)))
+            points.append(Point(weight, percent(right, found), percent(right, self._gold_size)))
         return points
 
     def measures(self, threshold: float = THRESHOLD) -> dict[str, Any]:
@@ -168,7 +165,7 @@ class Comparison:
                 if (found := arcs[wanted.dependent]).head == wanted.head:
                     attached += 1
                     labelled += universal(found.type) == universal(wanted.type)
-        return {"uas": _share(attached, words), "las": _share(labelled, words)}
+        return {"uas": percent(attached, words), "las": percent(labelled, words)}
 
 
 def relation_measures(
@@ -195,7 +192,7 @@ def _by_place(
 
 
 def _credits(golds: list[Relation], tests: list[Relation], *, weighted: bool) -> list[float]:
-    """What each test relation earns. A gold relation has 1 to give, to the heaviest first."""
+    """Each test relation's credit. A gold relation is worth 1 in all, matched heaviest first."""
     left: list[float] = [1] * len(golds)
     credits = []
     for test in tests:

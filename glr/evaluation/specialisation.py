@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from statistics import median
 from typing import Any
 
 from glr._util.progress import track
@@ -41,7 +41,7 @@ COLUMNS = {
 
 
 def compare_stages(
-    models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int = 2
+    models: Sequence[Model], gold: Sequence[Tree], scorer: str, runs: int = 3
 ) -> list[Row]:
     """Specialisations of one model beside that model, each at its own beam and at the other's.
 
@@ -72,22 +72,24 @@ def measure(
 ) -> list[Row]:
     """A row for each parser, with its scorer's name. Speeds are relative to the first's.
 
-    The parsers take turns, and each keeps its least processor time, since noise only ever adds.
+    The parsers take turns, and each one's speed is from the median of its processor times.
     """
     lattices = list(map(lattice_of, gold))
-    seconds, rows = [math.inf] * len(parsers), []
+    times: list[list[float]] = [[] for _ in parsers]
+    rows = []
     for turn in track(range(runs * len(parsers)), "Parsing"):
         index = turn % len(parsers)
         scorer, parser = parsers[index]
         started = time.process_time()
         results = [(forest.best().tree, _facts(forest)) for forest in parser.stream(lattices)]
-        seconds[index] = min(seconds[index], max(time.process_time() - started, 1e-9))
+        times[index].append(max(time.process_time() - started, 1e-9))
         if turn == index:
             trees, facts = zip(*results, strict=True)
             first, parsed, edges = (sum(column) / len(gold) for column in zip(*facts, strict=True))
             f1 = summarise(list(map(score_sentence, gold, trees)))["f1"]
             found = {"by_specialised": 100 * first, "coverage": 100 * parsed, "edges": edges}
             rows.append({"scorer": scorer, **_setting(parser, gold), **found, "f1": f1})
+    seconds = list(map(median, times))
     return [
         {**row, "sentences_per_second": len(gold) / taken, "speed_up": seconds[0] / taken}
         for row, taken in zip(rows, seconds, strict=True)

@@ -5,23 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
-from typing import NamedTuple
 
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
-from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
 from glr.core.tree import escape
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, faults_at
+from glr.evaluation.alignment import paired_sentences
 from glr.evaluation.brackets import percent
-from glr.evaluation.words import word_mismatch
 from glr.grammar.profile import Profile
-from glr.io.conllu import parse_conllu
+from glr.io.conllu import sentences_with_rows
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.sentences import lattice_of, split_tagged
 from glr.io.trees.blocks import COMMENT_MARKS
 from glr.io.trees.penn import read_trees
 from glr.io.trees.treebank import read_treebank
-from glr.tagging.forest_tags import WeightedTags, lattice_tags
+from glr.tagging.forest_tags import lattice_tags
 
 _LINES_TO_SNIFF = 100
 _TITLES = {
@@ -86,13 +84,6 @@ def tags_text(measures: Mapping[str, float]) -> str:
     return "\n".join(lines) + "\n"
 
 
-class _Tagged(NamedTuple):
-    words: list[str]
-    tags: WeightedTags
-    source: str
-    line: int
-
-
 def score_tag_files(
     gold_source: Source,
     test_source: Source,
@@ -103,42 +94,23 @@ def score_tag_files(
     if gold_source == test_source == STANDARD_INPUT:
         raise GlrError("the gold tags and the tags to score cannot both come from standard input")
     golds, tests = (_read(source, profile, encoding) for source in (gold_source, test_source))
-    pairs = list(zip(golds, tests, strict=False))
-    faults = [(test, cause) for gold, test in pairs if (cause := _mismatch(gold, test))]
-    if len(golds) != len(tests):
-        counts = f"{name_of(gold_source)} has {len(golds)} sentences, but this has {len(tests)}"
-        if not faults:
-            raise InputError(name_of(test_source), None, counts)
-        raise InputError(faults[0][0].source, faults[0][0].line, f"{faults[0][1]}; {counts}")
-    if len(faults) == len(pairs):
-        test, cause = faults[0]
-        raise InputError(test.source, test.line, f"{cause}, and no other sentence matches either")
-    for test, cause in faults:
-        warn(test.source, test.line, f"not scored: {cause}")
-    scored = [(gold, test) for gold, test in pairs if not _mismatch(gold, test)]
-    measures = tag_measures([_gold_tags(gold) for gold, _ in scored], [t.tags for _, t in scored])
-    return {"sentences": len(golds), "errors": len(faults), **measures}
-
-
-def _mismatch(gold: _Tagged, test: _Tagged) -> str | None:
     # The formats write brackets and spaces differently.
-    return word_mismatch(gold.words, test.words, f"{gold.source}:{gold.line}", escape)
+    scored = paired_sentences(golds, tests, gold_source, test_source, escape)
+    wanted = [_gold_tags(gold) for gold, _ in scored]
+    measures = tag_measures(wanted, [lattice_tags(test.lattice) for _, test in scored])
+    return {"sentences": len(golds), "errors": len(golds) - len(scored), **measures}
 
 
-def _gold_tags(gold: _Tagged) -> list[str]:
-    if {} in gold.tags:
-        word = gold.words[gold.tags.index({})]
+def _gold_tags(gold: Sentence) -> list[str]:
+    if {} in (tags := lattice_tags(gold.lattice)):
+        word = gold.tokens[tags.index({})]
         raise InputError(gold.source, gold.line, f"the gold word {word!r} has no tag")
-    return [next(iter(tags)) for tags in gold.tags]
+    return [next(iter(choices)) for choices in tags]
 
 
-def _read(source: Source, profile: Profile | None, encoding: str | None) -> list[_Tagged]:
+def _read(source: Source, profile: Profile | None, encoding: str | None) -> list[Sentence]:
     """The sentences that have words."""
-    found = [
-        _Tagged(x.lattice.tokens, lattice_tags(x.lattice), x.source, x.line)
-        for x in _sentences(source, profile or Profile.default(), encoding)
-        if x.lattice.words
-    ]
+    found = [x for x in _sentences(source, profile or Profile.default(), encoding) if x.tokens]
     if not any(any(sentence.tags) for sentence in found):
         cause = "there are no tags here: expected trees, word/TAG tokens or CoNLL-U"
         raise InputError(name_of(source), None, cause)
@@ -161,19 +133,15 @@ def _file_sentences(source: Source, profile: Profile, encoding: str | None) -> I
     name, lines = name_of(source), list(read_lines(source, encoding))
     kind = _format_of([line.strip() for _, line in lines if line.strip()][:_LINES_TO_SNIFF])
     if kind == "conllu":
-        for rows, _, _, number in parse_conllu(lines, name):
-            lattice = Lattice.from_tokens([row.form for row in rows], [row.tag for row in rows])
-            yield Sentence(lattice, name, number)
+        yield from (sentence for sentence, _ in sentences_with_rows(lines, name))
     elif kind == "trees":
         for number, tree in read_trees(lines, name, allow_empty=True):
             if cleaned := profile.clean_in_place(tree):
                 yield Sentence(lattice_of(cleaned), name, number)
     elif kind == "tagged":
         for number, line in lines:
-            try:
+            with faults_at(name, number):
                 yield Sentence(split_tagged(line), name, number)
-            except GlrError as error:
-                raise InputError(name, number, str(error)) from None
     else:
         cause = f"this looks like {DESCRIPTIONS[kind]}, not trees, tagged text or CoNLL-U"
         raise InputError(name, None, cause)

@@ -138,9 +138,8 @@ def _read(
 def _tree_words(
     name: str, lines: list[tuple[int, str]], profile: Profile, are_parses: bool
 ) -> list[str]:
-    trees = [
-        (line, profile.clean(tree)) for line, tree in read_trees(lines, name, allow_empty=True)
-    ]
+    read = read_trees(lines, name, allow_empty=True)
+    trees = ((line, profile.clean_in_place(tree)) for line, tree in read)
     texts = [(line, " ".join(tree.leaves()) if tree else "") for line, tree in trees]
     # Among parses of one line each, a blank line is a missing one.
     if are_parses and len(texts) == sum(bool(text.strip()) for _, text in lines):

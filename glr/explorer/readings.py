@@ -7,7 +7,8 @@ from typing import Any
 
 from glr.core.decoders import Bracket, bracket_posteriors
 from glr.core.forest import Forest, Parse
-from glr.core.tree import Tree
+from glr.core.tree import Tree, spans_of
+from glr.drawing.notebook import tag_posteriors
 
 _SETTLED = 0.005
 """A constituent this close to 0 or to 1 is not in doubt."""
@@ -16,14 +17,7 @@ _MOST_DOUBTS = 24
 
 def posteriors(forest: Forest) -> dict[Bracket, float]:
     """The posterior of each phrase, and of each word's tags."""
-    found = bracket_posteriors(forest)
-    leaves = forest.leaf_edges()
-    nodes = forest.nodes[forest.edges["head"][leaves]][["arc", "start", "end"]].tolist()
-    tags: dict[Bracket, float] = {}
-    for (arc, start, end), share in zip(nodes, forest.posteriors()[leaves].tolist(), strict=True):
-        if isinstance(leaf := forest._leaf(arc), Tree):
-            tags[leaf.label, start, end] = tags.get((leaf.label, start, end), 0.0) + share
-    return tags | found
+    return tag_posteriors(forest) | bracket_posteriors(forest)
 
 
 def doubts(shares: Mapping[Bracket, float]) -> list[tuple[str, int, int, float]]:
@@ -49,13 +43,4 @@ def readings(parses: Sequence[Parse]) -> list[dict[str, Any]]:
 
 
 def _brackets(tree: Tree) -> Iterator[Bracket]:
-    position = 0
-    waiting: list[Tree | str | tuple[str, int]] = [tree]
-    while waiting:
-        node = waiting.pop()
-        if isinstance(node, str):
-            position += 1
-        elif isinstance(node, Tree):
-            waiting += [(node.label, position), *reversed(node.children)]
-        else:
-            yield (*node, position)
+    return ((node.label, start, end) for node, start, end in spans_of(tree))

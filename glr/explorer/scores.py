@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from glr.core.forest import NONE, Parse
-
-
-def finite(log_prob: float) -> float | None:
-    """JSON has no infinity, so the log of 0 is null."""
-    return log_prob if math.isfinite(log_prob) else None
+from glr.io.forests import finite
 
 
 def breakdown(parse: Parse) -> dict[str, Any]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from glr._util.files import Source, shipped
 from glr.core.tree import ROOT, Tree
+from glr.errors import faults_at
 
 if TYPE_CHECKING:
     from glr._util.yaml_files import Entry
@@ -44,10 +46,8 @@ class Profile:
 
         values = {}
         for key, entry in read_yaml(source).fields(_SHAPES).items():
-            try:
+            with faults_at(entry.source, entry.line, ValueError):
                 values[key] = _checked(key, _from_yaml(key, entry))
-            except ValueError as error:
-                raise entry.error(str(error)) from None
         return Profile(**values)
 
     @staticmethod
@@ -63,7 +63,7 @@ class Profile:
 
     def clean(self, tree: Tree) -> Tree | None:
         """A cleaned copy under one `ROOT`, or None if no word is left."""
-        return self.clean_in_place(_copy(tree))
+        return self.clean_in_place(deepcopy(tree))
 
     def clean_in_place(self, tree: Tree) -> Tree | None:
         """Like `clean` but faster, since it changes and reuses the nodes of `tree`."""
@@ -82,7 +82,7 @@ class Profile:
 
     def _edit_nodes(self, top: Tree) -> list[Tree]:
         """Mend labels and words, empty the deleted nodes, and list the phrases, mothers first."""
-        labels, special_tags = self._labels, self._special_tags
+        labels, special_tags = self._cleaned_labels, self._special_tags
         needs_replacing = self._replaced_text.search
         phrases = [top]
         for phrase in phrases:
@@ -90,7 +90,9 @@ class Profile:
                 if isinstance(child, str):
                     self._edit_bare_word(phrase, child)
                     continue
-                child.label = label = labels[child.label]
+                if (label := labels.get(child.label)) is None:
+                    label = labels[child.label] = self._clean_label(child.label)
+                child.label = label
                 below = child.children
                 if len(below) == 1 and isinstance(word := below[0], str):
                     if label in special_tags or needs_replacing(word):
@@ -134,29 +136,8 @@ class Profile:
         return frozenset((*self.delete_tags, *self.repair_leaves))
 
     @cached_property
-    def _labels(self) -> _Memo:
-        return _Memo(self._clean_label)
-
-
-class _Memo(dict[str, str]):
-    """A function's results. Unlike `functools.cache` it pickles, so workers can be sent it."""
-
-    def __init__(self, function: Callable[[str], str]) -> None:
-        self.function = function
-
-    def __missing__(self, key: str) -> str:
-        self[key] = value = self.function(key)
-        return value
-
-
-def _copy(tree: Tree) -> Tree:
-    copies = [Tree(tree.label, tree.children)]
-    for copy in copies:
-        for index, child in enumerate(copy.children):
-            if isinstance(child, Tree):
-                copies.append(Tree(child.label, child.children))
-                copy.children[index] = copies[-1]
-    return copies[0]
+    def _cleaned_labels(self) -> dict[str, str]:
+        return {}
 
 
 def _is_token(value: object) -> bool:

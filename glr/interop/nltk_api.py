@@ -16,14 +16,14 @@ if TYPE_CHECKING:
 def to_nltk(value: Tree | Parse | Parser) -> Any:
     """NLTK's `Tree` for a tree, `ProbabilisticTree` for a parse, `CFG` or `PCFG` for a parser."""
     _require_nltk()
-    from glr.interop import nltk_grammars, nltk_trees
+    from glr.interop.nltk_conversion import grammar_to_nltk, tree_to_nltk
 
     if isinstance(value, Tree):
-        return nltk_trees.to_nltk(value)
+        return tree_to_nltk(value)
     if isinstance(value, Parse):
-        return nltk_trees.to_nltk(value.tree, value.log_prob)
+        return tree_to_nltk(value.tree, value.log_prob)
     if isinstance(value, Parser):
-        return nltk_grammars.to_nltk(value)
+        return grammar_to_nltk(value)
     raise GlrError(f"to_nltk takes a glr Tree, Parse or Parser, not {type(value).__name__}")
 
 
@@ -32,12 +32,12 @@ def from_nltk(value: nltk.Tree | nltk.CFG) -> Any:
     _require_nltk()
     import nltk
 
-    from glr.interop import nltk_grammars, nltk_trees
+    from glr.interop.nltk_conversion import parser_from_nltk, tree_from_nltk
 
     if isinstance(value, nltk.Tree):
-        return nltk_trees.from_nltk(value)
+        return tree_from_nltk(value)
     if isinstance(value, nltk.CFG):
-        return nltk_grammars.from_nltk(value)
+        return parser_from_nltk(value)
     raise GlrError(f"from_nltk takes an NLTK Tree, CFG or PCFG, not {type(value).__name__}")
 
 

@@ -11,7 +11,11 @@ from glr.core.forest import Forest, Parse
 from glr.core.grammar import ACCEPT
 from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.interop import nltk_grammars, nltk_trees
+from glr.interop.nltk_conversion import (
+    grammar_to_nltk,
+    parser_from_nltk,
+    tree_to_nltk,
+)
 from glr.parser import Input, Parser
 from glr.scorers.scorer import Uniform
 
@@ -25,14 +29,14 @@ class NltkParser(nltk.ParserI):  # type: ignore[misc]
 
     def __init__(self, source: Parser | nltk.CFG) -> None:
         self._grammar = None if isinstance(source, Parser) else source
-        self._parser = source if isinstance(source, Parser) else nltk_grammars.from_nltk(source)
+        self._parser = source if isinstance(source, Parser) else parser_from_nltk(source)
         grammar = self._parser.model.grammar
         self._adds_root = bool(grammar.symbols[grammar.rules[ACCEPT].lhs].labels)
 
     def grammar(self) -> nltk.CFG:
         """The grammar that was given, or else the parser's."""
         if self._grammar is None:
-            self._grammar = nltk_grammars.to_nltk(self._parser)
+            self._grammar = grammar_to_nltk(self._parser)
         return self._grammar
 
     def parse(self, sent: Iterable[Any]) -> Iterator[nltk.Tree]:
@@ -67,7 +71,7 @@ class NltkParser(nltk.ParserI):  # type: ignore[misc]
         if self._adds_root and len(tree.children) == 1 and isinstance(tree.children[0], Tree):
             tree = tree.children[0]
         has_probability = not isinstance(self._parser.scorer, Uniform)
-        return nltk_trees.to_nltk(tree, parse.log_prob if has_probability else None)
+        return tree_to_nltk(tree, parse.log_prob if has_probability else None)
 
 
 def _input(sentence: Iterable[Any]) -> Input:

@@ -15,8 +15,7 @@ from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.interop import spacy_extensions
 from glr.interop.spacy_engine import FILES, Engine, Result, Settings
-from glr.interop.spacy_sentences import sentences_of, words_of
-from glr.interop.spacy_tokens import Row, rows_of, write_rows
+from glr.interop.spacy_tokens import Row, rows_of, sentences_of, words_of, write_rows
 from glr.text.language import language_of
 
 

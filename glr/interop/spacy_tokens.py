@@ -1,17 +1,41 @@
-"""Writing parsed sentences into the attributes of spaCy's tokens."""
+"""spaCy's tokens: reading sentences from them, and writing parses into their attributes."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from spacy.tokens import Doc, Span
+from spacy.tokens import Doc, Span, Token
 
 from glr.core.dependency_tree import one_tree
 from glr.core.sentence import Sentence
+from glr.io.sentences import Language
 
 _ROOT = "ROOT"
+
+
+def sentences_of(doc: Doc, language: Language) -> list[Span]:
+    """A token's `is_sent_start` decides if it is set, and otherwise our splitter does."""
+    marks = [token.is_sent_start for token in doc]
+    found = set()
+    if None in marks:
+        sentences = language.split(doc.text.splitlines(True))
+        found = {sentence.offsets[0][0] for sentence in sentences if sentence.offsets}
+    starts: list[int] = []
+    has_words = False
+    for token, mark in zip(doc, marks, strict=True):
+        if mark or not starts or (mark is None and has_words and token.idx in found):
+            starts.append(token.i)
+            has_words = False
+        has_words = has_words or not token.is_space
+    return [doc[start:end] for start, end in pairwise([*starts, len(doc)])]
+
+
+def words_of(sentence: Span) -> list[Token]:
+    """The tokens to parse: all but white space."""
+    return [token for token in sentence if not token.is_space]
 
 
 class Row(NamedTuple):
@@ -28,7 +52,7 @@ class Row(NamedTuple):
 
 def rows_of(sentence: Span, parsed: Sentence) -> Iterator[Row]:
     """White space hangs from the word before it, or else the first, as in spaCy's own models."""
-    places = [token.i for token in sentence if not token.is_space]
+    places = [token.i for token in words_of(sentence)]
     arcs = one_tree(parsed)
     word, anchor = 0, places[0] if places else sentence.start
     for token in sentence:

@@ -53,13 +53,7 @@ def read_conllu(
     source: Source, encoding: str | None = None, *, skip_bad: bool = False
 ) -> Iterator[ConlluSentence]:
     """Stream a file's sentences, leaving out multiword tokens and empty nodes."""
-    return parse_conllu(read_lines(source, encoding), name_of(source), skip_bad=skip_bad)
-
-
-def parse_conllu(
-    lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
-) -> Iterator[ConlluSentence]:
-    """The sentences in numbered lines. `name` is their file's, for messages."""
+    name, lines = name_of(source), read_lines(source, encoding)
     for sentence, rows in sentences_with_rows(lines, name, skip_bad=skip_bad):
         yield ConlluSentence(rows, list(sentence.comments), name, sentence.line)
 

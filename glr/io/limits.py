@@ -10,6 +10,8 @@ from glr.errors import InputError
 # These bound a run's memory. Raw text is cut up instead.
 MOST_WORDS = 20_000
 MOST_CHARACTERS = 1_000_000
+MOST_ARCS = 100_000
+"""Of a word graph, after each step that adds arcs: removing epsilons, splitting words, tagging."""
 
 
 def unended(source: str, line: int, what: str, size: str, first: int) -> InputError:

@@ -24,7 +24,6 @@ from glr._util.files import (
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence, tokenised
 from glr.core.tree import Tree
-from glr.core.word_graph import Weights
 from glr.errors import GlrError, InputError, warn
 from glr.grammar.profile import Profile
 from glr.io.conllu import sentences_with_rows
@@ -46,7 +45,7 @@ from glr.io.shard_boundaries import (
 )
 from glr.io.trees.treebank import profile_of, read_treebank, treebank_files
 from glr.io.word_graphs.kaldi import KaldiLattice, read_word_list, split_kaldi
-from glr.io.word_graphs.links import LineError, word_graph
+from glr.io.word_graphs.links import LineError, Weights, word_graph
 from glr.io.word_graphs.slf import SlfLattice, split_slf
 
 FORMAT_GROUP = "glr.formats"
@@ -55,7 +54,7 @@ MOST_GRAPH_LINES = 50_000
 MOST_GRAPH_CHARACTERS = 10_000_000
 
 _PIECE_OF_TEXT = 1 << 16
-_TELLING_LENGTH = 4096
+_LONGEST_SNIFFED = 4096
 
 Lemmatiser = Callable[[str, str | None], str]
 
@@ -197,18 +196,12 @@ def split_tagged(line: str) -> Lattice:
     >>> split_tagged("and/or/CC a_b_NN saw/VBD:0.9|NN:0.1").tags
     ['CC', 'NN', 'VBD', 'NN']
     """
-    starts: list[int] = []
-    words: list[str] = []
-    tags: list[str | None] = []
-    weights: list[float] = []
-    for position, token in enumerate(line.split()):
-        word, choices = _split_token(token)
-        for tag, weight in choices:
-            starts.append(position)
-            words.append(word)
-            tags.append(tag)
-            weights.append(weight)
-    return Lattice(starts, [start + 1 for start in starts], words, tags, weights)
+    arcs = [
+        (position, position + 1, word, tag, weight)
+        for position, (word, choices) in enumerate(map(_split_token, line.split()))
+        for tag, weight in choices
+    ]
+    return Lattice._from_rows(arcs)
 
 
 def _split_token(token: str) -> tuple[str, Sequence[tuple[str | None, float]]]:
@@ -258,8 +251,8 @@ def _checked(reader: Reader, name: str, lines: Iterator[tuple[int, str]]) -> Lin
     """The same lines, unless the first with text looks like another format."""
     for number, line in lines:
         if text := line.strip():
-            if len(text) > _TELLING_LENGTH:
-                text = text[:_TELLING_LENGTH].rsplit(None, 1)[0]
+            if len(text) > _LONGEST_SNIFFED:
+                text = text[:_LONGEST_SNIFFED].rsplit(None, 1)[0]
             likely = likely_format(text) or likely_format(_WEIGHTS.sub("", text))
             if likely and likely != reader.format:
                 mend = f": try --input {likely}" if likely in FORMATS else ""
@@ -289,7 +282,7 @@ def _one_a_line(
     for number, line in _checked(reader, name, pieces):
         if number == skipped:
             continue
-        if excess := _excess(line):
+        if excess := _why_too_long(line):
             if not reader.skip_bad:
                 mend = "put one sentence on each line, or use --input text or --skip-bad"
                 raise InputError(name, number, f"{excess}: {mend}")
@@ -303,18 +296,12 @@ def _one_a_line(
         yield Sentence(words, name, number)
 
 
-def _excess(line: str) -> str | None:
-    if len(line) <= MOST_WORDS:
-        return None
+def _why_too_long(line: str) -> str | None:
     if len(line.rstrip("\r\n")) > MOST_CHARACTERS:
         return f"the line has more than {MOST_CHARACTERS:,} characters"
-    return (
-        f"the line has more than {MOST_WORDS:,} tokens" if len(line.split()) > MOST_WORDS else None
-    )
-
-
-def _read_tokens(reader: Reader, source: Source) -> Iterator[Sentence]:
-    return _one_a_line(reader, source, str.split)
+    if len(line) > MOST_WORDS and len(line.split()) > MOST_WORDS:
+        return f"the line has more than {MOST_WORDS:,} tokens"
+    return None
 
 
 def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -378,10 +365,6 @@ def _short_enough(sentence: Sentence) -> Sentence:
     return sentence
 
 
-def _read_slf(reader: Reader, source: Source) -> Iterator[Sentence]:
-    return _word_graphs(reader, source, split_slf)
-
-
 def _read_kaldi(reader: Reader, source: Source) -> Iterator[Sentence]:
     return _word_graphs(reader, source, lambda lines: split_kaldi(lines, reader.word_list))
 
@@ -412,11 +395,11 @@ GRAPH_FORMATS = ("slf", "kaldi")
 
 FORMATS: dict[str, Format] = {
     "text": Format(_read_text, None),
-    "tokens": Format(_read_tokens, partial(between_lines, "x\n")),
+    "tokens": Format(partial(_one_a_line, split=str.split), partial(between_lines, "x\n")),
     "tagged": Format(_read_tagged, partial(between_lines, "x/X\n")),
     "conllu": Format(_read_conllu, after_blank_lines),
     "trees": Format(_read_trees, between_trees),
-    "slf": Format(_read_slf, between_slf),
+    "slf": Format(partial(_word_graphs, split=split_slf), between_slf),
     "kaldi": Format(_read_kaldi, between_kaldi),
 }
 """Our input formats. Another package registers a function from lines to sentences instead."""

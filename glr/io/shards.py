@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import hashlib
+import pickle
 import re
+import weakref
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from tempfile import SpooledTemporaryFile, gettempdir
+from typing import Any, Generic, TypeVar
 
 from glr._util.files import InMemory, Source, name_of, read_pieces
 from glr.core.sentence import Sentence
-from glr.errors import InputError, collecting_warnings, located, warn_again
+from glr.errors import GlrError, InputError, collecting_warnings, located, warn_again
 from glr.io.sentences import Reader
 from glr.io.shard_boundaries import Cut
 
@@ -22,7 +25,8 @@ ENCODING = "utf-8"
 
 LONGEST_UNCUT = 20_000_000
 MOST_UNCUT_LINES = 200_000
-"""Characters by which a piece may overrun its size, in search of a place to end."""
+"""The characters and the lines by which a piece may overrun its size before it finds a cut."""
+_SPOOLED_IN_MEMORY = 2**25  # bytes
 
 # What readers call a piece. No file or utterance has this name.
 _NAME = "\0"
@@ -43,12 +47,12 @@ class Piece:
         """What a reader of files finds here: records with `source`, `line` and `_replace`."""
         content = (self.start.preamble + self.text).encode(ENCODING, "replace")
         try:
-            with collecting_warnings() as heard:
+            with collecting_warnings() as collected:
                 found: list[Any] = list(read(InMemory(_NAME, content)))
         except InputError as error:
             raise InputError(*self._moved(error.line, error.cause)) from None
         finally:
-            warn_again(map(self._moved_message, heard))
+            warn_again(map(self._moved_message, collected))
         moved = (x._replace(source=self.source, line=x.line + self._shift) for x in found)
         return [x for x in moved if x.line >= self.start.line]
 
@@ -144,3 +148,33 @@ def _pieces(file: Source, reader: Reader, size: int) -> Iterator[Piece]:
             overdue = 0
     if held or not offset:
         yield Piece(name, start, offset, "".join(held))
+
+
+class Spool(Generic[T]):
+    """Keeps shards or batches for later passes. It moves to a temporary file as it grows."""
+
+    def __init__(self) -> None:
+        self._file = SpooledTemporaryFile(_SPOOLED_IN_MEMORY)  # noqa: SIM115
+        self._offsets = [0]
+        weakref.finalize(self, self._file.close)
+
+    def append(self, value: T) -> None:
+        """Store a copy."""
+        try:
+            self._file.seek(self._offsets[-1])
+            pickle.dump(value, self._file)
+            self._file.flush()
+        except OSError as error:
+            cause = f"cannot keep the data in {gettempdir()} ({error.strerror})"
+            raise GlrError(f"{cause}: set TMPDIR to a folder with room") from None
+        self._offsets.append(self._file.tell())
+
+    def __len__(self) -> int:
+        return len(self._offsets) - 1
+
+    def __getitem__(self, index: int) -> T:
+        self._file.seek(self._offsets[index])
+        return pickle.load(self._file)
+
+    def __iter__(self) -> Iterator[T]:
+        return map(self.__getitem__, range(len(self)))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from glr.core.forest import Forest
+from glr.core.forest import Floats, Forest
 from glr.core.lattice import Lattice
 from glr.errors import GlrError
 
@@ -36,10 +36,15 @@ def weighted_tags(forest: Forest) -> WeightedTags:
     """Each tag's share of the derivations' probability."""
     if not forest.status.full:
         return lattice_tags(forest.lattice)
+    shares = arc_posteriors(forest, forest.posteriors())
+    return _by_word(forest.lattice, np.minimum(shares, 1.0).tolist())
+
+
+def arc_posteriors(forest: Forest, posteriors: Floats) -> Floats:
+    """From the posteriors of a forest's edges to those of its lattice's arcs."""
     leaves = forest.leaf_edges()
     arcs = forest.nodes["arc"][forest.edges["head"][leaves]]
-    shares = np.bincount(arcs, forest.posteriors()[leaves], len(forest.lattice.words))
-    return _by_word(forest.lattice, np.minimum(shares, 1.0).tolist())
+    return np.bincount(arcs, posteriors[leaves], len(forest.lattice.words)).astype(float)
 
 
 def _by_word(lattice: Lattice, weights: Iterable[float]) -> WeightedTags:

@@ -7,16 +7,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glr.core.forest import Floats, Forest
 from glr.core.grammar import END
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters
-from glr.tagging.hmm_counts import STORED_AS, Counts
+from glr.tagging.forest_tags import arc_posteriors
 from glr.tagging.tagger import Tagger
 from glr.tagging.unknown_words import RARE, UnknownWords
+
+Longs = NDArray[np.int64]
 
 # In occurrences: what is added to each word's tags, and to each tag's successors.
 _WORD_SMOOTHING = 0.3
@@ -24,6 +28,80 @@ _TRANSITION_SMOOTHING = 1.0
 # The share of a guess that comes from the word in lower case, where that is known.
 _LOWER_CASE_SHARE = 0.6
 _CACHED_WORDS = 2**15
+# No UTF-8 text has this byte.
+_SEPARATOR = b"\xff"
+
+
+class Counts(NamedTuple):
+    """What the model is estimated from. `pairs` are rows of (word, tag), sorted and distinct."""
+
+    words: list[str]
+    pairs: Longs
+    counts: Floats
+    transitions: Floats
+
+    @classmethod
+    def summed(cls, words: list[str], pairs: Longs, counts: Floats, transitions: Floats) -> Counts:
+        """Add up the counts of equal pairs, and drop the words that have none."""
+        size, seen = len(transitions), counts > 0
+        keys, groups = np.unique(pairs[seen] @ [size, 1], return_inverse=True)
+        used, numbers = np.unique(keys // size, return_inverse=True)
+        pairs = np.column_stack([numbers, keys % size])
+        sums = np.bincount(groups, counts[seen]).astype(float, copy=False)
+        return cls([words[i] for i in used], pairs, sums, transitions)
+
+    @classmethod
+    def merged(cls, parts: Sequence[Counts]) -> Counts:
+        """The sum, with the words numbered in order of first occurrence."""
+        numbers: dict[str, int] = {}
+        pairs = []
+        for part in parts:
+            renumbered = np.array([numbers.setdefault(word, len(numbers)) for word in part.words])
+            pairs.append(np.column_stack([renumbered[part.pairs[:, 0]], part.pairs[:, 1]]))
+        counts = np.concatenate([part.counts for part in parts])
+        transitions = np.sum([part.transitions for part in parts], axis=0)
+        return cls.summed(list(numbers), np.concatenate(pairs), counts, transitions)
+
+    @classmethod
+    def of(cls, model: Model) -> Counts:
+        """A model's counts, checked against its grammar."""
+        if Hmm.stored_as not in model.parameters:
+            raise GlrError("the model has no HMM: run glr train MODEL TREES --tagger hmm")
+        stored = model.parameters[Hmm.stored_as]
+        try:
+            parts = stored["words"].tobytes().split(_SEPARATOR)
+            words = [part.decode("utf-8", "surrogatepass") for part in parts]
+            pairs = stored["pairs"].astype(np.int64, casting="safe")
+            found = cls(words, pairs, *(stored[k].astype(float) for k in ("counts", "transitions")))
+            if found._fits(model.grammar.terminal_count):
+                return found
+        except (KeyError, TypeError, ValueError):
+            pass
+        raise GlrError("the model's HMM does not fit its grammar: build it again")
+
+    def _fits(self, size: int) -> bool:
+        words, pairs, counts, transitions = self
+        return bool(
+            counts.ndim == 1
+            and pairs.shape == (len(counts), 2)
+            and transitions.shape == (size, size)
+            and ((pairs >= [0, 1]) & (pairs < [len(words), size])).all()
+            and (np.diff(pairs @ [size, 1]) > 0).all()
+            and np.bincount(pairs[:, 0], minlength=len(words)).all()
+            and ((counts > 0) & (counts < np.inf)).all()
+            and ((transitions >= 0) & (transitions < np.inf)).all()
+        )
+
+    def parameters(self) -> Parameters:
+        """The counts as a model holds them."""
+        text = _SEPARATOR.join(word.encode("utf-8", "surrogatepass") for word in self.words)
+        counts = np.maximum(self.counts, np.finfo(np.float32).tiny)
+        return {
+            "words": np.frombuffer(text, np.uint8),
+            "pairs": self.pairs.astype(np.int32),
+            "counts": counts.astype(np.float32),
+            "transitions": self.transitions.astype(np.float32),
+        }
 
 
 class Probabilities:
@@ -124,7 +202,7 @@ def forward_backward(transitions: Floats, emissions: Floats) -> tuple[Floats, Fl
 class Hmm(Tagger):
     """Tags by Viterbi, and gives posteriors by the forward-backward algorithm."""
 
-    stored_as = STORED_AS
+    stored_as = "hmm"
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)
@@ -173,11 +251,10 @@ class Hmm(Tagger):
 
 def _expected_uses(model: Model, forest: Forest, transitions: Floats) -> Floats:
     """The posterior of each of the lattice's arcs. Adds the expected tag pairs to `transitions`."""
-    posteriors, taken, leaves = forest.posteriors(), forest.actions(), forest.leaf_edges()
+    posteriors, taken = forest.posteriors(), forest.actions()
     # The first action after a shift has that tag on top of the stack, and the next as lookahead.
     tops = np.maximum(model.table.accessing_symbols[taken.states], END)
     chosen = tops < len(transitions)
     pairs = tops[chosen], taken.lookaheads[chosen]
     np.add.at(transitions, pairs, posteriors[taken.edges[chosen]])
-    arcs = forest.nodes["arc"][forest.edges["head"][leaves]]
-    return np.bincount(arcs, posteriors[leaves], len(forest.lattice.words)).astype(float)
+    return arc_posteriors(forest, posteriors)

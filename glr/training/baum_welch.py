@@ -12,8 +12,7 @@ from glr.core.forest import Floats
 from glr.core.grammar import END
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters
-from glr.tagging.hmm import Probabilities, forward_backward
-from glr.tagging.hmm_counts import Counts, Longs
+from glr.tagging.hmm import Counts, Longs, Probabilities, forward_backward
 
 # Smaller expected counts would fill the model file with every tag of every word.
 _LEAST_COUNT = 0.01
@@ -36,7 +35,8 @@ def baum_welch(
     """
     if passes < 1 or not 0 <= prior < math.inf:
         raise GlrError("Baum-Welch needs at least one pass, and a prior of 0 or more")
-    counts = known = Counts.of(model)
+    counts = Counts.of(model)
+    weighted = counts._replace(counts=prior * counts.counts, transitions=prior * counts.transitions)
     numbers: dict[str, int] = {}
     text = [[numbers.setdefault(word, len(numbers)) for word in words] for words in sentences]
     if not numbers:
@@ -48,7 +48,8 @@ def baum_welch(
             report(number, -log_prob / math.log(2) / sum(map(len, text)))
         if smoothed:
             emitted[emitted < _LEAST_COUNT * emitted.max(axis=1, keepdims=True).clip(max=1)] = 0
-        counts = _with_prior(words, emitted, moved, known, prior)
+        expected = Counts(words, np.argwhere(emitted), emitted[emitted != 0], moved)
+        counts = Counts.merged([expected, weighted])
     return counts.parameters()
 
 
@@ -83,14 +84,3 @@ def _expectations(
         moved[:, END] += posteriors[-1].sum(axis=0)
         log_prob += float(np.log(scales).sum())
     return emitted, moved, log_prob
-
-
-def _with_prior(
-    words: list[str], emitted: Floats, moved: Floats, known: Counts, prior: float
-) -> Counts:
-    numbers = {word: i for i, word in enumerate(words)}
-    renumbered = np.array([numbers.setdefault(word, len(numbers)) for word in known.words])
-    known_pairs = np.column_stack([renumbered[known.pairs[:, 0]], known.pairs[:, 1]])
-    pairs = np.vstack([np.argwhere(emitted), known_pairs])
-    counts = np.concatenate([emitted[emitted != 0], prior * known.counts])
-    return Counts.summed(list(numbers), pairs, counts, moved + prior * known.transitions)

@@ -9,11 +9,8 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
-import numpy as np
-
 from glr._util.files import name_of
 from glr._util.progress import track
-from glr._util.spool import Spool
 from glr._util.workers import Mapper
 from glr.errors import InputError, collecting_warnings
 from glr.grammar.backbone import Backbone, Step
@@ -21,11 +18,10 @@ from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.io.grammars.reader import is_grammar_file
 from glr.io.sentences import Reader
-from glr.io.shards import ENCODING, Shard, shards_of
+from glr.io.shards import ENCODING, Shard, Spool, shards_of
 from glr.io.trees.treebank import LocatedTree, read_treebank
 from glr.scorers.counts.action_counts import ActionCounts, CountingScorer
-from glr.tagging.hmm import Hmm
-from glr.tagging.hmm_counts import Counts
+from glr.tagging.hmm import Counts, Hmm
 from glr.training.gold import Treebank, TreeCounts, derived, with_tags
 from glr.training.tally import Tally, expected_counts, stored
 
@@ -126,19 +122,7 @@ def _summed(treebank: Treebank, shards: Iterable[_Counted]) -> _Counted:
         if counted.tags:
             tags.append(counted.tags)
         if len(tags) > _MOST_LOOSE_SHARDS:
-            tags = [_merged_tags(tags)]
+            tags = [Counts.merged(tags)]
     tree_counts.check_read(treebank.sources)
     tree_counts.check_derived()
-    return _Counted(tree_counts, tally.total(), _merged_tags(tags) if tags else None)
-
-
-def _merged_tags(parts: list[Counts]) -> Counts:
-    """The sum, with the words numbered as they were first seen."""
-    numbers: dict[str, int] = {}
-    pairs = []
-    for part in parts:
-        renumbered = np.array([numbers.setdefault(word, len(numbers)) for word in part.words])
-        pairs.append(np.column_stack([renumbered[part.pairs[:, 0]], part.pairs[:, 1]]))
-    counts = np.concatenate([part.counts for part in parts])
-    transitions = np.sum([part.transitions for part in parts], axis=0)
-    return Counts.summed(list(numbers), np.concatenate(pairs), counts, transitions)
+    return _Counted(tree_counts, tally.total(), Counts.merged(tags) if tags else None)

@@ -75,7 +75,7 @@ def _all_are(items: list[Any], *kinds: type) -> bool:
 
 
 def _lattice(item: Any) -> Lattice:
-    if isinstance(item, Sentence) and not item.lattice.words and getattr(item, "text", None):
+    if isinstance(item, Sentence) and not item.lattice.words and item.text:
         raise GlrError("a Sentence to train on needs tokens: take it from glr.read_sentences")
     lattice = item.lattice if isinstance(item, Sentence) else item
     if isinstance(lattice, list | tuple):

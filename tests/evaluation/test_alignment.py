@@ -15,7 +15,7 @@ PENN = Profile.default()
 def test_a_raw_treebank_pairs_with_parser_output(write, rest):
     files = write("gold", GOLD), write("test", PARSE + rest)
     first, second = paired_trees(*files, PENN)
-    assert first.gold == first.test
+    assert first.gold.tree == first.test
     assert (second.test, second.line) == (None, 2)
     assert [score.status for score in score_files(*files, PENN)] == [Status.VALID, Status.SKIPPED]
 

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from glr import Parser
 from glr.core.grammar import ACCEPT, SHIFT
-from glr.explorer.stack import recognise
+from glr.explorer.machine import recognise
 from glr.grammar.model import Model
 from glr.grammar.table import METHODS, Table
 from tests.enumeration import sentences

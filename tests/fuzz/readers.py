@@ -6,12 +6,12 @@ import glr
 from glr._util.files import shipped
 from glr.analysis.relations.specs.reader import read_spec
 from glr.analysis.relations.specs.spec_scheme import SpecScheme
+from glr.cli.suite import read_suite
 from glr.core.single_tree import forest_of_tree
 from glr.evaluation.brackets import score_sentence
 from glr.evaluation.parameters import Parameters
 from glr.evaluation.relation_files import compare_files
 from glr.evaluation.report import evalb_report
-from glr.evaluation.suites import read_suite
 from glr.evaluation.tags import score_tag_files
 from glr.grammar.backbone import Backbone
 from glr.grammar.profile import Profile

@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from glr.errors import GlrWarning, InputError
-from glr.io.conllu import Row, parse_conllu, read_conllu
+from glr.io.conllu import Row, read_conllu, sentences_with_rows
 
 
 def row(number, form="owls", head="_"):
@@ -33,7 +33,7 @@ def test_rows_comments_and_places(write, content):
 
 def test_a_sentence_comes_before_the_next_is_read():
     lines = iter([(1, row(1)), (2, ""), (3, "later")])
-    assert next(parse_conllu(lines, "a")).line == 1
+    assert next(sentences_with_rows(lines, "a"))[0].line == 1
     assert next(lines) == (3, "later")
 
 

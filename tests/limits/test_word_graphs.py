@@ -5,8 +5,7 @@ from itertools import pairwise
 import pytest
 
 import glr
-from glr.core.word_graph import Weights
-from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.io.word_graphs.links import Link, Links, Weights, word_graph
 from glr.search.word_graphs import lexicon
 from glr.search.word_graphs import search as graph_parser
 

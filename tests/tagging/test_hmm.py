@@ -13,8 +13,7 @@ from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.io.model_file import load_model, save_model
-from glr.tagging.hmm import Hmm
-from glr.tagging.hmm_counts import Counts
+from glr.tagging.hmm import Counts, Hmm
 from glr.training.baum_welch import baum_welch
 
 WORDS = ["a", "b", "ab", "B"]

@@ -10,7 +10,7 @@ from glr._util.files import shipped
 from glr.cluster.tasks import model_bytes
 from glr.scorers import registry
 from glr.scorers.counts.action_counts import ActionCounts
-from glr.tagging.hmm_counts import Counts
+from glr.tagging.hmm import Counts
 from glr.training.building import build
 from glr.training.train import train
 

@@ -35,7 +35,15 @@ def is_grammar_file(source: Source, encoding: str | None = None) -> bool:
 
 def read_grammar(source: Source, encoding: str | None = None) -> Grammar:
     """Read a grammar in NLTK's notation or in YAML. Useless rules are dropped, with a warning."""
-    return checked_grammar(_read_written(source, encoding), name_of(source))
+    notation, name = notation_of(source, encoding), name_of(source)
+    if notation == "features":
+        raise InputError(name, None, "feature grammars are not context-free")
+    if notation == "yaml":
+        # Only a YAML grammar pays for importing PyYAML.
+        from glr.io.grammars.yaml_notation import read_yaml_notation
+
+        return checked_grammar(read_yaml_notation(source, encoding), name)
+    return checked_grammar(read_nltk_notation(source, encoding), name)
 
 
 def checked_grammar(written: WrittenGrammar, name: str) -> Grammar:
@@ -75,18 +83,6 @@ def _first_statement(source: Source, encoding: str | None) -> str:
             return next((line for line in lines if line and not line.startswith("#")), "")
         except InputError:
             return ""
-
-
-def _read_written(source: Source, encoding: str | None) -> WrittenGrammar:
-    notation = notation_of(source, encoding)
-    if notation == "features":
-        raise InputError(name_of(source), None, "feature grammars are not context-free")
-    if notation == "yaml":
-        # Only a YAML grammar pays for importing PyYAML.
-        from glr.io.grammars.yaml_notation import read_yaml_notation
-
-        return read_yaml_notation(source, encoding)
-    return read_nltk_notation(source, encoding)
 
 
 def _numbered(start: Symbol, rules: Sequence[WrittenRule]) -> Grammar:

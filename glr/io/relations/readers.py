@@ -7,7 +7,6 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from itertools import chain, tee
 from typing import Any
@@ -17,7 +16,7 @@ from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_l
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 from glr.core.tree import unescape
-from glr.errors import InputError
+from glr.errors import InputError, faults_at
 from glr.io.conllu import sentences_with_rows, specified
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.relations.conllu import relations_of
@@ -87,14 +86,6 @@ def _reject(lines: Lines, name: str) -> Iterator[Sentence]:
     return iter(())
 
 
-@contextmanager
-def _at(name: str, number: int) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(name, number, str(error)) from None
-
-
 def _checked(relation: Relation, size: int) -> Relation:
     kind, head, dependent, weight, subtype, initial = relation
     if not kind or not all(isinstance(x, str) for x in (kind, subtype or "", initial or "")):
@@ -111,7 +102,7 @@ def _checked(relation: Relation, size: int) -> Relation:
 def _read_json(lines: Lines, name: str) -> Iterator[Sentence]:
     for number, line in lines:
         if line.strip() and not line.startswith(COMMENT_MARKS):
-            with _at(name, number):
+            with faults_at(name, number, ValueError):
                 sentence = _from_json(line)
             yield sentence._replace(line=number, source=name)
 
@@ -164,7 +155,7 @@ def _read_brackets(lines: Lines, name: str) -> Iterator[Sentence]:
             tokens = [unescape(word) for word in line.removeprefix(WORDS_MARK).split()]
             sentence = Sentence(tokens, name, number)
         elif line and not line.startswith(COMMENT_MARKS):
-            with _at(name, number):
+            with faults_at(name, number, ValueError):
                 if not sentence:
                     raise ValueError(f"a sentence must start with its words: {WORDS_MARK} I saw it")
                 relation, tags = parse_brackets(line)
@@ -177,7 +168,7 @@ def _read_brackets(lines: Lines, name: str) -> Iterator[Sentence]:
 
 def _read_conllu(lines: Lines, name: str, weighted: bool) -> Iterator[Sentence]:
     for sentence, rows in sentences_with_rows(lines, name):
-        with _at(name, sentence.line):
+        with faults_at(name, sentence.line, ValueError):
             found = chain.from_iterable(relations_of(row, weighted=weighted) for row in rows)
             relations = [_checked(relation, len(rows)) for relation in found]
         yield sentence._replace(
@@ -196,7 +187,7 @@ def _read_csv(lines: Lines, name: str) -> Iterator[Sentence]:
                 yield sentence
             tokens, sentence_id = row["words"].split(), row.get("sent_id")
             sentence = Sentence(tokens, name, number)
-        with _at(name, number):
+        with faults_at(name, number, ValueError):
             if not sentence or row.get("sent_id") != sentence_id:
                 raise ValueError("a sentence's rows must be together, with its words in the first")
             if row["type"] or row["head"] or row["dependent"]:

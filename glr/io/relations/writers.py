@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import repeat
 from typing import Any
 
@@ -38,13 +38,13 @@ def _table(sentence: Sentence, lemma: Lemmatiser) -> str:
     words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
     types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
     if any(subtypes) or any(initials):
-        types = tuple(map(_with_slots, types, subtypes, initials))
+        types = tuple(map(relation_label, types, subtypes, initials))
     type_column = _column(["type", *types])
     head_column = _column(["head", *map(words.__getitem__, heads)])
     named: dict[int | None, str] = {None: "-"}
     named.update(enumerate(words))
     rows = zip(
-        ["  weight", *map(_WEIGHTS.__getitem__, map(round, map((1000.0).__mul__, weights)))],
+        ["  weight", *map(_weight_text, map(round, map((1000.0).__mul__, weights)))],
         type_column,
         head_column,
         ["dependent", *map(named.__getitem__, dependents)],
@@ -53,17 +53,14 @@ def _table(sentence: Sentence, lemma: Lemmatiser) -> str:
     return "\n".join([title, *map("  ".join, rows), ""])
 
 
-class _Weights(dict[int, str]):
-    """The text for so many thousandths. Formatting each weight would be most of a table's cost."""
-
-    def __missing__(self, thousandths: int) -> str:
-        return self.setdefault(thousandths, f"{thousandths / 1000:8.3f}")
-
-
-_WEIGHTS = _Weights()
+@cache
+def _weight_text(thousandths: int) -> str:
+    """Cached, since formatting each weight would be most of a table's cost."""
+    return f"{thousandths / 1000:8.3f}"
 
 
-def _with_slots(type: str, subtype: str | None, initial: str | None) -> str:
+def relation_label(type: str, subtype: str | None, initial: str | None) -> str:
+    """A type with its subtype and initial relation, as tables and drawings show it."""
     slots = ", ".join(filter(None, (subtype, initial and f"initial {initial}")))
     return f"{type} ({slots})" if slots else type
 

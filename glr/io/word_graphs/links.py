@@ -6,12 +6,13 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, TypeVar
 
 from glr.core.lattice import Lattice, TimedWord
-from glr.core.word_graph import MOST_ARCS, Weights, log_add
 from glr.errors import GlrError
+from glr.io.limits import MOST_ARCS
 
 Key = TypeVar("Key")
 
@@ -23,6 +24,32 @@ _NOT_A_WORD = re.compile(
     r"|sil|SIL|sp|\[.+\]|\+\+.+\+\+|#[0-9]+|\s*"
 )
 _PRONUNCIATION = re.compile(r"(?<=.)\([0-9]+\)$")
+
+
+@dataclass(frozen=True)
+class Weights:
+    """What each log score is multiplied by. None leaves the choice to the file or its format."""
+
+    acoustic: float | None = None
+    language: float | None = None
+    parser: float = 1.0
+    word_penalty: float | None = None
+    """Added for each word, so a negative one favours fewer."""
+
+    def __post_init__(self) -> None:
+        if not all(0 <= (x or 0) < 1e9 for x in (self.acoustic, self.language, self.parser)):
+            raise GlrError("the weights of a word graph's scores must be from 0 to 1e9")
+        if not abs(self.word_penalty or 0) < 1e9:
+            raise GlrError("the word penalty must be between -1e9 and 1e9")
+
+    def with_defaults(self, acoustic: float, language: float, word_penalty: float) -> Weights:
+        """Fill in those that were left open."""
+        return Weights(
+            acoustic if self.acoustic is None else self.acoustic,
+            language if self.language is None else self.language,
+            self.parser,
+            word_penalty if self.word_penalty is None else self.word_penalty,
+        )
 
 
 class Link(NamedTuple):
@@ -66,7 +93,9 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         is_word = link.word not in silences and not _NOT_A_WORD.fullmatch(link.word)
         word = _PRONUNCIATION.sub("", link.word) if is_word else ""
         leaving[link.start].append(link._replace(word=word))
-    timings = _timings(found, [x for links in leaving.values() for x in links if x.word], rank)
+    words = [link for links in leaving.values() for link in links if link.word]
+    is_timed = all(x.start in found.times and x.end in found.times for x in words)
+    timed_words = _timed_words(words, rank, found.times if is_timed else None)
 
     ending: dict[int, float] = {}
     for link in found.finals:
@@ -85,7 +114,7 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
                     _add(steps, step, weight + rest)
                 _add(ending, node, weight + ending.get(link.end, -math.inf))
                 continue
-            timed = timings.words[link]
+            timed = timed_words[link]
             if onward[link.end]:
                 _add(steps, (rank[link.end], timed), weight)
             _add(steps, (last, timed), weight + ending.get(link.end, -math.inf))
@@ -109,7 +138,7 @@ def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -
         [row[3] for row in rows],
         is_word_graph=True,
         heard=[row[2] for row in rows],
-        is_timed=timings.is_timed,
+        is_timed=is_timed,
         parser_weight=weights.parser,
     )
 
@@ -130,7 +159,8 @@ def _weight(link: Link, weights: Weights) -> float:
 
 def _add(totals: dict[Key, float], key: Key, weight: float) -> None:
     if weight > -math.inf:
-        totals[key] = log_add(totals.get(key, -math.inf), weight)
+        old = totals.get(key, -math.inf)
+        totals[key] = max(old, weight) + math.log1p(math.exp(-abs(old - weight)))
 
 
 def _in_order(found: Links) -> list[int]:
@@ -145,22 +175,14 @@ def _in_order(found: Links) -> list[int]:
         raise GlrError(f"there is a cycle: {shown}") from None
 
 
-class _Timings(NamedTuple):
-    words: dict[Link, TimedWord]
-    is_timed: bool
-
-
-def _timings(found: Links, words: Sequence[Link], rank: Mapping[int, int]) -> _Timings:
+def _timed_words(
+    words: Sequence[Link], rank: Mapping[int, int], times: Mapping[int, float] | None
+) -> dict[Link, TimedWord]:
     """Links with the same word and the same times are one word, whatever their nodes."""
-    times = found.times
-    is_timed = all(x.start in times and x.end in times for x in words)
-    if not is_timed:
-        return _Timings(
-            {x: TimedWord(rank[x.start], x.word, (x.start, x.end)) for x in words}, False
-        )
+    if times is None:
+        return {x: TimedWord(rank[x.start], x.word, (x.start, x.end)) for x in words}
     # Times that stand still or run backwards cannot put the words in order.
     if all(times[x.start] < times[x.end] for x in words):
         by_time = {time: i for i, time in enumerate(sorted(set(times.values())))}
         rank = {node: by_time[time] for node, time in times.items()}
-    timed = {x: TimedWord(rank[x.start], x.word, (times[x.start], times[x.end])) for x in words}
-    return _Timings(timed, True)
+    return {x: TimedWord(rank[x.start], x.word, (times[x.start], times[x.end])) for x in words}

@@ -122,12 +122,16 @@ class FragmentSet:
     @cached_property
     def is_minimal(self) -> Flags:
         """Which items are one rule, part of one, or one word."""
+        return self.built_from(self.is_partial)
+
+    def built_from(self, is_inner: Flags) -> Flags:
+        """Which items have only sites and `is_inner` items as their parts, at any depth."""
         is_open = np.r_[np.zeros(len(self.items), bool), True, True]
-        minimal = np.zeros(len(self.items), bool)
+        found = np.zeros(len(self.items), bool)
         for level in self.levels:
-            minimal[level] = is_open[self.parts[level]].all(axis=1)
-            is_open[level] = minimal[level] & self.is_partial[level]
-        return minimal
+            found[level] = is_open[self.parts[level]].all(axis=1)
+            is_open[level] = found[level] & is_inner[level]
+        return found
 
     def keeping(self, wanted: Flags) -> FragmentSet:
         """Only these fragments and the minimal ones, and the parts that they need."""

@@ -12,11 +12,9 @@ import numpy as np
 
 from glr.core.forest import Floats
 from glr.core.lattice import Lattice
-from glr.core.word_graph import MOST_ARCS
 from glr.grammar.model import Model
-from glr.io.limits import MOST_WORDS
-from glr.tagging.hmm import Hmm, Probabilities
-from glr.tagging.hmm_counts import Counts
+from glr.io.limits import MOST_ARCS, MOST_WORDS
+from glr.tagging.hmm import Counts, Hmm, Probabilities
 from glr.text.language import language_of
 
 _TAG_RATIO = 1000

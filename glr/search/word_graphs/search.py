@@ -18,7 +18,7 @@ import numpy as np
 from glr.core.forest import Floats, Forest
 from glr.core.lattice import Lattice
 from glr.core.status import Status
-from glr.core.word_graph import MOST_ARCS
+from glr.io.limits import MOST_ARCS
 from glr.search.driver import EXACT, Driver
 from glr.search.plain import PlainSearch
 from glr.search.specialised import credited

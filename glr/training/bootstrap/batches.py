@@ -10,7 +10,6 @@ from enum import Enum
 
 from glr.core.forest import Forest
 from glr.errors import located
-from glr.io.trees.penn import parse_tree
 from glr.scorers.assembly import ModelSearch
 from glr.training.bootstrap.confidence import count_possible
 from glr.training.bootstrap.consistency import crossing_edges, edges_outside, unweighted, without
@@ -67,15 +66,12 @@ class Batch:
     @classmethod
     def of(cls, examples: Sequence[Example]) -> Batch:
         """Pack one or more examples."""
-        # A tree goes as text, since it may be too deep to pickle.
-        rows = [(*example[:-1], example.tree and str(example.tree)) for example in examples]
         place = located(examples[0].source, examples[0].line, "").removesuffix(": ")
-        return cls(pickle.dumps(rows), place, Outcomes(bytearray(len(examples))))
+        return cls(pickle.dumps(examples), place, Outcomes(bytearray(len(examples))))
 
-    def examples(self) -> list[Example]:
+    def examples(self) -> Sequence[Example]:
         """Unpack them."""
-        rows = pickle.loads(self.packed)
-        return [Example._make([*row, tree and parse_tree(tree)]) for *row, tree in rows]
+        return pickle.loads(self.packed)
 
     def forests(
         self, search: ModelSearch, leave_out: Outcome | None = None

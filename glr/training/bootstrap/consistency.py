@@ -9,28 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr.core.forest import Forest, Ints, Parse
-from glr.core.tree import Tree
+from glr.core.tree import Tree, spans_of
 from glr.grammar.unification.matching import TreeMatcher
 from glr.training.bootstrap.confidence import DERIVATIONS, best_derivations
 
 Span = tuple[int, int]
-
-
-def spans_of(tree: Tree) -> list[tuple[str, int, int]]:
-    """The label, start and end of each node, with the gaps between words numbered from 0."""
-    found = []
-    position = 0
-    path = [(tree.label, position, iter(tree.children))]
-    while path:
-        child = next(path[-1][2], None)
-        if child is None:
-            label, start, _ = path.pop()
-            found.append((label, start, position))
-        elif isinstance(child, str):
-            position += 1
-        else:
-            path.append((child.label, position, iter(child.children)))
-    return found
 
 
 def crossing_edges(forest: Forest, brackets: Iterable[Span]) -> NDArray[np.bool_]:
@@ -63,7 +46,7 @@ def edges_outside(forest: Forest, tree: Tree) -> NDArray[np.bool_]:
 
 def _printing_as(forest: Forest, tree: Tree) -> list[Ints]:
     """The derivations with this tree of categories."""
-    wanted = set(spans_of(tree))
+    wanted = {(node.label, start, end) for node, start, end in spans_of(tree)}
     symbols, edges = forest.grammar.symbols, forest.rule_edges()
     heads = forest.nodes[forest.edges["head"][edges]][["symbol", "start", "end"]].tolist()
     # Each of the tree's own labels scores one, so its derivations are among the best.

@@ -9,11 +9,10 @@ from typing import TypeVar
 
 from glr._util.files import Source, name_of
 from glr._util.progress import track
-from glr._util.spool import Spool
 from glr._util.workers import Mapper
 from glr.core.forest import Forest
 from glr.errors import GlrError, InputError, located
-from glr.io.shards import Shard, shards_of
+from glr.io.shards import Shard, Spool, shards_of
 from glr.scorers.assembly import ModelSearch
 from glr.training.bootstrap.batches import USABLE, Batch, Outcome, Outcomes
 from glr.training.bootstrap.examples import Example, ExampleReader

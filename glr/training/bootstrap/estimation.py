@@ -102,10 +102,7 @@ class Bootstrap:
 
     def parser(self, counts: ActionCounts) -> ModelSearch:
         """A parser under these counts. With none, competing actions have equal shares."""
-        return self._ranker(counts).parser
-
-    def _ranker(self, counts: ActionCounts) -> _Ranker:
-        return _Ranker(self.model, counts, self.scorer, self.smoothing, self.search)
+        return _Ranker(self.model, counts, self.scorer, self.smoothing, self.search).parser
 
     def _count(
         self,
@@ -116,7 +113,8 @@ class Bootstrap:
     ) -> _Sums:
         """One pass. Batches are summed in order, so any mapper gives the same bits."""
         tally, log_likelihood, words, sentences = Tally(), 0.0, 0, 0
-        for sums in self.corpus.map(partial(self._ranker(start).count, method, most, leave_out)):
+        ranker = _Ranker(self.model, start, self.scorer, self.smoothing, self.search)
+        for sums in self.corpus.map(partial(ranker.count, method, most, leave_out)):
             tally.add_counts(sums.counts)
             log_likelihood += sums.log_likelihood
             words += sums.words

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from glr._util.files import Source, name_of
 from glr.core.lattice import Lattice
-from glr.core.tree import Tree
+from glr.core.tree import Tree, spans_of
 from glr.grammar.model import Model
 from glr.io.models import open_model
 from glr.io.sentences import FORMATS, Reader
@@ -19,7 +19,7 @@ from glr.io.trees.susanne import read_susanne
 from glr.tagging.stage import make_tagger, ready_taggers
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, tag_model
 from glr.tagging.tagger import Tagger
-from glr.training.bootstrap.consistency import Span, spans_of
+from glr.training.bootstrap.consistency import Span
 
 _BRACKETED = {"brackets": read_brackets, "susanne": read_susanne}
 

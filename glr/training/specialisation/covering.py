@@ -10,10 +10,9 @@ import numpy as np
 
 from glr.core.forest import NONE, Floats
 from glr.errors import GlrError
-from glr.training.specialisation.entropy import Entropy
-from glr.training.specialisation.forms import Forms
+from glr.training.specialisation.forms import Forms, Reduced
+from glr.training.specialisation.measures import Entropy, ReductionFactor
 from glr.training.specialisation.nodes import Flags, Nodes
-from glr.training.specialisation.reduced import Reduced, ReductionFactor
 
 MEASURES = ("grf", "entropy")
 

@@ -6,8 +6,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-import numpy as np
-
 from glr.core.forest import Forest
 from glr.core.grammar import Grammar
 from glr.errors import GlrError
@@ -104,7 +102,7 @@ def _compiled(
 def _train_sdop(grammar: Grammar, first_inner: int, gold: Sequence[Forest]) -> Parameters:
     """SDOP (Sima'an 4.4.4): the recurring fragments that are cut only at marked nodes.
 
-    An inner symbol has one rule, so two trees never part there and no recurring fragment stops at
+    An inner symbol has one rule, so two trees never differ there and no recurring fragment stops at
     one. That rule is left as its only fragment, with probability 1, and so a partial tree weighs
     what its top rule does.
     """
@@ -112,9 +110,5 @@ def _train_sdop(grammar: Grammar, first_inner: int, gold: Sequence[Forest]) -> P
     fragments = extract(grammar, treebank, FragmentOptions("recurring"))
     is_inner = fragments.roots >= first_inner
     # A fragment that is just one partial tree would be counted twice.
-    is_single = np.zeros(len(is_inner), bool)
-    is_within = np.r_[is_single, True, True]
-    for level in fragments.levels:
-        is_single[level] = is_within[fragments.parts[level]].all(axis=1)
-        is_within[level] = is_single[level] & (is_inner[level] | fragments.is_partial[level])
+    is_single = fragments.built_from(is_inner | fragments.is_partial)
     return dop_parameters(fragments.keeping(~is_inner & ~is_single), treebank)

@@ -12,7 +12,7 @@ import pytest
 from glr import GlrError, Lattice, Parser, Tree, _native
 from glr.analysis.relations.learned import LearnedScheme
 from glr.core.single_tree import forest_of_tree
-from glr.io.conllu import parse_conllu
+from glr.io.conllu import sentences_with_rows
 from glr.io.model_file import load_model
 from glr.io.trees.penn import parse_tree
 from glr.training.conversion import ConversionConfig, examples_of, learn_conversion
@@ -69,7 +69,7 @@ def made_up(count, seed):
 
 def as_pairs(texts):
     return [
-        (parse_tree(tree), next(parse_conllu(enumerate(rows.splitlines()), "")).rows)
+        (parse_tree(tree), next(sentences_with_rows(enumerate(rows.splitlines()), ""))[1])
         for tree, rows in texts
     ]
 

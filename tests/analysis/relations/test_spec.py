@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from glr._util.files import shipped
-from glr.analysis.relations.specs.patterns import Pattern, each
 from glr.analysis.relations.specs.programs import HEAD, Daughter
 from glr.analysis.relations.specs.reader import read_spec
+from glr.analysis.relations.specs.rules import Pattern, each
 from glr.core.tree import Tree
 from glr.errors import InputError
 from tests.analysis.relations.reference import relations_of

@@ -7,8 +7,8 @@ import pytest
 
 import glr
 from glr._util.files import shipped
+from glr.cli.suite import read_suite
 from glr.core.single_tree import forest_of_parse
-from glr.evaluation.suites import read_suite
 from glr.io.sentences import split_tagged
 
 ENGLISH = shipped("grammars/english-tags.yaml")

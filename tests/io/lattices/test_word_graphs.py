@@ -6,11 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from glr.core.word_graph import Weights
 from glr.errors import GlrError, InputError
 from glr.io.sentences import Reader
 from glr.io.word_graphs.kaldi import read_word_list
-from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.io.word_graphs.links import Link, Links, Weights, word_graph
 
 RAW = Weights(1, 1, word_penalty=0)
 GOOD_SLF = "UTTERANCE=good\nN=2 L=1\nI=0\nI=1\nJ=0 S=0 E=1 W=yes\n"

@@ -8,9 +8,8 @@ from hypothesis import strategies as st
 
 import glr
 from glr.core.lattice import Lattice
-from glr.core.word_graph import Weights
 from glr.grammar.backbone import Backbone
-from glr.io.word_graphs.links import Link, Links, word_graph
+from glr.io.word_graphs.links import Link, Links, Weights, word_graph
 from glr.parser import Parser
 from glr.search.word_graphs.lexicon import Lexicon
 from glr.training.building import Settings, Treebank, build_model, gold_forests, train_scorer

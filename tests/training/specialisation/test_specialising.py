@@ -15,7 +15,7 @@ from glr.io.model_file import load_model, save_model
 from glr.parser import Parser
 from glr.training.building import Treebank, build_model, gold_forests, train_scorer
 from glr.training.specialisation.covering import MEASURES, Criterion
-from glr.training.specialisation.entropy import ParseSpace
+from glr.training.specialisation.measures import ParseSpace
 from glr.training.specialisation.nodes import Nodes
 from glr.training.specialisation.specialiser import specialise, stages
 

@@ -3,13 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from glr.analysis.relations.hierarchy import Hierarchy
-from glr.analysis.relations.specs.patterns import Category, choose, each, match_around
 from glr.analysis.relations.specs.program_builder import ProgramBuilder
 from glr.analysis.relations.specs.programs import Daughter, Label, Program
-from glr.analysis.relations.specs.rules import HeadRule, Register, Rule, WordClasses
+from glr.analysis.relations.specs.rules import (
+    Category,
+    HeadRule,
+    Register,
+    Rule,
+    WordClasses,
+    choose,
+    each,
+    match_around,
+)
 
 
 class _RulesOfMother(NamedTuple):
@@ -24,37 +33,32 @@ class _RulesOfMother(NamedTuple):
     """Which of them each daughter met so far belongs to, as a list and as bits."""
 
 
+@dataclass(eq=False)
 class Spec:
-    """A relation spec, as `read_spec` gives it. It is a `Compiler`."""
+    """A relation spec, as `read_spec` gives it."""
 
-    def __init__(
-        self,
-        name: str,
-        hierarchy: Hierarchy,
-        classes: WordClasses,
-        registers: Sequence[Register],
-        categories: Sequence[Category],
-        labels: Sequence[Label],
-        head_rules: Sequence[HeadRule],
-        rules: Sequence[Rule],
-    ) -> None:
-        self.name = name
-        self.hierarchy = hierarchy
-        self.registers = len(registers)
-        self.labels = labels
-        self._classes = classes
-        self._registers = registers
-        self._categories = categories
-        self._head_rules = head_rules
-        self._rules = rules
-        self._mothers: dict[str, _RulesOfMother] = {}
+    name: str
+    hierarchy: Hierarchy
+    _classes: WordClasses
+    _registers: Sequence[Register]
+    _categories: Sequence[Category]
+    labels: Sequence[Label]
+    """The relation labels, which links refer to by index."""
+    _head_rules: Sequence[HeadRule]
+    _rules: Sequence[Rule]
+    _mothers: dict[str, _RulesOfMother] = field(default_factory=dict)
+
+    @property
+    def registers(self) -> int:
+        """The number of registers."""
+        return len(self._registers)
 
     def word_classes(self, word: str, tag: str | None) -> int:
         """The classes that a word belongs to, as bits. It is never 0."""
         return self._classes.of(word, tag)
 
     def program(self, mother: str, daughters: Sequence[Daughter]) -> Program:
-        """Find the head, apply the rules in order, and pass up the head's other registers."""
+        """For an unbinarised local tree: find the head, then apply the rules in order."""
         part = self._mothers.get(mother) or self._add_mother(mother)
         members: dict[int, int] = {}
         present = filled = 0

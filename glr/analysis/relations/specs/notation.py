@@ -7,13 +7,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from glr._util.yaml_files import Entry, check_name
-from glr.analysis.relations.specs.patterns import Category, Pattern
 from glr.analysis.relations.specs.programs import HEAD, Label
-from glr.analysis.relations.specs.rules import Slot, Template
+from glr.analysis.relations.specs.rules import Category, Pattern, Slot, Template
 from glr.grammar.metagrammar.templates import read_relation
 
 GAP = "..."
-ANY = Category(frozenset(), negated=True)
 
 _CONDITION = r"(?:\(((?:[+-]\w+)+)\))?"
 _CATEGORY = re.compile(rf"(!?)([^()]+){_CONDITION}")

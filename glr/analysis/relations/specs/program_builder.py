@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from glr.analysis.relations.specs.patterns import fits
 from glr.analysis.relations.specs.programs import HEAD, Daughter, Label, Link, Move, Pick, Program
-from glr.analysis.relations.specs.rules import Register, Slot, Template
+from glr.analysis.relations.specs.rules import Register, Slot, Template, fits
 
 
 class ProgramBuilder:

@@ -8,7 +8,7 @@ a link joins two different daughters, the forest's expectations factor exactly.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 HEAD = 0
 MOST_WORD_CLASSES = 64
@@ -63,21 +63,3 @@ class Label(NamedTuple):
     type: str
     subtype: str | None = None
     initial: str | None = None
-
-
-class Compiler(Protocol):
-    """A relation spec, as the extractor uses it."""
-
-    @property
-    def registers(self) -> int:
-        """The number of registers."""
-
-    @property
-    def labels(self) -> Sequence[Label]:
-        """The relation labels, which links refer to by index."""
-
-    def word_classes(self, word: str, tag: str | None) -> int:
-        """The classes that a word belongs to, as bits."""
-
-    def program(self, mother: str, daughters: Sequence[Daughter]) -> Program:
-        """The program of an unbinarised local tree. The caller caches it."""

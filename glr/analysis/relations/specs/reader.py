@@ -10,12 +10,18 @@ from glr._util.files import Source
 from glr._util.yaml_files import Entry, listed, names_in, pairs, read_yaml
 from glr.analysis.relations.hierarchy import read_hierarchy
 from glr.analysis.relations.specs.compiler import Spec
-from glr.analysis.relations.specs.notation import ANY, GAP, Notation
-from glr.analysis.relations.specs.patterns import Category, Pattern
+from glr.analysis.relations.specs.notation import GAP, Notation
 from glr.analysis.relations.specs.programs import HEAD, MOST_WORD_CLASSES
-from glr.analysis.relations.specs.rules import HeadRule, Register, Rule, Slot, WordClasses
-
-__all__ = ["Spec", "read_spec"]
+from glr.analysis.relations.specs.rules import (
+    ANY,
+    Category,
+    HeadRule,
+    Pattern,
+    Register,
+    Rule,
+    Slot,
+    WordClasses,
+)
 
 KEYS = ("name", "types", "groups", "classes", "registers", "heads", "rules")
 RULE_KEYS = ("rule", "head", "headed_by", "only", "relations", "skip", "carry", "stop")

@@ -1,22 +1,25 @@
-"""The scheme of a relation spec that somebody wrote."""
+"""The relation scheme that a spec file defines."""
 
 from __future__ import annotations
 
 import threading
 from collections.abc import Hashable
 from functools import lru_cache, partial
-from typing import Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from glr import _native
 from glr.analysis.relations.scheme import Scheme
-from glr.analysis.relations.specs.programs import Compiler, Daughter, Program
+from glr.analysis.relations.specs.programs import Daughter, Program
 from glr.encoders.feature_networks import WORD
+
+if TYPE_CHECKING:
+    from glr.analysis.relations.specs.compiler import Spec
 
 
 class SpecScheme(Scheme):
     """Compiles each kind of local tree when it is first met."""
 
-    def __init__(self, spec: Compiler) -> None:
+    def __init__(self, spec: Spec) -> None:
         super().__init__()
         self.spec = spec
         self.labels = spec.labels
@@ -39,7 +42,7 @@ class SpecScheme(Scheme):
         return _native.SpecScheme(self.spec.registers, partial(_compile, self.spec, self._names))
 
 
-def _compile(spec: Compiler, labels: Numbering[str], signature: list[int]) -> Program:
+def _compile(spec: Spec, labels: Numbering[str], signature: list[int]) -> Program:
     names = labels.names
     triples = zip(signature[1::3], signature[2::3], signature[3::3], strict=True)
     daughters = [Daughter(names[x], bool(is_word), classes) for x, is_word, classes in triples]

@@ -1,4 +1,4 @@
-"""Entropy minimisation (Sima'an 4.5.1)."""
+"""What an SSF is worth: its global reduction factor, or the entropy it saves (Sima'an 4.5)."""
 
 from __future__ import annotations
 
@@ -8,11 +8,30 @@ import numpy as np
 
 from glr.core.forest import NONE, Floats
 from glr.core.grammar import SHIFT
-from glr.training.specialisation.forms import Forms, frequencies
-from glr.training.specialisation.nodes import Longs, Nodes
-from glr.training.specialisation.reduced import Reduced
+from glr.training.specialisation.forms import Forms, Reduced, frequencies, renumbered
+from glr.training.specialisation.nodes import CONTEXT, Longs, Nodes
 
 Form = tuple[int, ...]
+
+
+class ReductionFactor:
+    """An SSF is worth the number of symbols by which reducing it shortens the treebank."""
+
+    def __init__(self, min_frequency: int, backs_off: bool) -> None:
+        self._least, self._backs_off = min_frequency, backs_off
+
+    def __call__(self, forms: Forms, trees: Reduced, threshold: float) -> Floats:
+        """The measure at each of the forms' nodes; 0 where its SSF is not viable."""
+        often, in_all = frequencies(forms, forms.numbers)
+        viable = (often >= self._least) & (often / in_all >= threshold)
+        frontier, after = trees.frontier, range(forms.length, forms.length + CONTEXT)
+        # Three of the context's four fields are wild cards.
+        for offset in (*range(-CONTEXT, 0), *after) if self._backs_off else ():
+            keys = forms.numbers * (frontier.max() + 1) + frontier[forms.places + offset]
+            often, in_all = frequencies(forms, renumbered(keys))
+            viable |= (often >= self._least) & (often / in_all >= threshold)
+        own = forms.numbers[forms.occurrences]
+        return (forms.length - 1.0) * viable * np.bincount(own, viable)[own]
 
 
 class Entropy:

@@ -1,10 +1,13 @@
-"""Grammars to and from NLTK's `CFG` and `PCFG`."""
+"""Trees and grammars to and from NLTK's. Nothing here recurses."""
 
 from __future__ import annotations
+
+import math
 
 import nltk
 
 from glr.core.grammar import ACCEPT, Production, Symbol, nonterminal, word
+from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.grammar.table import Table
@@ -16,7 +19,46 @@ from glr.scorers.counts.pcfg import Pcfg
 _SOURCE = "<NLTK grammar>"
 
 
-def from_nltk(grammar: nltk.CFG) -> Parser:
+def tree_to_nltk(tree: Tree, log_prob: float | None = None) -> nltk.Tree:
+    """The same tree; with a natural `log_prob`, one whose top has that probability."""
+    if log_prob is None:
+        top = nltk.Tree(tree.label, [])
+    else:
+        # NLTK's logarithms are to base 2.
+        top = nltk.ProbabilisticTree(tree.label, [], logprob=log_prob / math.log(2))
+    stack = [(tree, top)]
+    while stack:
+        ours, theirs = stack.pop()
+        for child in ours.children:
+            if isinstance(child, Tree):
+                theirs.append(nltk.Tree(child.label, []))
+                stack.append((child, theirs[-1]))
+            else:
+                theirs.append(child)
+    return top
+
+
+def tree_from_nltk(tree: nltk.Tree) -> Tree:
+    """The same tree. A chunker's (word, tag) leaf becomes a tag over its word."""
+    top = Tree(str(tree.label()))
+    stack = [(tree, top)]
+    while stack:
+        theirs, ours = stack.pop()
+        for child in theirs:
+            match child:
+                case nltk.Tree():
+                    ours.children.append(phrase := Tree(str(child.label())))
+                    stack.append((child, phrase))
+                case str():
+                    ours.children.append(child)
+                case (str() as word, str() as tag):
+                    ours.children.append(Tree(tag, [word]))
+                case _:
+                    raise GlrError(f"the leaf {child!r} is neither a word nor a (word, tag) pair")
+    return top
+
+
+def parser_from_nltk(grammar: nltk.CFG) -> Parser:
     """An exact parser. The grammar is checked as a file is, with a production for each line."""
     rules = [
         WrittenRule(
@@ -40,7 +82,7 @@ def _symbol(symbol: object) -> Symbol:
     raise GlrError(f"the grammar's symbols must be named by strings, and {symbol!r} is not")
 
 
-def to_nltk(parser: Parser) -> nltk.CFG:
+def grammar_to_nltk(parser: Parser) -> nltk.CFG:
     """The parser's rules, with the probabilities of its model's `pcfg` scorer if it has one."""
     model, grammar = parser.model, parser.model.grammar
     if grammar.features:
