@@ -1,4 +1,4 @@
-"""Backbones, schemes and smoothings on CRAFT, from gold tags."""
+"""Backbones, normalisations and smoothings on CRAFT, from gold tags."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ BACKBONES = {
     "--markov 2": Backbone(binarise=True, markov=2),
     "--markov 1 --parents": Backbone(binarise=True, markov=1, parents=True),
 }
-SCHEMES = ("inui", "briscoe-carroll", "state", "lookahead", "pcfg")
+NORMALISATIONS = ("inui", "briscoe-carroll", "state", "lookahead", "pcfg")
 
 _BACKBONE_COLUMNS = {
     "Backbone": "",
@@ -36,7 +36,7 @@ _BACKBONE_COLUMNS = {
 }
 # A comparison times each row only once, so its speeds are left out.
 _COLUMNS = {key: shown for key, shown in SHOWN_COLUMNS.items() if key != "sentences_per_second"}
-_SCHEME_COLUMNS = {key: shown for key, shown in _COLUMNS.items() if key != "guide"}
+_NORMALISATION_COLUMNS = {key: shown for key, shown in _COLUMNS.items() if key != "guide"}
 
 
 def counted_model(backbone: Backbone, trees: Sequence[Tree]) -> Model:
@@ -60,10 +60,10 @@ def run(bench: Bench) -> Iterator[str]:
     yield table(_BACKBONE_COLUMNS, rows)
 
     yield "## Smoothings, on the default backbone and the forests that `inui` finds"
-    names = [f"{scheme}:{smoothing}" for scheme in SCHEMES for smoothing in SMOOTHINGS]
+    names = [f"{name}:{smoothing}" for name in NORMALISATIONS for smoothing in SMOOTHINGS]
     result = compare_scorers(default, gold, names, guide="inui")
     yield f"The grammar derives {result['derivable']} of {result['sentences']} gold trees."
-    yield keyed_table(_SCHEME_COLUMNS, result["rows"])
+    yield keyed_table(_NORMALISATION_COLUMNS, result["rows"])
     for guide in "inui", OWN_GUIDE:
         yield f"## `glr compare --guide {guide}`"
-        yield keyed_table(_COLUMNS, compare_scorers(default, gold, SCHEMES, guide)["rows"])
+        yield keyed_table(_COLUMNS, compare_scorers(default, gold, NORMALISATIONS, guide)["rows"])

@@ -21,7 +21,7 @@ Source = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
 LONGEST_LINE = 10_000_000
-AROUND_A_LINE = "\ufeff\r\n"
+AROUND_A_LINE = "\ufeff\r\n"  # a byte-order mark and an ending, which limits do not count
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,7 +49,7 @@ class InMemory:
 
 
 def open_bytes(source: Source) -> io.BufferedReader:
-    """A file, or what stands for one."""
+    """Open a file or an `InMemory` source."""
     if isinstance(source, InMemory):
         return io.BufferedReader(io.BytesIO(source.content))
     return open(source, "rb")

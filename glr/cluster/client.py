@@ -40,47 +40,47 @@ cloudpickle.register_pickle_by_value(plugins)
 @contextmanager
 def connected(address: str) -> Iterator[Cluster]:
     """Connect to a scheduler. Leaving cancels whatever is unfinished."""
-    patience = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
+    timeout = parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
     # These log a traceback for each fault that is reported here in a line, even after closing.
     for name in "distributed", "tornado.application", "asyncio":
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
-        client = Client(address, timeout=patience, set_as_default=False)
+        client = Client(address, timeout=timeout, set_as_default=False)
     except OSError:
-        cause = f"no Dask scheduler answered at {address} in {patience:g} s"
+        cause = f"no Dask scheduler answered at {address} in {timeout:g} s"
         raise GlrError(f"{cause}: check the address, and that it is running") from None
     except (TypeError, ValueError) as error:
         raise GlrError(f"{address!r} is no address such as tcp://HOST:8786 ({error})") from None
     try:
-        yield Cluster(client, address, patience)
+        yield Cluster(client, address, timeout)
     finally:
         with suppress(OSError):
             client.close()
 
 
 class Cluster:
-    """One client's use of a scheduler. `patience` is how many seconds it may have no workers."""
+    """One client's use of a scheduler. `timeout` is how many seconds it may have no workers."""
 
-    def __init__(self, client: Any, address: str, patience: float) -> None:
-        self._client, self._address, self._patience = client, address, patience
+    def __init__(self, client: Any, address: str, timeout: float) -> None:
+        self._client, self._address, self._timeout = client, address, timeout
         self._name = f"glr-{uuid.uuid4().hex}"
         self._numbers = count()
         self._models: dict[Model, str] = {}
         self._threads, self._counted_at = 0, -_POLL_SECONDS
-        self._deserted_at: float | None = None
-        with self._talking():
-            client.register_plugin(plugins.Sweeper(client.id, self._name))
+        self._no_workers_since: float | None = None
+        with self._reporting_disconnection():
+            client.register_plugin(plugins.Cleanup(client.id, self._name))
 
     def map(self, work: Callable[[T], R], items: Iterable[T], /) -> Iterator[R]:
         """A `Mapper`. A model in `work` is sent only the first time, so it must not change."""
-        parcel = self._send(packed(work, self._send_model))
+        payload = self._send(packed(work, self._send_model))
         pending: deque[tuple[Any, str]] = deque()
         unread, fault = iter(items), None
         while True:
             room = _TASKS_AHEAD_PER_THREAD * max(self._count_threads(), 1)
             try:
                 while len(pending) < room and (item := next(unread, None)) is not None:
-                    pending.append((self._submit(parcel, item), str(item)))
+                    pending.append((self._submit(payload, item), str(item)))
             except GlrError as error:
                 # The work on the earlier input is still good.
                 unread, fault = iter(()), error
@@ -93,7 +93,7 @@ class Cluster:
             raise fault
         # A worker that is joining or dying can refuse this, which costs only memory.
         with suppress(OSError, KeyError):
-            self._client.unregister_worker_plugin(parcel)
+            self._client.unregister_worker_plugin(payload)
 
     def _send_model(self, model: Model) -> str:
         if model not in self._models:
@@ -101,9 +101,9 @@ class Cluster:
         return self._models[model]
 
     def _send(self, content: bytes) -> str:
-        name = f"{self._name}-parcel-{next(self._numbers)}"
-        register = partial(self._client.register_plugin, plugins.Parcel(content, glr.__version__))
-        with self._talking():
+        name = f"{self._name}-payload-{next(self._numbers)}"
+        register = partial(self._client.register_plugin, plugins.Payload(content, glr.__version__))
+        with self._reporting_disconnection():
             # It fails if any worker dies meanwhile.
             for _ in range(_RESENDS):
                 with suppress(OSError):
@@ -112,13 +112,13 @@ class Cluster:
             register(name)
         return name
 
-    def _submit(self, parcel: str, item: object) -> Any:
+    def _submit(self, payload: str, item: object) -> Any:
         number = next(self._numbers)
-        with self._talking():
+        with self._reporting_disconnection():
             # A lambda travels by value, so the scheduler can unpack it without glr.
             return self._client.submit(
-                lambda parcel, item: cast(Any, get_worker().plugins[parcel]).run(item),
-                parcel,
+                lambda payload, item: cast(Any, get_worker().plugins[payload]).run(item),
+                payload,
                 pickle.dumps(item),
                 key=f"{self._name}-{number}",
                 priority=-number,
@@ -126,7 +126,7 @@ class Cluster:
 
     def _reply(self, future: Any, place: str) -> bytes | None:
         """A task's reply, or None if it is not ready after a short wait."""
-        with self._talking(), suppress(TimeoutError):
+        with self._reporting_disconnection(), suppress(TimeoutError):
             if (error := future.exception(_POLL_SECONDS)) is None:
                 return future.result(_FETCH_SECONDS)
             if isinstance(error, CancelledError):
@@ -144,20 +144,20 @@ class Cluster:
         now = time.monotonic()
         if now - self._counted_at < _POLL_SECONDS:
             return self._threads
-        with self._talking():
+        with self._reporting_disconnection():
             self._threads, self._counted_at = sum(self._client.nthreads().values()), now
         if self._threads:
-            self._deserted_at = None
-        elif self._deserted_at is None:
-            self._deserted_at = now
-            warn(self._address, None, f"no workers: waiting up to {self._patience:g} s for one")
-        elif now - self._deserted_at > self._patience:
+            self._no_workers_since = None
+        elif self._no_workers_since is None:
+            self._no_workers_since = now
+            warn(self._address, None, f"no workers: waiting up to {self._timeout:g} s for one")
+        elif now - self._no_workers_since > self._timeout:
             mend = f"start some with: dask worker {self._address}"
             raise GlrError(f"the scheduler has no workers: {mend}")
         return self._threads
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _reporting_disconnection(self) -> Iterator[None]:
         try:
             yield
         except GlrError:

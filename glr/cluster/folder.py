@@ -61,7 +61,7 @@ class ShardFolder:
 
         for index, output in enumerate(answer(missing())):
             if not index:
-                # Not sooner, so that a job that fails at its start lays no claim to the folder.
+                # Written only now, so that a job that fails at once leaves the folder reusable.
                 self._write(_JOB, json.dumps(self._job, indent=1).encode())
                 (self._path / _COMPLETE).unlink(missing_ok=True)
             number, name = wanted.popleft()

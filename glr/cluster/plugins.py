@@ -13,7 +13,7 @@ from typing import Any
 from distributed import SchedulerPlugin, WorkerPlugin
 
 
-class Parcel(WorkerPlugin):
+class Payload(WorkerPlugin):
     """A model or a piece of work. The scheduler gives it to each worker once, as that joins."""
 
     def __init__(self, content: bytes, version: str) -> None:
@@ -31,7 +31,7 @@ class Parcel(WorkerPlugin):
             return self._opened
 
     def run(self, item: bytes) -> bytes:
-        """Do this parcel's work on one item."""
+        """Do this payload's work on one item."""
         try:
             from glr import __version__
 
@@ -46,8 +46,8 @@ class Parcel(WorkerPlugin):
         return run_task(self, self._worker.plugins, item)
 
 
-class Sweeper(SchedulerPlugin):
-    """Takes a client's parcels away once it has gone, even if it was killed."""
+class Cleanup(SchedulerPlugin):
+    """Removes a client's payloads once it disconnects, even if it was killed."""
 
     def __init__(self, client: str, name: str) -> None:
         self.client, self.name = client, name

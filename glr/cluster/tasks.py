@@ -26,7 +26,7 @@ def _model_from(content: bytes) -> Model:
 
 
 def packed(work: object, send: Callable[[Model], str]) -> bytes:
-    """A pickle in which each model is only the name of the parcel that `send` put it in."""
+    """A pickle in which each model is only the name of the payload that `send` put it in."""
 
     class Pickler(pickle.Pickler):
         def persistent_id(self, value: object) -> str | None:
@@ -36,16 +36,16 @@ def packed(work: object, send: Callable[[Model], str]) -> bytes:
     return buffer.getvalue()
 
 
-def run_task(parcel: Any, parcels: Mapping[str, Any], item: bytes) -> bytes:
+def run_task(payload: Any, payloads: Mapping[str, Any], item: bytes) -> bytes:
     """On a worker: the result, the warnings and any error, for `outcome`."""
 
     class Unpickler(pickle.Unpickler):
         def persistent_load(self, name: str) -> Model:
-            return parcels[name].opened(_model_from)
+            return payloads[name].opened(_model_from)
 
     with collecting_warnings() as collected:
         try:
-            work = parcel.opened(lambda content: Unpickler(io.BytesIO(content)).load())
+            work = payload.opened(lambda content: Unpickler(io.BytesIO(content)).load())
             return pickle.dumps((work(pickle.loads(item)), collected, None))
         except GlrError as error:
             return pickle.dumps((None, collected, str(error)))

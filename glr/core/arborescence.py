@@ -60,7 +60,7 @@ class _Contraction:
             heapify(heap)
 
     def take_best_arc(self, node: int) -> tuple[int, int]:
-        """The best arc from outside, and its source. The others then cost what they would lose."""
+        """The best arc from outside, and its source. Other costs become relative to its cost."""
         while True:
             _, cost, index = heappop(self._heaps[node])
             if (source := self._outermost(self._arcs[index][0])) != node:

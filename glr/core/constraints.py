@@ -1,7 +1,7 @@
 """The part of a forest whose trees have some constituents and lack others.
 
-Nodes are split by which required constituents lie within them. Zero weights would not do:
-a label may come at any level of a unary chain, and a count must not see the trees that are lost.
+Nodes are split by which required constituents lie within them. Zeroing weights is not enough:
+a label may come at any level of a unary chain, and `count` must leave out the excluded trees.
 """
 
 from __future__ import annotations

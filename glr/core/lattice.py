@@ -159,8 +159,8 @@ class Lattice:
     def numbered(self) -> tuple[list[int], list[TimedWord]]:
         """Each arc's token's number from 1, and the distinct tokens."""
         distinct = sorted(set(self.heard))
-        number = {heard: i for i, heard in enumerate(distinct, 1)}
-        return [number[heard] for heard in self.heard], distinct
+        number = {token: i for i, token in enumerate(distinct, 1)}
+        return [number[token] for token in self.heard], distinct
 
     def plain_words(self) -> list[str]:
         """The words, with all-capital ones in lower case: recognisers often write every word so."""

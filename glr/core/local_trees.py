@@ -96,7 +96,7 @@ def _chains(forest: Hypergraph) -> list[list[Node]]:
 
 
 def _spliced(edges: Sequence[_Edge], chains: Sequence[Sequence[Node]]) -> dict[int, int]:
-    """The hidden nodes that give way to their daughters, each with its only edge."""
+    """The hidden nodes to replace by their daughters, each with its only edge."""
     alternatives = Counter(head for head, _, _ in edges)
     uses = Counter(tail for _, *tails in edges for tail in tails)
     spliced: dict[int, int] = {}

@@ -13,8 +13,8 @@ from glr.core.forest import NONE, Floats, Forest, Ints
 def project(forest: Forest) -> tuple[Forest, Ints]:
     """The forest with one node for each constituent, and a map from the old edges to the new.
 
-    Every edge keeps its posterior and the forest its total, but a tree's weight is only as close
-    to the original's as a product over its rules can be.
+    Every edge keeps its posterior and the forest its total, but a tree's weight is approximate:
+    it becomes a product over the tree's rules.
     """
     # Merging the empty nodes of a single tree would make more trees of it.
     merge = not forest.status.cyclic and len(forest.edges) > len(forest.nodes)

@@ -1,4 +1,4 @@
-"""Finding one tree in a forest by its text, where a set of edges cannot stand for it."""
+"""Finding one tree in a forest by its text, for when a set of edges does not identify it."""
 
 from __future__ import annotations
 

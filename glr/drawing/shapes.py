@@ -81,7 +81,7 @@ def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Relati
         ends = [head] if dependent is None else [dependent, head or dependent]
         if not all(1 <= end <= len(words) for end in ends):
             if head == 0 and dependent is None:
-                continue  # A property of no word has nowhere to stand.
+                continue  # There is no word to draw it at.
             raise GlrError(f"{kind}({head}, {dependent}) is not within the {len(words)} words")
         links.append(Relation(relation_label(kind, subtype, initial), head, dependent, weight))
     return links

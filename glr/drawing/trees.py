@@ -24,7 +24,7 @@ _CORNER = 5
 
 @dataclass
 class _Box:
-    """The room that a subtree takes."""
+    """A subtree's bounding box."""
 
     label_width: float
     width: float

@@ -68,7 +68,7 @@ def score_files(
         if score.mismatch is None:
             continue
         warn(name, line, f"not scored: {score.mismatch} ({gold.source}:{gold.line})")
-        # EVALB tests its count before adding to it, and so lets one more error by.
+        # EVALB tests its count before adding to it, so it allows one more error.
         if parameters.max_errors is not None and errors > parameters.max_errors:
             cause = f"too many sentences differ in their words (MAX_ERROR {parameters.max_errors})"
             raise InputError(name, line, cause)

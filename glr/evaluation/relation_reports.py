@@ -56,19 +56,19 @@ def plot_relations(comparison: Comparison, path: str) -> None:
     bins = reliability(comparison.weights, comparison.correct)
     error = calibration_error(comparison.weights, comparison.correct)
     with figure(path, 9, 4.2) as drawn:
-        trade, diagram = drawn.subplots(1, 2)
-        trade.axhline(95, color="0.7", linestyle="--", linewidth=1)
-        trade.plot([point.recall for point in curve], [point.precision for point in curve])
+        tradeoff, diagram = drawn.subplots(1, 2)
+        tradeoff.axhline(95, color="0.7", linestyle="--", linewidth=1)
+        tradeoff.plot([point.recall for point in curve], [point.precision for point in curve])
         reached = ([p for p in curve if p.threshold >= t] for t in _MARKED_THRESHOLDS)
         marks = {kept[-1]: t for t, kept in zip(_MARKED_THRESHOLDS, reached, strict=True) if kept}
         for point, threshold in marks.items():
             place = point.recall, point.precision
-            trade.plot(*place, "o", color="C0")
-            trade.annotate(
+            tradeoff.plot(*place, "o", color="C0")
+            tradeoff.annotate(
                 f"{threshold:g}", place, (-5, -5), textcoords="offset points", ha="right", va="top"
             )
-        trade.set(xlabel="Recall", ylabel="Precision", xlim=(0, 101), ylim=(None, 101))
-        trade.set_title("Precision and recall, by threshold")
+        tradeoff.set(xlabel="Recall", ylabel="Precision", xlim=(0, 101), ylim=(None, 101))
+        tradeoff.set_title("Precision and recall, by threshold")
 
         diagram.plot([0, 1], [0, 1], color="0.7", linestyle="--", linewidth=1)
         diagram.plot([b.mean_weight for b in bins], [b.share_correct for b in bins], "o-")

@@ -10,7 +10,7 @@ from glr.core.forest import Forest, Parse
 from glr.core.tree import Tree, spans_of
 from glr.drawing.notebook import tag_posteriors
 
-_SETTLED = 0.005
+_CERTAINTY_MARGIN = 0.005
 """A constituent this close to 0 or to 1 is not in doubt."""
 _MOST_DOUBTS = 24
 
@@ -22,8 +22,10 @@ def posteriors(forest: Forest) -> dict[Bracket, float]:
 
 def doubts(shares: Mapping[Bracket, float]) -> list[tuple[str, int, int, float]]:
     """The least certain constituents with their posteriors, left to right and widest first."""
-    unsettled = [x for x, share in shares.items() if _SETTLED < share < 1 - _SETTLED]
-    chosen = sorted(unsettled, key=lambda x: abs(shares[x] - 0.5))[:_MOST_DOUBTS]
+    uncertain = [
+        x for x, share in shares.items() if _CERTAINTY_MARGIN < share < 1 - _CERTAINTY_MARGIN
+    ]
+    chosen = sorted(uncertain, key=lambda x: abs(shares[x] - 0.5))[:_MOST_DOUBTS]
     return [(*x, shares[x]) for x in sorted(chosen, key=lambda x: (x[1], -x[2], -shares[x]))]
 
 

@@ -56,7 +56,7 @@ def between_trees(lines: Lines, is_due: IsDue) -> Iterator[Cut]:
         latest += 1
 
     for first, *_ in blocks(watched()):
-        # Trees that an unclosed one swallowed come all at once, and must stay with it.
+        # The trees split off an unclosed one arrive together, and must stay in its shard.
         is_free = latest != seen or first.number == latest
         if is_due() and is_free and first.label is not None and first.indent <= margin:
             yield Cut(first.number, "(X (X x))\n\n")

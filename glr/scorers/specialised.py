@@ -19,7 +19,7 @@ COMBINATIONS = ("isdop", "pardop", "sdop")
 
 DEFAULT_SCORER = "inui"
 
-# In nats, chosen on CRAFT's dev set. Fragments need more readings to choose from.
+# In nats, chosen on CRAFT's dev set. DOP needs more readings to choose from.
 BEAM = 3.5
 DOP_BEAM = 4.0
 

@@ -14,7 +14,7 @@ RARE = 10
 """Words seen at most this often stand for those never seen."""
 
 _LONGEST_SUFFIX = 6
-# How many words' worth of trust a shorter ending keeps against a longer one.
+# The pseudo-count that a suffix's estimate gives to the next shorter suffix's.
 _BACKOFF = 4.0
 _LAST_CHARACTER = chr(0x10FFFF)
 
@@ -43,7 +43,7 @@ class UnknownWords:
         signatures = [signature(word) for word in words]
         order = sorted(range(len(words)), key=signatures.__getitem__)
         self._signatures = [signatures[i] for i in order]
-        # Words that share a prefix are neighbours, so two running totals give their votes.
+        # Words that share a prefix are neighbours, so their sum is a difference of running totals.
         votes = (counts / counts.sum(axis=1, keepdims=True))[order]
         self._totals = np.vstack([np.zeros(counts.shape[1]), votes.cumsum(axis=0)])
         prior = self._totals[-1] + 1 / counts.shape[1]

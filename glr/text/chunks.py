@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from glr.text.conventions import Conventions
-from glr.text.scanner import is_face, is_title, scan
+from glr.text.scanner import is_emoticon, is_title, scan
 
 WIDE_STOPS = "。！？।॥؟۔።"
 _STOPS = ".!?…‽" + WIDE_STOPS
@@ -103,7 +103,7 @@ def _chunk(text: str, tokens: list[tuple[str, int, int]], words: Conventions) ->
     forms = [token for token, _, _ in tokens]
     first_word = next((word for word in forms if word[0].isalnum()), "")
     trails = not text[0].isalnum() and bool(
-        _TRAILER.fullmatch(text) or _CITATION.match(text) or is_face(text)
+        _TRAILER.fullmatch(text) or _CITATION.match(text) or is_emoticon(text)
     )
     if text[-1] == "]" and (citation := _CITATION.search(text)):
         forms = [token for token, _, end in tokens if end <= tokens[0][1] + citation.start()]

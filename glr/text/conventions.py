@@ -11,7 +11,7 @@ from typing import Any
 from glr._util.files import shipped
 
 IsWhole = Callable[[str, int], bool]
-"""Whether to spare a word that the rules would cut at this place, such as the German `im`."""
+"""Whether to keep whole a word that the rules would split here, such as the German `im`."""
 
 
 @dataclass(frozen=True, eq=False)  # hashed by identity, as a key of the cache of chunks

@@ -8,7 +8,7 @@ from glr.text.conventions import Conventions
 
 # Prose is wrapped at a width between these.
 _NARROWEST, _WIDEST = 40, 132
-# A proportional font or a careless hand leaves a full line this far short of the longest.
+# A line counts as full at this share of the longest, since wrapping is often uneven.
 _FULL = 0.85
 
 _BULLET = re.compile(r"\s*(?:[-*+]\s|[•◦▪‣●■]|#{1,6}\s)")

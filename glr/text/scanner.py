@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from glr.text.conventions import Conventions
 
-# Patterns see a folded copy of the chunk. Two rare letters stand for all that clings to the
-# character before it, so that `\w` takes in combining marks.
+# Patterns see a folded copy of the chunk. Two rare letters replace combining marks and
+# joiners, so that `\w` matches those too.
 _MARK, _JOINER = "\ua67f", "\ua69c"
 _FOLDS = {
     **dict.fromkeys("’‘ʼ", "'"),
@@ -37,7 +37,7 @@ _TOKEN = re.compile(
     | (?P<word>(?:(?<![\w.)\]"'?!])\.(?=\d) | (?<![^(=])[-+](?=\d))?
         \w++(?:(?:[.'] | &(?![a-z]{{2,4}};) | (?<=\d)(?::(?=\d)|,(?=\d{{3}}(?!\d))))\w++)*+)
     | (?<!\w)[@\#][^\W\d]\w* | &(?:[a-z]{{2,4}}|\#\d{{2,5}}); | -[LR][RSC]B- | °[CF]\b
-    | (?P<face>(?:[:;]['-]?[()]{{1,9}}+ | ^(?:[:;=]-?[DPpO/|)(\]] | <3 | \^_?\^ | -_-))
+    | (?P<emoticon>(?:[:;]['-]?[()]{{1,9}}+ | ^(?:[:;=]-?[DPpO/|)(\]] | <3 | \^_?\^ | -_-))
         (?=[.,!?]{{0,9}}$))
     | \[\.\.\.\] | [!?]+ | ``? | '' | (?P<repeated>[-.*=_\#~+<>|&^])(?P=repeated)+ | [<>]= | [-=]>
     | [\U0001F1E6-\U0001F1FF]{{2}}                                            # flag
@@ -53,7 +53,7 @@ _YEAR = re.compile(r"\d\ds?")
 
 
 def scan(chunk: str, words: Conventions) -> list[int]:
-    """Where each token ends. A stop that only the next word can explain is left on its own.
+    """Where each token ends. A stop that may or may not mark an abbreviation is split off.
 
     >>> from glr.text.conventions import english
     >>> scan("(can't)", english())
@@ -90,10 +90,10 @@ def _fold_character(character: str) -> str:
     return _MARK if category[0] == "M" or category == "Cf" or is_skin_tone else character
 
 
-def is_face(chunk: str) -> bool:
+def is_emoticon(chunk: str) -> bool:
     """Whether a chunk is one emoticon, or starts with an emoji."""
     token = _TOKEN.fullmatch(chunk) if chunk[0] in ":;=<^-" else None
-    return bool(token and token["face"]) or "\U0001f300" <= chunk[0] <= "\U0001faff"
+    return bool(token and token["emoticon"]) or "\U0001f300" <= chunk[0] <= "\U0001faff"
 
 
 def _elision_end(text: str, at: int, chunk: str, words: Conventions) -> int | None:

@@ -152,7 +152,7 @@ class _Splitter:
         self._ending = ending
 
     def _closes_quote(self, chunk: Chunk) -> bool:
-        """Whether a chunk is a lone straight quote that the sentence is waiting for."""
+        """Whether a chunk is a lone straight quote that closes an open one."""
         is_quote = len(chunk.tokens) == 1 and chunk.tokens[0][0] == '"'
         return is_quote and self._tokens.count('"') % 2 == 1
 

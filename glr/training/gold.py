@@ -23,7 +23,7 @@ Failure = tuple[str, int, str]
 
 
 class TreeCounts(NamedTuple):
-    """How many trees have words, how many of those are fit for the model, and how many derived."""
+    """How many trees have words, how many of those have the tags needed, and how many derive."""
 
     read: int = 0
     fit: int = 0
@@ -37,7 +37,7 @@ class TreeCounts(NamedTuple):
         return TreeCounts(*counts, self.failure or later.failure)
 
     def check_read(self, sources: Sequence[Source]) -> None:
-        """Refuse a treebank that has no fit tree."""
+        """Refuse a treebank that has no usable tree."""
         if not self.read:
             raise InputError(", ".join(map(name_of, sources)), None, "there are no trees")
         if not self.fit:

@@ -14,12 +14,12 @@ _MOST_LOOSE_ROWS = 500_000
 
 
 class Tally:
-    """A running sum, which takes room for the distinct actions and not for the corpus."""
+    """A running sum. Its memory grows with the distinct actions, not with the corpus."""
 
     def __init__(self) -> None:
         self._events: list[Longs] = [np.zeros((4, 0), np.int64)]
         self._counts: list[Floats] = [np.zeros(0)]
-        self._loose_rows = 0
+        self._unmerged_rows = 0
 
     def add_forest(self, forest: Forest, uses: Floats | None = None) -> None:
         """Count each action as often as `uses` says that its edge is used, or else once."""
@@ -39,15 +39,15 @@ class Tally:
             events = events[:, order]
             first = np.flatnonzero(np.r_[True, (events[:, 1:] != events[:, :-1]).any(axis=0)])
             events, counts = events[:, first], np.add.reduceat(counts[order], first)
-        self._events, self._counts, self._loose_rows = [events], [counts], 0
+        self._events, self._counts, self._unmerged_rows = [events], [counts], 0
         return ActionCounts._make([*events, counts])
 
     def _add(self, events: Longs, counts: Floats) -> None:
         seen = counts > 0
         self._events.append(events[:, seen])
         self._counts.append(counts[seen])
-        self._loose_rows += len(self._counts[-1])
-        if self._loose_rows > _MOST_LOOSE_ROWS:
+        self._unmerged_rows += len(self._counts[-1])
+        if self._unmerged_rows > _MOST_LOOSE_ROWS:
             self.total()
 
 

@@ -31,8 +31,8 @@ def with_universal_tags(sentence: Sentence, scheme: Scheme) -> Sentence:
 
 
 def with_times(sentence: Sentence, graph: Lattice, best: Parse) -> Sentence:
-    """Keep the words of the best path and of the relations, and say where each was heard."""
-    numbers, heard = graph.numbered()
+    """Keep the words of the best path and of the relations, and add the time span of each."""
+    numbers, timed = graph.numbered()
     path = [numbers[arc] for arc in best.arcs()]
     ends = {end for r in sentence.relations for end in (r.head, r.dependent) if end}
     kept = sorted({*path, *ends})
@@ -46,5 +46,5 @@ def with_times(sentence: Sentence, graph: Lattice, best: Parse) -> Sentence:
         tags=[sentence.tags[i - 1] for i in kept],
         relations=relations,
         path=[number[i] for i in path],
-        spans=graph.spans([heard[i - 1] for i in kept]),
+        spans=graph.spans([timed[i - 1] for i in kept]),
     )

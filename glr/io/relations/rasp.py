@@ -41,7 +41,7 @@ def brackets_text(sentence: Sentence, lemma: Lemmatiser) -> str:
 
 
 def _escape(text: str) -> str:
-    # Every space but the plain one is unprintable.
+    # `isprintable` is false for all white space but the plain space, which `escape` handles.
     return escape(text if text.isprintable() else re.sub(r"\s", "_", text))
 
 
@@ -49,7 +49,7 @@ def _word(token: str, number: int, tag: str | None, lemma: Lemmatiser) -> str:
     if tag is None:
         return _escape(f"{token}:{number}")
     base, affix = lemma(token, tag), _AFFIXES.get(tag, "")
-    # `put` has its affix unseen, but `more` is not `more+er`.
+    # The past tense `put` is `put+ed`, but `more` is not `more+er`.
     if base.lower() == token.lower() and tag not in ("VBD", "VBN", "NNS"):
         affix = ""
     # A word with no affix stays as written, so `I` and `me` stay apart.

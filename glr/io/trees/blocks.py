@@ -1,4 +1,4 @@
-"""Cutting a bracket file into blocks of lines, so that a bad tree spoils no other.
+"""Cutting a bracket file into blocks of lines, so that one malformed tree does not affect others.
 
 Counting brackets finds the end of a good tree. Layout finds the end of a bad one: a new tree
 starts at the margin, and has a root label or follows a blank line.
@@ -50,7 +50,7 @@ def blocks(
         if first is None or _starts_tree(line, first, block, depth):
             yield from _finished(block, depth)
             block, first, depth, size = [], line, 0, 0
-            # Whoever feeds us through a pipe may be waiting for this tree's result.
+            # Yield at once: the writer of a pipe may be waiting for this tree's result.
             if line.balance == 0 and len(line.text) <= most:
                 yield [line]
                 continue
@@ -58,7 +58,7 @@ def blocks(
         depth += line.balance
         size += len(line.text)
         if size > most:
-            # The bulk may be good trees that follow an unclosed one.
+            # Most of the block may be good trees that follow an unclosed one.
             *freed, block = _finished(block, depth)
             depth, size = sum(x.balance for x in block), sum(len(x.text) for x in block)
             if size > most / 2:
@@ -108,7 +108,7 @@ def _finished(block: list[Line], depth: int) -> Iterator[list[Line]]:
 
 
 def _split_unclosed(block: list[Line]) -> Iterator[list[Line]]:
-    """Free the trees that an unclosed one swallowed: those that no later bracket encloses."""
+    """Split off the trees after an unclosed one: those that no later bracket encloses."""
     depths = list(accumulate((line.balance for line in block), initial=0))
     lowest_ahead = list(accumulate(reversed(depths), min))[::-1]
     start = 0

@@ -12,7 +12,7 @@ from glr.errors import GlrError, InputError
 from glr.io.word_graphs.links import LineError, Link, Links
 
 # Kaldi stores acoustic costs unscaled, and its recipes mostly scale them by this.
-_USUAL_WEIGHTS = 0.1, 1.0, 0.0
+_DEFAULT_WEIGHTS = 0.1, 1.0, 0.0
 _is_number = re.compile("[0-9]{1,18}").fullmatch
 
 
@@ -61,7 +61,7 @@ class KaldiLattice:
         labels = [link.word for link in links if link.word]
         if self.words is None and labels and all(map(_is_number, labels)):
             raise GlrError("the words are numbers: give the word list with --words")
-        return Links(links, int(self.rows[0][1][0]), list(finals.values()), {}, _USUAL_WEIGHTS)
+        return Links(links, int(self.rows[0][1][0]), list(finals.values()), {}, _DEFAULT_WEIGHTS)
 
     def _word(self, number: int, label: str) -> str:
         if label == "0":

@@ -70,7 +70,7 @@ class Links(NamedTuple):
     finals: Sequence[Link]
     """A link from each final node to itself, with the scores for ending there."""
     times: Mapping[int, float]
-    usual: tuple[float, float, float]
+    defaults: tuple[float, float, float]
     """The acoustic weight, language-model weight and word penalty, where the user gives none."""
 
 
@@ -84,7 +84,7 @@ class LineError(GlrError):
 
 def word_graph(found: Links, weights: Weights, silences: Collection[str] = ()) -> Lattice:
     """Paths that differ only in their empty arcs become one, with the sum of their weights."""
-    weights = weights.with_defaults(*found.usual)
+    weights = weights.with_defaults(*found.defaults)
     order = _in_order(found)
     rank = {node: i for i, node in enumerate(order)}
     last = len(order)

@@ -145,16 +145,16 @@ class SlfLattice:
     def _ends(
         self, links: list[Link], nodes: dict[int, _Line], times: dict[int, float]
     ) -> tuple[int, list[int]]:
-        """The header's first and last nodes; or else the earliest and latest loose ends."""
+        """The header's first and last nodes; or else the earliest source and the latest sinks."""
         starts, ends = {link.start for link in links}, {link.end for link in links}
         if not (every := starts | ends | set(nodes)):
             raise GlrError("there are no nodes or links")
         when = times if len(times) == len(every) else {node: node for node in every}
-        # Only a cycle leaves no loose end, and it is reported later.
+        # A graph with no source or sink has a cycle, which is reported later.
         first = min(sorted(every - ends or every), key=when.__getitem__)
-        loose = sorted(every - starts or every)
-        latest = max(when[node] for node in loose)
-        last = [node for node in loose if when[node] == latest]
+        sinks = sorted(every - starts or every)
+        latest = max(when[node] for node in sinks)
+        last = [node for node in sinks if when[node] == latest]
         if "start" in self.header:
             first = self._node(self.header["start"], "start", nodes)
         if "end" in self.header:

@@ -69,7 +69,7 @@ def estimate(
         if smoothing == "add-one":
             mass = np.asarray(seen.choices)[first]
         elif smoothing == "backoff":
-            # An outcome with a fractional count is only that much of a new kind of outcome.
+            # In Witten-Bell's count of distinct outcomes, one seen 0.3 times counts as 0.3.
             kinds = np.bincount(owner, np.minimum(counts, 1))
             mass = _WITTEN_BELL_SCALE * np.maximum(kinds, 1.0)
         totals = np.bincount(history, seen.counts) + mass

@@ -14,7 +14,7 @@ ESTIMATORS = ("equal-weights", "dop1")
 def log_fragment_numbers(fragments: FragmentSet) -> Floats:
     """For each subtree in the set `all`, the log of the number of fragments at its root."""
     logs = np.zeros(len(fragments.items))
-    # What an item can be in its mother's fragments: any of its own, or else a site.
+    # The log of the ways that an item can appear under its mother: as a fragment, or as a site.
     choices = np.zeros(len(fragments.items) + 2)
     for level in fragments.levels:
         logs[level] = choices[fragments.parts[level]].sum(axis=1)

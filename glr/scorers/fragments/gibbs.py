@@ -15,7 +15,7 @@ from glr.grammar.model import Model, part
 from glr.scorers.fragments.dop import FragmentScorer
 from glr.scorers.fragments.fragment_set import FragmentSet
 
-_HEAVIEST = 1e4
+_LARGEST_POTENTIAL = 1e4
 
 
 def featured(trees: Forest, heads: Ints) -> _native.FeaturedForest:
@@ -43,7 +43,7 @@ class Gibbs(FragmentScorer):
             self._first_pass = float(stored["first_pass"].item())
             self._heads = stored["heads"].astype(np.int32).reshape(len(model.grammar.rules))
             self._edges = trained(edges) if (edges := part("edges", stored)) else None
-            if not (abs(np.r_[potentials, self._first_pass]) < _HEAVIEST).all():
+            if not (abs(np.r_[potentials, self._first_pass]) < _LARGEST_POTENTIAL).all():
                 raise ValueError("a potential is out of range")
         except (LookupError, TypeError, ValueError) as error:
             raise GlrError(f"the model's gibbs is damaged ({error}): train it again") from None

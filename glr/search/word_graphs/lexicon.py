@@ -54,7 +54,7 @@ class Lexicon:
         return word if self.hmm is None and word in spellings else spellings[0]
 
     def log_share_of_unknown(self, word: str) -> float:
-        """0 for a known word. Others share alike, and are as many as those seen once."""
+        """0 for a known word. Unknown words are equally likely, and as many as those seen once."""
         return 0.0 if word.lower() in self._spellings else -math.log(self._rare_words)
 
     def _variants(self, word: str) -> list[str]:
@@ -75,7 +75,7 @@ class Lexicon:
         return [word[start:end] for start, end in self._language.tokenise(word.lower())]
 
     def tokenised(self, graph: Lattice) -> Lattice:
-        """The graph with an arc for each token of a word such as `didn't`, if there is room."""
+        """The graph with an arc for each token of a word such as `didn't`, within the limits."""
         if not len(graph.words) < sum(len(self._tokens(x)) for x in graph.words) <= MOST_ARCS:
             return graph
         rows = []

@@ -28,7 +28,7 @@ class Path(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _BestPathFirst(Ranking):
-    """The best path's best tree leads, so that a path gains nothing by having few trees."""
+    """Ranks the best path's best tree first. Viterbi would favour a path with few trees."""
 
     leader: Ints
 
@@ -57,7 +57,7 @@ def joined(graph: Lattice, paths: Sequence[Path], status: Status) -> Forest:
     root = sum(len(forest.nodes) - 1 for forest in forests)
     all_nodes, all_edges, offset = [], [], 0
     for forest, own in zip(forests, tagged, strict=True):
-        # The last entry is where NONE leads.
+        # The extra last entry maps NONE to itself.
         arcs = np.array([*(number[pair] for pair in own), NONE])
         places = np.zeros(forest.lattice.length + 1, int)
         places[list(forest.lattice.ends)] = [lattice.ends[arc] for arc in arcs[:-1]]

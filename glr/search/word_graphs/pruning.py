@@ -26,7 +26,7 @@ def shortfalls(lattice: Lattice, scores: Floats, transitions: Floats) -> Floats:
     for node, (low, high) in enumerate(bounds):
         before[node] = (arrived[node][:, None] + transitions).max(axis=0)
         np.maximum.at(arrived, ends[low:high], before[node] + scores[low:high])
-    after = arrived  # which is done with, and may be large
+    after = arrived  # reuses the array, which may be large
     after[-1] = transitions[:, END]
     for node, (low, high) in reversed(list(enumerate(bounds))):
         onward = (scores[low:high] + after[ends[low:high]]).max(axis=0)
@@ -37,12 +37,12 @@ def shortfalls(lattice: Lattice, scores: Floats, transitions: Floats) -> Floats:
     return np.subtract(through.max(), through, out=through)
 
 
-def within_room(kept: NDArray[np.bool_], behind: Floats, room: int) -> NDArray[np.bool_]:
+def within_limit(kept: NDArray[np.bool_], behind: Floats, limit: int) -> NDArray[np.bool_]:
     """If too many pairs of an arc and a tag are kept, only each arc's best few tags."""
     counts = kept.sum(axis=1)
-    if counts.sum() <= room:
+    if counts.sum() <= limit:
         return kept
-    each = max(n for n in range(1, counts.max() + 1) if n == 1 or counts.clip(0, n).sum() <= room)
+    each = max(n for n in range(1, counts.max() + 1) if n == 1 or counts.clip(0, n).sum() <= limit)
     is_best = np.zeros_like(kept)
     np.put_along_axis(is_best, behind.argsort(axis=1, kind="stable")[:, :each], True, axis=1)
     return kept & is_best
@@ -60,14 +60,14 @@ def on_whole_paths(lattice: Lattice, arcs: list[int]) -> list[bool]:
     return [lattice.starts[arc] in reached and lattice.ends[arc] in leading for arc in arcs]
 
 
-def pushed(lattice: Lattice, weights: Floats, to_come: Floats) -> list[float]:
+def pushed(lattice: Lattice, weights: Floats, estimates: Floats) -> list[float]:
     """Weights that look ahead to the last node, and change every path's total by the same amount.
 
     The driver compares the arcs that leave a node, so it would otherwise favour short words.
-    `to_come` estimates what the parser will add for each arc.
+    `estimates` is about what the parser will add for each arc.
     """
     rest = [-math.inf] * lattice.length + [0.0]
-    rows = zip(lattice.starts, lattice.ends, (weights + to_come).tolist(), strict=True)
+    rows = zip(lattice.starts, lattice.ends, (weights + estimates).tolist(), strict=True)
     for start, end, weight in reversed(list(rows)):
         rest[start] = max(rest[start], weight + rest[end])
     rows = zip(lattice.starts, lattice.ends, weights.tolist(), strict=True)

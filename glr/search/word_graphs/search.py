@@ -1,7 +1,7 @@
 """Parsing a word graph so that its paths can be compared (Sima'an 5.4.6).
 
-A tree on a path weighs the recogniser's score times P(words, tree) to the parser's weight. A score
-that is conditioned on the words says nothing of them, so it only shares out each path's weight.
+A tree's weight is the recogniser's score for its path, times P(words, tree) raised to the parser's
+weight. A conditional scorer cannot compare paths, so it only divides a path's weight among trees.
 """
 
 from __future__ import annotations
@@ -25,7 +25,7 @@ from glr.search.specialised import credited
 from glr.search.strategy import Scoring, Search
 from glr.search.word_graphs.lexicon import Lexicon
 from glr.search.word_graphs.paths import Path, confined, distinct_paths, joined
-from glr.search.word_graphs.pruning import on_whole_paths, pushed, shortfalls, within_room
+from glr.search.word_graphs.pruning import on_whole_paths, pushed, shortfalls, within_limit
 
 MOST_PATHS = 50
 """How many paths are parsed by a scorer that is conditioned on the words."""
@@ -41,7 +41,8 @@ class _Tagged(NamedTuple):
     origins: list[int]
     """Each arc's arc in the graph without tags."""
     emissions: Floats
-    to_come: Floats
+    estimates: Floats
+    """For each arc, about what the parser will add: the log prior of its tag."""
     pruned: bool
 
 
@@ -54,7 +55,7 @@ class WordGraphSearch(Search):
         self._model, self._sentences = sentences.model, sentences
         self._path_scorer, self._driver, self._beam = path_scorer, driver, beam
         self._lexicon = Lexicon(self._model)
-        self._shares = not sentences.scorer.is_generative
+        self._is_conditional = not sentences.scorer.is_generative
 
     def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
         forests = map(self._parse_graph, lattices)
@@ -64,7 +65,7 @@ class WordGraphSearch(Search):
         return self._search(self._tagged(self._lexicon.tokenised(lattice)))
 
     def _parse_graph(self, given: Lattice) -> Forest:
-        """The readings of all paths; or, if none has a full parse, the fragments of the best."""
+        """The readings of all paths; or, if none has a full parse, partial parses of the best."""
         graph = self._lexicon.tokenised(given)
         tagged = self._tagged(graph)
         found = self._search(tagged)
@@ -75,8 +76,8 @@ class WordGraphSearch(Search):
         weights = max(power, _LEAST_PARSER_WEIGHT) * own.weights + own.arc_weights()
         # At power 1 each tree's derivations keep their shares, so DOP's closure still holds.
         whole = replace(own, weights=weights) if power == 1 else own.reweighted(weights)
-        if self._shares or not power:
-            return self._shared(graph, tagged, own, whole)
+        if self._is_conditional or not power:
+            return self._by_path(graph, tagged, own, whole)
         return whole
 
     def _tagged(self, graph: Lattice) -> _Tagged:
@@ -93,7 +94,7 @@ class WordGraphSearch(Search):
             margin = _HMM_MARGIN * self._beam + 1e-12 * abs(scores[possible]).sum()
             behind = shortfalls(graph, scores, np.log(lexicon.hmm.transitions))
             del scores
-            kept = within_room(possible & (behind <= margin), behind, MOST_ARCS)
+            kept = within_limit(possible & (behind <= margin), behind, MOST_ARCS)
         arcs, tags = np.nonzero(kept)
         # Rounding at the margin can keep part of a path.
         is_whole = on_whole_paths(graph, arcs.tolist())
@@ -106,7 +107,7 @@ class WordGraphSearch(Search):
 
     def _search(self, tagged: _Tagged) -> Forest:
         graph = tagged.graph
-        weights = pushed(graph, _in_parser_units(graph) + tagged.emissions, tagged.to_come)
+        weights = pushed(graph, _in_parser_units(graph) + tagged.emissions, tagged.estimates)
         words = list(map(self._lexicon.spelling, graph.words))
         lattice = Lattice(graph.starts, graph.ends, words, graph.tags, weights)
         found = self._driver.parse(lattice, fragments=False)
@@ -121,14 +122,14 @@ class WordGraphSearch(Search):
         scored = self._path_scorer.score(found)
         emissions = tagged.emissions.tolist()
         if scored.derivations:
-            # Fragments generate the words themselves, but take all unknown words for one.
+            # DOP generates the words itself, but treats all unknown words as one word.
             emissions = list(map(self._lexicon.log_share_of_unknown, graph.words))
             trees = replace(scored.derivations.trees, lattice=graph)
             scored = replace(scored, derivations=scored.derivations._replace(trees=trees))
         emitting = replace(scored, lattice=replace(graph, weights=emissions))
         return replace(scored, lattice=graph, weights=scored.weights + emitting.arc_weights())
 
-    def _shared(self, graph: Lattice, tagged: _Tagged, own: Forest, whole: Forest) -> Forest:
+    def _by_path(self, graph: Lattice, tagged: _Tagged, own: Forest, whole: Forest) -> Forest:
         origins = tagged.origins
         parses = list(islice(distinct_paths(whole, origins), MOST_PATHS + 1))
         floor = parses[0].log_prob - self._beam * max(graph.parser_weight, 1)
@@ -142,7 +143,7 @@ class WordGraphSearch(Search):
                 on_path = confined(own, np.isin(origins, arcs).tolist())
                 weight += graph.parser_weight * on_path.log_total
             paths.append(Path(arcs, weight, parse_words(tuple(graph.words[a] for a in arcs))))
-        # Fragments cannot share a root with full trees.
+        # Partial parses cannot share a root with full trees.
         kept = list(compress(paths, (path.forest.status.full for path in paths)))
         kept = kept if paths[0].forest.status.full else paths[:1]
         statuses = [whole.status, *(path.forest.status for path in kept)]
@@ -151,7 +152,7 @@ class WordGraphSearch(Search):
         return joined(graph, kept, statuses[1]._replace(pruned=pruned, cyclic=cyclic))
 
     def _best_path_alone(self, graph: Lattice, tagged: _Tagged, failed: Status) -> Forest:
-        weights = _in_parser_units(tagged.graph) + tagged.emissions + tagged.to_come
+        weights = _in_parser_units(tagged.graph) + tagged.emissions + tagged.estimates
         best = replace(tagged.graph, weights=weights.tolist()).best_path()
         arcs = [tagged.origins[arc] for arc in best]
         forest = self._parse_words(tuple(graph.words[arc] for arc in arcs))

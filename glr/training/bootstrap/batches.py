@@ -40,7 +40,7 @@ _CODES = {outcome: code for code, outcome in enumerate(Outcome, 1)}
 
 @dataclass
 class Outcomes:
-    """What the last parse of each of a batch's sentences showed, in a byte."""
+    """The latest `Outcome` of each sentence in a batch, a byte each."""
 
     codes: bytearray
     unknown: str | None = None

@@ -20,7 +20,7 @@ from glr.training.bootstrap.examples import Example, ExampleReader
 R = TypeVar("R")
 
 BATCH_CHARACTERS = 2**16
-"""It fixes the order in which counts are added, and so their last bits."""
+"""Changing it changes the order in which counts are added, and so their rounding."""
 
 
 class Corpus:

@@ -131,7 +131,7 @@ class _Sums(NamedTuple):
 
 @dataclass(frozen=True)
 class _Ranker:
-    """What ranks the derivations in one pass. The model is separate, so it is sent only once."""
+    """What ranks the derivations in one pass. The model is a field, so workers get it once."""
 
     model: Model
     counts: ActionCounts

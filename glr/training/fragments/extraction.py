@@ -22,8 +22,8 @@ DEFAULT_HEADS = "grammars/rasp.yaml"
 
 _UNLIMITED = 2**31 - 1
 _LIMIT_OPTIONS = "--max-depth", "--max-sites", "--max-words", "--max-adjacent"
-# Counting stops at this many times the limit, since by then only the refusal matters.
-_WORTH_COUNTING = 1000
+# Counting stops at this many times the limit, since the options will be refused anyway.
+_COUNTING_CUTOFF = 1000
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ def treebank_of(grammar: Grammar, gold: Sequence[Forest]) -> _native.Treebank:
 
 
 def count(fragments: FragmentSet, treebank: _native.Treebank) -> tuple[Floats, Floats]:
-    """Each fragment's occurrences; and its share of them, where a node's fragments share it."""
+    """Each fragment's count; and its count when each node is divided among its fragments."""
     found = np.zeros((2, len(fragments.items)))
     found[:, fragments.transitions.items] = treebank.count(fragments.automaton)
     return found[0], found[1]
@@ -139,7 +139,7 @@ def _is_allowed_root(grammar: Grammar, roots: Sequence[str]) -> np.ndarray:
 
 
 def _check_number(treebank: _native.Treebank, options: FragmentOptions) -> None:
-    enough = _WORTH_COUNTING * options.max_fragments
+    enough = _COUNTING_CUTOFF * options.max_fragments
     number = treebank.count_limited(options.limits, enough)
     if number > options.max_fragments:
         told = f"over {enough:,}" if number > enough else f"up to {number:,.0f}"

@@ -18,10 +18,10 @@ from glr.training.fragments.extraction import depths
 from glr.training.fragments.folds import RerankingExample
 
 Report = Callable[[int, float], None]
-"""Takes a pass's number, and the mean log probability of the wanted trees as it began."""
+"""Takes a pass's number, and the mean log probability of the target trees as it began."""
 
 _NEWTON_STEPS = 12
-# A fragment of no wanted tree would go to minus infinity in one step.
+# A fragment of no target tree would go to minus infinity in one step.
 _LONGEST_STEP = 2.0
 _MOST_COEFFICIENTS = 2**28
 

@@ -88,7 +88,7 @@ class ParseSpace:
         self._cells: dict[Form, tuple[Longs, Floats]] = {}
 
     def entropy(self, form: Form) -> float:
-        """Summed over the phrases that the CFG can make of a sequence of symbols."""
+        """The entropy of a sequence of symbols, summed over the phrases that derive it."""
         if form not in self._cells:
             for length in range(1, len(form) + 1):
                 for start in range(len(form) - length + 1):

@@ -11,7 +11,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 HEAD = 0
-MOST_WORD_CLASSES = 64
 
 
 class Daughter(NamedTuple):

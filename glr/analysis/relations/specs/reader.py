@@ -11,7 +11,7 @@ from glr._util.yaml_files import Entry, listed, names_in, pairs, read_yaml
 from glr.analysis.relations.hierarchy import read_hierarchy
 from glr.analysis.relations.specs.compiler import Spec
 from glr.analysis.relations.specs.notation import GAP, Notation
-from glr.analysis.relations.specs.programs import HEAD, MOST_WORD_CLASSES
+from glr.analysis.relations.specs.programs import HEAD
 from glr.analysis.relations.specs.rules import (
     ANY,
     Category,
@@ -22,6 +22,7 @@ from glr.analysis.relations.specs.rules import (
     Slot,
     WordClasses,
 )
+from glr.core.templates import MOST_CLASSES
 
 KEYS = ("name", "types", "groups", "classes", "registers", "heads", "rules")
 RULE_KEYS = ("rule", "head", "headed_by", "only", "relations", "skip", "carry", "stop")
@@ -73,8 +74,8 @@ def _classes(entry: Entry | None, groups: dict[str, frozenset[str]]) -> WordClas
     classes = WordClasses()
     for name, definition in pairs(entry):
         _check_identifier(definition, name)
-        if len(classes.bits) == MOST_WORD_CLASSES - 1:
-            raise definition.error(f"a spec can have {len(classes.bits)} classes: merge some")
+        if len(classes.bits) == MOST_CLASSES:
+            raise definition.error(f"a spec can have {MOST_CLASSES} classes: merge some")
         fields = definition.fields(("words", "tags"))
         words, tags = names_in(fields.get("words")), _labels(fields.get("tags"), groups)
         if not words and not tags:

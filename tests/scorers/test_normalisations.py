@@ -34,7 +34,7 @@ def g2():
 
 
 @pytest.mark.parametrize(
-    ("scheme", "fractions"),
+    ("normalisation", "fractions"),
     [
         ("state", ["7/2673", "28/24057", "112/29403"]),
         ("lookahead", ["1/7", "2/7", "4/7"]),
@@ -44,8 +44,8 @@ def g2():
         ("pcfg", ["9261/15625*1/9", "9261/15625*2/9*6/9", "9261/15625*6/9*4/25"]),
     ],
 )
-def test_watsons_table_2_8(g2, scheme, fractions):
-    forest = Parser(g2, f"{scheme}:none").parse(SENTENCE)
+def test_watsons_table_2_8(g2, normalisation, fractions):
+    forest = Parser(g2, f"{normalisation}:none").parse(SENTENCE)
     found = {str(parse): math.exp(parse.log_prob) for parse in forest}
     expected = {
         f"(ROOT (T (S (NP (Pro he)) {vp})))": float(math.prod(map(Fraction, text.split("*"))))
@@ -63,11 +63,11 @@ def legal_actions(table, state):
     ]
 
 
-def by_definition(table, counts, scheme, added, step):
+def by_definition(table, counts, normalisation, added, step):
     """An action's count over the count of those it competes with, each raised by `added`."""
     state, lookahead, action, _ = step
     after_shift = table.accessing_symbols[state] < table.grammar.terminal_count
-    by_row = scheme != "lookahead" and (scheme != "inui" or after_shift)
+    by_row = normalisation != "lookahead" and (normalisation != "inui" or after_shift)
 
     def share(own, rivals):
         total = sum(rivals) + added * len(rivals)
@@ -78,7 +78,7 @@ def by_definition(table, counts, scheme, added, step):
 
     rivals = [pair for pair in legal_actions(table, state) if by_row or pair[0] == lookahead]
     probability = share(seen(state, lookahead, action), [seen(state, *pair) for pair in rivals])
-    if scheme == "briscoe-carroll" and action > 0:
+    if normalisation == "briscoe-carroll" and action > 0:
         gotos = np.flatnonzero(table.accessing_symbols == table.grammar.rules[action].lhs)
         probability *= share(seen(*step), [seen(state, lookahead, action, g) for g in gotos])
     return probability
@@ -91,7 +91,7 @@ def by_definition(table, counts, scheme, added, step):
     st.sampled_from([("none", 0), ("add-one", 1)]),
     st.data(),
 )
-def test_a_tree_weighs_what_its_actions_weigh(grammar, scheme, smoothing, data):
+def test_a_tree_weighs_what_its_actions_weigh(grammar, normalisation, smoothing, data):
     words = data.draw(sentences(grammar))
     trees = derivations(grammar, words)
     assume(trees)
@@ -103,12 +103,12 @@ def test_a_tree_weighs_what_its_actions_weigh(grammar, scheme, smoothing, data):
     model.parameters["actions"] = {"events": events, "counts": totals}
     expected = {
         text: math.prod(
-            by_definition(table, counts, scheme, smoothing[1], step)
+            by_definition(table, counts, normalisation, smoothing[1], step)
             for step in lr_steps(table, words, actions)
         )
         for text, actions in trees
     }
-    parser = Parser(model, scheme, smoothing=smoothing[0])
+    parser = Parser(model, normalisation, smoothing=smoothing[0])
     forest = parser.parse(words)
     assert {str(parse): math.exp(parse.log_prob) for parse in forest} == pytest.approx(expected)
     rescored = parser.scorer.score(forest)
