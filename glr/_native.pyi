@@ -129,9 +129,21 @@ class Driver:
         inputs: Sequence[ArcColumns],
         first: int,
         search: Search,
-        contextual_guide: ContextualGuide | None,
+        guide: ContextualGuide | None,
         /,
     ) -> list[Outcome]: ...
+
+class SpanDriver:
+    def __init__(self, table: Table, /) -> None: ...
+    def parse(
+        self,
+        inputs: Sequence[ArcColumns],
+        first: int,
+        guide: CrfGuide,
+        beam: float,
+        most_edges: int,
+        /,
+    ) -> list[tuple[_ForestArrays, float]]: ...
 
 LANES: int
 
@@ -156,7 +168,13 @@ class Network:
         lookaheads: _Ints,
         lengths: _Ints,
         actions: _Ints,
+        span_labels: _Ints,
+        arc_labels: int,
         /,
+    ) -> None: ...
+    def moments(self) -> tuple[dict[str, NDArray[np.float32]], dict[str, NDArray[np.float32]]]: ...
+    def set_moments(
+        self, means: Mapping[str, NDArray[Any]], squares: Mapping[str, NDArray[Any]], /
     ) -> None: ...
     def weights(self) -> dict[str, NDArray[np.float32]]: ...
     def gradients(self) -> dict[str, NDArray[np.float32]]: ...
@@ -167,6 +185,7 @@ class Network:
         tags: Sequence[int],
         inverse_temperature: float,
         offsets: Sequence[int],
+        pretrained: ArrayLike,
         /,
     ) -> tuple[_Floats, NDArray[np.float32]]: ...
 
@@ -184,8 +203,24 @@ class LexicalGuide(ContextualGuide):
     ) -> None: ...
     def weights(self, *columns: ArrayLike) -> _Floats: ...
 
+class CrfGuide:
+    def __init__(
+        self,
+        network: Network,
+        fenceposts: ArrayLike,
+        offsets: Sequence[int],
+        inverse_temperature: float,
+        /,
+    ) -> None: ...
+    def weights(
+        self, input: int, nodes: _Records, edges: _Records, arc_weights: _Floats, /
+    ) -> _Floats: ...
+
 class Example:
     def __init__(self, features: ArrayLike, terminals: ArrayLike, actions: ArrayLike, /): ...
+    def set_tags(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
+    def set_rules(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
+    def set_arcs(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
 
 class Trainer:
     def __init__(
@@ -200,7 +235,17 @@ class Trainer:
         seed: int,
         /,
     ) -> None: ...
-    def accumulate(self, batch: Sequence[Example], slots: int, /) -> tuple[float, float]: ...
+    def accumulate(
+        self,
+        batch: Sequence[Example],
+        slots: int,
+        pretrained: ArrayLike,
+        beam: float,
+        wants_gradient: bool,
+        /,
+    ) -> tuple[tuple[float, ...], NDArray[np.float32]]: ...
+    def random_state(self) -> int: ...
+    def set_random_state(self, state: int, /) -> None: ...
     def update(self, rate: float, beta1: float, beta2: float, epsilon: float, /) -> None: ...
 
 WORD: np.dtype[np.void]
@@ -222,9 +267,15 @@ class FeatureNetwork:
 class Labelling:
     def __init__(self, terminals: int, chains: Sequence[Sequence[int]], root: int, /) -> None: ...
 
+class ArcScorer:
+    def __init__(
+        self, network: Network, mixture: Sequence[float], labels: Sequence[int], /
+    ) -> None: ...
+
 class RelationInput:
     edge_kinds: list[int]
     node_kinds: list[int]
+    def add_evidence(self, scorer: ArcScorer, fenceposts: ArrayLike, /) -> None: ...
     def __init__(
         self,
         nodes: _Records,

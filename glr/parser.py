@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from glr._util.files import Source
@@ -27,7 +27,6 @@ from glr.scorers.scorer import Scorer
 from glr.search.driver import PACKINGS, Limits
 from glr.search.gold import gold_forest
 from glr.tagging.stage import ready_taggers
-from glr.tagging.tag_models import DEFAULT_TAG_MODEL
 from glr.text.language import language_of
 
 if TYPE_CHECKING:
@@ -43,7 +42,8 @@ class Parser:
     `scorer` is a name, `name:smoothing` or a `Scorer`, and defaults to the model's best. `guide`
     names the scorer that steers the beam. `beam` is in nats, with `math.inf` for an exact parse;
     by default a treebank's grammar has its guide's beam and a hand-written one is exact.
-    Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep.
+    Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep,
+    by default as many as suit the scorer.
     A specialised model tries its specialised grammar first, by default under `inui`.
     A unification grammar's `packing` is by `equality` or `subsumption`, with the same results.
     """
@@ -58,7 +58,7 @@ class Parser:
         beam: float | None = None,
         limits: Limits | None = None,
         tagger: str | None = None,
-        tags: str = DEFAULT_TAG_MODEL,
+        tags: str | None = None,
         packing: str = PACKINGS[0],
     ) -> None:
         self._use(
@@ -190,7 +190,7 @@ class Parser:
 
         `constrain` may narrow each forest first, as `Forest.constrained` does.
         """
-        forests = self.parse_all(sentences)
+        forests = self._in_batches(partial(self._parse_batch, keep_encoding=True), sentences, 1)
         narrowed = map(constrain, forests) if constrain else forests
         return self._scheme(scheme).weigh_all(narrowed, threshold)
 
@@ -231,8 +231,8 @@ class Parser:
             return lattice
         return lattice.as_word_graph()
 
-    def _parse_batch(self, batch: list[Sentence]) -> Iterator[Forest]:
-        forests = self._search.parse_all(list(map(self._lattice, batch)))
+    def _parse_batch(self, batch: list[Sentence], keep_encoding: bool = False) -> Iterator[Forest]:
+        forests = self._search.parse_all(list(map(self._lattice, batch)), keep_encoding)
         for sentence, forest in zip(batch, forests, strict=True):
             # The forest is new, so it can be completed in place, which is quicker than a copy.
             object.__setattr__(forest, "sentence", sentence)
@@ -277,7 +277,7 @@ def load(
     beam: float | None = None,
     limits: Limits | None = None,
     tagger: str | None = None,
-    tags: str = DEFAULT_TAG_MODEL,
+    tags: str | None = None,
     packing: str = PACKINGS[0],
 ) -> Parser:
     """A parser for a model file, a grammar file or a built-in model, by default `english`.

@@ -5,11 +5,13 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
+import glr
+from glr import _native
 from glr._util.files import shipped
 from glr.cli import main
 from glr.grammar.backbone import Backbone
 from glr.io.model_file import save_model
-from glr.training.building import Treebank, build_model
+from glr.training.building import Treebank, build_model, gold_forests
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -49,6 +51,15 @@ def pytest_terminal_summary(terminalreporter):
         terminalreporter.line("\n  ".join([f"Skipped because {reason}:", *sorted(tests)]))
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Checkpoints and encoders' vectors stay out of the user's cache, in subprocesses too."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GLR_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("GLR_ENCODER", raising=False)
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public corpora, which is not part of the project."""
@@ -81,6 +92,27 @@ def english_file(english, tmp_path_factory):
     path = tmp_path_factory.mktemp("models") / "english.glr"
     save_model(english, path)
     return path
+
+
+@pytest.fixture(scope="session")
+def gold(english):
+    return gold_forests(english, Treebank([shipped("grammars/english.mrg")]))
+
+
+@pytest.fixture(params=["baseline", "avx2", "avx512"])
+def kernels(request):
+    """Run the test once with each set of kernels that the processor has."""
+    before = _native.kernels()
+    if not _native.use_kernels(request.param):
+        pytest.skip(f"the processor lacks {request.param}")
+    yield request.param
+    _native.use_kernels(before)
+
+
+@pytest.fixture(scope="session")
+def crf(english):
+    """The same with a CRF, which so small a treebank gets only on request."""
+    return glr.Parser(english).train(shipped("grammars/english.mrg"), scorer="crf").model
 
 
 @pytest.fixture

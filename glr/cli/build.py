@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import click
@@ -17,7 +18,6 @@ from glr.grammar.model import Model
 from glr.grammar.table import MAX_STATES, METHODS
 from glr.io.model_file import save_model
 from glr.training import building
-from glr.training.network import NetworkConfig
 from glr.training.options import OptionError
 
 
@@ -63,13 +63,10 @@ def usage_errors() -> Iterator[None]:
 @click.option(
     "--passes",
     type=click.IntRange(1),
-    default=NetworkConfig.passes,
-    show_default=True,
-    help="Times that the network reads the trees.",
+    help="Times that the network reads the trees.  [default: 6 to 12, by its kind]",
 )
-@click.option(
-    "--counts-only", is_flag=True, help="Much quicker: no lexical scorer or neural tagger."
-)
+@options.pretrained
+@click.option("--counts-only", is_flag=True, help="Much quicker: no neural scorer or tagger.")
 @options.scheduler
 @options.reading_trees
 @usage_errors()
@@ -79,7 +76,10 @@ def build(sources: tuple[str, ...], output: str, scheduler: str | None, **given:
     building.check_options({**given, "mapper": None if scheduler is None else map})
     check_destination(output, sources)
     with mapper_for(scheduler) as mapper:
-        model = building.build(sources, **given, mapper=None if scheduler is None else mapper)
+        report = partial(click.echo, err=True)
+        model = building.build(
+            sources, **given, report=report, mapper=None if scheduler is None else mapper
+        )
     save(model, output)
 
 

@@ -68,7 +68,7 @@ def compare(
 ) -> None:
     """Compare scorers on gold trees, parsing from their words and tags.
 
-    Every scorer ranks the same forests: those that the model's default scorer, or --guide, finds.
+    Every scorer ranks the same forests: those that --guide finds, by default lexical or inui.
     With --guide own, each scorer steers its own beam.
     """
     if as_json and as_csv:

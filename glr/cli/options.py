@@ -19,7 +19,7 @@ from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.fragments.fragment_set import KINDS
 from glr.search.driver import PACKINGS, Limits
 from glr.tagging.stage import TAGGERS
-from glr.tagging.tag_models import DEFAULT_TAG_MODEL, TAG_MODELS
+from glr.tagging.tag_models import TAG_MODELS
 from glr.training.fragments.extraction import FragmentOptions
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -130,6 +130,20 @@ searching = together(
         show_default=True,
         help="A longer sentence is parsed in pieces.",
     ),
+)
+
+pretrained = together(
+    click.option(
+        "--encoder",
+        metavar="NAME",
+        help="A pretrained encoder, from huggingface.co or a folder. It needs the neural extra.",
+    ),
+    click.option(
+        "--encoder-layers",
+        type=click.IntRange(1),
+        help="How many of its layers to run.  [default: two thirds]",
+    ),
+    click.option("--fine-tune", is_flag=True, help="Train the encoder too: slow without a GPU."),
 )
 
 fragments = together(
@@ -255,6 +269,9 @@ parsing = together(
         show_default=True,
         help="Trees to decode.",
     ),
+    click.option(
+        "--ignore-tags", is_flag=True, help="For -k: trees that differ only in tags count as one."
+    ),
     click.option("--seed", default=0, help="For --decode sample and mpp-sample."),
     model,
     click.option(
@@ -277,9 +294,8 @@ parsing = together(
     click.option(
         "--tags",
         metavar="NAME",
-        default=DEFAULT_TAG_MODEL,
-        show_default=True,
-        help=f"How many of the tagger's tags to parse: {', '.join(TAG_MODELS)}, or as in 0.95,100.",
+        help=f"How many of the tagger's tags to parse: {', '.join(TAG_MODELS)}, or as in 0.95,100."
+        "  [default: the scorer's own]",
     ),
     constraints,
     word_graphs,

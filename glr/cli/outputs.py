@@ -105,6 +105,7 @@ def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
         "tokens": _tokens(forest.best()) if is_graph else forest.lattice.tokens,
         "status": "full" if status.full else "fragments",
         "pruned": status.pruned,
+        **({} if status.pruned_mass is None else {"pruned_mass": round(status.pruned_mass, 6)}),
         **{name: value for name, value in notes.items() if value},
         **({"failure": status.failure.to_json()} if status.failure else {}),
     }

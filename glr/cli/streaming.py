@@ -69,6 +69,7 @@ class Run:
     parser: Parser
     decode: str
     k: int
+    ignore_tags: bool
     seed: int
     scheme_name: str | None
     jobs: int
@@ -89,10 +90,11 @@ class Run:
         scorer: str | None,
         decode: str | None,
         k: int,
+        ignore_tags: bool,
         seed: int,
         scheme_name: str | None,
         tagger: str | None,
-        tags: str,
+        tags: str | None,
         jobs: int,
         gold: bool,
         require: Sequence[Constraint],
@@ -111,6 +113,8 @@ class Run:
         """From `options.parsing`, `options.scheme` and `--decode`. `model` is already open."""
         if k > 1 and decode in ONE_TREE_DECODERS:
             raise click.UsageError(f"--decode {decode} gives one tree, so it takes no -k")
+        if ignore_tags and decode != "best":
+            raise click.UsageError("--ignore-tags is for --decode best")
         if gold and input_format not in (None, "trees"):
             raise click.UsageError("--gold reads trees")
         if (require or forbid) and (gold or input_format in GRAPH_FORMATS):
@@ -141,7 +145,7 @@ class Run:
             word_penalty=word_penalty,
         )
         sources = files or (STANDARD_INPUT,)
-        decoding = decode or "best", k, seed
+        decoding = decode or "best", k, ignore_tags, seed
         return cls(sources, reader, parser, *decoding, scheme_name, jobs, gold, require, forbid)
 
     def constrained(self, forest: Forest) -> tuple[Forest, str | None]:
@@ -164,6 +168,8 @@ class Run:
 
     def parses(self, sentence: Sentence, forest: Forest) -> list[Parse]:
         """What the decoder chooses."""
+        if self.ignore_tags:
+            return forest.kbest(self.k, ignore_tags=True)
         if self.decode == "relations":
             return by_relations(self.scheme, forest, self.k)
         return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)

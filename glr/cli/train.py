@@ -70,6 +70,7 @@ _OPTIONS = options.together(
         help="Derivations to weigh in each sentence.",
     ),
     click.option("--passes", type=click.IntRange(1), help="Times to read the data."),
+    options.pretrained,
     click.option("--adapt", is_flag=True, help="Add to what the model has learned."),
     click.option(
         "--weight",

@@ -44,7 +44,7 @@ def constituents(forest: Forest) -> tuple[list[tuple[tuple[str, ...], int, int]]
     return groups, members
 
 
-def richest_tree(forest: Forest, node_gains: Floats) -> Parse:
+def tree_of_most_gain(forest: Forest, node_gains: Floats) -> Parse:
     """The derivation whose nodes have the greatest total gain."""
     return Parse(forest, _native.best(forest.edges, node_gains[forest.edges["head"]]))
 
@@ -65,7 +65,7 @@ def most_brackets(forest: Forest, cost: float = BRACKET_COST) -> Parse:
             min(posteriors[x, start, end], labels.count(x)) for x in dict.fromkeys(labels)
         )
         gains.append(expected - cost * len(labels))
-    return richest_tree(forest, np.array(gains, float)[members])
+    return tree_of_most_gain(forest, np.array(gains, float)[members])
 
 
 SUMMED_DERIVATIONS = 1000

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Iterator
 
 from glr.core.arborescence import heaviest_arborescence
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 
 ROOT_TYPE = "root"
+
+_MOST_REPAIRS = 20
+# Universal Dependencies' rules, as its validator has them.
+_ONE_FOR_EACH_HEAD = {"nsubj": "subject", "csubj": "subject", "obj": "object"}
+_HEAD_FIRST = frozenset(["appos", "conj", "fixed", "flat", "goeswith"])
+_UNDER_A_FUNCTION_WORD = frozenset(["cc", "conj", "fixed", "goeswith", "punct", "reparandum"])
+_MAY_DEPEND_ON = {
+    **dict.fromkeys(["aux", "cop"], _UNDER_A_FUNCTION_WORD),
+    **dict.fromkeys(["case", "mark"], _UNDER_A_FUNCTION_WORD | {"advmod", "obl"}),
+    "cc": _UNDER_A_FUNCTION_WORD - {"cc"},
+    "fixed": frozenset(["conj", "goeswith", "punct", "reparandum"]),
+    "punct": frozenset(["punct"]),
+}
 
 _Arcs = dict[tuple[int, int], tuple[float, Relation]]
 """For a dependent and a head, their best label's weight and its heaviest relation."""
@@ -27,12 +41,55 @@ def universal(type: str) -> str:
 def one_tree(sentence: Sentence) -> list[Relation]:
     """Each word's arc in the single-rooted tree with the most expected correct labelled arcs.
 
+    UD's relations are then mended, at the least cost in weight, until they obey its rules.
     A word that no relation can attach hangs from the root word, as `dep` or `punct` of weight 0.
     """
-    size = len(sentence.tokens)
-    if not size:
+    if not sentence.tokens:
         return []
-    arcs = _best_labels(sentence.relations)
+    tree = _heaviest_tree(sentence, relations := sentence.relations)
+    # Other schemes use some of the same names under other rules, and have no relation to the root.
+    is_ud = any(relation.type == ROOT_TYPE for relation in relations)
+    for _ in range(_MOST_REPAIRS * is_ud):
+        if not (clash := next(_breaches(tree), None)):
+            break
+        choices = [_without(relations, arc) for arc in clash]
+        trees = [_heaviest_tree(sentence, choice) for choice in choices]
+        best = max(range(len(trees)), key=lambda i: sum(arc.weight for arc in trees[i]))
+        relations, tree = choices[best], trees[best]
+    return tree
+
+
+def _breaches(tree: list[Relation]) -> Iterator[list[Relation]]:
+    """Each set of doubtful arcs of which UD forbids having all."""
+    filled: dict[tuple[int, str], Relation] = {}
+    for arc in tree:
+        kind, clash = universal(arc.type), []
+        if kind in _ONE_FOR_EACH_HEAD and not arc.type.endswith(":outer"):
+            other = filled.setdefault((arc.head, _ONE_FOR_EACH_HEAD[kind]), arc)
+            clash = [other, arc] if other is not arc else []
+        elif kind in _HEAD_FIRST and arc.head > (arc.dependent or 0):
+            clash = [arc]
+        if not clash and arc.head:
+            above = tree[arc.head - 1]
+            allowed = _MAY_DEPEND_ON.get(universal(above.type))
+            clash = [above, arc] if allowed is not None and kind not in allowed else []
+        # An arc of weight 1 was given as correct, and one of weight 0 has nothing to replace it.
+        if doubtful := [x for x in clash if 0 < x.weight < 1]:
+            yield doubtful
+
+
+def _without(relations: list[Relation], arc: Relation) -> list[Relation]:
+    banned = arc.head, arc.dependent, universal(arc.type)
+    return [
+        x
+        for x in relations
+        if (x.head, x.dependent, universal(x.type)) != banned
+        or x.type.endswith(":outer") != arc.type.endswith(":outer")
+    ]
+
+
+def _heaviest_tree(sentence: Sentence, relations: list[Relation]) -> list[Relation]:
+    size, arcs = len(sentence.tokens), _best_labels(relations)
     heads = _heaviest_heads(arcs)
     if not _is_forest(heads):
         heads = _spanning_heads(size, arcs)

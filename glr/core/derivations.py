@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import math
 from bisect import insort
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from glr import _native
-from glr.core.forest import VITERBI, Derivations, Floats, Forest, Ints, Parse, Ranking
+from glr.core.forest import VITERBI, Derivations, Floats, Forest, Ints, Parse, Ranking, SummedParse
 from glr.core.projection import projected_weights
 from glr.core.tree_matching import may_repeat_trees, needs_text, sum_with_text, text_of
 
@@ -85,7 +85,7 @@ def summed(forest: Forest, tree_edges: Sequence[int] | Ints, by_text: bool | Non
     if needs_text(found.trees) if by_text is None else by_text:
         text = text_of(Parse(found.trees, tree_edges))
         log_sum, best = sum_with_text(forest, forest.ranking_weights, text)
-        return _SummedParse(forest, log_sum, lambda: best)
+        return SummedParse(forest, log_sum, lambda: best)
     chosen = np.zeros(len(found.trees.edges), bool)
     chosen[tree_edges] = True
     in_tree = chosen[found.origins]
@@ -93,7 +93,7 @@ def summed(forest: Forest, tree_edges: Sequence[int] | Ints, by_text: bool | Non
     log_sum = float(_native.inside(forest.edges, weights)[-1])
     if log_sum == -math.inf:
         weights = np.where(in_tree, 0, -math.inf)
-    return _SummedParse(forest, log_sum, lambda: _native.best(forest.edges, weights))
+    return SummedParse(forest, log_sum, lambda: _native.best(forest.edges, weights))
 
 
 def flagged(parses: list[Parse]) -> list[Parse]:
@@ -107,24 +107,3 @@ def flagged(parses: list[Parse]) -> list[Parse]:
     for parse in parses[first_doubtful:]:
         parse.is_estimate = True
     return parses
-
-
-class _SummedParse(Parse):
-    """A tree weighted by all its derivations. `derivation` is the best of them, found lazily."""
-
-    def __init__(
-        self, forest: Forest, log_sum: float, find: Callable[[], Sequence[int] | Ints]
-    ) -> None:
-        self.forest, self._log_sum, self._find = forest, log_sum, find
-
-    @cached_property
-    def derivation(self) -> Sequence[int] | Ints:  # type: ignore[override]
-        return self._find()
-
-    @property
-    def log_prob(self) -> float:
-        return self._log_sum if self.forest.ranking_weights is self.forest.weights else -math.inf
-
-    @property
-    def _log_posterior(self) -> float:
-        return self._log_sum - self.forest._log_ranking_total

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from glr import _native
 from glr._util.notebook import Drawn, notebook_html
+from glr.core.bracketings import bracketings
 from glr.core.categories import LABELS
 from glr.core.constraints import Constraint, Restriction, checked, restrict
 from glr.core.encoding import Encoding
@@ -28,6 +29,9 @@ from glr.errors import GlrError
 __all__ = ["NONE", "VITERBI", "Derivations", "Floats", "Forest", "Ints", "Parse", "Ranking"]
 
 T = TypeVar("T")
+
+# Bracketings are found by their best tags, so the order of their sums may differ a little.
+_SPARE_BRACKETINGS = 4
 
 
 class Derivations(NamedTuple):
@@ -105,9 +109,17 @@ class Forest(Hypergraph):
         """The most probable tree."""
         return self.ranking.best(self)
 
-    def kbest(self, k: int) -> list[Parse]:
-        """The `k` best distinct trees, or all of them if there are fewer."""
-        return self.ranking.kbest(self, k)
+    def kbest(self, k: int, *, ignore_tags: bool = False) -> list[Parse]:
+        """The `k` best distinct trees, or all of them if there are fewer.
+
+        With `ignore_tags`, trees that differ only in their tags count as one. It has their summed
+        probability, and the tags of the best of them.
+        """
+        if not ignore_tags:
+            return self.ranking.kbest(self, k)
+        found = islice(bracketings(self), k + _SPARE_BRACKETINGS)
+        parses: list[Parse] = [SummedParse(self, log_sum, edges.copy) for edges, log_sum in found]
+        return sorted(parses, key=lambda parse: -parse._log_posterior)[:k]
 
     def sample(self, count: int = 1, seed: int = 0) -> list[Parse]:
         """Draw derivations independently, each with its posterior probability."""
@@ -196,6 +208,7 @@ class Forest(Hypergraph):
             edges=kept.edges,
             weights=self.weights[kept.sources],
             categories=self.categories and self.categories.of_nodes(kept.nodes),
+            status=self.status._replace(pruned_mass=None),
             ranking=self.ranking.reweighted(),
         )
         return forest, kept
@@ -428,3 +441,24 @@ class _PickledParse(Parse):
 
     def __str__(self) -> str:
         return str(self.tree)
+
+
+class SummedParse(Parse):
+    """A tree weighted by all its derivations. `derivation` is the best of them, found lazily."""
+
+    def __init__(
+        self, forest: Forest, log_sum: float, find: Callable[[], Sequence[int] | Ints]
+    ) -> None:
+        self.forest, self._log_sum, self._find = forest, log_sum, find
+
+    @cached_property
+    def derivation(self) -> Sequence[int] | Ints:  # type: ignore[override]
+        return self._find()
+
+    @property
+    def log_prob(self) -> float:
+        return self._log_sum if self.forest.ranking_weights is self.forest.weights else -math.inf
+
+    @property
+    def _log_posterior(self) -> float:
+        return self._log_sum - self.forest._log_ranking_total

@@ -180,7 +180,7 @@ class Hypergraph:
         word, tag = self.lattice.words[arc], self.lattice.tags[arc]
         return word if tag is None or self.grammar.matches_word(word, tag) else Tree(tag, (word,))
 
-    def _printed_as(self) -> Ints:
+    def _printed_as(self, with_tags: bool = True) -> Ints:
         """A number for each node, equal where the nodes print alike; NONE for hidden ones."""
         ids: dict[object, int] = {(): NONE}
         symbols = self.grammar.symbols
@@ -188,8 +188,10 @@ class Hypergraph:
         def number(symbol: int, arc: int) -> int:
             if symbol == NONE:
                 return NONE
-            text = str(self._leaf(arc)) if symbols[symbol].terminal else None
-            return ids.setdefault(text or symbols[symbol].labels, len(ids))
+            if not symbols[symbol].terminal:
+                return ids.setdefault(symbols[symbol].labels, len(ids))
+            word = self._leaf(arc) if with_tags else self.lattice.words[arc]
+            return ids.setdefault(str(word) or (), len(ids))
 
         columns = self.nodes["symbol"].tolist(), self.nodes["arc"].tolist()
         return np.fromiter(map(number, *columns), np.int32)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,9 @@ def forest_of_parse(parse: Parse) -> Forest:
     """The parse's forest, with no weight on any other derivation."""
     weights = np.full(len(parse.forest.edges), -math.inf)
     weights[parse.derivation] = 0
-    return parse.forest.reweighted(weights)
+    return replace(
+        parse.forest.reweighted(weights), status=parse.forest.status._replace(pruned_mass=None)
+    )
 
 
 def restricted_to(forest: Forest, derivation: Sequence[int]) -> Forest:

@@ -89,3 +89,5 @@ class Status(NamedTuple):
     """Under a specialised model, which grammar was used: `specialised` or `full`."""
     constraints_ignored: bool = False
     """Whether a command kept every tree, because none met `--require` and `--forbid`."""
+    pruned_mass: float | None = None
+    """Under `crf`, an estimate of the share of the probability that was pruned."""

@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, chain
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from glr import _native
 from glr.core.encoding import Encoding
 from glr.core.forest import Ints
-from glr.encoders.storage import Weights, inverse_temperatures_of, packed, unpacked
+from glr.encoders.storage import (
+    Weights,
+    inverse_temperatures_of,
+    names_in,
+    names_to_array,
+    packed,
+    unpacked,
+)
 from glr.encoders.word_features import SLOTS, Vocabulary
 from glr.errors import GlrError
-from glr.grammar.model import Parameters
+from glr.grammar.model import Parameters, part, under
 from glr.grammar.table import Table
 
+if TYPE_CHECKING:
+    from glr.encoders.pretrained import Pretrained
+
 STORED_AS = "network"
+CRF_LABELS, ARC_LABELS, PRETRAINED = "crf_labels", "arc_labels", "encoder"
+"""Among its arrays, the names that show which optional parts it has."""
+
+NO_VECTORS = np.zeros(0, np.float32)
 
 
 class Layout(NamedTuple):
@@ -31,17 +44,39 @@ class Layout(NamedTuple):
     actions: Ints
 
 
+class Heads(NamedTuple):
+    """What a network has beside its tagger and its action head."""
+
+    span_labels: Ints = np.zeros(0, np.int32)
+    """For the CRF: each symbol's label."""
+    arc_labels: Sequence[str] = ()
+    """The types of dependency that it scores."""
+
+
 class Network:
     """Weights with their vocabulary, ready to run. Threads may share one."""
 
     def __init__(
-        self, table: Table, vocabulary: Vocabulary, layout: Layout, weights: Weights
+        self,
+        table: Table,
+        vocabulary: Vocabulary,
+        layout: Layout,
+        weights: Weights,
+        heads: Heads = Heads(),  # noqa: B008
+        pretrained: Pretrained | None = None,
     ) -> None:
-        self.vocabulary = vocabulary
-        self.layout = layout
-        self.native = _native.Network(table.native, weights, *layout)
+        self.vocabulary, self.layout, self.heads = vocabulary, layout, heads
+        self.pretrained = pretrained
+        sizes = heads.span_labels, len(heads.arc_labels)
+        self.native = _native.Network(table.native, weights, *layout, *sizes)
         self.tag_inverse_temperature = self.action_inverse_temperature = 1.0
-        """What scores are multiplied by before each softmax: the result of calibration."""
+        self.crf_inverse_temperature = self.crf_tag_power = 1.0
+        """What scores are multiplied by before they are normalised: the result of calibration."""
+
+    @property
+    def has_crf(self) -> bool:
+        """Whether it was trained for the `crf` scorer."""
+        return len(self.heads.span_labels) > 0
 
     @cached_property
     def head(self) -> _native.PackedHead:
@@ -53,32 +88,62 @@ class Network:
 
         Given any `terminals`, it leaves out the tags' posteriors.
         """
-        words = list(chain.from_iterable(sentences))
         offsets = [0, *accumulate(map(len, sentences))]
         scale = 0 if terminals else self.tag_inverse_temperature
-        features = self.vocabulary.features(words)
-        posteriors, fenceposts = self.native.encode(features, SLOTS, terminals, scale, offsets)
-        return Encoding(fenceposts, [offset + i for i, offset in enumerate(offsets)], posteriors)
+        features = self.vocabulary.features(list(chain.from_iterable(sentences)))
+        vectors = self.pretrained.vectors(sentences) if self.pretrained else NO_VECTORS
+        tags, fenceposts = self.native.encode(features, SLOTS, terminals, scale, offsets, vectors)
+        return Encoding(fenceposts, [offset + i for i, offset in enumerate(offsets)], tags)
 
     def to_parameters(self) -> Parameters:
         """The arrays to store."""
-        return {
+        stored = {
             "keys": self.vocabulary.keys,
             "sharpness": np.array([self.tag_inverse_temperature, self.action_inverse_temperature]),
             **{f"layout_{name}": rows for name, rows in self.layout._asdict().items()},
             **packed(self.native.weights()),
         }
+        if self.has_crf:
+            stored[CRF_LABELS] = self.heads.span_labels
+            stored["crf_inverse_temperature"] = np.array(self.crf_inverse_temperature)
+            stored["crf_tag_power"] = np.array(self.crf_tag_power)
+        if self.heads.arc_labels:
+            stored[ARC_LABELS] = names_to_array(self.heads.arc_labels)
+        if self.pretrained:
+            stored |= under(PRETRAINED, self.pretrained.to_parameters())
+        return stored
 
     @classmethod
-    def from_parameters(cls, table: Table, stored: Mapping[str, NDArray[np.generic]]) -> Network:
+    def from_parameters(cls, table: Table, stored: Parameters) -> Network:
         """Undo `to_parameters`, checking everything."""
         try:
-            weights = unpacked(stored)
-            layout = Layout(*(stored[f"layout_{name}"].astype(np.int32) for name in Layout._fields))
-            network = cls(table, Vocabulary(stored["keys"].astype(np.uint32)), layout, weights)
-            network.tag_inverse_temperature, network.action_inverse_temperature = (
-                inverse_temperatures_of(stored)
-            )
+            return cls._from_parameters(table, stored)
         except (KeyError, TypeError, ValueError) as error:
             raise GlrError(f"the model's network is damaged ({error}): build it again") from None
+
+    @classmethod
+    def _from_parameters(cls, table: Table, stored: Parameters) -> Network:
+        layout = Layout(*(stored[f"layout_{name}"].astype(np.int32) for name in Layout._fields))
+        heads = Heads(
+            stored.get(CRF_LABELS, Heads().span_labels).astype(np.int32),
+            names_in(stored[ARC_LABELS]) if ARC_LABELS in stored else (),
+        )
+        if CRF_LABELS in stored and not len(heads.span_labels):
+            raise ValueError("its CRF has no labels")
+        weights, pretrained = unpacked(stored), None
+        if own := part(PRETRAINED, stored):
+            from glr.encoders.pretrained import Pretrained
+
+            pretrained = Pretrained.from_parameters(own)
+        if len(weights.get("pretrained_weights", ())) != (pretrained.width if pretrained else 0):
+            raise ValueError("it does not fit its encoder")
+        vocabulary = Vocabulary(stored["keys"].astype(np.uint32))
+        network = cls(table, vocabulary, layout, weights, heads, pretrained)
+        scales = inverse_temperatures_of(stored)
+        network.tag_inverse_temperature, network.action_inverse_temperature = scales
+        if network.has_crf:
+            network.crf_inverse_temperature = float(stored["crf_inverse_temperature"].item())
+            network.crf_tag_power = float(stored["crf_tag_power"].item())
+            if not (0.01 < network.crf_inverse_temperature < 100 and 0 < network.crf_tag_power < 9):
+                raise ValueError("its calibration is out of range")
         return network

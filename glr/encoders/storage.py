@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,3 +55,13 @@ def inverse_temperatures_of(stored: Mapping[str, NDArray[np.generic]]) -> list[f
     if sharpness.shape != (2,) or not ((sharpness > 0.01) & (sharpness < 100)).all():
         raise ValueError("its calibration is out of range")
     return sharpness.tolist()
+
+
+def names_to_array(names: Sequence[str]) -> NDArray[np.uint8]:
+    """Names with no line break in them, as a model holds them."""
+    return np.frombuffer("\n".join(names).encode("utf-8", "surrogatepass"), np.uint8)
+
+
+def names_in(array: NDArray[Any]) -> list[str]:
+    """Undo `names_to_array`."""
+    return array.tobytes().decode("utf-8", "surrogatepass").split("\n")

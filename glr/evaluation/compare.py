@@ -17,7 +17,7 @@ from glr.evaluation.plots import check_can_plot, plot_comparison
 from glr.evaluation.tables import table_text
 from glr.grammar.model import Model
 from glr.scorers.assembly import ModelSearch
-from glr.scorers.registry import ready_scorers
+from glr.scorers.registry import BUILT_IN, ready_scorers
 from glr.scorers.specialised import DEFAULT_SCORER
 from glr.tagging.stage import TAGGERS, ready_taggers
 from glr.tagging.tag_models import TAG_MODELS
@@ -107,7 +107,10 @@ def comparison_of(source: Any, gold: Any, given: Options) -> Comparison:
     names = [name for text in listed for name in text.split(",")]
     if curve == "threshold":
         return _compare_thresholds(model, trees, names, options)
-    names = names or (list(curves.DEPTH_SCORERS) if curve == "depth" else ready_scorers(model))
+    ready = ready_scorers(model)
+    if options.get("guide") == "crf":
+        ready = [name for name in ready if not BUILT_IN[name].needs_states]
+    names = names or (list(curves.DEPTH_SCORERS) if curve == "depth" else ready)
     search = known.search_options(options)
     if options.get("tags"):
         return _compare_tags(model, trees, names[0], options.get("tagger"), search)

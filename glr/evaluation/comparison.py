@@ -13,6 +13,7 @@ from glr._util.progress import track
 from glr.core.forest import Forest
 from glr.core.single_tree import log_share
 from glr.core.tree import Tree
+from glr.errors import GlrError
 from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
@@ -20,7 +21,7 @@ from glr.evaluation.tables import per_second
 from glr.grammar.model import Model, NotDerivable
 from glr.io.sentences import lattice_of
 from glr.scorers.assembly import ModelSearch
-from glr.scorers.registry import make_scorer, ready_scorers
+from glr.scorers.registry import default_guide, make_scorer
 from glr.scorers.scorer import Scorer, Uniform
 from glr.search.gold import gold_forest
 
@@ -137,16 +138,18 @@ def compare_scorers(
     """
     # Scorers can share forests only if they share a grammar.
     model = replace(model, specialised=None)
-    guide = guide or ready_scorers(model)[0]
+    guide = guide or default_guide(model)
     searches: dict[str, _FirstPass] = {}
     guided: dict[str, ModelSearch] = {}
     results = []
     made = {name: make_scorer(model, name, smoothing) for name in [*scorers, "uniform"]}
+    if guide == "crf" and (unfit := [name for name, x in made.items() if x.needs_states]):
+        raise GlrError(f"{unfit[0]!r} reads LR states, which the guide 'crf' leaves out")
     widest = max(scorer.least_beam for scorer in made.values())
     for name, scorer in made.items():
         steering, least_beam = guide, widest
         if guide == OWN_GUIDE:
-            steering = name if scorer.steers_well else ready_scorers(model)[0]
+            steering = name if scorer.steers_well else default_guide(model)
             least_beam = scorer.least_beam
         if steering not in guided:
             guided[steering] = ModelSearch(

@@ -15,7 +15,7 @@ from glr.evaluation.comparison import OWN_GUIDE, SHOWN_COLUMNS, compare_scorers
 from glr.evaluation.plots import figure
 from glr.grammar.model import Model
 from glr.scorers.fragments.dop import FragmentScorer
-from glr.scorers.registry import BUILT_IN, classes_in, make_scorer, ready_scorers
+from glr.scorers.registry import BUILT_IN, classes_in, default_guide, make_scorer
 from glr.training.building import rebuilt
 from glr.training.gold import Treebank, gold_forests, training_trees
 from glr.training.learners import Settings, train_scorer
@@ -51,7 +51,7 @@ def size_curve(
     if not all(0 < percentage <= 100 for percentage in percentages):
         raise GlrError("a share of the treebank is a percentage above 0, up to 100")
     guide = search.get("guide")
-    first_pass = [guide] if guide and guide != OWN_GUIDE else ready_scorers(model)[:1]
+    first_pass = [guide] if guide and guide != OWN_GUIDE else [default_guide(model)]
     learners = _learners(["inui", *first_pass, *scorers])
     trees = training_trees(model, treebank)
     order = random.Random(0).sample(range(len(trees)), len(trees))

@@ -6,7 +6,10 @@ from dataclasses import asdict
 from typing import Any
 
 from glr.analysis.relations.registry import DEFAULT_SCHEME
-from glr.grammar.model import Model
+from glr.encoders.encoder import encoder_of
+from glr.encoders.network import PRETRAINED
+from glr.encoders.network import STORED_AS as NETWORK
+from glr.grammar.model import Model, part
 from glr.grammar.table import Table
 from glr.scorers.registry import ready_scorers
 from glr.scorers.specialised import combinations
@@ -56,8 +59,17 @@ def _facts(model: Model) -> dict[str, Any]:
         "schemes": [DEFAULT_SCHEME] if DEFAULT_SCHEME in model.parameters else [],
         "relation_templates": bool(grammar.features and grammar.features.templates),
         "backbone": model.backbone and asdict(model.backbone),
+        **_encoder(model),
         **_specialised(model),
     }
+
+
+def _encoder(model: Model) -> dict[str, Any]:
+    if not part(PRETRAINED, model.parameters.get(NETWORK, {})):
+        return {}
+    pretrained = encoder_of(model).network.pretrained
+    assert pretrained
+    return {"encoder": {**pretrained.spec._asdict(), "fine_tuned": bool(pretrained.tuned)}}
 
 
 def _specialised(model: Model) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from glr.core.decoders import constituents, richest_tree
+from glr.core.decoders import constituents, tree_of_most_gain
 from glr.core.forest import NONE, Forest, Parse
 from glr.core.tree import Tree
 from glr.core.tree_matching import Backpointer
@@ -65,7 +65,7 @@ class _Search:
         """The best tree at this charge, and its F1."""
         matched = np.array([len(group.matches) for group in self._groups])[self._members]
         proposed = np.array([group.proposed for group in self._groups])[self._members]
-        parse = richest_tree(self._forest, matched - charge * proposed)
+        parse = tree_of_most_gain(self._forest, matched - charge * proposed)
         score = score_sentence(self._gold, parse.tree)
         if score.matched == matched[self._forest.edges["head"][parse.derivation]].sum():
             return parse.tree, score.f1

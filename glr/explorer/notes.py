@@ -5,6 +5,7 @@ from __future__ import annotations
 from glr.core.status import Status
 
 _MOST_UNKNOWN = 8
+_NOTABLE_MASS = 0.05
 _LIMITS = {
     "time": "The search ran out of time. Restart with a larger --max-seconds.",
     "memory": "The search ran out of memory. Restart with a larger --max-memory.",
@@ -26,6 +27,10 @@ def notes(status: Status) -> list[str]:
         found.append(_LIMITS[status.limit])
     elif status.pruned and not (status.full or status.unknown):
         found.append("The beam may have lost the parse. Restart with a wider --beam.")
+    if status.pruned_mass and status.pruned_mass >= _NOTABLE_MASS:
+        found.append(
+            f"About {status.pruned_mass:.0%} of the probability is in readings that were pruned."
+        )
     if status.cyclic:
         found.append("The grammar has a cycle. Trees that go round it are left out.")
     return found

@@ -20,7 +20,8 @@ from glr.core.status import Failure, Status
 from glr.errors import GlrError
 
 FORMAT = "glr-forest"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds `pruned_mass` to the status. A forest without that is written as version 1."""
 
 
 def finite(value: float) -> float | None:
@@ -33,7 +34,7 @@ def forest_to_json(forest: Forest) -> dict[str, Any]:
     forest = _with_own_grammar(forest)
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1 if forest.status.pruned_mass is None else VERSION,
         "status": _status_to_json(forest.status),
         "grammar": forest.grammar.to_json(),
         "lattice": _lattice_to_json(forest.lattice),
@@ -68,6 +69,8 @@ def _status_to_json(status: Status) -> dict[str, Any]:
     data = status._asdict()
     if failure := data.pop("failure"):
         data["failure"] = failure.to_json()
+    if data["pruned_mass"] is None:
+        del data["pruned_mass"]
     for rare in "grammar", "constraints_ignored":
         if not data[rare]:
             del data[rare]
@@ -119,6 +122,8 @@ def _lattice_from_json(data: Mapping[str, Any]) -> Lattice:
 
 def _check(forest: Forest) -> None:
     lattice, arcs = forest.lattice, len(forest.lattice.words)
+    if not 0 <= (forest.status.pruned_mass or 0) <= 1:
+        raise ValueError("its pruned mass is not a probability")
     inside = forest.inside()
     if forest.weights.ndim != 1 or len(inside) != len(forest.nodes):
         raise ValueError("its arrays differ in length")

@@ -25,7 +25,10 @@ from glr.grammar.profile import Profile
 from glr.grammar.table import METHODS, Table
 
 FORMAT = "glr-model"
-VERSION = 1
+VERSION = 2
+"""Version 2 adds the CRF, arcs and pretrained encoders. A model with none is written as 1."""
+
+_ADDED_IN_VERSION_2 = {"crf_labels", "arc_labels", "encoder_spec"}
 
 _MANIFEST = "manifest.json"
 _SPECIALISED = "specialised"
@@ -66,7 +69,10 @@ def save_model(model: Model, path: Source) -> None:
 def write_model(model: Model, file: BinaryIO) -> None:
     """Write a model to an open file."""
     with zipfile.ZipFile(file, "w") as archive:
-        manifest = {"format": FORMAT, "version": VERSION, **_write_parts(archive, model, "")}
+        version = (
+            1 if _ADDED_IN_VERSION_2.isdisjoint(model.parameters.get("network", ())) else VERSION
+        )
+        manifest = {"format": FORMAT, "version": version, **_write_parts(archive, model, "")}
         if found := model.specialised:
             written = _write_parts(archive, found.model, f"{_SPECIALISED}/")
             manifest[_SPECIALISED] = {**written, "origins": found.origins, "facts": found.facts}
@@ -187,6 +193,8 @@ def _read_model(archive: zipfile.ZipFile, manifest: Mapping[str, Any], folder: s
     table = Table(grammar, manifest["method"], arrays)
     _check_states(table)
     backbone = _read_backbone(manifest["backbone"]) if manifest["backbone"] else None
+    if backbone and grammar.reads_words:
+        raise ValueError("a treebank's grammar reads tags, not words")
     profile = Profile.from_json(manifest["profile"]) if manifest["profile"] else None
     return Model(table, backbone, profile)
 

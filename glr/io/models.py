@@ -11,7 +11,7 @@ from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.io.model_file import is_model_file, load_model
 
-BUILT_IN_MODELS = {"english": "tables/english.glr"}
+BUILT_IN_MODELS = {"english": "tables/english.glr", "english-large": "tables/english-large.glr"}
 DEFAULT_MODEL = "english"
 BUILT_IN_MODEL = BUILT_IN_MODELS[DEFAULT_MODEL]
 

@@ -77,6 +77,7 @@ class Random {
  public:
   explicit Random(uint64_t seed) : state_(mix(seed)) {}
   uint64_t next() { return mix(state_ += 0x9e3779b97f4a7c15ULL); }
+  uint64_t& state() { return state_; }
   double uniform() { return static_cast<double>(next() >> 11) * 0x1p-53; }
 
  private:

@@ -11,9 +11,12 @@ from glr.core.forest import Forest
 from glr.core.lattice import Lattice
 from glr.errors import GlrError
 from glr.grammar.model import Model
-from glr.scorers.registry import make_scorer, ready_scorers
+from glr.scorers.crf.crf import Crf
+from glr.scorers.neural.lexical import Lexical
+from glr.scorers.registry import default_guide, make_scorer, ready_scorers
 from glr.scorers.scorer import GuidingScorer, Scorer, Uniform
 from glr.search.driver import EXACT, PACKINGS, Driver, Limits
+from glr.search.marginals import MarginalDriver
 from glr.search.plain import PlainSearch
 from glr.search.strategy import Search
 from glr.tagging.stage import Tagging
@@ -33,10 +36,11 @@ class ModelSearch(Search):
         beam: float | None = None,
         limits: Limits | None = None,
         tagger: str | None = None,
-        tags: str = DEFAULT_TAG_MODEL,
+        tags: str | None = None,
         packing: str = PACKINGS[0],
     ) -> None:
-        self.model, self.tagging = model, Tagging(model, tagger, tags)
+        self.model, self.tagging = model, Tagging(model, tagger, tags or DEFAULT_TAG_MODEL)
+        self._tags = tags
         self._smoothing, self._guide, self._beam = smoothing, guide, beam
         self._limits, self._packing = limits or Limits(), packing
         self.first: PlainSearch | None = None
@@ -58,12 +62,16 @@ class ModelSearch(Search):
             falls_back = scorer is not None or not is_specialised
             self._sentences = SpecialisedSearch(self.first, self.full, falls_back)
 
-    def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
-        for are_graphs, run in groupby(lattices, lambda lattice: lattice.is_word_graph):
-            yield from (self._graphs if are_graphs else self._sentences).parse_all(list(run))
+    def parse_all(
+        self, lattices: Sequence[Lattice], keep_encoding: bool = False
+    ) -> Iterator[Forest]:
+        for are_graphs, run in groupby(lattices, _is_graph):
+            yield from (self._graphs if are_graphs else self._sentences).parse_all(
+                list(run), keep_encoding
+            )
 
     def unscored(self, lattice: Lattice) -> Forest:
-        return (self._graphs if lattice.is_word_graph else self._sentences).unscored(lattice)
+        return (self._graphs if _is_graph(lattice) else self._sentences).unscored(lattice)
 
     def stream(self, lattices: Iterable[Lattice], jobs: int = 1) -> Iterator[Forest]:
         """`parse_all` for any number of inputs, a batch at a time, on `jobs` threads."""
@@ -76,15 +84,33 @@ class ModelSearch(Search):
         scorer = make_scorer(model, spec, self._smoothing) if isinstance(spec, str) else spec
         exact = beam == EXACT or (beam is None and model.backbone is None)
         name, guide = self._guide, scorer
+        if name == "crf" or (name is None and isinstance(scorer, Crf)):
+            if not exact or isinstance(scorer, Crf):
+                return self._by_marginals(model, scorer, beam), scorer
+            name = "uniform"
         steers = isinstance(scorer, GuidingScorer) and (exact or scorer.steers_well)
         if name != spec and not (name is None and steers):
-            guide = make_scorer(model, name or ready_scorers(model)[0])
+            guide = make_scorer(model, name or default_guide(model))
         if not isinstance(guide, GuidingScorer):
             raise GlrError(f"the scorer {name!r} cannot guide a beam: try inui")
         if beam is None:
             beam = EXACT if exact else max(guide.beam, scorer.least_beam)
         parts = self.tagging, scorer, guide, beam, self._limits, self._packing
         return PlainSearch(model, *parts), scorer
+
+    def _by_marginals(self, model: Model, scorer: Scorer, beam: float | None) -> PlainSearch:
+        if scorer.needs_states:
+            raise GlrError(
+                "this scorer reads LR states, which the guide 'crf' leaves out: try lexical"
+            )
+        crf = scorer if isinstance(scorer, Crf) else make_scorer(model, "crf")
+        assert isinstance(crf, Crf)
+        beam = crf.beam if beam is None else beam
+        tagging = self.tagging.keeping(self._tags or crf.tags, crf.encoder.network.crf_tag_power)
+        marginals = MarginalDriver(model.table, crf, beam, self._limits)
+        guide = Uniform(model) if beam == EXACT else Lexical(model, crf.encoder)
+        parts = guide, beam, self._limits, self._packing
+        return PlainSearch(model, tagging, scorer, *parts, marginals)
 
     @cached_property
     def _graphs(self) -> Search:
@@ -98,6 +124,11 @@ class ModelSearch(Search):
         beam = self._beam or (max(guide.beam, scorer.least_beam) if model.backbone else EXACT)
         driver = Driver(model.table, guide.guide, beam, self._limits, self._packing)
         return WordGraphSearch(self.full, judge, driver, beam)
+
+
+def _is_graph(lattice: Lattice) -> bool:
+    # An unreadable graph has no arcs.
+    return lattice.is_word_graph and bool(lattice.words)
 
 
 def generative_scorer(model: Model) -> str | None:

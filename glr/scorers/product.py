@@ -27,6 +27,7 @@ class Product(Scorer):
         super().__init__(model)
         self._factors = factors
         self.least_beam = max(scorer.least_beam for scorer, _ in factors)
+        self.needs_states = any(scorer.needs_states for scorer, _ in factors)
         self.encoder = next((scorer.encoder for scorer, _ in factors if scorer.encoder), None)
 
     def score(self, forest: Forest) -> Forest:

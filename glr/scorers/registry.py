@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from glr.errors import GlrError
 from glr.grammar.model import Model
+from glr.io.plug_ins import load_plug_in
 from glr.scorers.counts.action_counts import CountingScorer
 from glr.scorers.counts.actions import BriscoeCarroll, Inui, Lookahead, State
 from glr.scorers.counts.pcfg import Pcfg
+from glr.scorers.crf.crf import Crf
 from glr.scorers.fragments.dop import Dop
 from glr.scorers.fragments.gibbs import Gibbs
 from glr.scorers.neural.lexical import Lexical
 from glr.scorers.product import Product
-from glr.scorers.scorer import Marked, Scorer, Uniform
-
-if TYPE_CHECKING:
-    from importlib.metadata import EntryPoint
+from glr.scorers.scorer import GuidingScorer, Marked, Scorer, Uniform
 
 ENTRY_POINT_GROUP = "glr.scorers"
 
 # In order of preference: a model's default is the first that is ready.
 BUILT_IN: dict[str, type[Scorer]] = {
+    "crf": Crf,
     "lexical": Lexical,
     "inui": Inui,
     "pcfg": Pcfg,
@@ -35,33 +33,21 @@ BUILT_IN: dict[str, type[Scorer]] = {
 }
 
 
-def _plug_ins() -> dict[str, EntryPoint]:
-    # Scanning the installed packages is slow, so built-in names never come here.
-    from importlib.metadata import entry_points
-
-    return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
-
-
 def scorer_class(name: str) -> type[Scorer]:
     """Look a scorer up by name."""
     if name in BUILT_IN:
         return BUILT_IN[name]
-    plug_ins = _plug_ins()
-    if name not in plug_ins:
-        known = ", ".join([*BUILT_IN, *sorted(plug_ins)])
-        raise GlrError(f"there is no scorer {name!r}: choose from {known}")
-    try:
-        found = plug_ins[name].load()
-    except Exception as error:
-        raise GlrError(f"the scorer {name!r} ({plug_ins[name].value}) failed: {error!r}") from error
-    if not (isinstance(found, type) and issubclass(found, Scorer)):
-        raise GlrError(f"the scorer {name!r} ({plug_ins[name].value}) is not a glr.Scorer class")
-    return found
+    return load_plug_in(ENTRY_POINT_GROUP, "scorer", name, BUILT_IN, Scorer)
 
 
 def ready_scorers(model: Model) -> list[str]:
     """The built-in scorers that the model can use, its default first."""
     return [name for name, kind in BUILT_IN.items() if kind.is_ready(model)]
+
+
+def default_guide(model: Model) -> str:
+    """What guides a scorer that does not guide itself. Its forests have LR states."""
+    return next(name for name in ready_scorers(model) if issubclass(BUILT_IN[name], GuidingScorer))
 
 
 def make_scorer(model: Model, spec: str, smoothing: str | None = None) -> Scorer:

@@ -39,6 +39,9 @@ class Scorer:
     is_normalised = True
     """Whether its weights are probabilities. If not, only their shares of a forest are."""
 
+    needs_states = True
+    """Whether it reads the nodes' LR states, which the forests of `crf`'s search lack."""
+
     is_generative = False
     """Whether it gives P(tags, tree), and so can compare the paths of a word graph."""
 
@@ -115,6 +118,7 @@ class Uniform(GuidingScorer):
     """The uninformed scorer: every derivation in the forest is equally likely."""
 
     guide_is_exact = False
+    needs_states = False
 
     def __init__(self, model: Model) -> None:
         super().__init__(model)

@@ -18,7 +18,9 @@ class SpecialisedSearch(Search):
         self.first, self.full = first, full
         self._falls_back = falls_back
 
-    def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
+    def parse_all(
+        self, lattices: Sequence[Lattice], keep_encoding: bool = False
+    ) -> Iterator[Forest]:
         if (first := self.first) is None:
             yield from (credited("full", forest) for forest in self.full.parse_all(lattices))
             return

@@ -28,6 +28,7 @@ class Guiding(Scoring, Protocol):
 
     guide: _native.Guide
     guide_is_exact: ClassVar[bool]
+    beam: ClassVar[float]
 
     def contextual_guide(self, encoding: Encoding) -> _native.ContextualGuide: ...
 
@@ -35,8 +36,13 @@ class Guiding(Scoring, Protocol):
 class Search:
     """A way from lattices to weighted forests. Threads may share one."""
 
-    def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
-        """The scored forest of each input of a batch, in order."""
+    def parse_all(
+        self, lattices: Sequence[Lattice], keep_encoding: bool = False
+    ) -> Iterator[Forest]:
+        """The scored forest of each input of a batch, in order.
+
+        With `keep_encoding`, a forest may carry its encoding for a later stage to read.
+        """
         raise NotImplementedError
 
     def unscored(self, lattice: Lattice) -> Forest:

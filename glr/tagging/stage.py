@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from functools import cached_property
 
 from glr.core.encoding import Encoding
@@ -26,7 +27,7 @@ class Tagging:
     def __init__(
         self, model: Model, tagger: str | Tagger | None, tags: str = DEFAULT_TAG_MODEL
     ) -> None:
-        self._model, self._tags = model, tag_model(tags)
+        self._model, self._tags, self._power = model, tag_model(tags), 1.0
         if tagger:
             self._tagger = make_tagger(model, tagger) if isinstance(tagger, str) else tagger
 
@@ -35,6 +36,12 @@ class Tagging:
         # Made late, since tagged input never needs one.
         names = ready_taggers(self._model)
         return make_tagger(self._model, names[0]) if names else None
+
+    def keeping(self, tags: str, power: float = 1.0) -> Tagging:
+        """The same tagger under another tag model, with a network's probabilities to a power."""
+        other = copy(self)
+        other._tags, other._power = tag_model(tags), power
+        return other
 
     @property
     def encoder(self) -> Encoder | None:
@@ -47,6 +54,9 @@ class Tagging:
         """For each input, the lattices to try in turn. Tags that it already has are kept."""
         if are_plain and (tagger := self._tagger):
             shared = encoding if tagger.encoder else None
+            if shared and self._power != 1:
+                raised = shared.tag_posteriors**self._power
+                shared = shared._replace(tag_posteriors=raised / raised.sum(axis=1, keepdims=True))
             return [
                 self._tags.lattices(tagger, lattice.words, shared and shared.tags_of(i))
                 for i, lattice in enumerate(inputs)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import fields, replace
+from types import MappingProxyType
 from typing import Any
 
 from glr._util.files import name_of
 from glr._util.progress import track
 from glr.core.forest import Forest
+from glr.encoders.pretrained import require_extra
 from glr.errors import InputError
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
@@ -20,7 +22,7 @@ from glr.training.counting import build_from_counts
 from glr.training.data import Data
 from glr.training.gold import Treebank, forests_of, gold_forests, without_cycle_collection
 from glr.training.learners import LEARNERS, Settings, train_scorer
-from glr.training.network import NetworkConfig
+from glr.training.neural.config import NetworkConfig
 from glr.training.options import FLAG, OptionError, Options, one_of, whole
 
 __all__ = ["Settings", "Treebank", "build", "build_model", "gold_forests", "train_scorer"]
@@ -37,6 +39,7 @@ _OPTIONS = {
     "max_states": whole(1, MOST_STATES),
     "counts_only": FLAG,
     "mapper": known.FUNCTION,
+    "report": known.FUNCTION,
     **known.NETWORK,
     **known.READING,
 }
@@ -53,8 +56,8 @@ def build(sources: Any, **options: Any) -> Model:
     table = options.get("table", METHODS[0]), options.get("max_states", MAX_STATES)
     if "mapper" in options:
         return build_from_counts(treebank, backbone, *table, options["mapper"])
-    config = None if options.get("counts_only") else known.network_config(options)
-    return build_model(treebank, backbone, *table, config)
+    config = None if options.get("counts_only") else known.network_options(options)
+    return build_model(treebank, backbone, *table, config, options.get("report"))
 
 
 def check_options(given: Options) -> dict[str, Any]:
@@ -65,6 +68,7 @@ def check_options(given: Options) -> dict[str, Any]:
         raise OptionError("choose one of --binarise and --flat")
     if "markov" in options and not options["binarise"]:
         raise OptionError("--markov needs --binarise")
+    known.network_options(options)
     if "mapper" in options and not options.get("counts_only"):
         raise OptionError("--scheduler needs --counts-only: a network learns on one machine")
     return options
@@ -76,24 +80,30 @@ def build_model(
     backbone: Backbone,
     method: str = "lalr",
     max_states: int = MAX_STATES,
-    config: NetworkConfig | None = NetworkConfig(),  # noqa: B008
+    config: NetworkConfig | Options | None = MappingProxyType({}),
+    report: Callable[[str], None] | None = None,
 ) -> Model:
     """Build a table from one grammar file; or from trees, and train on them.
 
-    Without a `config` there is no network, only the scorers and the tagger that count.
+    With None for `config` there is no network, only the scorers and the tagger that count.
     """
+    if isinstance(config, Mapping) and config.get("encoder"):
+        require_extra()
     grammars = [source for source in treebank.sources if is_grammar_file(source)]
     if grammars:
         if len(treebank.sources) > 1:
             cause = "a grammar file must be the only source; add trees with glr train"
             raise InputError(name_of(grammars[0]), None, cause)
+        if isinstance(config, Mapping) and config.get("encoder"):
+            raise OptionError("--encoder needs trees: build the grammar, then run glr train")
         written = read_any_grammar(grammars[0], treebank.encoding)
         return Model(Table.build(written, method, max_states))
     trees = treebank.read_tagged()
     grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
     model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
-    gold, settings = forests_of(model, trees), Settings(config) if config else Settings()
-    for key in ("actions", "hmm", "network") if config else ("actions", "hmm"):
+    gold, settings = forests_of(model, trees), Settings(config or {})
+    settings = replace(settings, report=report) if report else settings
+    for key in ("actions", "hmm") if config is None else ("actions", "hmm", "network"):
         model.parameters[key] = LEARNERS[key].fit(model, gold, settings)
     return model
 

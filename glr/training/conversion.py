@@ -13,18 +13,31 @@ from numpy.typing import NDArray
 from glr import _native
 from glr._util.files import Source, files_under, name_of, read_lines
 from glr._util.progress import track
-from glr.analysis.relations.learned import NETWORKS, ROOT_TYPE, Hashing, to_bytes, upos_keys
-from glr.core.forest import NONE
+from glr.analysis.relations.learned import (
+    MIXTURE,
+    NETWORKS,
+    ROOT_TYPE,
+    STORED_AS,
+    Hashing,
+    LearnedScheme,
+    Mixture,
+    upos_keys,
+)
+from glr.core.forest import NONE, Floats
+from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
 from glr.core.single_tree import forest_of_tree
 from glr.core.tree import Tree
+from glr.encoders.encoder import encoder_of
 from glr.encoders.feature_networks import frequent_keys, untrained
-from glr.encoders.storage import packed
+from glr.encoders.storage import names_to_array, packed
 from glr.errors import GlrError, InputError, warn
-from glr.grammar.model import Parameters, under
+from glr.grammar.model import Model, Parameters, under
 from glr.grammar.profile import Profile
 from glr.io.conllu import UNSPECIFIED, ConlluSentence, Row, read_conllu
 from glr.io.detection import likely_format
 from glr.io.trees.treebank import holds_trees, read_treebank
+from glr.scorers.assembly import ModelSearch
 from glr.training.schedule import schedule
 
 Pair = tuple[Tree, Sequence[Row]]
@@ -44,7 +57,7 @@ class ConversionConfig:
     batch_size: int = 32
     rate: float = 0.004
     dropout: float = 0.2
-    sharpness: tuple[float, float] = 0.9, 0.9
+    inverse_temperatures: tuple[float, float] = 0.9, 0.9
     """For attachments and labels. A parser's trees are worse than those that are learned from."""
     seed: int = 0
 
@@ -68,8 +81,12 @@ def learn_conversion(pairs: Sequence[Pair], config: ConversionConfig | None = No
     if not examples.label_count():
         raise GlrError("the trees and the dependencies agree on no relation to learn from")
     tags = sorted({tag for tree, _ in pairs for _, tag in tree.tagged() if tag})
-    stored = {"types": to_bytes(types), "tags": to_bytes(tags), **_universal_tags(pairs)}
-    stored["sharpness"] = np.array(config.sharpness)
+    stored = {
+        "types": names_to_array(types),
+        "tags": names_to_array(tags),
+        **_universal_tags(pairs),
+    }
+    stored["sharpness"] = np.array(config.inverse_temperatures)
     tasks = [
         (examples.attachment_keys(), 1, examples.attachment_count(), examples.learn_attachments),
         (examples.label_keys(), len(types), examples.label_count(), examples.learn_labels),
@@ -92,7 +109,7 @@ def _learn(
     random = np.random.default_rng(config.seed)
     network = untrained(keys, width, outputs, random)
     plan = count, config.batch_size, config.passes, config.rate
-    for number, (batch, step) in enumerate(schedule(*plan, random, f"Learning {name}")):
+    for number, (batch, step, _) in enumerate(schedule(*plan, random, f"Learning {name}")):
         accumulate(network, batch, config.dropout, number)
         network.update(*step)
     return {"keys": keys, **packed(network.weights())}
@@ -108,7 +125,7 @@ def _universal_tags(pairs: Sequence[Pair]) -> Parameters:
     best = {key: counts.most_common(1)[0][0] for key, counts in sorted(seen.items())}
     names = sorted(set(best.values()))
     return {
-        "upos_names": to_bytes(names),
+        "upos_names": names_to_array(names),
         "upos_keys": np.array(list(best), np.int32),
         "upos_values": np.array([names.index(name) for name in best.values()], np.int16),
     }
@@ -171,3 +188,42 @@ def _is_annotated(sentence: ConlluSentence) -> bool:
         return True
     warn(sentence.source, sentence.line, "skipped the sentence: a word has no head")
     return False
+
+
+_MIXTURE_ROUNDS = 2
+_MOST_MIXTURE_STEPS = 3
+
+
+def fit_mixture(model: Model, held: Sequence[Sentence]) -> Parameters:
+    """The model's `ud` scheme, with the encoder's arcs mixed in as best suits held-back sentences.
+
+    It minimises the squared error of the weights, one number at a time.
+    """
+    lattices = [Lattice.from_tokens(sentence.tokens) for sentence in held]
+    forests = list(ModelSearch(model).parse_all(lattices, keep_encoding=True))
+
+    def with_mixture(values: Floats) -> Parameters:
+        return {**model.parameters[STORED_AS], MIXTURE: values}
+
+    def loss(values: Floats) -> float:
+        scheme, total = LearnedScheme(with_mixture(values), encoder_of(model)), 0.0
+        for gold, (_, found) in zip(held, scheme.weigh_all(forests), strict=True):
+            correct = {relation[:3] for relation in gold.relations}
+            # The constant that is left out is the number of correct relations.
+            total += sum(x.weight * (x.weight - 2 * (x[:3] in correct)) for x in found.relations)
+        return total
+
+    best = np.array(Mixture())
+    least, steps = loss(best), np.array(Mixture(1.3, 1.3, 1.3, 1.3, 4))
+    for _ in range(_MIXTURE_ROUNDS):
+        for change in np.where(np.eye(len(best)), steps, 1):
+            for factor in change, 1 / change:
+                start = least
+                for _ in range(_MOST_MIXTURE_STEPS):
+                    if (value := loss(best * factor)) >= least:
+                        break
+                    best, least = best * factor, value
+                if least < start:
+                    break
+        steps = np.sqrt(steps)
+    return with_mixture(best)

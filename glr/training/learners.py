@@ -14,9 +14,10 @@ from glr.analysis.relations import learned
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree
+from glr.encoders.network import ARC_LABELS, PRETRAINED
 from glr.encoders.network import STORED_AS as NETWORK_KEY
 from glr.errors import GlrError
-from glr.grammar.model import Model, Parameters
+from glr.grammar.model import Model, Parameters, part
 from glr.io.sentences import Reader
 from glr.scorers.assembly import ModelSearch
 from glr.scorers.counts.action_counts import SMOOTHINGS, ActionCounts, CountingScorer
@@ -39,18 +40,18 @@ from glr.training.counting import count_actions
 from glr.training.fragments import gibbs
 from glr.training.fragments.extraction import FragmentOptions, train_dop
 from glr.training.gold import Treebank, gold_forests, without_cycle_collection
-from glr.training.network import NetworkConfig
+from glr.training.neural.config import NetworkConfig, config_for
 from glr.training.options import (
     FRAGMENTS,
     NETWORK,
     OptionError,
     Options,
     fragment_options,
-    network_config,
+    network_options,
     search_options,
 )
 from glr.training.tally import expected_counts, merged, no_counts, stored
-from glr.training.targets import best_tree, checked_targets
+from glr.training.targets import best_tree, checked_targets, has_states
 
 _BAUM_WELCH_PASSES = 3
 
@@ -63,7 +64,8 @@ def _silent(line: str) -> None:
 class Settings:
     """How the learners fit their targets."""
 
-    network: NetworkConfig = field(default_factory=NetworkConfig)
+    network: NetworkConfig | Options = field(default_factory=dict)
+    """A whole configuration, or only the fields that differ from the usual ones."""
     fragments: FragmentOptions = field(default_factory=FragmentOptions)
     estimator: str = ESTIMATORS[0]
     plan: gibbs.GibbsPlan = field(default_factory=gibbs.GibbsPlan)
@@ -80,7 +82,7 @@ class Settings:
             options.get("folds", gibbs.GibbsPlan.folds),
         )
         estimator, report = options.get("estimator", ESTIMATORS[0]), options.get("report", _silent)
-        return cls(network_config(options), fragment_options(options), estimator, plan, report)
+        return cls(network_options(options), fragment_options(options), estimator, plan, report)
 
 
 @dataclass(frozen=True)
@@ -184,13 +186,17 @@ class _Actions(Learner):
         model, options = job.model, job.options
         kept = ActionCounts.of(model) if options.get("adapt") else no_counts()
         if job.forests:
-            counts = expected_counts(job.targets())
+            counts = expected_counts(self.usable(model, job.targets()))
         elif job.has_trees and not model.grammar.features:
             counts, trees = count_actions(model, job.files, options.get("mapper", map))
             job.report(f"Used {trees:,} trees.")
         else:
             return stored(self._bootstrap(job, kept))
         return stored(merged(kept, counts, options.get("weight", 1.0)))
+
+    def usable(self, model: Model, targets: Sequence[Forest]) -> Sequence[Forest]:
+        # A forest of crf has no LR actions to count, until one of its trees is replayed.
+        return [x if has_states(x) else best_tree(model, x) for x in targets]
 
     def _bootstrap(self, job: Job, kept: ActionCounts) -> ActionCounts:
         def report(number: int, done: bootstrap.Iteration) -> None:
@@ -247,16 +253,31 @@ class _Network(Learner):
     """The encoder, with the neural tagger and the scorers that read it."""
 
     stored_as = NETWORK_KEY
+    takes_soft_targets = True
     options = "adapt", *NETWORK
 
     def fit(self, model: Model, targets: Sequence[Forest], settings: Settings) -> Parameters:
-        return network.train_network(model, targets, settings.network)
+        config = settings.network
+        if not isinstance(config, NetworkConfig):
+            wants_crf, config = config.get("crf"), config_for(len(targets), **config)
+            if wants_crf and not (model.backbone and model.backbone.binarise):
+                raise GlrError("the crf scorer needs a model built from a treebank, without --flat")
+        # Only a long training reports its losses.
+        return network.train_network(
+            model, targets, config, report=settings.report if config.encoder else None
+        )
 
     def learn(self, job: Job) -> Parameters:
+        network_options(job.options)
         if not job.options.get("adapt"):
+            old = job.model.parameters.get(NETWORK_KEY, {})
+            if ARC_LABELS in old or (part(PRETRAINED, old) and "encoder" not in job.options):
+                job.report("The new network will lack the old one's encoder or arcs: see --adapt.")
             return super().learn(job)
         targets = self.usable(job.model, job.targets())
-        return network.adapt_network(job.model, targets, job.options.get("passes", network.PASSES))
+        return network.adapt_network(
+            job.model, targets, job.options.get("passes", network.ADAPTATION_PASSES)
+        )
 
 
 class _Dop(Learner):

@@ -16,7 +16,6 @@ from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.scorers.fragments.fragment_set import KINDS
 from glr.search.driver import PACKINGS, Limits
 from glr.training.fragments.extraction import FragmentOptions
-from glr.training.network import NetworkConfig
 
 Options = Mapping[str, Any]
 
@@ -66,7 +65,7 @@ READING = {
     "skip_bad": FLAG,
     "encoding": NAME,
 }
-NETWORK = {"passes": whole(1)}
+NETWORK = {"passes": whole(1), "encoder": PATH, "encoder_layers": whole(1), "fine_tune": FLAG}
 """The fields of `NetworkConfig` that `build` and `train` take as options."""
 SEARCH = {
     "smoothing": one_of(SMOOTHINGS),
@@ -125,9 +124,14 @@ def profile_of(options: Options) -> Profile | None:
     return profile if profile is None or isinstance(profile, Profile) else Profile.read(profile)
 
 
-def network_config(options: Options) -> NetworkConfig:
-    """The network's configuration. Every call that trains a network makes it here."""
-    return NetworkConfig(**among(options, NETWORK))
+def network_options(options: Options) -> dict[str, Any]:
+    """The fields of `NetworkConfig` that the options set. The rest depend on the data."""
+    chosen = among(options, NETWORK)
+    if "encoder" not in chosen and (chosen.get("fine_tune") or "encoder_layers" in chosen):
+        raise OptionError("--fine-tune and --encoder-layers need --encoder")
+    if "encoder" in chosen and (options.get("counts_only") or options.get("adapt")):
+        raise OptionError("--encoder trains a new network: leave out --counts-only and --adapt")
+    return chosen | ({"crf": True} if options.get("scorer") == "crf" else {})
 
 
 def fragment_options(options: Options) -> FragmentOptions:

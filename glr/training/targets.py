@@ -36,6 +36,11 @@ def checked_targets(model: Model, forests: Sequence[Forest]) -> list[Forest]:
     return [gold_forest(model, x.best().tree) if x.derivations else x for x in full]
 
 
+def has_states(forest: Forest) -> bool:
+    """Whether its nodes have LR states."""
+    return bool((forest.nodes["state"] != NONE).any())
+
+
 def _fits(model: Model, forest: Forest) -> bool:
     """Whether its rules and LR states are the model's."""
     own, other = model.grammar, forest.grammar
@@ -43,7 +48,9 @@ def _fits(model: Model, forest: Forest) -> bool:
         return False
     states, symbols = forest.nodes["state"], forest.nodes["symbol"]
     chosen = (states != NONE) & (symbols != NONE)
-    if not chosen.any() or states.max() >= model.table.states:
+    if not chosen.any():
+        return True
+    if states.max() >= model.table.states:
         return False
     return bool((model.table.accessing_symbols[states[chosen]] == symbols[chosen]).all())
 
@@ -52,6 +59,7 @@ def best_tree(model: Model, target: Forest) -> Forest:
     """A forest of the target's best derivation alone, with its nodes in an LR parser's order."""
     lattice = target.lattice
     is_one_tree = len(target.edges) == len(target.nodes) and len(lattice.words) == lattice.length
+    is_one_tree &= has_states(target)
     if is_one_tree and not target.weights.any() and (np.diff(target.nodes["end"]) >= 0).all():
         return target
     parse = VITERBI.best(target)

@@ -53,8 +53,8 @@ def train(model: Model, data: Any, scorer: str | None = None, **options: Any) ->
     """A copy of the model with one scorer, `tagger` or `scheme` estimated from the data.
 
     `data` is a path, or a list of paths, of trees, of sentences (lists of words or of (word, tag)
-    pairs) or of weighted forests. The counts and the HMM take expected counts from a forest, and
-    the other learners take its best tree. The options are the flags of `glr train`. `report` is
+    pairs) or of weighted forests. The counts, the HMM and the network learn from all of a forest,
+    and the other learners take its best tree. The options are the flags of `glr train`. `report` is
     called with each line that the command would print, and `mapper` stands for `--scheduler`.
     """
     options = known.checked("train", {**options, "scorer": scorer}, _OPTIONS)

@@ -19,6 +19,7 @@ from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.scorers.fragments.dop import Dop
 from glr.training.building import Treebank, build_model
+from glr.training.fragments.extraction import FragmentOptions, train_dop
 from tests.enumeration import sentences
 from tests.strategies import grammars
 
@@ -90,7 +91,8 @@ def parser(request):
     treebank = Treebank([shipped("grammars/english.mrg")])
     model = build_model(treebank, Backbone())
     gold = [model.forest_of(located.tree) for located in treebank.read()]
-    model = replace(model, parameters={**model.parameters, "dop": Dop.train(model, gold)})
+    dop = train_dop(model.grammar, gold, FragmentOptions())
+    model = replace(model, parameters={**model.parameters, "dop": dop})
     return Parser(model, request.param, beam=math.inf)
 
 

@@ -84,3 +84,77 @@ def test_cycles_nested_thousands_deep():
     back = [("x", word + 1, word, 0.6) for word in range(1, size)]
     arcs = tree("w " * size, *onward, *back)
     assert [head for _, head, _, _ in arcs] == [*range(2, size + 1), 0]
+
+
+def two_ways(first, second, rival):
+    """Word 2 is the root. Word 3 may be `second`, or less probably `rival`."""
+    relations = (first, 2, 1, 0.9), ("root", 0, 2, 1.0), (second, 2, 3, 0.6), (rival, 2, 3, 0.4)
+    return [arc[0] for arc in tree("a b c", *relations)]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("nsubj", "nsubj"), ("nsubj:pass", "nsubj"), ("csubj", "nsubj"), ("obj", "obj")],
+)
+def test_a_head_has_one_subject_and_one_object(first, second):
+    assert two_ways(first, second, "obl") == [first, "root", "obl"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second"), [("nsubj:outer", "nsubj"), ("nsubj", "obj"), ("obl", "obl")]
+)
+def test_what_ud_allows_is_kept(first, second):
+    assert two_ways(first, second, "dep") == [first, "root", second]
+
+
+def test_the_cheaper_of_two_subjects_gives_way():
+    first = ("nsubj", 2, 1, 0.55), ("obl", 2, 1, 0.45)
+    last = ("nsubj", 2, 3, 0.5), ("obj", 2, 3, 0.1)
+    found = tree("a b c", *first, ("root", 0, 2, 1.0), *last)
+    assert [arc[0] for arc in found] == ["obl", "root", "nsubj"]
+
+
+@pytest.mark.parametrize("kind", ["conj", "appos", "fixed", "flat:name", "goeswith"])
+def test_some_relations_only_point_rightwards(kind):
+    found = tree("a b", (kind, 2, 1, 0.7), ("compound", 2, 1, 0.3), ("root", 0, 2, 1.0))
+    assert found[0] == ("compound", 2, 1, 0.3)
+    assert tree("a b", ("root", 0, 1, 1.0), (kind, 1, 2, 0.7), ("obj", 1, 2, 0.3))[1][0] == kind
+
+
+@pytest.mark.parametrize("kind", ["aux", "cop", "case", "mark", "cc", "punct"])
+def test_a_function_word_takes_no_subject(kind):
+    subject = ("nsubj", 2, 1, 0.6), ("nsubj", 3, 1, 0.4)
+    assert tree("a b c", *subject, (kind, 3, 2, 0.9), ("root", 0, 3, 1.0))[0] == (
+        "nsubj",
+        3,
+        1,
+        0.4,
+    )
+
+
+def test_arcs_that_were_given_as_correct_are_not_mended():
+    relations = ("nsubj", 2, 1, 1.0), ("root", 0, 2, 1.0), ("nsubj", 2, 3, 1.0)
+    assert tree("a b c", *relations) == list(relations)
+
+
+def test_another_schemes_relations_are_not_held_to_uds_rules():
+    assert tree("a b", ("conj", 2, 1, 0.7), ("ncmod", 2, 1, 0.3))[0] == ("conj", 2, 1, 0.7)
+
+
+@settings(max_examples=100)
+@given(weighted_arcs(), st.randoms(use_true_random=False))
+def test_a_mended_tree_is_a_tree_that_obeys_the_rules(case, chance):
+    size, weights = case
+    relations = [
+        (chance.choice(["nsubj", "obj", "conj", "aux"]) if head else "root", head, word, 0.9 * x)
+        for (head, word), x in {(0, 1): 0.5, **weights}.items()
+        if head != word
+    ]
+    found = tree("w " * size, *relations)
+    assert is_tree([head for _, head, _, _ in found])
+    weighed = [arc for arc in found if arc[3]]
+    arguments = [(kind, head) for kind, head, _, _ in weighed if kind in ("nsubj", "obj")]
+    assert len(arguments) == len(set(arguments))
+    for kind, head, word, _ in weighed:
+        assert head < word or kind != "conj"
+        assert kind == "conj" or not head or found[head - 1][0] != "aux"

@@ -37,10 +37,12 @@ def both_ways(weights, layer, inputs):
     return np.hstack([lstm(weights, f"{layer}_right", inputs), leftward])
 
 
-def encode(network, weights, words, shown, sharpness=1.0):
+def encode(network, weights, words, shown, sharpness=1.0, pretrained=None):
     """The tags' log probabilities and the fenceposts' vectors. A hidden tag is shown as END."""
     rows = np.reshape(network.vocabulary.features(words), (len(words), -1))
     embedded = (weights["features"][rows] * (rows >= 0)[..., None]).sum(axis=1)
+    if pretrained is not None:
+        embedded = embedded + linear(weights, "pretrained", pretrained)
     lower = both_ways(weights, "lower", embedded)
     upper = both_ways(weights, "upper", np.hstack([lower, weights["tags"][shown]]))
     scores = linear(weights, "tagger", lower) + linear(weights, "own_tagger", embedded)
@@ -50,7 +52,7 @@ def encode(network, weights, words, shown, sharpness=1.0):
     nothing = np.zeros_like(rightward[:1])
     meetings = np.hstack([np.vstack([nothing, rightward]), np.vstack([leftward, nothing])])
     tags = log_softmax(sharpness * scores[:, : len(weights["tags"])])
-    return tags, linear(weights, "fences", meetings)
+    return tags, meetings
 
 
 def derivation(gold):
@@ -62,7 +64,7 @@ def derivation(gold):
 def action_log_prob(table, network, weights, fenceposts, gold, sharpness=1.0):
     """The summed log probability of a tree's actions, but for the first shift."""
     layout = network.layout
-    starts, ends = np.hsplit(fenceposts, 2)
+    starts, ends = np.hsplit(linear(weights, "fences", fenceposts), 2)
     terminals, actions = derivation(gold)
     stack, total = [(0, 0)], 0.0
     for action in actions:

@@ -5,10 +5,14 @@ import pytest
 
 from glr import _native
 from glr.core.grammar import END
-from glr.encoders.network import Network
+from glr.encoders.encoder import Encoder
+from glr.encoders.network import NO_VECTORS, Network
 from glr.encoders.word_features import SLOTS
 from glr.scorers.neural.lexical import Lexical
-from glr.training.network import NetworkConfig, example_of, make_trainer, untrained_network
+from glr.training.neural.config import NetworkConfig
+from glr.training.neural.examples import examples_of
+from glr.training.neural.initialisation import untrained_network
+from glr.training.neural.loop import make_trainer
 from tests.encoders import reference
 
 NO_NOISE = NetworkConfig(
@@ -26,12 +30,18 @@ def config(request):
 def random_network(english, gold, config):
     """Random throughout: an untrained network's biases are 0, which would hide their misuse."""
     random = np.random.default_rng(1)
-    blank, counts = untrained_network(english.table, gold, config, random)
+    words = [word for tree in gold for word in tree.lattice.words]
+    blank, counts = untrained_network(english.table, gold, words, config, random)
     weights = {
         name: values + 0.05 * random.standard_normal(values.shape, np.float32)
         for name, values in blank.native.weights().items()
     }
     return Network(english.table, blank.vocabulary, blank.layout, weights), counts
+
+
+def accumulate(trainer, english, network, trees):
+    examples = [example.native for example in examples_of(english.grammar, network, trees)]
+    return trainer.accumulate(examples, SLOTS, NO_VECTORS, 0, False)[0]
 
 
 def test_the_encoder(english, gold, config, kernels):
@@ -54,11 +64,12 @@ def test_the_scorers_probability_of_a_tree(english, gold, config, kernels):
     network, _ = random_network(english, gold, config)
     network.action_inverse_temperature = 0.6
     weights = reference.doubles(network)
+    scorer = Lexical(english, Encoder(english.grammar, network))
     for tree in gold[::6]:
         terminals, _ = reference.derivation(tree)
         _, fenceposts = reference.encode(network, weights, tree.lattice.words, terminals)
         wanted = reference.action_log_prob(english.table, network, weights, fenceposts, tree, 0.6)
-        assert Lexical(english, network).score(tree).log_total == pytest.approx(wanted, abs=1e-3)
+        assert scorer.score(tree).log_total == pytest.approx(wanted, abs=1e-3)
 
 
 @pytest.fixture(scope="module", params=[False, True], ids=["tags shown", "tags hidden"])
@@ -83,8 +94,8 @@ def test_gradients_match_finite_differences(english, gold, config, differences, 
     hide_tags, losses, slopes = differences
     network, counts = random_network(english, gold, config)
     trainer = make_trainer(network, counts, replace(config, hide_all_tags=hide_tags))
-    found = trainer.accumulate([example_of(tree, network) for tree in gold[:2]], SLOTS)
-    assert found == pytest.approx(losses, rel=1e-4)
+    found = accumulate(trainer, english, network, gold[:2])
+    assert found == pytest.approx((*losses, 0, 0, 0, 0), rel=1e-4)
     gradients = network.native.gradients()
     for name, (direction, slope) in slopes.items():
         tolerance = 1e-3 * float(np.linalg.norm(gradients[name])) + 1e-6
@@ -97,7 +108,7 @@ def test_updates_are_adams(english, gold, kernels):
     wanted = reference.doubles(network)
     means, squares = dict.fromkeys(wanted, 0), dict.fromkeys(wanted, 0)
     for _ in range(3):
-        trainer.accumulate([example_of(gold[0], network)], SLOTS)
+        accumulate(trainer, english, network, gold[:1])
         for name, gradient in network.native.gradients().items():
             means[name] = 0.9 * means[name] + 0.1 * gradient
             squares[name] = 0.99 * squares[name] + 0.01 * gradient**2

@@ -7,10 +7,10 @@ import pytest
 from glr import Parser
 from glr.encoders.encoder import Encoder, encoder_of
 from glr.encoders.network import STORED_AS, Layout, Network
-from glr.errors import GlrError
 from glr.io.model_file import load_model, save_model
 from glr.scorers.neural.lexical import Lexical
-from glr.training.network import NetworkConfig, learn
+from glr.training.neural.config import NetworkConfig
+from tests.networks import accepted, trained, with_last, with_network
 
 BRIEF = NetworkConfig(passes=3, least_updates=1)
 WORDS = ["The", "zebra", "saw", "mice", "in", "the", "park", "."]
@@ -21,32 +21,9 @@ def stored(english):
     return english.parameters[STORED_AS]
 
 
-def with_network(model, stored):
-    return replace(model, parameters={**model.parameters, STORED_AS: stored})
-
-
-def accepted(model, damaged):
-    """The names of those damaged sets of parameters that load without a message."""
-    names = []
-    for name, stored in damaged.items():
-        try:
-            Network.from_parameters(model.table, stored)
-        except GlrError as error:
-            assert "damaged" in str(error)
-        else:
-            names.append(name)
-    return names
-
-
-def with_last(array, value):
-    changed = array.copy()
-    changed.flat[-1] = value
-    return changed
-
-
 def test_training_depends_on_the_seed_alone(english, gold, kernels):
     first, again, other = (
-        learn(english.table, gold, replace(BRIEF, seed=seed)).native.weights() for seed in (5, 5, 6)
+        trained(english, gold, replace(BRIEF, seed=seed)).native.weights() for seed in (5, 5, 6)
     )
     for name, values in first.items():
         assert values.tobytes() == again[name].tobytes(), name
@@ -54,14 +31,14 @@ def test_training_depends_on_the_seed_alone(english, gold, kernels):
 
 
 def test_saving_and_loading_keeps_results(english, gold, tmp_path):
-    network = learn(english.table, gold, BRIEF)
+    network = trained(english, gold, BRIEF)
     network.tag_inverse_temperature, network.action_inverse_temperature = 0.8, 0.6
     save_model(with_network(english, network.to_parameters()), tmp_path / "model.glr")
     model = load_model(tmp_path / "model.glr")
     loaded = encoder_of(model).network
     assert (loaded.tag_inverse_temperature, loaded.action_inverse_temperature) == (0.8, 0.6)
     # Weights are rounded when they are stored.
-    for before, after in zip(network.encode(WORDS), loaded.encode(WORDS), strict=True):
+    for before, after in zip(network.encode([WORDS]), loaded.encode([WORDS]), strict=True):
         np.testing.assert_allclose(after, before, atol=0.01)
     for tree in gold[:10]:
         wanted = Lexical(english, Encoder(english.grammar, network)).score(tree).log_total

@@ -1,11 +1,13 @@
 """Wrong arguments from Python. Any exception may answer them, but never a crash or a hang."""
 
 import inspect
+import os
 import random
 from collections import Counter, defaultdict
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import fields, replace
 from functools import cache, partial
+from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
@@ -20,7 +22,9 @@ from glr.training.building import Settings, Treebank, build_model, gold_forests,
 from glr.training.conversion import ConversionConfig, learn_conversion
 from glr.training.fragments.extraction import FragmentOptions
 from glr.training.fragments.gibbs import GibbsPlan
-from glr.training.network import NetworkConfig
+from glr.training.network import train_network
+from glr.training.neural import loop
+from glr.training.neural.config import NetworkConfig
 from tests.fuzz.mutation import mutated_value
 from tests.fuzz.uses import (
     LIMITS,
@@ -32,6 +36,7 @@ from tests.fuzz.uses import (
     use_forest,
     use_model,
 )
+from tests.networks import TINY
 
 # Arguments, by their places, that say how much work to do: a large one is slow, but no fault.
 _AMOUNTS = {"sample": 2, "posteriors_by_length": 3}
@@ -93,6 +98,33 @@ def _train(scorer, choice=None, method="gradient"):
     train_scorer(model, gold_forests(model, treebank), scorer, settings)
 
 
+def _train_crf():
+    """With arcs and word vectors, stopped after its first checkpoint and then resumed."""
+    treebank = Treebank([SAMPLES / "trees.mrg"])
+    model = build_model(treebank, Backbone(), config=None)
+    relations = [glr.Relation("nsubj", 2, 1, 1.0), glr.Relation("root", 0, 2, 1.0)]
+    train = partial(
+        train_network,
+        model,
+        gold_forests(model, treebank),
+        TINY,
+        dependencies=[glr.Sentence(["Owls", "hunt"], tags=["NNS", "VBP"], relations=relations)],
+        word_vectors={"owls": np.ones(16)},
+    )
+
+    def stop(line):
+        raise InterruptedError
+
+    with (
+        TemporaryDirectory() as folder,
+        patch.dict(os.environ, GLR_CACHE=folder),
+        patch.object(loop, "CHECKPOINT_SECONDS", 0),
+    ):
+        with suppress(InterruptedError):
+            train(report=stop)
+        train()
+
+
 def _convert():
     rows = next(read_conllu(SAMPLES / "sentences.conllu")).rows
     tree = glr.Tree("ROOT", [glr.Tree("S", [glr.Tree(row.xpos, [row.form]) for row in rows])])
@@ -102,6 +134,7 @@ def _convert():
 def _jobs():
     for name, scorer in [
         *(("english", scorer) for scorer in ("lexical", "briscoe-carroll", "dop", "gibbs")),
+        ("crf", "crf"),
         *[("flat", "dop"), ("weighted", "pcfg"), ("agreement", None), ("metagrammar", None)],
     ]:
         yield from (partial(_parse, name, scorer, seed) for seed in range(3))
@@ -110,7 +143,7 @@ def _jobs():
         yield partial(_train, "dop", FragmentOptions(kind))
     yield partial(_train, "dop", FragmentOptions("limited", max_depth=2))
     yield from (partial(_train, "gibbs", method=method) for method in ("gradient", "iis"))
-    yield from (partial(_train, "lexical"), _convert)
+    yield from (partial(_train, "lexical"), _train_crf, _convert)
 
 
 @cache
@@ -177,7 +210,7 @@ def _parser(name, scorer):
 
 
 def _any_parser(chance):
-    name = chance.choice([*SENTENCES, "english", "english"])
+    name = chance.choice([*SENTENCES, "english", "english", "crf"])
     return _parser(name, chance.choice(scorers_of(fixture(name)))), pairs_in(SENTENCES[name])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import glr
 from glr.io.model_file import load_model
 from tests.fuzz.mutation import mutated_array, mutated_bytes, mutated_value
-from tests.fuzz.uses import FIXTURES, SENTENCES, use_forest, use_model
+from tests.fuzz.uses import FIXTURES, SENTENCES, fixture_file, use_forest, use_model
 
 # The scorer and the tagger that read each folder of a model.
 _READERS = {
@@ -23,7 +23,7 @@ _READERS = {
 
 @cache
 def _members(name):
-    with zipfile.ZipFile(FIXTURES / f"{name}-v1.glr") as archive:
+    with zipfile.ZipFile(fixture_file(name)) as archive:
         return {member: archive.read(member) for member in archive.namelist()}
 
 
@@ -35,7 +35,7 @@ def _write(folder, members, manifest):
 
 
 def _arrays(chance, folder):
-    name = chance.choice([*SENTENCES, *["english"] * 6, "flat"])
+    name = chance.choice([*SENTENCES, *["english"] * 6, *["crf"] * 4, "flat"])
     members = dict(_members(name))
     manifest = json.loads(members.pop("manifest.json"))
     part = chance.choice(sorted({member.rpartition("/")[0] for member in members}))
@@ -49,7 +49,8 @@ def _arrays(chance, folder):
         members[member] = array.tobytes()
         layout.update(dtype=array.dtype.str, shape=array.shape)
     model = load_model(_write(folder, members, manifest))
-    use_model(chance, model, SENTENCES[name], *_READERS.get(part, ()))
+    scorer, tagger = _READERS.get(part, (None, None))
+    use_model(chance, model, SENTENCES[name], "crf" if name == "crf" else scorer, tagger)
 
 
 def _manifest(chance, folder):

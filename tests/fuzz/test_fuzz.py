@@ -36,3 +36,9 @@ def test_the_samples_themselves_are_not_refused(target, tmp_path, monkeypatch):
 def test_the_jobs_reach_nearly_every_binding():
     names = {name for name, _, _ in calls.bindings()}
     assert len(names & calls.survey()[0].keys()) > 0.8 * len(names)
+
+
+def test_the_jobs_reach_every_binding_of_the_crf_and_its_training():
+    owners = "SpanDriver.", "CrfGuide.", "ArcScorer.", "RelationInput.", "Example.", "Trainer."
+    names = {name for name, _, _ in calls.bindings() if name.startswith(owners)}
+    assert (names | {"Network.moments", "Network.set_moments"}) - calls.survey()[0].keys() == set()

@@ -25,6 +25,7 @@ _ENGLISH = "I/PRP saw/VBD the/DT man/NN in/IN the/DT park/NN ./."
 SENTENCES = {
     "english": _ENGLISH,
     "flat": _ENGLISH,
+    "crf": _ENGLISH,
     "g2": "he/Pro gives/V it/Pro to/P her/Pro",
     "agreement": "what these sheep saw",
     "metagrammar": "owls/NNS often try/VBP to/TO hunt/VB barn/NN mice/NNS",
@@ -33,9 +34,14 @@ SENTENCES = {
 """For each model among the fixtures."""
 
 
+def fixture_file(name):
+    (path,) = FIXTURES.glob(f"{name}-v*.glr")
+    return path
+
+
 @cache
 def fixture(name):
-    return load_model(FIXTURES / f"{name}-v1.glr")
+    return load_model(fixture_file(name))
 
 
 @cache
@@ -99,6 +105,7 @@ def use_forest(chance, forest):
     uses = [
         lambda: (best.tree, best.tagged(), best.log_prob, best.posterior),
         lambda: [str(parse) for parse in forest.kbest(3)],
+        lambda: [(str(x), x.posterior) for x in forest.kbest(3, ignore_tags=True)],
         lambda: [str(parse) for parse in forest.sample(2)],
         lambda: (forest.count(), forest.outside(), forest.node_posteriors(), forest.arc_weights()),
         lambda: (bracket_posteriors(forest), most_brackets(forest)),

@@ -9,7 +9,7 @@ from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model, NotDerivable
 from glr.grammar.table import Table
 from glr.io.trees.penn import parse_tree
-from glr.scorers.counts.actions import Inui
+from glr.training.learners import train_scorer
 
 BACKBONES = [
     Backbone(binarise, markov, parents)
@@ -34,7 +34,7 @@ def model_of(backbone, trees):
 
 def trained(backbone, trees):
     model = model_of(backbone, trees)
-    model.parameters[Inui.stored_as] = Inui.train(model, [model.forest_of(t) for t in trees])
+    train_scorer(model, [model.forest_of(t) for t in trees], "inui")
     return model
 
 

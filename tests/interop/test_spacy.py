@@ -124,13 +124,13 @@ def test_results_follow_joining_cutting_and_merging(nlp):
 def test_pipe_parses_a_batch_together(nlp, monkeypatch):
     texts = [TEXT, "", "Go!", " ", "Mice hide."]
     alone = [summary(nlp(text)) for text in texts]
-    calls, parse_all = [], glr.Parser.parse_all
+    calls, parse_all = [], glr.Parser.parse_with_relations
 
-    def counted(parser, sentences):
+    def counted(parser, sentences, *rest):
         calls.append(list(sentences))
-        return parse_all(parser, calls[-1])
+        return parse_all(parser, calls[-1], *rest)
 
-    monkeypatch.setattr(glr.Parser, "parse_all", counted)
+    monkeypatch.setattr(glr.Parser, "parse_with_relations", counted)
     assert list(map(summary, nlp.pipe(texts, batch_size=4))) == alone
     assert list(map(len, calls)) == [3, 1]
 

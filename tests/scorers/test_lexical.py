@@ -2,6 +2,7 @@ import json
 import math
 import random
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,14 +15,14 @@ from glr.encoders.network import STORED_AS, Network
 from glr.grammar.backbone import Backbone
 from glr.io.trees.penn import parse_tree
 from glr.scorers.neural.lexical import Lexical
-from glr.training.building import Treebank, build_model, gold_forests
-from glr.training.calibration import (
+from glr.training.building import Treebank, build_model
+from glr.training.neural.calibration import (
     _minimise,
     fit_action_temperature,
     fit_tag_temperature,
     hold_back,
 )
-from glr.training.network import NetworkConfig
+from glr.training.neural.config import NetworkConfig
 
 ENGLISH = shipped("grammars/english.mrg")
 WORDS = ["I", "saw", "the", "man", "in", "the", "park", "."]
@@ -54,11 +55,6 @@ def log_probs(forest):
     found = {str(parse): parse.log_prob for parse in forest}
     assert len(found) == forest.count() > 1
     return found
-
-
-@pytest.fixture(scope="module")
-def gold(english):
-    return gold_forests(english, Treebank([ENGLISH]))
 
 
 @pytest.fixture(scope="module")
@@ -156,13 +152,13 @@ def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likel
     weights[first.derivation] = weights[second.derivation] = 0
     only_first = np.setdiff1d(first.derivation, second.derivation)[0]
 
-    def parse(words):
+    def parse():
         weights[only_first] = math.log(2) * network.action_inverse_temperature / 0.6
-        return first.forest.reweighted(weights.copy())
+        return [first.forest.reweighted(weights.copy())] * len(held)
 
     fit_action_temperature(network, held, parse)
     pulled = network.action_inverse_temperature
-    monkeypatch.setattr("glr.training.calibration._PULL", 0)
+    monkeypatch.setattr("glr.training.neural.calibration._PULL", 0)
     fit_action_temperature(network, held, parse)
     assert network.action_inverse_temperature == pytest.approx(0.6, abs=SEARCH_ERROR)
     # The pull towards 0.8 moves it part of the way.
@@ -173,11 +169,20 @@ def test_calibration_makes_a_reading_that_is_right_two_times_in_three_that_likel
     ("size", "spared"),
     [(0, 0), (499, 0), (500, 50), (5000, 100), (5001, 200), (39_999, 800), (100_003, 800)],
 )
-def test_holding_back_partitions_the_trees(size, spared):
-    training, held = hold_back(range(size))
+def test_holding_back_partitions_the_trees(gold, size, spared):
+    trees = [
+        SimpleNamespace(number=i, nodes=gold[0].nodes, edges=gold[0].edges) for i in range(size)
+    ]
+    training, held = ([tree.number for tree in part] for part in hold_back(trees))
     assert sorted(training + held) == list(range(size))
     assert len(held) == spared
     assert len(set(held) - {i + 1 for i in held}) == math.ceil(spared / 100)
+
+
+def test_only_single_trees_are_held_back(english):
+    forest = Parser(english, beam=math.inf).parse(INPUTS["tagged"])
+    training, held = hold_back([forest] * 500)
+    assert (len(training), held) == (500, [])
 
 
 def german_trees(count, seed):

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from glr import _native
-from glr.analysis.relations.scheme import Scheme
+from glr.analysis.relations.scheme import Scheme, word_numbers
 from glr.analysis.relations.specs.programs import Label
+from glr.core.forest import Forest
+from glr.encoders.encoder import Encoder
 from glr.encoders.feature_networks import hashed_word, key_of, trained
-from glr.encoders.storage import inverse_temperatures_of
+from glr.encoders.storage import inverse_temperatures_of, names_in
 from glr.errors import GlrError
 from glr.grammar.model import Parameters, part
 
@@ -21,16 +22,11 @@ STORED_AS = "ud"
 NETWORKS = ("attachments", "labels")
 ROOT_TYPE = "root"
 
+MIXTURE = "mixture"
+"""Among its arrays, the `Mixture` that was fitted with the model's encoder."""
+
 _MOST_NEGLIGIBLE = 5e-4
-
-
-def to_bytes(names: Sequence[str]) -> NDArray[np.uint8]:
-    """Names with no line break in them, as a model holds them."""
-    return np.frombuffer("\n".join(names).encode("utf-8", "surrogatepass"), np.uint8)
-
-
-def _names(array: NDArray[Any]) -> list[str]:
-    return array.tobytes().decode("utf-8", "surrogatepass").split("\n")
+_LONGEST_FOR_ARCS = 250
 
 
 def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
@@ -52,21 +48,38 @@ class Hashing(Scheme):
         return [key_of(*labels)]
 
 
+class Mixture(NamedTuple):
+    """The powers of an arc's two sources of evidence: see `native/relations/arc_crf.hpp`."""
+
+    encoder: float = 0.5
+    forest: float = 0.5
+    label_encoder: float = 0.7
+    label_forest: float = 0.3
+    floor: float = 1e-3
+
+
+# Where the trees were chosen for us, the encoder only decides what they leave open.
+_FOLLOWING_TREES = Mixture(0.4, 1.0, 0.6, 0.5, 1e-7)
+
+
 class LearnedScheme(Hashing):
-    """It gives every pair of words some weight, so by default the least are left out."""
+    """It gives every pair of words some weight, so by default the least are left out.
+
+    If the model's encoder scores arcs, they are weighed by that and by the forest together.
+    """
 
     default_threshold = 0.01
 
-    def __init__(self, stored: Parameters) -> None:
+    def __init__(self, stored: Parameters, encoder: Encoder | None = None) -> None:
         super().__init__()
         self._stored = stored
         try:
             self._networks = [trained(part(name, stored)) for name in NETWORKS]
             self._inverse_temperatures = inverse_temperatures_of(stored)
-            self.labels = [Label(name) for name in (*_names(stored["types"]), ROOT_TYPE)]
-            self.tags = _names(stored["tags"])
+            self.labels = [Label(name) for name in (*names_in(stored["types"]), ROOT_TYPE)]
+            self.tags = names_in(stored["tags"])
             """The treebank's tags that it was trained on."""
-            self._upos_names = _names(stored["upos_names"])
+            self._upos_names = names_in(stored["upos_names"])
             outputs = [len(stored[f"{name}_weights_outputs"]) for name in NETWORKS]
             values = stored["upos_values"].astype(np.int64, casting="safe")
             if outputs != [1, len(self.labels) - 1] or not (
@@ -74,8 +87,28 @@ class LearnedScheme(Hashing):
                 and ((values >= 0) & (values < len(self._upos_names))).all()
             ):
                 raise ValueError("its arrays disagree")
+            self._encoder = encoder
+            if encoder:
+                types = [label.type for label in self.labels]
+                labels = list(map(types.index, encoder.network.heads.arc_labels))
+                self._arc_scorers = [
+                    _native.ArcScorer(encoder.network.native, mixture, labels)
+                    for mixture in (stored[MIXTURE].tolist(), _FOLLOWING_TREES)
+                ]
         except (KeyError, TypeError, ValueError) as error:
             raise GlrError(f"the model's ud scheme is damaged ({error}): train it again") from None
+
+    def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
+        given, lattice = super().native_input(forest, negligible), forest.lattice
+        is_sentence = (
+            not lattice.is_word_graph and max(word_numbers(lattice), default=0) == lattice.length
+        )
+        if self._encoder and is_sentence and 0 < lattice.length <= _LONGEST_FOR_ARCS:
+            encoding = forest.encoding or self._encoder.encode([lattice])
+            # Only crf's own forests have this estimate. Constraints and decoders remove it.
+            is_chosen = forest.status.pruned_mass is None and forest.status.full
+            given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts)
+        return given
 
     def make_native(self) -> _native.Scheme:
         attachments, labels = self._networks

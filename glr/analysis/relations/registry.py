@@ -5,9 +5,12 @@ from __future__ import annotations
 import os
 
 from glr._util.files import InMemory, Source, shipped
-from glr.analysis.relations.learned import STORED_AS, LearnedScheme
+from glr.analysis.relations.learned import MIXTURE, STORED_AS, LearnedScheme
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.spec_scheme import SpecScheme
+from glr.encoders.encoder import encoder_of
+from glr.encoders.network import ARC_LABELS
+from glr.encoders.network import STORED_AS as NETWORK
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.io.models import open_built_in
@@ -41,7 +44,9 @@ def make_scheme(model: Model, name: Source | None = None) -> Scheme:
 def _learned(model: Model) -> LearnedScheme:
     """The model's own; or the built-in model's, for another English treebank with Penn tags."""
     if STORED_AS in model.parameters:
-        return LearnedScheme(model.parameters[STORED_AS])
+        stored = model.parameters[STORED_AS]
+        has_arcs = MIXTURE in stored and ARC_LABELS in model.parameters.get(NETWORK, ())
+        return LearnedScheme(stored, encoder_of(model) if has_arcs else None)
     if model.backbone:
         scheme, tags = (
             LearnedScheme(open_built_in().parameters[STORED_AS]),

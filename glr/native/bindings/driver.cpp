@@ -1,6 +1,7 @@
 #include "driver/driver.hpp"
 
 #include "bindings/arrays.hpp"
+#include "crf/guide.hpp"
 #include "scorers/action_guide.hpp"
 
 namespace glr {
@@ -84,23 +85,45 @@ py::object features_of(Outcome& outcome) {
 }
 
 // Parses inputs from `first` on, but stops early if their forests are large or slow to come, so
-// that memory stays bounded and Python can see an interrupt.
-py::list parse_some(Driver& driver, const std::vector<Arcs>& inputs, int32_t first,
-                    const Search& search, ContextualGuide* contextual_guide) {
+// that memory stays bounded and Python can see an interrupt. `parse` returns a number of edges.
+template <class Parse>
+void parse_for_a_while(const std::vector<Arcs>& inputs, int32_t first, const Table& table,
+                       Parse parse) {
   constexpr size_t kMostEdges = 200000;
   constexpr std::chrono::milliseconds kLongest(200);
   require(0 <= first && first < 1 << 30, "the batch has no such input");
-  std::vector<Outcome> outcomes;
   without_gil([&] {
     const auto deadline = std::chrono::steady_clock::now() + kLongest;
     size_t edges = 0;
     for (const Arcs& arcs : inputs) {
-      const Lattice lattice = make_lattice(arcs, driver.table());
-      outcomes.push_back(
-          driver.parse(lattice, search, contextual_guide, first + size_of(outcomes)));
-      edges += outcomes.back().forest.edges.size();
+      edges += parse(make_lattice(arcs, table), first++);
       if (edges > kMostEdges || std::chrono::steady_clock::now() > deadline) break;
     }
+  });
+}
+
+// For each input its forest's arrays, and the probability that was pruned.
+py::list parse_spans(SpanDriver& driver, const std::vector<Arcs>& inputs, int32_t first,
+                     CrfGuide& guide, double beam, size_t most_edges) {
+  require(beam > 0, "the beam must be positive");
+  std::vector<std::pair<Forest, double>> outcomes;
+  parse_for_a_while(inputs, first, driver.table(), [&](const Lattice& lattice, int32_t input) {
+    outcomes.push_back(guide.parse(driver, lattice, input, beam, most_edges));
+    return outcomes.back().first.edges.size();
+  });
+  py::list found;
+  for (auto& [forest, pruned] : outcomes) {
+    found.append(py::make_tuple(to_arrays(std::move(forest)), pruned));
+  }
+  return found;
+}
+
+py::list parse_some(Driver& driver, const std::vector<Arcs>& inputs, int32_t first,
+                    const Search& search, ContextualGuide* guide) {
+  std::vector<Outcome> outcomes;
+  parse_for_a_while(inputs, first, driver.table(), [&](const Lattice& lattice, int32_t input) {
+    outcomes.push_back(driver.parse(lattice, search, guide, input));
+    return outcomes.back().forest.edges.size();
   });
   py::list found;
   for (Outcome& outcome : outcomes) {
@@ -124,6 +147,10 @@ void bind_driver(py::module_& module) {
         rules.check(table.rules());
         return rules;
       }));
+
+  py::class_<SpanDriver>(module, "SpanDriver")
+      .def(py::init<const Table&>(), py::keep_alive<1, 2>())
+      .def("parse", parse_spans);
 
   py::class_<Driver>(module, "Driver")
       .def(py::init([](const Guide& guide, Array<int32_t> cycles,

@@ -1,4 +1,5 @@
 #include "bindings/parameters.hpp"
+#include "crf/guide.hpp"
 #include "network/encoding.hpp"
 #include "network/lexical_guide.hpp"
 #include "network/trainer.hpp"
@@ -9,12 +10,12 @@ namespace {
 // The tags' probabilities, unless `inverse_temperature` is 0, and the fenceposts' vectors.
 // `offsets` cuts the words into sentences. With no `tags`, none is known.
 py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots, Ints tags,
-                 float inverse_temperature, Ints offsets) {
+                 float inverse_temperature, Ints offsets, Array<float> pretrained) {
   require(slots > 0 && offsets.size() > 1 &&
               cuts_into_rows(offsets, offsets.size() - 1, features.size() / slots),
           "the words are ill arranged");
   if (tags.empty()) tags.assign(offsets.back(), kEndMarker);
-  const Words words{slots, copy(features), std::move(tags), std::move(offsets)};
+  const Words words{slots, copy(features), std::move(tags), std::move(offsets), view(pretrained)};
   const Encoder& encoder = network.encoder;
   const int32_t count = words.offsets.back();
   py::array_t<double> posteriors({inverse_temperature > 0 ? count : 0, encoder.terminals()});
@@ -27,10 +28,11 @@ py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots,
 }
 
 // Keeps alive the fenceposts that the guide borrows.
-struct OwningGuide : LexicalGuide {
-  OwningGuide(const PackedHead& head, Array<float> fenceposts, Ints offsets,
-              float inverse_temperature)
-      : LexicalGuide(head, view(fenceposts), std::move(offsets), inverse_temperature),
+template <class Base>
+struct Owning : Base {
+  template <class Head>
+  Owning(const Head& head, int32_t width, Array<float> fenceposts, Ints offsets, float scale)
+      : Base(head, {view(fenceposts), std::move(offsets), width}, scale),
         kept(std::move(fenceposts)) {}
 
   Array<float> kept;
@@ -74,12 +76,44 @@ py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, co
   return py::make_tuple(starts, ends, arc_words, tags, weights);
 }
 
-void bind_trainer(py::module_& module) {
+// Rows of `Columns` numbers, each with its weight.
+template <int Columns, class Make>
+auto targets_of(const Array<int32_t>& rows, const Array<float>& weights, Make make) {
+  const Span<int32_t> numbers = view(rows);
+  require(numbers.size() == Columns * view(weights).size(), "each target needs one weight");
+  std::vector<decltype(make(numbers.begin(), 0.f))> targets;
+  for (float weight : view(weights)) {
+    require(weight >= 0 && weight < 1e3, "a target's weight is out of range");
+    targets.push_back(make(&numbers[Columns * targets.size()], weight));
+  }
+  return targets;
+}
+
+void bind_targets(py::module_& module) {
   py::class_<Example>(module, "Example")
       .def(py::init([](Array<int32_t> features, Array<int32_t> terminals, Array<int32_t> actions) {
-        return Example{copy(features), copy(terminals), copy(actions)};
-      }));
+        return Example{copy(features), copy(terminals), {}, copy(actions), {}, {}};
+      }))
+      .def("set_tags",
+           [](Example& example, Array<int32_t> rows, Array<float> weights) {
+             example.tags = targets_of<2>(rows, weights, [](const int32_t* row, float weight) {
+               return TagTarget{row[0], row[1], weight};
+             });
+           })
+      .def("set_rules",
+           [](Example& example, Array<int32_t> rows, Array<float> weights) {
+             example.rules = targets_of<4>(rows, weights, [](const int32_t* row, float weight) {
+               return RuleTarget{{row[0], row[1], row[2], row[3]}, weight};
+             });
+           })
+      .def("set_arcs", [](Example& example, Array<int32_t> rows, Array<float> weights) {
+        example.arcs = targets_of<3>(rows, weights, [](const int32_t* row, float weight) {
+          return LabelledPair{{row[0], row[1]}, row[2], weight};
+        });
+      });
+}
 
+void bind_trainer(py::module_& module) {
   py::class_<Trainer>(module, "Trainer")
       .def(py::init([](Network& network, float dropout, Array<float> feature_dropout,
                        float hide_all_tags, float hide_one_tag, float exploration,
@@ -90,12 +124,35 @@ void bind_trainer(py::module_& module) {
            }),
            py::keep_alive<1, 2>())
       .def("accumulate",
-           [](Trainer& trainer, const std::vector<Example>& batch, int32_t slots) {
-             return without_gil([&] { return trainer.accumulate(batch, slots); });
+           [](Trainer& trainer, const std::vector<const Example*>& batch, int32_t slots,
+              Array<float> pretrained, double beam, bool wants_gradient) {
+             Matrix d;
+             const Span<float> vectors = view(pretrained);
+             const Losses l = without_gil([&] {
+               return trainer.accumulate(batch, slots, vectors, beam,
+                                         wants_gradient ? &d : nullptr);
+             });
+             return py::make_tuple(
+                 py::make_tuple(l.tags, l.actions, l.spans, l.labels, l.forests, l.arcs),
+                 py::array_t<float>({d.rows, d.columns}, d[0]));
            })
+      .def("random_state", [](Trainer& trainer) { return trainer.random().state(); })
+      .def("set_random_state",
+           [](Trainer& trainer, uint64_t state) { trainer.random().state() = state; })
       .def("update", [](Trainer& trainer, float rate, float beta1, float beta2, float epsilon) {
         without_gil([&] { trainer.update({rate, beta1, beta2, epsilon}); });
       });
+}
+
+// Adam's two moments, as training left them.
+void set_moments(Network& network, const NamedMatrices& means, const NamedMatrices& squares) {
+  Parameters first = to_parameters(means), second = to_parameters(squares);
+  for (auto& [name, parameter] : network.parameters) {
+    const Matrix& like = parameter.value;
+    parameter.mean = first.shaped(name, like.rows, like.columns).value;
+    parameter.square = second.shaped(name, like.rows, like.columns).value;
+    require(parameter.mean.values.size() == like.values.size(), "the moments are not floats");
+  }
 }
 
 }  // namespace
@@ -108,27 +165,54 @@ void bind_network(py::module_& module) {
 
   py::class_<Network>(module, "Network")
       .def(py::init([](const Table& table, const NamedMatrices& weights, Array<int32_t> states,
-                       Array<int32_t> lookaheads, Array<int32_t> lengths, Array<int32_t> actions) {
+                       Array<int32_t> lookaheads, Array<int32_t> lengths, Array<int32_t> actions,
+                       Array<int32_t> span_labels, int32_t arc_labels) {
              Layout layout{copy(states), copy(lookaheads), copy(lengths), copy(actions)};
-             return std::make_unique<Network>(table, to_parameters(weights), std::move(layout));
+             return std::make_unique<Network>(table, to_parameters(weights), std::move(layout),
+                                              copy(span_labels), arc_labels);
            }),
            py::keep_alive<1, 2>())
       .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::floats); })
       .def("gradients",
            [](const Network& n) { return to_arrays(n.parameters, &Parameter::gradient); })
+      .def("moments",
+           [](const Network& n) {
+             return py::make_tuple(to_arrays(n.parameters, &Parameter::mean),
+                                   to_arrays(n.parameters, &Parameter::square));
+           })
+      .def("set_moments", set_moments)
       .def("encode", encode);
 
   py::class_<PackedHead>(module, "PackedHead")
       .def(py::init<const Network&>(), py::keep_alive<1, 2>());
 
-  py::class_<OwningGuide, ContextualGuide>(module, "LexicalGuide")
-      .def(py::init<const PackedHead&, Array<float>, Ints, float>(), py::keep_alive<1, 2>())
+  py::class_<Owning<LexicalGuide>, ContextualGuide>(module, "LexicalGuide")
+      .def(py::init([](const PackedHead& head, Array<float> fenceposts, Ints offsets, float scale) {
+             return std::make_unique<Owning<LexicalGuide>>(head, head.ends.inputs(), fenceposts,
+                                                           std::move(offsets), scale);
+           }),
+           py::keep_alive<1, 2>())
       .def("weights",
-           over_arrays(+[](OwningGuide& self, int32_t state, int32_t below, int32_t start,
+           over_arrays(+[](Owning<LexicalGuide>& self, int32_t state, int32_t below, int32_t start,
                            int32_t end, int32_t lookahead, int32_t action) {
              return self.weight({state, below, start, end, lookahead}, action);
            }));
 
+  py::class_<CrfGuide>(module, "CrfGuideBase");
+  py::class_<Owning<CrfGuide>, CrfGuide>(module, "CrfGuide")
+      .def(py::init([](const Network& network, Array<float> fenceposts, Ints offsets, float scale) {
+             return std::make_unique<Owning<CrfGuide>>(network, network.encoder.fencepost_width(),
+                                                       fenceposts, std::move(offsets), scale);
+           }),
+           py::keep_alive<1, 2>())
+      .def("weights", [](Owning<CrfGuide>& self, int32_t input, Array<Node> nodes,
+                         Array<Edge> edges, Array<double> arc_weights) {
+        std::vector<double> weights = copy(arc_weights);
+        self.weigh(input, view(nodes), view(edges), weights);
+        return to_array(std::move(weights));
+      });
+
+  bind_targets(module);
   bind_trainer(module);
 }
 

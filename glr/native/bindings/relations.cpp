@@ -1,6 +1,8 @@
 #include <optional>
 
 #include "bindings/arrays.hpp"
+#include "network/network.hpp"
+#include "relations/arc_crf.hpp"
 #include "relations/conversion_examples.hpp"
 #include "relations/spec_scheme.hpp"
 
@@ -24,6 +26,13 @@ Program to_program(const ProgramTuple& given) {
   return program;
 }
 
+// What adds the encoder's evidence to a forest's relations: see `ArcCrf::weigh`.
+struct ArcScorer {
+  const Network& network;
+  ArcMixture mixture;
+  Ints labels;
+};
+
 // A forest with what a scheme knows of its words. `numbers` are as for `weighted_relations`.
 struct Input {
   Array<Node> nodes;
@@ -35,6 +44,8 @@ struct Input {
   bool full;
   Budget budget;
   Ints edge_kinds = {}, node_kinds = {};
+  const ArcScorer* arc_scorer = nullptr;
+  Array<float> fenceposts = {};
 
   LocalTrees listed() const {
     require(labelling != nullptr, "the forest has no labelling");
@@ -61,6 +72,24 @@ py::tuple to_columns(const std::vector<Relation>& relations, bool pruned) {
   return py::make_tuple(labels, heads, dependents, markers, weights, pruned);
 }
 
+std::vector<Relation> relations_of(const Input& input, const Sentence& sentence, Scheme& scheme,
+                                   double threshold) {
+  if (!input.arc_scorer) return weighted_relations(sentence, scheme, input.numbers, threshold);
+  thread_local ArcCrf crf;
+  const auto& [network, mixture, labels] = *input.arc_scorer;
+  require(all_within(labels, 0, scheme.root_label()), "the arcs' labels are for another scheme");
+  const int32_t width = network.encoder.fencepost_width();
+  const Span<float> fenceposts = view(input.fenceposts);
+  const int32_t length = size_of(fenceposts) / width - 1;
+  require(length >= 0, "the encoding is for another input");
+  auto found = crf.weigh(*network.arcs, word_states(fenceposts.begin(), width), length, mixture,
+                         labels, scheme.root_label(),
+                         weighted_relations(sentence, scheme, input.numbers, 0), threshold);
+  auto is_light = [&](const Relation& r) { return r.weight < threshold; };
+  found.erase(std::remove_if(found.begin(), found.end(), is_light), found.end());
+  return found;
+}
+
 // It stops early if the results grow large, or before a forest that it cannot read.
 py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& inputs,
                     double negligible, double threshold) {
@@ -74,8 +103,7 @@ py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& i
         const LocalTrees trees = input.listed();
         const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
                                 input.node_kinds};
-        found.emplace_back(weighted_relations(sentence, scheme, input.numbers, threshold),
-                           trees.pruned);
+        found.emplace_back(relations_of(input, sentence, scheme, threshold), trees.pruned);
         held += found.back().first.size();
       } catch (const std::invalid_argument&) {
         if (i == 0) throw;
@@ -119,7 +147,25 @@ void bind_examples(py::module_& module) {
 void bind_relations(py::module_& module) {
   py::class_<Labelling, std::shared_ptr<Labelling>>(module, "Labelling")
       .def(py::init<int32_t, std::vector<Ints>, int32_t>());
+  py::class_<ArcScorer>(module, "ArcScorer")
+      .def(py::init([](const Network& network, std::array<float, 5> mixture, Ints labels) {
+             auto is_sane = [](float value) { return 0 <= value && value < 100; };
+             require(network.arcs && size_of(labels) == network.arcs->label_count &&
+                         std::all_of(mixture.begin(), mixture.end(), is_sane) && mixture[4] > 0,
+                     "the network does not score these arcs");
+             const auto [encoder, forest, label_encoder, label_forest, floor] = mixture;
+             return ArcScorer{
+                 network, {encoder, forest, label_encoder, label_forest, floor}, std::move(labels)};
+           }),
+           py::keep_alive<1, 2>());
   py::class_<Input, std::shared_ptr<Input>>(module, "RelationInput")
+      .def(
+          "add_evidence",
+          [](Input& input, const ArcScorer& scorer, Array<float> fenceposts) {
+            input.arc_scorer = &scorer;
+            input.fenceposts = std::move(fenceposts);
+          },
+          py::keep_alive<1, 2>())
       .def(py::init([](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
                        Array<Word> words, std::shared_ptr<Labelling> labelling, Ints numbers,
                        bool full, double cut, size_t steps) {

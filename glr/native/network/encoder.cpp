@@ -13,9 +13,11 @@ Encoder::Encoder(Parameters& all, int32_t terminals)
              {all, "upper_left", 2 * size_ + tags_.value.columns, size_, true}},
       tagger_(all, "tagger", 2 * size_, Parameters::kAny),
       own_tagger_(all, "own_tagger", features_.value.columns, tagger_.outputs()),
-      upper_tagger_(all, "upper_tagger", 2 * size_, tagger_.outputs()),
-      fenceposts_(all, "fences", 2 * size_, Parameters::kAny) {
-  require(size_ % kLanes == 0 && tagger_.outputs() >= terminals,
+      upper_tagger_(all, "upper_tagger", 2 * size_, tagger_.outputs()) {
+  if (all.count("pretrained_weights")) {
+    pretrained_.emplace(all, "pretrained", Parameters::kAny, features_.value.columns);
+  }
+  require(size_ % kLanes == 0 && pretrained_width() % kLanes == 0 && tagger_.outputs() >= terminals,
           "a matrix of the network has the wrong shape");
 }
 
@@ -57,6 +59,17 @@ void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* ran
   const Packing& packing = pass.packing;
   pass.packing.arrange(words.offsets);
   embed(words, pass);
+  const size_t width = pretrained_width();
+  require(words.pretrained.size() == rows * width, "each word needs one pretrained vector");
+  if (pretrained_) {
+    pass.pretrained.resize(rows, pretrained_width());
+    for (int32_t word = 0; word < rows; ++word) {
+      std::copy_n(&words.pretrained[word * width], width, pass.pretrained[packing.rows[word]]);
+    }
+    pass.dropouts[3].forward(pass.pretrained, dropout, random);
+    pretrained_->forward(pass.pretrained, pass.upper);
+    kernels().add_scaled(size_of(pass.upper.values), 1, pass.upper[0], pass.embedded[0]);
+  }
   pass.dropouts[0].forward(pass.embedded, dropout, random);
 
   pass.lower.resize(rows, 2 * size_ + tags_.value.columns);
@@ -71,13 +84,12 @@ void Encoder::forward(const Words& words, Pass& pass, float dropout, Random* ran
   pass.upper.resize(rows, 2 * size_);
   for (int d : {0, 1})
     upper_[d].forward(pass.lower, packing, random, pass.tapes[2 + d], pass.upper);
-  pass.meetings.reset(rows + words.sentences(), 2 * size_);
+  pass.fenceposts.reset(rows + words.sentences(), 2 * size_);
   for_each_meeting(words, packing, [&](int32_t fence, int32_t row, int32_t column) {
     const float* layers[] = {pass.upper[row] + column, pass.lower[row] + column};
-    kernels().sum_rows(size_, 2, layers, false, pass.meetings[fence] + column);
+    kernels().sum_rows(size_, 2, layers, false, pass.fenceposts[fence] + column);
   });
-  pass.dropouts[2].forward(pass.meetings, dropout, random);
-  fenceposts_.forward(pass.meetings, pass.fenceposts);
+  pass.dropouts[2].forward(pass.fenceposts, dropout, random);
 }
 
 void Encoder::score_tags(const Words& words, Pass& pass) const {
@@ -97,17 +109,16 @@ void Encoder::score_tags(const Words& words, Pass& pass) const {
 }
 
 void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_scores,
-                       const Matrix& d_fenceposts) {
+                       Matrix& d_fenceposts, Matrix* d_pretrained) {
   auto like = [](const Matrix& matrix) { return Matrix(matrix.rows, matrix.columns); };
-  Matrix d_meetings = like(pass.meetings), d_upper = like(pass.upper);
+  Matrix d_upper = like(pass.upper);
   Matrix d_lower = like(pass.lower), d_embedded = like(pass.embedded);
 
   const Packing& packing = pass.packing;
-  fenceposts_.backward(pass.meetings, d_fenceposts, d_meetings);
-  pass.dropouts[2].backward(d_meetings);
+  pass.dropouts[2].backward(d_fenceposts);
   for_each_meeting(words, packing, [&](int32_t fence, int32_t row, int32_t column) {
-    std::copy_n(d_meetings[fence] + column, size_, d_upper[row] + column);
-    std::copy_n(d_meetings[fence] + column, size_, d_lower[row] + column);
+    std::copy_n(d_fenceposts[fence] + column, size_, d_upper[row] + column);
+    std::copy_n(d_fenceposts[fence] + column, size_, d_lower[row] + column);
   });
   Matrix d_upper_say = d_tag_scores;
   for (size_t word = 0; word < words.tags.size(); ++word) {
@@ -134,6 +145,16 @@ void Encoder::backward(const Words& words, Pass& pass, const Matrix& d_tag_score
   for (size_t i = 0; i < words.features.size(); ++i) {
     if (words.features[i] == kNone) continue;
     features_.add_to_row(words.features[i], 1, d_embedded[packing.rows[i / words.slots]]);
+  }
+  if (!pretrained_) return;
+  Matrix d_packed = d_pretrained ? like(pass.pretrained) : Matrix();
+  pretrained_->backward(pass.pretrained[0], pretrained_width(), d_embedded,
+                        d_pretrained ? d_packed[0] : nullptr);
+  if (!d_pretrained) return;
+  pass.dropouts[3].backward(d_packed);
+  d_pretrained->resize(d_packed.rows, d_packed.columns);
+  for (int32_t word = 0; word < d_packed.rows; ++word) {
+    std::copy_n(d_packed[packing.rows[word]], d_packed.columns, (*d_pretrained)[word]);
   }
 }
 

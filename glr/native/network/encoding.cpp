@@ -29,8 +29,10 @@ std::vector<Piece> longest_first(const Words& words) {
   return pieces;
 }
 
-void gather(const Words& all, Span<Piece> pieces, Words& some) {
+void gather(const Words& all, Span<Piece> pieces, size_t width, std::vector<float>& pretrained,
+            Words& some) {
   some = {all.slots, {}, {}, {0}};
+  pretrained.clear();
   for (const Piece& piece : pieces) {
     const auto tags = all.tags.begin() + piece.word;
     const auto features = all.features.begin() + static_cast<size_t>(piece.word) * all.slots;
@@ -38,14 +40,18 @@ void gather(const Words& all, Span<Piece> pieces, Words& some) {
     some.features.insert(some.features.end(), features,
                          features + static_cast<size_t>(piece.length) * all.slots);
     some.offsets.push_back(size_of(some.tags));
+    const float* vectors = all.pretrained.begin() + piece.word * width;
+    pretrained.insert(pretrained.end(), vectors, vectors + piece.length * width);
   }
+  some.pretrained = pretrained;
 }
 
 void encode_together(const Encoder& encoder, const Words& all, Span<Piece> pieces,
                      const Encoding& encoding) {
   thread_local Words words;
   thread_local Encoder::Pass pass;
-  gather(all, pieces, words);
+  thread_local std::vector<float> pretrained;
+  gather(all, pieces, encoder.pretrained_width(), pretrained, words);
   encoder.forward(words, pass, 0, nullptr);
   if (encoding.posteriors) encoder.score_tags(words, pass);
   const size_t width = encoder.fencepost_width(), terminals = encoder.terminals();
@@ -53,11 +59,10 @@ void encode_together(const Encoder& encoder, const Words& all, Span<Piece> piece
     const Piece& piece = pieces[p];
     const float* from = pass.fenceposts[words.first_fencepost(p)];
     float* to = encoding.fenceposts + piece.fence * width;
-    // Between two pieces, a fencepost is an end to the first and a start to the second. The sort
-    // was stable, so the first has been read already.
-    const size_t kept = piece.continues ? width / 2 : width;
-    std::copy_n(from, kept, to);
-    std::copy_n(from + width, piece.length * width, to + width);
+    // Between two pieces, a fencepost keeps the first's rightward state. The sort was stable, so
+    // the first has been read already.
+    const size_t kept = piece.continues ? width / 2 : 0;
+    std::copy_n(from + kept, (piece.length + 1) * width - kept, to + kept);
     for (int32_t i = 0; encoding.posteriors && i < piece.length; ++i) {
       float* shares = pass.more_tag_scores[0];
       float* scores = pass.tag_scores[pass.packing.rows[words.offsets[p] + i]];
@@ -71,7 +76,9 @@ void encode_together(const Encoder& encoder, const Words& all, Span<Piece> piece
 }  // namespace
 
 void encode_all(const Encoder& encoder, const Words& words, const Encoding& encoding) {
-  require(words.features.size() == words.tags.size() * words.slots, "the words are ill arranged");
+  require(words.features.size() == words.tags.size() * words.slots &&
+              words.pretrained.size() == words.tags.size() * encoder.pretrained_width(),
+          "the words are ill arranged");
   const std::vector<Piece> pieces = longest_first(words);
   for (size_t first = 0, count; first < pieces.size(); first += count) {
     const int32_t fitting = kWordsAtOnce / std::max(pieces[first].length, 1);

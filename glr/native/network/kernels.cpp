@@ -133,6 +133,21 @@ void dot_products(int n, int count, const float* const* rows, const float* with,
   for (; row < count; ++row) dot_rows<1>(n, rows + row, with, out + row);
 }
 
+float pair_score(int hidden, int n, const float* first, const float* second, const float* offset,
+                 const float* output) {
+  // Two sums, so that each addition need not wait for the one before.
+  Vector sums[2] = {};
+  auto term = [&](int i) {
+    const Vector sum = at(first + i) + at(second + i) + at(offset + i);
+    return (sum > 0 ? sum : Vector{}) * at(output + i);
+  };
+  int i = 0;
+  for (; i + 2 * kWidth <= hidden; i += 2 * kWidth) sums[0] += term(i), sums[1] += term(i + kWidth);
+  if (i < hidden) sums[0] += term(i);
+  for (i = hidden; i < n; i += kWidth) sums[1] += at(first + i) * at(second + i);
+  return total(sums[0] + sums[1]);
+}
+
 void lstm_forward(int n, float* gates, const float* old_cell, float* cell, float* output) {
   for (int i = 0; i < n; i += kWidth) {
     float* gate = gates + i;
@@ -250,7 +265,8 @@ void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict m
 
 }  // namespace
 
-const Kernels GLR_KERNELS{kName,        multiply, affine, add_scaled,   sum_rows,      sum_bytes,
-                          dot_products, softmax,  choose, lstm_forward, lstm_backward, adam};
+const Kernels GLR_KERNELS{kName,        multiply,      affine,     add_scaled, sum_rows,
+                          sum_bytes,    dot_products,  pair_score, softmax,    choose,
+                          lstm_forward, lstm_backward, adam};
 
 }  // namespace glr

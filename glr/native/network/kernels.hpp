@@ -50,6 +50,9 @@ struct Kernels {
                     float* target);
   // out[i] += rows[i] . with
   void (*dot_products)(int n, int count, const float* const* rows, const float* with, float* out);
+  // output . relu(first + second + offset) over `hidden` places, plus first . second up to `n`
+  float (*pair_score)(int hidden, int n, const float* first, const float* second,
+                      const float* offset, const float* output);
   // Turns scores into log probabilities. Both arrays need room up to a multiple of kLanes.
   void (*softmax)(int count, float inverse_temperature, float* scores, float* probabilities);
   // The log probabilities of the actions and of kError, none below kLeastLogProb and none NaN.

@@ -14,33 +14,49 @@ class Linear {
 
   int32_t outputs() const { return weights_.value.columns; }
 
+  int32_t inputs() const { return weights_.value.rows; }
+
   // Reads as many of the input's first columns as the layer has inputs.
   void forward(const Matrix& input, Matrix& output) const {
-    output.resize(input.rows, outputs());
-    // A band of rows stays in the first-level cache while the weights stream past it.
-    for (int32_t first = 0; first < input.rows; first += kBand) {
-      forward(input, first, std::min(kBand, input.rows - first), output[first]);
-    }
+    forward(input[0], input.rows, input.columns, output);
+  }
+  void forward(const float* input, int32_t rows, Matrix& output) const {
+    forward(input, rows, inputs(), output);
   }
 
-  void forward(const Matrix& input, int32_t first, int32_t count, float* output) const {
+  void forward_rows(const Matrix& input, int32_t first, int32_t count, float* output) const {
     const Matrix& w = weights_.value;
     kernels().affine(count, w.columns, w.rows, input[first], input.columns, w[0], bias_.value[0],
                      output);
   }
 
-  // Adds to `d_input` and to the layer's own gradients.
+  // Adds to the layer's own gradients, and to `d_input` unless that is null.
   void backward(const Matrix& input, const Matrix& d_output, Matrix& d_input) {
-    const int32_t inputs = weights_.value.rows, width = outputs();
-    for (int32_t row = 0; row < input.rows; ++row) bias_.add_to_row(0, 1, d_output[row]);
-    kernels().multiply(inputs, width, input.rows, input[0], 1, input.columns, d_output[0], width,
+    backward(input[0], input.columns, d_output, d_input[0]);
+  }
+  void backward(const float* input, int32_t stride, const Matrix& d_output, float* d_input) {
+    const int32_t rows = d_output.rows, width = outputs();
+    for (int32_t row = 0; row < rows; ++row) bias_.add_to_row(0, 1, d_output[row]);
+    kernels().multiply(inputs(), width, rows, input, 1, stride, d_output[0], width,
                        weights_.gradient[0], width);
+    if (!d_input) return;
     const Matrix transposed = weights_.value.transposed();
-    kernels().multiply(input.rows, inputs, width, d_output[0], width, 1, transposed[0], inputs,
-                       d_input[0], d_input.columns);
+    kernels().multiply(rows, inputs(), width, d_output[0], width, 1, transposed[0], inputs(),
+                       d_input, stride);
   }
 
  private:
+  void forward(const float* input, int32_t rows, int32_t stride, Matrix& output) const {
+    const Matrix& w = weights_.value;
+    output.resize(rows, outputs());
+    // A band of rows stays in the first-level cache while the weights stream past it.
+    for (int32_t first = 0; first < rows; first += kBand) {
+      kernels().affine(std::min(kBand, rows - first), w.columns, w.rows,
+                       input + static_cast<size_t>(first) * stride, stride, w[0], bias_.value[0],
+                       output[first]);
+    }
+  }
+
   static constexpr int32_t kBand = 48;
 
   Parameter &weights_, &bias_;
@@ -71,7 +87,7 @@ class Lstm {
     for (int32_t i = 0; i < packing.positions(); ++i) {
       const auto [first, count, before, continued] = packing.step(i, leftward_);
       float* gates = tape.gates[training ? first : 0];
-      input_.forward(input, first, count, gates);
+      input_.forward_rows(input, first, count, gates);
       kernels().multiply(continued, width, size_, output[before] + half(), output.columns, 1,
                          recurrent_.value[0], width, gates, width);
       for (int32_t j = 0; j < count; ++j, gates += width) {

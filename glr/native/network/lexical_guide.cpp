@@ -23,6 +23,7 @@ void to_halves(const Matrix& matrix, Halves& halves) {
 
 PackedHead::PackedHead(const Network& network)
     : table(network.table),
+      ends(network.action_ends),
       width(network.head.fencepost_width() / 2),
       layout_(network.head.layout()) {
   to_halves(network.parameters.at("stack").value, stack_);
@@ -44,37 +45,23 @@ void PackedHead::decide(const Configuration& at, const float* fenceposts, Span<i
   kernels().choose(decision, size_of(actions), actions.begin(), hidden, out);
 }
 
-LexicalGuide::LexicalGuide(const PackedHead& head, Span<float> fenceposts, Ints offsets,
-                           float inverse_temperature)
+LexicalGuide::LexicalGuide(const PackedHead& head, Fenceposts fenceposts, float inverse_temperature)
     : head_(head),
-      fenceposts_(fenceposts),
-      offsets_(std::move(offsets)),
+      fenceposts_(std::move(fenceposts)),
       inverse_temperature_(inverse_temperature),
-      input_(fenceposts.begin()),
-      hidden_(1, head.width + kLanes) {
-  require(offsets_.size() > 1 &&
-              cuts_into_rows(offsets_, offsets_.size() - 1, fenceposts.size() / (2 * head.width)),
-          "the fenceposts are ill arranged");
-}
+      hidden_(1, head.width + kLanes) {}
 
 void LexicalGuide::begin(int32_t input, const Table& table, int32_t last_node) {
-  require(&table == &head_.table && 0 <= input && input + 1 < size_of(offsets_) &&
-              last_node < offsets_[input + 1] - offsets_[input],
-          "the guide is for another table or input");
-  input_ = &fenceposts_[size_t{2} * offsets_[input] * head_.width];
-  last_node_ = last_node;
-  fetched_ = 0;
+  require(&table == &head_.table, "the guide is for another table or input");
+  const float* first = fenceposts_.of(input, last_node);
+  if (input != input_) head_.ends.forward(first, fenceposts_.rows(input), ends_);
+  input_ = input;
   last_.state = kNone;
 }
 
 Span<float> LexicalGuide::weigh(const Configuration& at, Span<int32_t> actions) {
-  // The batch's fenceposts are too many to stay in the cache, so ask for the next one early.
-  for (const int32_t wanted = std::min(at.end + 1, last_node_); fetched_ <= wanted; ++fetched_) {
-    const float* fence = input_ + size_t{2} * fetched_ * head_.width;
-    for (int32_t i = 0; i < 2 * head_.width; i += kLanes) __builtin_prefetch(fence + i);
-  }
   if (weights_.size() < actions.size() + kLanes) weights_.resize(actions.size() + kLanes);
-  head_.decide(at, input_, actions, inverse_temperature_, hidden_[0], weights_.data());
+  head_.decide(at, ends_[0], actions, inverse_temperature_, hidden_[0], weights_.data());
   return {weights_.data(), actions.size()};
 }
 
@@ -85,7 +72,6 @@ double LexicalGuide::weight(const Configuration& at, int32_t action) {
           "the forest is for another table or input");
   if (!(at == last_)) {
     begin(0, table, at.end);
-    fetched_ = at.end + 1;
     list_actions(table, at, actions_);
     weigh(last_ = at, actions_);
   }

@@ -19,6 +19,7 @@ class PackedHead {
   void prefetch(int32_t state) const { __builtin_prefetch(&layout_.states[4 * state]); }
 
   const Table& table;
+  const Linear& ends;
   const int32_t width;
 
  private:
@@ -32,9 +33,7 @@ class PackedHead {
 // The lexical scorer on a batch of inputs. It is for one thread.
 class LexicalGuide : public ContextualGuide {
  public:
-  // `offsets` cuts the rows of `fenceposts` into inputs. It borrows `fenceposts`.
-  LexicalGuide(const PackedHead& head, Span<float> fenceposts, Ints offsets,
-               float inverse_temperature);
+  LexicalGuide(const PackedHead& head, Fenceposts fenceposts, float inverse_temperature);
 
   void begin(int32_t input, const Table& table, int32_t last_node) override;
   void prefetch(int32_t state) const override { head_.prefetch(state); }
@@ -44,12 +43,10 @@ class LexicalGuide : public ContextualGuide {
 
  private:
   const PackedHead& head_;
-  const Span<float> fenceposts_;
-  const Ints offsets_;
+  const Fenceposts fenceposts_;
   const float inverse_temperature_;
-  const float* input_;  // its first fence
-  int32_t last_node_ = 0, fetched_ = 0;
-  Matrix hidden_;
+  int32_t input_ = kNone;
+  Matrix ends_, hidden_;
   std::vector<float> weights_;
   Configuration last_{kNone, kNone, kNone, kNone, kNone};
   Ints actions_;

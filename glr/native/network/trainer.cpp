@@ -46,21 +46,112 @@ Trainer::Trainer(Network& network, Noise noise, uint64_t seed)
               0 <= noise_.dropout && noise_.dropout < 1,
           "the dropout does not fit the network");
   for (auto& [name, parameter] : network.parameters) parameter.begin_training();
+  if (network.crf) crf_.emplace(*network.crf, network.table);
 }
 
-std::pair<double, double> Trainer::accumulate(const std::vector<Example>& batch, int32_t slots) {
-  const Words words = noisy_words(batch, slots);
+Losses Trainer::accumulate(const std::vector<const Example*>& batch, int32_t slots,
+                           Span<float> pretrained, double beam, Matrix* d_pretrained) {
+  Words words = noisy_words(batch, slots);
+  words.pretrained = pretrained;
   network_.encoder.forward(words, pass_, noise_.dropout, &random_);
   network_.encoder.score_tags(words, pass_);
+  const Matrix& fenceposts = pass_.fenceposts;
   d_tag_scores_.reset(pass_.tag_scores.rows, pass_.tag_scores.columns);
-  d_fenceposts_.reset(pass_.fenceposts.rows, pass_.fenceposts.columns);
-  double tag_loss = 0, action_loss = 0;
-  for (int32_t s = 0; s < words.sentences(); ++s) {
-    tag_loss += learn_tags(batch[s], words.offsets[s]);
-    action_loss += learn_actions(batch[s], words.first_fencepost(s));
+  d_fenceposts_.reset(fenceposts.rows, fenceposts.columns);
+  auto any = [&](auto part) {
+    return std::any_of(batch.begin(), batch.end(), [&](auto* x) { return !(x->*part).empty(); });
+  };
+  const bool has_actions = any(&Example::actions), has_rules = crf_ && any(&Example::rules);
+  if (has_actions) {
+    network_.action_ends.forward(fenceposts, ends_);
+    d_ends_.reset(ends_.rows, ends_.columns);
   }
-  network_.encoder.backward(words, pass_, d_tag_scores_, d_fenceposts_);
-  return {tag_loss, action_loss};
+  if (has_rules) crf_->begin_batch(fenceposts);
+  Losses losses;
+  for (int32_t s = 0; s < words.sentences(); ++s) {
+    const Example& example = *batch[s];
+    losses.tags += learn_tags(example, words.offsets[s]);
+    losses.actions += learn_actions(example, words.first_fencepost(s));
+    if (!has_rules || example.rules.empty()) continue;
+    losses.spans +=
+        crf_->learn_spans(example.rules, words.first_fencepost(s), size_of(example.terminals));
+    if (beam > 0) {
+      const Lattice lattice = likely_tags(example, words, words.offsets[s]);
+      losses.forests += crf_->learn_forest(example.rules, lattice, beam);
+    }
+  }
+  if (has_actions) network_.action_ends.backward(fenceposts, d_ends_, d_fenceposts_);
+  if (has_rules) losses.labels = crf_->end_batch(fenceposts, beam > 0, d_fenceposts_);
+  if (network_.arcs && any(&Example::arcs)) losses.arcs = learn_arcs(batch, words);
+  network_.encoder.backward(words, pass_, d_tag_scores_, d_fenceposts_, d_pretrained);
+  return losses;
+}
+
+// After `learn_tags`: the tagger's likely tags, as parsing would have them.
+Lattice Trainer::likely_tags(const Example& example, const Words& words, int32_t first_word) const {
+  constexpr float kLeastLogProb = -5;
+  const int32_t terminals = network_.table.rules().terminals;
+  std::vector<Arc> arcs;
+  for (int32_t i = 0; i < size_of(example.terminals); ++i) {
+    if (const int32_t shown = words.tags[first_word + i]; shown != kEndMarker) {
+      arcs.push_back({i, i + 1, shown, 0});
+      continue;
+    }
+    const float* log_probs = pass_.tag_scores[pass_.packing.rows[first_word + i]];
+    const float least =
+        std::min(kLeastLogProb, *std::max_element(log_probs, log_probs + terminals));
+    for (int32_t tag = 1; tag < terminals; ++tag) {
+      if (log_probs[tag] >= least) {
+        arcs.push_back({i, i + 1, tag, log_probs[tag]});
+      }
+    }
+  }
+  return Lattice(std::move(arcs), terminals);
+}
+
+double Trainer::learn_arcs(const std::vector<const Example*>& batch, const Words& words) {
+  PairHead& head = *network_.arcs;
+  const int32_t width = pass_.fenceposts.columns;
+  const float* states = word_states(pass_.fenceposts[0], width);
+  head.ends.forward(states, pass_.fenceposts.rows - 1, ends_);
+  d_ends_.reset(ends_.rows, ends_.columns);
+  double loss = 0;
+  std::vector<LabelledPair> labelled;
+  for (int32_t s = 0; s < words.sentences(); ++s) {
+    const Example& example = *batch[s];
+    if (example.arcs.empty()) continue;
+    const int32_t first = words.first_fencepost(s);
+    loss += arcs_.learn(head, ends_, first, size_of(example.terminals), example.arcs, d_ends_);
+    for (const auto& [pair, label, weight] : example.arcs) {
+      if (label == kNone) continue;
+      labelled.push_back({{first + pair.first, first + pair.second}, label, weight});
+    }
+  }
+  loss += head.learn_labels(ends_, labelled, d_ends_);
+  head.ends.backward(states, width, d_ends_, d_fenceposts_[0] + width / 2);
+  return loss;
+}
+
+void Trainer::check(const Example& example) const {
+  const Rules& rules = network_.table.rules();
+  const int32_t length = size_of(example.terminals);
+  auto is_word = [&](int32_t i) { return 0 <= i && i < length; };
+  bool fits = all_within(example.features, kNone, network_.encoder.feature_count()) &&
+              all_within(example.terminals, example.actions.empty() ? 0 : 1, rules.terminals) &&
+              all_within(example.actions, kShift, rules.size());
+  for (const auto& [word, terminal, weight] : example.tags) {
+    fits &= is_word(word) && 0 < terminal && terminal < rules.terminals;
+  }
+  for (const auto& [use, weight] : example.rules) {
+    fits &= 0 <= use.rule && use.rule < rules.size() && is_word(use.start) && use.start < use.end &&
+            use.end <= length && rules.length(use.rule) == 1 + (use.split != kNone) &&
+            (use.split == kNone || (use.start < use.split && use.split < use.end));
+  }
+  for (const auto& [pair, label, weight] : example.arcs) {
+    fits &= network_.arcs && is_word(pair.first) && is_word(pair.second) && kNone <= label &&
+            label < network_.arcs->label_count;
+  }
+  require(fits, "an example does not fit the network");
 }
 
 void Trainer::update(AdamStep step) {
@@ -68,15 +159,13 @@ void Trainer::update(AdamStep step) {
 }
 
 // Hiding rare features teaches it unknown words; hiding tags teaches it to parse from words.
-Words Trainer::noisy_words(const std::vector<Example>& batch, int32_t slots) {
-  const Rules& rules = network_.table.rules();
+Words Trainer::noisy_words(const std::vector<const Example*>& batch, int32_t slots) {
   Words words;
   words.slots = slots;
-  for (const Example& example : batch) {
-    require(all_within(example.features, kNone, network_.encoder.feature_count()) &&
-                all_within(example.terminals, 1, rules.terminals) &&
-                all_within(example.actions, kShift, rules.size()),
-            "an example does not fit the network");
+  for (const Example* each : batch) {
+    require(each != nullptr, "there is no example");
+    const Example& example = *each;
+    check(example);
     for (int32_t feature : example.features) {
       const bool hidden = feature == kNone || random_.uniform() < noise_.feature_dropout[feature];
       words.features.push_back(hidden ? kNone : feature);
@@ -92,13 +181,18 @@ Words Trainer::noisy_words(const std::vector<Example>& batch, int32_t slots) {
 
 double Trainer::learn_tags(const Example& example, int32_t first_word) {
   const int32_t terminals = network_.table.rules().terminals;
+  const int32_t* rows = pass_.packing.rows.data() + first_word;
+  std::vector<float> known(example.terminals.size());
+  for (const TagTarget& tag : example.tags) known[tag.word] += tag.weight;
+  for (size_t i = 0; i < known.size(); ++i) {
+    float* d = d_tag_scores_[rows[i]];
+    kernels().softmax(terminals, 1, pass_.tag_scores[rows[i]], d);
+    for (int32_t tag = 0; known[i] != 1 && tag < terminals; ++tag) d[tag] *= known[i];
+  }
   double loss = 0;
-  for (int32_t i = 0; i < size_of(example.terminals); ++i) {
-    const int32_t row = pass_.packing.rows[first_word + i];
-    float *scores = pass_.tag_scores[row], *d = d_tag_scores_[row];
-    kernels().softmax(terminals, 1, scores, d);
-    d[example.terminals[i]] -= 1;
-    loss -= scores[example.terminals[i]];
+  for (const auto& [word, terminal, weight] : example.tags) {
+    d_tag_scores_[rows[word]][terminal] -= weight;
+    loss -= weight * pass_.tag_scores[rows[word]][terminal];
   }
   return loss;
 }
@@ -146,8 +240,8 @@ double Trainer::learn_errors(Path path, const std::vector<Configuration>& correc
 double Trainer::learn(const Configuration& at, int32_t action, int32_t first_fencepost) {
   const int32_t right = std::find(actions_.begin(), actions_.end(), action) - actions_.begin();
   require(action == kError || right < size_of(actions_), "the table has no such action");
-  network_.head.decide(at, pass_.fenceposts[first_fencepost], actions_, decision_);
-  network_.head.backward(at, actions_, right, decision_, d_fenceposts_[first_fencepost]);
+  network_.head.decide(at, ends_[first_fencepost], actions_, decision_);
+  network_.head.backward(at, actions_, right, decision_, d_ends_[first_fencepost]);
   return -decision_.outcomes.log_probs[right];
 }
 

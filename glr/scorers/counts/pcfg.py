@@ -18,6 +18,7 @@ class Pcfg(CountingScorer):
     """Estimated from counts; in an untrained model, the probabilities in the grammar file."""
 
     is_generative = True
+    needs_states = False
 
     def __init__(self, model: Model, smoothing: str = SMOOTHINGS[0]) -> None:
         super().__init__(model, smoothing)

@@ -28,6 +28,7 @@ class FragmentScorer(Scorer):
     """Matches a set of fragments on the forest that the first pass found."""
 
     least_beam = 7.0
+    needs_states = False
 
     fragments: FragmentSet
 

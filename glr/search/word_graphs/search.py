@@ -57,7 +57,9 @@ class WordGraphSearch(Search):
         self._lexicon = Lexicon(self._model)
         self._is_conditional = not sentences.scorer.is_generative
 
-    def parse_all(self, lattices: Sequence[Lattice]) -> Iterator[Forest]:
+    def parse_all(
+        self, lattices: Sequence[Lattice], keep_encoding: bool = False
+    ) -> Iterator[Forest]:
         forests = map(self._parse_graph, lattices)
         return map(partial(credited, "full"), forests) if self._model.specialised else forests
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr._util.progress import track
-from glr.core.decoders import constituents, richest_tree
+from glr.core.decoders import constituents, tree_of_most_gain
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
 from glr.core.projection import project
@@ -19,9 +19,9 @@ from glr.grammar.model import Model, Parameters
 from glr.scorers.assembly import ModelSearch
 from glr.scorers.fragments.dop import FragmentScorer
 from glr.scorers.neural.lexical import Lexical
-from glr.scorers.registry import ready_scorers, scorer_class
+from glr.scorers.registry import default_guide, scorer_class
 from glr.search.driver import Limits
-from glr.training.network import NetworkConfig
+from glr.training.neural.config import NetworkConfig
 
 Refit = Callable[[str, Sequence[Forest], NetworkConfig], Parameters]
 """Trains what the model stores under a key again, on other targets."""
@@ -47,8 +47,8 @@ def cut(gold: Sequence[Forest], folds: int) -> list[Sequence[Forest]]:
 def first_passes(
     model: Model, parts: Sequence[Sequence[Forest]], config: NetworkConfig, refit: Refit
 ) -> list[Model]:
-    """For each part, the model with its default scorer trained on the other parts alone."""
-    key = scorer_class(ready_scorers(model)[0]).stored_as
+    """For each part, the model with its default guide trained on the other parts alone."""
+    key = scorer_class(default_guide(model)).stored_as
     if len(parts) == 1 or key is None or key not in model.parameters:
         return [model] * len(parts)
     models = []
@@ -66,7 +66,9 @@ def examples_from(
     examples = []
     for fold, (model, part) in enumerate(zip(models, parts, strict=True)):
         beam = FragmentScorer.least_beam if model.backbone else None
-        search = ModelSearch(model, beam=beam, limits=Limits(seconds=math.inf))
+        search = ModelSearch(
+            model, default_guide(model), beam=beam, limits=Limits(seconds=math.inf)
+        )
         can_tag = model.backbone and Lexical.is_ready(model)
         inputs = (
             Lattice.from_tokens(gold.lattice.words) if can_tag and i % 2 else gold.lattice
@@ -85,5 +87,5 @@ def _example(forest: Forest, gold: Forest, fold: int) -> RerankingExample:
     is_bracket = shown[trees.nodes["symbol"]]
     gains = np.where(is_right, 1, -1) * np.where(is_bracket, 1, _HIDDEN_NODE_WEIGHT)
     is_wanted = np.zeros(len(trees.edges), bool)
-    is_wanted[richest_tree(trees, gains).derivation] = True
+    is_wanted[tree_of_most_gain(trees, gains).derivation] = True
     return RerankingExample(trees, is_wanted, fold)

@@ -20,7 +20,7 @@ from glr.training.fragments.extraction import (
 from glr.training.fragments.folds import Refit, cut, examples_from, first_passes
 from glr.training.fragments.gradient import Counts, OptimiserConfig, descend
 from glr.training.fragments.scaling import Report, scale
-from glr.training.network import NetworkConfig
+from glr.training.neural.config import NetworkConfig
 
 METHODS = ("gradient", "iis")
 

@@ -111,7 +111,7 @@ def descend(
     keys = frequent_keys(occurrences, optimiser.least_count, optimiser.most_features)
     learner = _Learner(fragments, heads, untrained(keys, optimiser.width, 1, random), optimiser)
     plan = len(examples), optimiser.batch_size, optimiser.passes, optimiser.edge_rate
-    for batch, step in schedule(*plan, random, "Training gibbs", least_updates=30):
+    for batch, step, _ in schedule(*plan, random, "Training gibbs", least_updates=30):
         for index in batch:
             shared_features, is_chosen = folds[examples[index].fold]
             learner.accumulate(examples[index], shared_features, is_chosen, random)

@@ -2,6 +2,7 @@
 
 import json
 import math
+import zipfile
 
 import pytest
 
@@ -9,7 +10,7 @@ import glr
 from glr.grammar.backbone import Backbone
 from glr.io.model_file import save_model
 from glr.tagging.stage import make_tagger
-from tests.fuzz.uses import FIXTURES, SENTENCES, fixture, pairs_in
+from tests.fuzz.uses import FIXTURES, SENTENCES, fixture, fixture_file, pairs_in
 
 # Networks run in single precision, and round differently with each set of vector instructions.
 # Their weights may also be packed into fewer bits once loaded.
@@ -17,7 +18,7 @@ TOLERANCE = 0.02
 
 
 def parser_of(model, scorer=None):
-    return glr.load(FIXTURES / f"{model}-v1.glr", scorer, beam=math.inf)
+    return glr.load(fixture_file(model), scorer, beam=math.inf)
 
 
 def trees(model, scorer):
@@ -49,16 +50,29 @@ def relations(model, scorer):
     return {f"{r.type} {r.head} {r.dependent} {r.subtype} {r.initial}": r.weight for r in found}
 
 
+def pruned(model, beam):
+    """What the search by marginals keeps and loses, from words."""
+    words = [word for word, _ in pairs_in(SENTENCES[model])]
+    found = glr.load(fixture_file(model), beam=float(beam)).parse(words)
+    likely = {str(parse): parse.posterior for parse in found.kbest(2)}
+    return {**likely, "pruned_mass": found.status.pruned_mass}
+
+
 def forest(name):
     return {str(parse): parse.log_prob for parse in saved_forest(name)}
 
 
 def saved_forest(name):
-    return glr.forest_from_json(json.loads((FIXTURES / f"{name}-forest-v1.json").read_text()))
+    (path,) = FIXTURES.glob(f"{name}-forest-v*.json")
+    return glr.forest_from_json(json.loads(path.read_text()))
 
 
-RESULTS = {result.__name__: result for result in (trees, labelled, tags, relations, forest)}
-PINNED = json.loads((FIXTURES / "results-v1.json").read_text())
+RESULTS = {result.__name__: result for result in (trees, labelled, tags, relations, pruned, forest)}
+PINNED = {
+    case: result
+    for path in sorted(FIXTURES.glob("results-v*.json"))
+    for case, result in json.loads(path.read_text()).items()
+}
 
 
 @pytest.mark.parametrize("case", PINNED)
@@ -73,6 +87,21 @@ def test_a_released_model_can_be_saved_again(model, tmp_path):
     sentence = pairs_in(SENTENCES[model])
     again = glr.load(tmp_path / "again.glr", beam=math.inf).parse(sentence)
     assert again.log_total == parser_of(model).parse(sentence).log_total
+
+
+@pytest.mark.parametrize(("model", "version"), [("english", 1), ("crf", 2)])
+def test_a_model_is_saved_in_the_oldest_version_that_holds_it(model, version, tmp_path):
+    save_model(fixture(model), tmp_path / "again.glr")
+    with zipfile.ZipFile(tmp_path / "again.glr") as archive:
+        assert json.loads(archive.read("manifest.json"))["version"] == version
+
+
+@pytest.mark.parametrize(("name", "version"), [("tags", 1), ("crf", 2)])
+def test_so_is_a_forest(name, version):
+    stored = json.loads((FIXTURES / f"{name}-forest-v{version}.json").read_text())
+    again = glr.forest_to_json(saved_forest(name))
+    assert again["version"] == stored["version"] == version
+    assert again["status"].get("pruned_mass") == stored["status"].get("pruned_mass")
 
 
 def test_how_a_model_was_built_is_kept():

@@ -1,0 +1,70 @@
+// The CRF scorer on a batch of inputs, as parsing uses it. It is for one thread.
+#pragma once
+
+#include "crf/crf.hpp"
+#include "forest/sweeps.hpp"
+#include "network/network.hpp"
+
+namespace glr {
+
+class CrfGuide {
+ public:
+  CrfGuide(const Network& network, Fenceposts fenceposts, float inverse_temperature)
+      : network_(network),
+        heads_(network.checked_crf()),
+        fenceposts_(std::move(fenceposts)),
+        scale_(inverse_temperature),
+        crf_(heads_) {}
+
+  // The forest, and an estimate of the probability that was pruned. The forest is empty if the
+  // chart cannot be used, or leads to no parse.
+  std::pair<Forest, double> parse(SpanDriver& driver, const Lattice& lattice, int32_t input,
+                                  double beam, size_t most_edges) {
+    require(&driver.table() == &network_.table, "the guide is for another table");
+    auto is_one_word = [](const Arc& arc) { return arc.end == arc.start + 1; };
+    if (lattice.last_node() > kLongestChart ||
+        !std::all_of(lattice.arcs.begin(), lattice.arcs.end(), is_one_word)) {
+      return {};
+    }
+    begin(input, lattice.last_node());
+    if (!crf_.fill_chart()) return {};
+    Forest forest = parse_by_marginals(driver, crf_, lattice, beam, most_edges);
+    if (forest.nodes.empty()) return {};
+    const double pruned = 1 - crf_.kept_mass();
+    weigh(forest.nodes, forest.edges, forest.weights);
+    return {std::move(forest), pruned};
+  }
+
+  // Adds the scores to the lattice's own weights, and normalises over the forest.
+  void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges, std::vector<double>& weights) {
+    require(Hypergraph(edges, weights).nodes() == size_of(nodes), "the forest's arrays disagree");
+    begin(input, nodes[nodes.size() - 1].end);
+    weigh(nodes, edges, weights);
+  }
+
+ private:
+  void begin(int32_t input, int32_t length) {
+    const float* first = fenceposts_.of(input, length);
+    heads_.spans.ends.forward(first, length + 1, span_vectors_);
+    heads_.rule_ends.forward(first, length + 1, rule_vectors_);
+    crf_.begin(span_vectors_, rule_vectors_, 0, length);
+  }
+
+  void weigh(Span<Node> nodes, Span<Edge> edges, std::vector<double>& weights) {
+    crf_.add_scores(nodes, edges, scale_, weights);
+    const Hypergraph graph(edges, weights);
+    const double total = inside<LogSum>(graph).back();
+    for (size_t e = graph.first_edge(graph.root()); total > kLogZero && e < edges.size(); ++e) {
+      weights[e] -= total;
+    }
+  }
+
+  const Network& network_;
+  const CrfHeads& heads_;
+  const Fenceposts fenceposts_;
+  const float scale_;
+  Matrix span_vectors_, rule_vectors_;
+  SentenceCrf crf_;
+};
+
+}  // namespace glr

@@ -1,0 +1,164 @@
+#include "driver/span_driver.hpp"
+
+#include <utility>
+
+namespace glr {
+
+SpanDriver::SpanDriver(const Table& table)
+    : guide_(table),
+      rules_(table.rules()),
+      cells_(guide_),
+      state_visits_(table.states()),
+      rule_visits_(rules_.size()),
+      level_visits_(table.states()) {
+  const int32_t root = rules_.rhs[0];
+  for (int32_t rule = 1; rule < rules_.size(); ++rule) {
+    const Span<int32_t> daughters = rules_.daughters(rule);
+    const bool is_unary =
+        daughters.size() == 1 && (rules_.is_terminal(daughters[0]) || rules_.lhs[rule] == root);
+    require((is_unary || daughters.size() == 2) &&
+                !std::count(daughters.begin(), daughters.end(), root),
+            "the crf scorer needs a binarised treebank grammar");
+  }
+}
+
+Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_t most_edges) {
+  const std::lock_guard<std::mutex> lock(busy_);
+  const int32_t length = lattice.last_node();
+  lattice_ = &lattice;
+  filter_ = &filter;
+  cells_.forget_if_large();
+  items_.clear();
+  first_analyses_.clear();
+  analyses_.clear();
+  levels_.resize(std::max(size_of(levels_), length + 1));
+  agenda_.resize(levels_.size());
+  levels_[0] = {{0}, {}, kNone};
+  for (int32_t position = 1; position <= length; ++position) {
+    read_words(position);
+    // A mother starts no later than her daughters, so each span's items are all there in time.
+    for (int32_t start = position - 1; start >= 0; --start) {
+      for (size_t i = 0; i < agenda_[start].size(); ++i) push(agenda_[start][i]);
+      agenda_[start].clear();
+    }
+    if (analyses_.size() > most_edges) return {};
+    if (position < length && levels_[position].states.empty()) return {};
+  }
+  const int32_t root = length > 0 ? item_index_.find(pack(0, rules_.lhs[kAcceptRule])) : kNone;
+  return root == kNone ? Forest() : extract(root);
+}
+
+// Opens the level at `position`, and shifts the word before it under each of its tags.
+void SpanDriver::read_words(int32_t position) {
+  const Lattice& lattice = *lattice_;
+  levels_[position].states.clear();
+  levels_[position].items.clear();
+  item_index_.clear();
+  ++level_visit_;
+  lookaheads_.clear();
+  if (position == lattice.last_node()) lookaheads_.push_back(kEndMarker);
+  for (int32_t arc = lattice.first_arc(position); arc < lattice.end_arc(position); ++arc) {
+    if (lattice.arcs[arc].terminal != kNone) lookaheads_.push_back(lattice.arcs[arc].terminal);
+  }
+  const int32_t first = lattice.first_arc(position - 1), end = lattice.end_arc(position - 1);
+  int32_t& best = levels_[position - 1].best_arc = first;
+  for (int32_t arc = first; arc < end; ++arc) {
+    if (lattice.arcs[arc].weight > lattice.arcs[best].weight) best = arc;
+  }
+  for (int32_t arc = first; arc < end; ++arc) {
+    const auto& [start, next, terminal, weight] = lattice.arcs[arc];
+    if (terminal == kNone) continue;
+    const double odds = arc == best ? 1 : std::exp(weight - lattice.arcs[best].weight);
+    add_item({terminal, start, position, arc, static_cast<float>(odds)});
+  }
+}
+
+int32_t SpanDriver::add_item(const SpanItem& item) {
+  agenda_[item.start].push_back(size_of(items_));
+  items_.push_back(item);
+  first_analyses_.push_back(kNone);
+  return size_of(items_) - 1;
+}
+
+// Puts a constituent on every stack below it that can take it, and makes the reductions there.
+void SpanDriver::push(int32_t index) {
+  const SpanItem item = items_[index];
+  Level& level = levels_[item.end];
+  const bool may_shift = item.end < lattice_->last_node() && filter_->may_shift(item);
+  bool shifts = false;
+  ++visit_;
+  reductions_.clear();
+  for (int32_t below : levels_[item.start].states) {
+    const int32_t state = cells_.target(below, item.symbol);
+    if (state == kNone || std::exchange(state_visits_[state], visit_) == visit_) continue;
+    for (int32_t lookahead : lookaheads_) {
+      const int32_t place = cells_.find(state, lookahead, false);
+      const Cell cell = cells_[place];
+      if (may_shift && cell.shift != kNone) {
+        shifts = true;
+        if (std::exchange(level_visits_[state], level_visit_) != level_visit_) {
+          level.states.push_back(state);
+        }
+      }
+      for (int32_t rule : Span(cells_.actions(place, cell).begin(), cell.reductions)) {
+        if (std::exchange(rule_visits_[rule], visit_) != visit_) reductions_.push_back(rule);
+      }
+    }
+  }
+  if (shifts) level.items.push_back(index);
+  for (int32_t rule : reductions_) {
+    const Span<int32_t> daughters = rules_.daughters(rule);
+    if (daughters[daughters.size() - 1] != item.symbol || !filter_->may_reduce(rule, item))
+      continue;
+    if (daughters.size() == 1) {
+      derive(rule, index, kNone);
+      continue;
+    }
+    for (int32_t left : levels_[item.start].items) {
+      if (items_[left].symbol == daughters[0] && filter_->may_combine(rule, items_[left], item)) {
+        derive(rule, left, index);
+      }
+    }
+  }
+}
+
+void SpanDriver::derive(int32_t rule, int32_t left, int32_t right) {
+  const int32_t start = items_[left].start, end = items_[right == kNone ? left : right].end;
+  int32_t& index = item_index_.at(pack(start, rules_.lhs[rule]));
+  if (index == kNone) index = add_item({rules_.lhs[rule], start, end, levels_[start].best_arc});
+  analyses_.push_back({left, right, rule, first_analyses_[index]});
+  first_analyses_[index] = size_of(analyses_) - 1;
+}
+
+// Copies out what the root dominates, daughters first.
+Forest SpanDriver::extract(int32_t root) {
+  Forest forest;
+  Ints nodes(items_.size(), kNone), path{root}, cursors = first_analyses_;
+  auto enter = [&](int32_t item) {
+    if (item == kNone || nodes[item] != kNone) return false;
+    path.push_back(item);
+    return true;
+  };
+  while (!path.empty()) {
+    const int32_t index = path.back(), a = cursors[index];
+    if (a != kNone) {
+      if (!enter(analyses_[a].left) && !enter(analyses_[a].right))
+        cursors[index] = analyses_[a].next;
+      continue;
+    }
+    const SpanItem& item = items_[index];
+    if (first_analyses_[index] == kNone) {
+      forest.add_edge(kNone, kNone, kNone, lattice_->arcs[item.arc].weight);
+    }
+    for (int32_t i = first_analyses_[index]; i != kNone; i = analyses_[i].next) {
+      const auto [left, right, rule, next] = analyses_[i];
+      forest.add_edge(nodes[left], right == kNone ? kNone : nodes[right], rule, 0);
+    }
+    nodes[index] =
+        forest.add_node({item.symbol, item.start, item.end, kNone, kNone, item.arc, kNone});
+    path.pop_back();
+  }
+  return forest;
+}
+
+}  // namespace glr

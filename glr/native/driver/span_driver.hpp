@@ -1,0 +1,82 @@
+// The GLR driver for a scorer that ignores LR states, and has an outside estimate for each span.
+//
+// Such a scorer needs one forest node for each symbol and span, as in Tomita's own algorithm, where
+// `Driver` has one for each state and lookahead too: a tenth as many. So each level of the stack is
+// kept as the set of its states. The table still says what may be shifted and reduced.
+#pragma once
+
+#include <mutex>
+
+#include "driver/cells.hpp"
+#include "driver/lattice.hpp"
+#include "forest/hypergraph.hpp"
+
+namespace glr {
+
+// A constituent that the driver has built.
+struct SpanItem {
+  int32_t symbol, start, end;
+  int32_t arc;    // a word's own, or the heaviest at a phrase's start
+  float tag = 1;  // a word's tag's probability, against the best tag's
+};
+
+// Says which constituents are probable enough to build, from what it knows of the whole sentence.
+class SpanFilter {
+ public:
+  virtual ~SpanFilter() = default;
+
+  // Whether a constituent may be a left daughter.
+  virtual bool may_shift(const SpanItem& item) const = 0;
+  // Whether it may be a rule's last daughter.
+  virtual bool may_reduce(int32_t rule, const SpanItem& item) const = 0;
+  virtual bool may_combine(int32_t rule, const SpanItem& left, const SpanItem& right) const = 0;
+};
+
+// Keeps its pools between sentences. It parses one at a time: give each thread its own.
+class SpanDriver {
+ public:
+  // The grammar is a binarised treebank's: a rule with one daughter is over a word, or at the root.
+  explicit SpanDriver(const Table& table);
+
+  // Each arc must be one word. With no full parse, or over `most_edges`, the forest is empty.
+  // Only the words' edges have weights.
+  Forest parse(const Lattice& lattice, const SpanFilter& filter, size_t most_edges);
+  const Table& table() const { return guide_.table; }
+
+ private:
+  struct Analysis {
+    int32_t left, right, rule;
+    int32_t next;  // the same item's next analysis
+  };
+  // What is on top of the stack before a word is shifted.
+  struct Level {
+    Ints states, items;
+    int32_t best_arc;
+  };
+
+  void read_words(int32_t position);
+  void push(int32_t index);
+  void derive(int32_t rule, int32_t left, int32_t right);
+  int32_t add_item(const SpanItem& item);
+  Forest extract(int32_t root);
+
+  const Guide guide_;
+  const Rules& rules_;
+  Cells cells_;
+  std::mutex busy_;
+
+  const Lattice* lattice_ = nullptr;
+  const SpanFilter* filter_ = nullptr;
+  std::vector<SpanItem> items_;
+  Ints first_analyses_;
+  std::vector<Analysis> analyses_;
+  std::vector<Level> levels_;
+  std::vector<Ints> agenda_;  // by their starts, the items that end at the latest level
+  IndexMap item_index_;
+  Ints lookaheads_, reductions_;
+  // The last visit to see each state and rule, which saves clearing any set.
+  std::vector<uint64_t> state_visits_, rule_visits_, level_visits_;
+  uint64_t visit_ = 0, level_visit_ = 0;
+};
+
+}  // namespace glr

@@ -1,0 +1,174 @@
+// A CRF over a sentence's projective dependency trees, with the encoder's score for each arc.
+//
+// At parse time each arc's score also has the log of its weight in the forest, so the relations
+// rest on both the phrase structure and the encoder.
+#pragma once
+
+#include "network/pair_head.hpp"
+#include "relations/conversion.hpp"
+
+namespace glr {
+
+// Eisner's algorithm is cubic, so a longer sentence has only the forest's evidence.
+constexpr int32_t kLongestForArcs = 250;
+
+// A word's two states are the halves of its fenceposts that have read it, and lie side by side.
+inline const float* word_states(const float* fenceposts, int32_t width) {
+  return fenceposts + width / 2;
+}
+
+// How the two sources are weighed: the powers of each, for heads and for labels.
+struct ArcMixture {
+  float encoder, forest, label_encoder, label_forest;
+  float floor;  // added to the forest's weights, since the correct arc may be in no tree
+};
+
+class ArcCrf {
+ public:
+  // In a pair the head is first, and a word paired with itself is the root. Returns the loss.
+  double learn(PairHead& head, const Matrix& vectors, int32_t first, int32_t length,
+               Span<LabelledPair> targets, Matrix& d_vectors) {
+    if (length > kLongestForArcs) return 0;
+    score_all(head, vectors, first, length);
+    level_roots(length);
+    double loss = 0;
+    for (const auto& [pair, label, weight] : targets) {
+      loss -= weight * weights_[pair.first * length + pair.second];
+    }
+    for (int32_t d = 0; d < length; ++d) {
+      double best = kLogZero;
+      for (int32_t h = 0; h < length; ++h) best = std::max(best, weights_[h * length + d]);
+      loss += best;
+    }
+    exponentiate(length, 1, weights_);
+    const double total = eisner_.marginals(length, weights_);
+    if (!(total > kLeastTotal)) return 0;
+    for (const auto& [pair, label, weight] : targets) {
+      weights_[pair.first * length + pair.second] -= weight;
+    }
+    sparsify(length);
+    for (int32_t i = 0; i < length * length; ++i) {
+      if (weights_[i] == 0) continue;
+      head.backward(vectors, {first + i / length, first + i % length},
+                    static_cast<float>(weights_[i]), d_vectors);
+    }
+    return loss + std::log(total);
+  }
+
+  // `found` are the forest's relations, between words that count from 1. `labels` gives each of
+  // the encoder's labels its number there. They are returned as they are if this fails.
+  std::vector<Relation> weigh(const PairHead& head, const float* states, int32_t length,
+                              const ArcMixture& mixture, Span<int32_t> labels, int32_t root_label,
+                              std::vector<Relation> found, double threshold) {
+    if (length == 0 || length > kLongestForArcs) return found;
+    auto place = [&](const Relation& r) {
+      return (r.head > 0 ? r.head - 1 : r.dependent - 1) * length + r.dependent - 1;
+    };
+    in_forest_.assign(length * length, 0);
+    for (const Relation& r : found) {
+      require(r.head <= length && 0 < r.dependent && r.dependent <= length,
+              "the encoding is for another input");
+      in_forest_[place(r)] += r.weight;
+    }
+    head.ends.forward(states, length, vectors_);
+    score_all(head, vectors_, 0, length);
+    for (size_t i = 0; i < weights_.size(); ++i) {
+      weights_[i] *= mixture.encoder;
+      if (in_forest_[i] > 0)
+        weights_[i] += mixture.forest * std::log1p(in_forest_[i] / mixture.floor);
+    }
+    level_roots(length);
+    exponentiate(length, 1, weights_);
+    if (!(eisner_.marginals(length, weights_) > kLeastTotal)) return found;
+
+    std::vector<Relation> result;
+    std::vector<Pair> pairs;
+    rows_.assign(length * length, kNone);
+    threshold = std::max(threshold, kLightest);
+    for (int32_t i = 0; i < length * length; ++i) {
+      if (weights_[i] < threshold) continue;
+      const Pair pair{i / length, i % length};
+      if (pair.first == pair.second) {
+        result.push_back({root_label, kNone, pair.second + 1, kNone, std::min(1.0, weights_[i])});
+      } else {
+        rows_[i] = size_of(pairs);
+        pairs.push_back(pair);
+      }
+    }
+    head.label(vectors_, pairs, mixture.label_encoder, labelled_);
+    Ints own(root_label + 1, kNone);
+    for (int32_t i = 0; i < size_of(labels); ++i) own[labels[i]] = i;
+    for (const Relation& r : found) {
+      if (rows_[place(r)] == kNone || own[r.label] == kNone) continue;
+      const double share = r.weight / in_forest_[place(r)];
+      labelled_.probabilities[rows_[place(r)]][own[r.label]] *=
+          static_cast<float>(std::pow(1 + share / kLabelFloor, mixture.label_forest));
+    }
+    for (size_t p = 0; p < pairs.size(); ++p) {
+      const auto [h, d] = pairs[p];
+      const float* shares = labelled_.probabilities[p];
+      const double scale =
+          weights_[h * length + d] / std::accumulate(shares, shares + labels.size(), 0.0);
+      for (size_t i = 0; i < labels.size(); ++i) {
+        const double weight = std::min(1.0, scale * shares[i]);
+        if (weight >= threshold) result.push_back({labels[i], h + 1, d + 1, kNone, weight});
+      }
+    }
+    std::stable_sort(result.begin(), result.end(), [](const Relation& a, const Relation& b) {
+      return a.dependent != b.dependent ? a.dependent < b.dependent : a.weight > b.weight;
+    });
+    return result;
+  }
+
+ private:
+  static constexpr double kLabelFloor = 0.01, kLightest = 1e-7, kLeastTotal = 1e-280;
+
+  // Every tree has one root, so the roots' scores may all shift. Left far above the other arcs',
+  // they would push those out of range.
+  void level_roots(int32_t length) {
+    if (length == 1) return;
+    double lead = kLogZero;
+    for (int32_t d = 0; d < length; ++d) {
+      double best = kLogZero;
+      for (int32_t h = 0; h < length; ++h) {
+        if (h != d) best = std::max(best, weights_[h * length + d]);
+      }
+      lead = std::max(lead, weights_[d * length + d] - best);
+    }
+    for (int32_t d = 0; d < length; ++d) weights_[d * length + d] -= lead;
+  }
+
+  // Drops the least of the gradients in `weights_`. Those of each word's heads must still sum to
+  // 0, and so must the roots', or Adam would shift their scores for ever.
+  void sparsify(int32_t length) {
+    for (double& d : weights_) d = std::abs(d) < 1e-4 ? 0 : d;
+    auto balance = [&](int32_t start, int32_t stride, int32_t skipped) {
+      double sum = 0, *largest = nullptr;
+      for (int32_t i = 0; i < length; ++i) {
+        double& d = weights_[start + i * stride];
+        sum += d;
+        if (i != skipped && (!largest || std::abs(d) > std::abs(*largest))) largest = &d;
+      }
+      if (largest) *largest -= sum;
+    };
+    balance(0, length + 1, kNone);
+    for (int32_t d = 0; d < length; ++d) balance(d, length, d);
+  }
+
+  void score_all(const PairHead& head, const Matrix& vectors, int32_t first, int32_t length) {
+    weights_.resize(length * length);
+    for (int32_t h = 0; h < length; ++h) {
+      for (int32_t d = 0; d < length; ++d) {
+        weights_[h * length + d] = head.score(vectors, {first + h, first + d});
+      }
+    }
+  }
+
+  Eisner eisner_;
+  std::vector<double> weights_, in_forest_;
+  Ints rows_;
+  Matrix vectors_;
+  PairHead::Labels labelled_;
+};
+
+}  // namespace glr

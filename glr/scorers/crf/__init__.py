@@ -1,0 +1,1 @@
+"""The globally normalised neural scorer."""

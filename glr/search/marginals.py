@@ -1,0 +1,85 @@
+"""The search that prunes by marginals: see `native/crf/crf.hpp`."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from glr import _native
+from glr.core.encoding import Encoding
+from glr.core.forest import Forest
+from glr.core.lattice import Lattice
+from glr.core.status import Status
+from glr.grammar.table import Table
+from glr.search.driver import EXACT, Limits
+from glr.search.strategy import Scoring
+
+# What an edge takes in the driver and then in the forest, with its share of the nodes.
+_BYTES_IN_AN_EDGE = 96
+
+
+class Estimating(Scoring, Protocol):
+    """A scorer that knows every constituent's probability before the driver builds it."""
+
+    def marginals(self, encoding: Encoding) -> _native.CrfGuide: ...
+
+
+class MarginalDriver:
+    """Builds the constituents whose marginal probability is above exp(-beam), and weighs them.
+
+    So a reading is dropped because it is improbable, and not because it began badly. Threads may
+    share one.
+    """
+
+    def __init__(self, table: Table, scorer: Estimating, beam: float, limits: Limits) -> None:
+        self._table, self.scorer, self._beam = table, scorer, beam
+        self._longest = limits.tokens
+        self._most_edges = int(min(limits.megabytes, 2**15) * 2**20) // _BYTES_IN_AN_EDGE
+        self._threads = threading.local()
+
+    def parse_all(self, lattices: Sequence[Lattice], encoding: Encoding) -> Iterator[Forest | None]:
+        """Each input's forest; None where this driver finds no full parse, or has no beam."""
+        if self._beam == EXACT:
+            yield from [None] * len(lattices)
+            return
+        if not hasattr(self._threads, "driver"):
+            self._threads.driver = _native.SpanDriver(self._table.native)
+        driver, grammar = self._threads.driver, self._table.grammar
+        settings = self.scorer.marginals(encoding), self._beam, self._most_edges
+        inputs = [
+            (x.starts, x.ends, grammar.terminals_of(x.words, x.tags), x.weights) for x in lattices
+        ]
+        done = 0
+        while done < len(inputs):
+            outcomes = driver.parse(inputs[done:], done, *settings)
+            for lattice, ((nodes, edges, weights), lost) in zip(
+                lattices[done:], outcomes, strict=False
+            ):
+                if not len(nodes) or lattice.length > self._longest:
+                    yield None
+                    continue
+                status = Status(pruned=True, pruned_mass=1 - (1 - lost) * _kept_tag_mass(lattice))
+                yield Forest(grammar, lattice, nodes, edges, weights, status)
+            done += len(outcomes)
+
+    def rescored(self, forest: Forest, encoding: Encoding) -> Forest:
+        """Another driver's forest, under the weights that this one gives."""
+        if not len(forest.nodes):
+            return forest
+        status = forest.status
+        if status.full and not status.pruned:
+            status = status._replace(pruned_mass=1 - _kept_tag_mass(forest.lattice))
+        return self.scorer.score(replace(forest, encoding=encoding, status=status))
+
+
+def _kept_tag_mass(lattice: Lattice) -> float:
+    """The tagger's probability for all the tag sequences that the lattice holds."""
+    if not lattice.guessed_tags:
+        return 1.0
+    kept = [0.0] * lattice.length
+    for start, probability in zip(lattice.starts, map(math.exp, lattice.weights), strict=True):
+        kept[start] += probability
+    return min(1.0, math.prod(kept))
