@@ -30,8 +30,8 @@ from eval.common.running import run_apart
 @click.option("--quick", is_flag=True, help="Only try the code, on small samples, in DIR/quick.")
 def main(data: Path, names: tuple[str, ...], folder: Path, quick: bool) -> None:
     """Run every experiment, or those named, on the corpora in DATA."""
-    # NumPy's threads would count in the processor times.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # NumPy's and PyTorch's threads would count in the processor times.
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
     bench = Bench(data, folder / "quick" if quick else folder, quick)
     try:
         bench.folder.mkdir(parents=True, exist_ok=True)

@@ -1,4 +1,4 @@
-"""The figures on the built-in model's card."""
+"""The figures on the built-in models' card."""
 
 from __future__ import annotations
 
@@ -9,16 +9,17 @@ from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.english import TREEBANKS
 from glr._util.files import shipped
-from glr.io.models import BUILT_IN_MODEL
+from glr.io.models import BUILT_IN_MODELS
 
 
 def run(bench: Bench) -> Iterator[str]:
-    """The model's size, and that of each corpus that it is trained on."""
-    english = glr.load().model
-    yield (
-        f"{english.table.states:,} states, {len(english.grammar.rules) - 1:,} rules,"
-        f" {shipped(BUILT_IN_MODEL).stat().st_size / 1e6:.0f} MB."
-    )
+    """The models' sizes, and that of each treebank that they are trained on."""
+    for name, path in BUILT_IN_MODELS.items():
+        model = glr.load(name).model
+        yield (
+            f"`{name}`: {model.table.states:,} states, {len(model.grammar.rules) - 1:,} rules,"
+            f" {shipped(path).stat().st_size / 1e6:.0f} MB."
+        )
     lengths = {
         part: [len(tree.leaves()) for tree in bench.trees(part, pattern)]
         for part, pattern in TREEBANKS.items()

@@ -10,7 +10,7 @@ import glr
 from eval.common.bench import Bench
 from eval.common.markdown import table
 from eval.common.models import cost_text, model
-from eval.common.parsing import f1, inputs_of, scores
+from eval.common.parsing import brackets_of, f1, inputs_of, scores
 from glr.core.tree import ROOT
 from glr.evaluation.calibration import calibration_error
 from glr.evaluation.oracle import oracle_tree
@@ -39,20 +39,6 @@ _BEAMS = {
     "Nodes in a forest": ",.0f",
     "Sentences/s": ",.0f",
 }
-
-
-def brackets_of(tree: glr.Tree) -> set[tuple[str, int, int]]:
-    """The (label, start, end) of each phrase, punctuation included."""
-    widths: dict[int, int] = {}
-    for node in reversed(nodes := list(tree.subtrees())):
-        widths[id(node)] = 1 if node.is_tag else sum(widths[id(x)] for x in node.children)
-    found, start = set(), 0
-    for node in nodes:
-        if node.is_tag:
-            start += 1
-        else:
-            found.add((node.label, start, start + widths[id(node)]))
-    return found
 
 
 def measure(

@@ -13,6 +13,10 @@ class Experiment(NamedTuple):
 
 
 EXPERIMENTS = {
+    "english_accuracy": Experiment(8, "The built-in models' accuracy and calibration"),
+    "english_speed": Experiment(3, "The built-in models' speed and memory"),
+    "readings": Experiment(0.3, "The readings of fifty ambiguous sentences"),
+    "crf": Experiment(1, "The crf scorer, and a genre left out of training"),
     "speed": Experiment(2, "Throughput, start-up, two workers and a billion sentences"),
     "memory": Experiment(3, "Peak memory on small, large and awkward inputs"),
     "tradeoff": Experiment(1, "Accuracy against speed"),
@@ -31,11 +35,11 @@ EXPERIMENTS = {
     "atis": Experiment(1, "Exact parsing of ATIS, beside NLTK"),
     "alvey": Experiment(4, "Unification with the Alvey grammar, beside NLTK"),
     "tables": Experiment(21, "LALR(1) tables, beside Bison"),
-    "card": Experiment(0.3, "The size of the built-in model and of its training data"),
+    "card": Experiment(0.3, "The size of the built-in models and of their training data"),
 }
 
 
 def listing() -> str:
     """A line for each experiment."""
-    lines = [f"{name:15}{minutes:7g}  {title}" for name, (minutes, title) in EXPERIMENTS.items()]
-    return "\n".join([f"{'NAME':15}Minutes  (with its models already built)", *lines])
+    lines = [f"{name:17}{minutes:7g}  {title}" for name, (minutes, title) in EXPERIMENTS.items()]
+    return "\n".join([f"{'NAME':17}Minutes  (with its models already built)", *lines])

@@ -4,22 +4,32 @@ from __future__ import annotations
 
 import hashlib
 import json
+import subprocess
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
 import click
 
+import glr
 from eval.common.bench import Bench
 from eval.common.processes import Usage, run_glr
+from glr.encoders.encoder import encoder_of
+from glr.grammar.model import Model
+
+FIRST_RELEASE = "42044dd"
 
 
 class Build(NamedTuple):
-    """`glr build` on a share of craft/train; or with a `base`, `glr train` on that model."""
+    """`glr build` on a share of a corpus; or with a `base`, `glr train` on that model."""
 
     options: tuple[str, ...] = ()
     base: str | None = None
     divisor: int = 1
+    corpus: str = "craft/train"
+    without: tuple[str, ...] = ()
+    """How the names of the files to leave out begin."""
 
 
 RECIPES = {
@@ -30,6 +40,7 @@ RECIPES = {
     "craft-third": Build(divisor=3),
     "craft-markov0": Build(("--markov", "0")),
     "craft-flat": Build(("--flat",)),
+    "masc-without-jokes": Build(divisor=5, corpus="masc/train", without=("jokes",)),
 }
 
 
@@ -68,10 +79,11 @@ def cost_text(bench: Bench, name: str) -> str:
 
 
 def _build(bench: Bench, name: str, file: Path) -> Usage:
-    options, base, divisor = RECIPES[name]
+    options, base, divisor, corpus, without = RECIPES[name]
     command = ["train", model(bench, base)] if base else ["build"]
     click.echo(f"Building {name}.glr", err=True)
-    return run_glr(*command, *bench.share("craft/train", divisor), *options, "-o", file)
+    files = [x for x in bench.share(corpus, divisor) if not x.name.startswith(without)]
+    return run_glr(*command, *files, *options, "-o", file)
 
 
 def _record(file: Path, usage: Usage) -> None:
@@ -81,3 +93,32 @@ def _record(file: Path, usage: Usage) -> None:
 
 def _digest(file: Path) -> str:
     return hashlib.sha256(file.read_bytes()).hexdigest()
+
+
+def built_in_models(bench: Bench) -> dict[str, Path | str]:
+    """The first release's model, from git's history; `english`; and any `english-large`."""
+    file = bench.folder / "models" / "first-release.glr"
+    if not file.exists():
+        command = ["git", "show", f"{FIRST_RELEASE}:tables/english.glr"]
+        found = subprocess.run(command, capture_output=True, cwd=Path(__file__).parent)
+        if found.returncode == 0:
+            file.parent.mkdir(exist_ok=True)
+            file.write_bytes(found.stdout)
+    models: dict[str, Path | str] = {"First release": file} if file.exists() else {}
+    names = ["english", "english-large"] if find_spec("transformers") else ["english"]
+    return models | {f"`{name}`": name for name in names}
+
+
+def built_in_parsers(bench: Bench) -> dict[str, glr.Parser]:
+    """The same as parsers. An encoder keeps its vectors on disk, so these are not for timing."""
+    return {
+        name: glr.Parser(with_cache(glr.load(x).model))
+        for name, x in built_in_models(bench).items()
+    }
+
+
+def with_cache(found: Model) -> Model:
+    """The same model, with any pretrained encoder reading and filling the cache of vectors."""
+    if pretrained := encoder_of(found).network.pretrained:
+        pretrained.use_cache()
+    return found

@@ -47,3 +47,17 @@ def scores(
     works = {key: partial(printed_trees, parser, inputs) for key, parser in parsers.items()}
     seconds = median_seconds(works, runs)
     return {key: Score(accuracy[key], len(gold) / seconds[key]) for key in parsers}
+
+
+def brackets_of(tree: glr.Tree) -> set[tuple[str, int, int]]:
+    """The (label, start, end) of each phrase, punctuation included."""
+    widths: dict[int, int] = {}
+    for node in reversed(nodes := list(tree.subtrees())):
+        widths[id(node)] = 1 if node.is_tag else sum(widths[id(x)] for x in node.children)
+    found, start = set(), 0
+    for node in nodes:
+        if node.is_tag:
+            start += 1
+        else:
+            found.add((node.label, start, start + widths[id(node)]))
+    return found
