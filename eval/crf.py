@@ -10,7 +10,7 @@ from eval.common.markdown import table
 from eval.common.models import cost_text, model
 from eval.english_accuracy import tree_figures
 
-BEAMS = (5, 7, 9)
+BEAMS = (5, 7.5, 9)
 
 _SHOWN = {
     "F1": ".2f",

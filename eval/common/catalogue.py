@@ -16,7 +16,7 @@ EXPERIMENTS = {
     "english_accuracy": Experiment(8, "The built-in models' accuracy and calibration"),
     "english_speed": Experiment(3, "The built-in models' speed and memory"),
     "readings": Experiment(0.3, "The readings of fifty ambiguous sentences"),
-    "crf": Experiment(1, "The crf scorer, and a genre left out of training"),
+    "crf": Experiment(2, "The crf scorer, and a genre left out of training"),
     "speed": Experiment(2, "Throughput, start-up, two workers and a billion sentences"),
     "memory": Experiment(3, "Peak memory on small, large and awkward inputs"),
     "tradeoff": Experiment(1, "Accuracy against speed"),

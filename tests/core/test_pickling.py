@@ -144,6 +144,7 @@ def test_templates_refuse_another_grammars_forest(cases):
 @pytest.mark.parametrize("scorer", ["pcfg", "inui", "lexical"])
 def test_an_unpickled_forest_can_be_scored_again(cases, scorer):
     parser, forest = cases["treebank"]
+    forest = Parser(parser.model, "lexical").parse(forest.lattice)
     score = Parser(parser.model, scorer).scorer.score
     assert score(pickled(forest)).weights.tolist() == score(forest).weights.tolist()
 

@@ -26,7 +26,7 @@ class Crf(Scorer):
     is_normalised = False
     needs_states = False
 
-    beam = 7.0
+    beam = 7.5
     """The default: constituents less probable than exp(-beam) are not built."""
     tags = "0.995,200"
     """Its default tag model. A doubtful tag costs this search little."""

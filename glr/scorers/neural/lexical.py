@@ -11,6 +11,7 @@ from glr.core.forest import NONE, Forest
 from glr.core.grammar import SHIFT
 from glr.encoders.encoder import Encoder, encoder_of
 from glr.encoders.network import STORED_AS
+from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.scorers.scorer import GuidingScorer
 
@@ -44,6 +45,8 @@ class Lexical(GuidingScorer):
         actions = np.concatenate([np.full(len(shifting), SHIFT), edges["rule"][reducing]])
         order = np.argsort(tops, kind="stable")
         top = nodes[tops[order]]
+        if len(top) and (nodes["state"] == NONE).all():
+            raise GlrError("the lexical scorer reads LR states: parse with guide='lexical'")
         encoding = forest.encoding or self.encoder.encode([forest.lattice])
         weights = self.contextual_guide(encoding).weights(
             *(top[field] for field in ("state", "below", "start", "end")),

@@ -248,3 +248,8 @@ def test_the_tag_power_raises_the_taggers_probabilities(small):
     raised = tags(2.0)
     assert len(raised) > 1
     assert raised == pytest.approx({x: squares[x] / sum(squares.values()) for x in raised})
+
+
+def test_the_lexical_scorer_says_why_it_cannot_rescore_its_forests(small):
+    with pytest.raises(glr.GlrError, match="LR states"):
+        Parser(small, "lexical").scorer.score(Parser(small).parse(PAIRS))
