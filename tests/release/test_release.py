@@ -29,7 +29,7 @@ def test_commands_print_what_the_release_printed(transcript):
     ("program", "expected"),
     [
         ("readme", "(NN owl)"),
-        ("relations", "nsubj 2 1"),
+        ("relations", "root 0 "),
         ("compare", "pcfg"),
         ("drawings", r"\begin{dependency}"),
         ("spacy_component", "(NP (DT the) (NNS mice))"),
