@@ -195,3 +195,13 @@ class Hypergraph:
 
         columns = self.nodes["symbol"].tolist(), self.nodes["arc"].tolist()
         return np.fromiter(map(number, *columns), np.int32)
+
+
+def has_states(graph: Hypergraph) -> bool:
+    """Whether its nodes have LR states."""
+    return bool((graph.nodes["state"] != NONE).any())
+
+
+def has_one_derivation(graph: Hypergraph) -> bool:
+    """Whether each node is built in just one way, as in a gold tree's forest."""
+    return len(graph.edges) == len(graph.nodes)

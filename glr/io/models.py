@@ -13,7 +13,6 @@ from glr.io.model_file import is_model_file, load_model
 
 BUILT_IN_MODELS = {"english": "tables/english.glr", "english-large": "tables/english-large.glr"}
 DEFAULT_MODEL = "english"
-BUILT_IN_MODEL = BUILT_IN_MODELS[DEFAULT_MODEL]
 
 _opened: WeakKeyDictionary[Model, tuple[str, list[object]]] = WeakKeyDictionary()
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field, replace
 from glr._util.files import files_under
 from glr.analysis.relations import learned
 from glr.core.forest import Forest
+from glr.core.hypergraph import has_states
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree
 from glr.encoders.network import ARC_LABELS, PRETRAINED
@@ -51,7 +52,7 @@ from glr.training.options import (
     search_options,
 )
 from glr.training.tally import expected_counts, merged, no_counts, stored
-from glr.training.targets import best_tree, checked_targets, has_states
+from glr.training.targets import best_tree, checked_targets
 
 _BAUM_WELCH_PASSES = 3
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from glr.core.forest import Floats, Forest
+from glr.core.hypergraph import has_one_derivation
 from glr.grammar.model import Parameters
 from glr.scorers.counts.action_counts import ActionCounts, Longs
 
@@ -55,8 +56,7 @@ def expected_counts(targets: Iterable[Forest]) -> ActionCounts:
     """How often each action is expected to be taken, in one derivation drawn from each target."""
     tally = Tally()
     for target in targets:
-        is_one_tree = len(target.edges) == len(target.nodes)
-        tally.add_forest(target, None if is_one_tree else target.posteriors())
+        tally.add_forest(target, None if has_one_derivation(target) else target.posteriors())
     return tally.total()
 
 

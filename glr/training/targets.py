@@ -11,6 +11,7 @@ import numpy as np
 
 from glr.core.forest import NONE, VITERBI, Forest
 from glr.core.grammar import SHIFT
+from glr.core.hypergraph import has_one_derivation, has_states
 from glr.core.lattice import Lattice
 from glr.core.single_tree import restricted_to
 from glr.errors import GlrError, InputError, warn
@@ -36,11 +37,6 @@ def checked_targets(model: Model, forests: Sequence[Forest]) -> list[Forest]:
     return [gold_forest(model, x.best().tree) if x.derivations else x for x in full]
 
 
-def has_states(forest: Forest) -> bool:
-    """Whether its nodes have LR states."""
-    return bool((forest.nodes["state"] != NONE).any())
-
-
 def _fits(model: Model, forest: Forest) -> bool:
     """Whether its rules and LR states are the model's."""
     own, other = model.grammar, forest.grammar
@@ -58,7 +54,7 @@ def _fits(model: Model, forest: Forest) -> bool:
 def best_tree(model: Model, target: Forest) -> Forest:
     """A forest of the target's best derivation alone, with its nodes in an LR parser's order."""
     lattice = target.lattice
-    is_one_tree = len(target.edges) == len(target.nodes) and len(lattice.words) == lattice.length
+    is_one_tree = has_one_derivation(target) and len(lattice.words) == lattice.length
     is_one_tree &= has_states(target)
     if is_one_tree and not target.weights.any() and (np.diff(target.nodes["end"]) >= 0).all():
         return target

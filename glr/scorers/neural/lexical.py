@@ -9,6 +9,7 @@ from glr import _native
 from glr.core.encoding import Encoding
 from glr.core.forest import NONE, Forest
 from glr.core.grammar import SHIFT
+from glr.core.hypergraph import has_states
 from glr.encoders.encoder import Encoder, encoder_of
 from glr.encoders.network import STORED_AS
 from glr.errors import GlrError
@@ -45,7 +46,7 @@ class Lexical(GuidingScorer):
         actions = np.concatenate([np.full(len(shifting), SHIFT), edges["rule"][reducing]])
         order = np.argsort(tops, kind="stable")
         top = nodes[tops[order]]
-        if len(top) and (nodes["state"] == NONE).all():
+        if len(top) and not has_states(forest):
             raise GlrError("the lexical scorer reads LR states: parse with guide='lexical'")
         encoding = forest.encoding or self.encoder.encode([forest.lattice])
         weights = self.contextual_guide(encoding).weights(

@@ -12,6 +12,7 @@ import numpy as np
 
 from glr.core.decoders import bracket_posteriors, constituents
 from glr.core.forest import Forest
+from glr.core.hypergraph import has_one_derivation
 from glr.core.lattice import Lattice
 from glr.encoders.encoder import Encoder
 from glr.encoders.network import Network
@@ -24,7 +25,6 @@ from glr.search.plain import PlainSearch
 from glr.tagging.stage import Tagging
 from glr.tagging.tagger import Neural
 from glr.training.neural.config import FEWEST_TREES
-from glr.training.neural.examples import is_gold
 
 _BLOCK = 100
 _SHARE = 0.02
@@ -47,7 +47,9 @@ def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
     stride = len(gold) // blocks
     size = min(_BLOCK, len(gold) // 10)
     is_held = [stride // 2 <= i % stride < stride // 2 + size for i in range(len(gold))]
-    pairs = [(tree, held and is_gold(tree)) for tree, held in zip(gold, is_held, strict=True)]
+    pairs = [
+        (tree, held and has_one_derivation(tree)) for tree, held in zip(gold, is_held, strict=True)
+    ]
     return [tree for tree, held in pairs if not held], [tree for tree, held in pairs if held]
 
 

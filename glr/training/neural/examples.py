@@ -12,6 +12,7 @@ from glr import _native
 from glr.core.derivations import tree_forest
 from glr.core.forest import NONE, Forest
 from glr.core.grammar import END, SHIFT, Grammar
+from glr.core.hypergraph import has_one_derivation
 from glr.core.sentence import Sentence
 from glr.encoders.network import Network
 
@@ -26,11 +27,6 @@ class Example(NamedTuple):
     native: _native.Example
     digest: int
     """Changes with the words or the targets, so that a checkpoint is never taken for other data."""
-
-
-def is_gold(target: Forest) -> bool:
-    """Whether a target has just one tree."""
-    return len(target.edges) == len(target.nodes)
 
 
 def examples_of(
@@ -103,7 +99,7 @@ def _from_forest(target: Forest, network: Network) -> Example:
     nodes, edges = target.nodes, target.edges
     heads, posteriors = nodes[edges["head"]], target.posteriors()
     terminals, actions = np.full(len(words), END), np.zeros(0, np.int32)
-    if is_gold(target) or not network.has_crf:
+    if has_one_derivation(target) or not network.has_crf:
         # A derivation lists its edges in the order in which an LR parser makes them.
         best = np.asarray(target.best().derivation)
         symbols, rules = heads["symbol"][best], edges["rule"][best]

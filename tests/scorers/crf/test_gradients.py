@@ -9,9 +9,10 @@ import pytest
 
 from glr import Lattice, Parser, Relation, Sentence
 from glr.core.grammar import END
+from glr.core.hypergraph import has_one_derivation
 from glr.encoders.network import Network
 from glr.encoders.word_features import SLOTS
-from glr.training.neural.examples import examples_of, is_gold
+from glr.training.neural.examples import examples_of
 from glr.training.neural.loop import LOSSES, make_trainer
 from tests.encoders import reference as encoder
 from tests.fuzz.uses import pairs_in
@@ -91,11 +92,13 @@ class Losses:
         losses, vectors = dict.fromkeys(LOSSES, 0.0), weights["vectors"]
         for index, (target, uses, tags, candidates) in enumerate(self.targets):
             words = target.lattice.tokens
-            shown = [ids[tag] for _, tag in tags] if is_gold(target) else [END] * len(words)
+            shown = (
+                [ids[tag] for _, tag in tags] if has_one_derivation(target) else [END] * len(words)
+            )
             own, vectors = np.split(vectors, [len(words)])
             log_tags, fenceposts = encoder.encode(network, weights, words, shown, pretrained=own)
             losses["tags"] -= sum(n * log_tags[i, ids[tag]] for (i, tag), n in tags.items())
-            if is_gold(target):
+            if has_one_derivation(target):
                 actions = encoder.action_log_prob(model.table, network, weights, fenceposts, target)
                 losses["actions"] -= actions
             crf = reference.Crf(model.grammar, network.heads.span_labels, weights, fenceposts)
