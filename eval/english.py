@@ -37,7 +37,8 @@ from glr.text.language import language_of
 from glr.training.conversion import fit_mixture, learn_conversion
 from glr.training.fragments.extraction import FragmentOptions
 from glr.training.fragments.gibbs import GibbsPlan
-from glr.training.gold import without_cycle_collection
+from glr.training.functions import learn_functions
+from glr.training.gold import Treebank, without_cycle_collection
 from glr.training.learners import LEARNERS, Settings
 from glr.training.network import train_network
 from glr.training.neural.config import WITH_CRF, WITH_ENCODER, NetworkConfig
@@ -112,7 +113,9 @@ class Recipe:
     def _finished(self, name: str, model: Model) -> Model:
         model = replace(model, parameters={**model.parameters, "ud": self._conversion})
         ud = self._kept(f"{name}-ud", lambda: fit_mixture(with_cache(model), self._dependencies[1]))
-        return replace(model, parameters={**model.parameters, "ud": ud})
+        masc = Treebank(self._files("masc/train", "*"))
+        functions = self._kept("functions", lambda: learn_functions(masc))
+        return replace(model, parameters={**model.parameters, "ud": ud, "functions": functions})
 
     def _kept(self, name: str, make: Callable[[], Parameters]) -> Parameters:
         path = self._work / f"{name}.npz"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from glr.core.decoders import bracket_posteriors as bracket_posteriors
+    from glr.core.decoders import doubt as doubt
     from glr.core.decoders import most_brackets as most_brackets
     from glr.core.forest import Forest as Forest
     from glr.core.forest import Parse as Parse
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from glr.core.relation import Relation as Relation
     from glr.core.sentence import Sentence as Sentence
     from glr.core.tree import Tree as Tree
+    from glr.corpus.corpus import Corpus as Corpus
     from glr.drawing.latex import relations_latex as relations_latex
     from glr.drawing.latex import tree_latex as tree_latex
     from glr.drawing.relations import relations_svg as relations_svg
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from glr.io.forests import forest_from_json as forest_from_json
     from glr.io.forests import forest_to_dot as forest_to_dot
     from glr.io.forests import forest_to_json as forest_to_json
+    from glr.io.trees.crossing import format_tree as format_tree
     from glr.io.trees.treebank import read_trees as read_trees
     from glr.parser import Parser as Parser
     from glr.parser import build as build
@@ -55,13 +58,15 @@ _HOMES = {
     "evaluation.evaluate": ("evaluate",),
     "evaluation.info": ("info",),
     "core.sentence": ("Sentence",),
-    "core.decoders": ("bracket_posteriors", "most_brackets"),
+    "core.decoders": ("bracket_posteriors", "doubt", "most_brackets"),
+    "corpus.corpus": ("Corpus",),
     "io.forests": ("forest_from_json", "forest_to_dot", "forest_to_json"),
     "core.forest": ("Forest", "Parse"),
     "interop.graphs": ("forest_to_networkx", "relations_to_networkx"),
     "interop.nltk_api": ("from_nltk", "nltk_parser", "to_nltk"),
     "core.lattice": ("Arc", "Lattice"),
     "parser": ("Parser", "build", "load", "read_sentences"),
+    "io.trees.crossing": ("format_tree",),
     "io.trees.treebank": ("read_trees",),
     "core.relation": ("Relation",),
     "scorers.scorer": ("Scorer",),

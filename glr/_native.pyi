@@ -139,7 +139,7 @@ class SpanDriver:
         self,
         inputs: Sequence[ArcColumns],
         first: int,
-        guide: CrfGuide,
+        guide: MarginalGuide,
         beam: float,
         most_edges: int,
         /,
@@ -170,6 +170,8 @@ class Network:
         actions: _Ints,
         span_labels: _Ints,
         arc_labels: int,
+        roles: ArrayLike,
+        column_ranges: ArrayLike,
         /,
     ) -> None: ...
     def moments(self) -> tuple[dict[str, NDArray[np.float32]], dict[str, NDArray[np.float32]]]: ...
@@ -178,6 +180,9 @@ class Network:
     ) -> None: ...
     def weights(self) -> dict[str, NDArray[np.float32]]: ...
     def gradients(self) -> dict[str, NDArray[np.float32]]: ...
+    def best_columns(
+        self, features: ArrayLike, slots: int, tags: Sequence[int], fenceposts: ArrayLike, k: int, /
+    ) -> NDArray[np.int32]: ...
     def encode(
         self,
         features: ArrayLike,
@@ -188,6 +193,10 @@ class Network:
         pretrained: ArrayLike,
         /,
     ) -> tuple[_Floats, NDArray[np.float32]]: ...
+
+def lexicalised(
+    nodes: _Records, edges: _Records, weights: _Floats, roles: Sequence[int], most_edges: int, /
+) -> tuple[tuple[_Records, _Records, _Floats], NDArray[np.int32]]: ...
 
 class PackedHead:
     def __init__(self, network: Network, /) -> None: ...
@@ -203,7 +212,12 @@ class LexicalGuide(ContextualGuide):
     ) -> None: ...
     def weights(self, *columns: ArrayLike) -> _Floats: ...
 
-class CrfGuide:
+class MarginalGuide:
+    def weights(
+        self, input: int, nodes: _Records, edges: _Records, arc_weights: _Floats, /
+    ) -> _Floats: ...
+
+class CrfGuide(MarginalGuide):
     def __init__(
         self,
         network: Network,
@@ -212,14 +226,23 @@ class CrfGuide:
         inverse_temperature: float,
         /,
     ) -> None: ...
-    def weights(
-        self, input: int, nodes: _Records, edges: _Records, arc_weights: _Floats, /
-    ) -> _Floats: ...
+
+class ArcGuide(MarginalGuide):
+    def __init__(
+        self,
+        network: Network,
+        fenceposts: ArrayLike,
+        offsets: Sequence[int],
+        arcs: float,
+        labels: float,
+        /,
+    ) -> None: ...
 
 class Example:
     def __init__(self, features: ArrayLike, terminals: ArrayLike, actions: ArrayLike, /): ...
     def set_tags(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
     def set_rules(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
+    def set_columns(self, classes: ArrayLike, /) -> None: ...
     def set_arcs(self, rows: ArrayLike, weights: ArrayLike, /) -> None: ...
 
 class Trainer:
@@ -232,6 +255,7 @@ class Trainer:
         hide_one_tag: float,
         exploration: float,
         error_steps: int,
+        action_share: float,
         seed: int,
         /,
     ) -> None: ...
@@ -251,6 +275,12 @@ class Trainer:
 WORD: np.dtype[np.void]
 
 def spelling_keys(word: bytes, lower: bytes, kinds: str, /) -> list[int | None]: ...
+def more_spelling_keys(lower: bytes, decomposed: bytes, /) -> list[int | None]: ...
+
+ATOM: np.dtype[np.void]
+
+def word_key(atoms: _Records, /) -> int: ...
+def gap_keys(atoms: _Records, lexicon: KeyIndex, /) -> NDArray[np.uint32]: ...
 
 class KeyIndex:
     def __init__(self, keys: ArrayLike, /) -> None: ...
@@ -259,6 +289,10 @@ class KeyIndex:
 class FeatureNetwork:
     def __init__(
         self, weights: Mapping[str, NDArray[Any]], keys: ArrayLike, to_train: bool, /
+    ) -> None: ...
+    def classify(self, keys: ArrayLike, /) -> NDArray[np.float32]: ...
+    def learn_classes(
+        self, keys: ArrayLike, classes: ArrayLike, dropout: float, seed: int, /
     ) -> None: ...
     def weights(self) -> dict[str, NDArray[np.float32]]: ...
     def gradients(self) -> dict[str, NDArray[np.float32]]: ...
@@ -272,7 +306,20 @@ class ArcScorer:
         self, network: Network, mixture: Sequence[float], labels: Sequence[int], /
     ) -> None: ...
 
+class Choices:
+    def __init__(
+        self, edges: _Records, weights: ArrayLike, choices: ArrayLike, count: int, /
+    ) -> None: ...
+    def marginals(self) -> list[float]: ...
+    def without(self, bits: bytes, /) -> float: ...
+    def sample(self, size: int, seed: int, /) -> NDArray[np.uint8]: ...
+
+def projective_forest(
+    length: int, heads: ArrayLike, words: ArrayLike, weights: ArrayLike, /
+) -> tuple[_Records, _Records, _Floats]: ...
+
 class RelationInput:
+    gives_factors: bool
     edge_kinds: list[int]
     node_kinds: list[int]
     def add_evidence(self, scorer: ArcScorer, fenceposts: ArrayLike, /) -> None: ...
@@ -298,6 +345,8 @@ class Scheme:
         threshold: float,
         /,
     ) -> list[RelationColumns]: ...
+
+class HeadScheme(Scheme): ...
 
 class SpecScheme(Scheme):
     def __init__(self, registers: int, compile: Callable[[list[int]], Any], /) -> None: ...

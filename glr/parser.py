@@ -6,15 +6,16 @@ import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from glr._util.files import Source
 from glr._util.workers import map_in_batches
+from glr.core.dependencies import checked_arcs, sentence_of
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation, Relations
-from glr.core.sentence import Sentence, arc_count, tokenised, with_tokens
+from glr.core.sentence import Sentence, arc_count, cut_at, tokenised, with_tokens
 from glr.core.single_tree import log_share, with_total
 from glr.core.status import Status
 from glr.core.tree import Tree
@@ -26,14 +27,21 @@ from glr.scorers.assembly import ModelSearch
 from glr.scorers.scorer import Scorer
 from glr.search.driver import PACKINGS, Limits
 from glr.search.gold import gold_forest
+from glr.tagging.cuts import likeliest_path
 from glr.tagging.stage import ready_taggers
 from glr.text.language import language_of
 
 if TYPE_CHECKING:
+    from glr.analysis.functions import FunctionTagger
+    from glr.analysis.patterns.facts import Fact
+    from glr.analysis.patterns.readings import Analyser, Readings
+    from glr.analysis.patterns.search import Match
+    from glr.analysis.relations.annotation import Annotator
     from glr.analysis.relations.scheme import Scheme
 
 T = TypeVar("T")
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice | Sentence
+Searched = str | Sentence | Forest | Tree | Iterable[Input | Forest | Tree]
 
 
 class Parser:
@@ -77,9 +85,30 @@ class Parser:
         self._search = ModelSearch(model, **settings)
         self.model, self._settings = model, settings
         self.scorer, self.beam = self._search.scorer, self._search.beam
-        self.language = language_of(model, self._search.tagging.is_whole)
+        choose = partial(likeliest_path, model) if "neural" in ready_taggers(model) else None
+        self.language = language_of(model, self._search.tagging.is_whole, choose)
         """How the model's text is split, tokenised and lemmatised."""
         self._schemes: dict[Source | None, Scheme] = {}
+        self._has_warned_of_tags = False
+        for made_late in "_annotator", "_function_tagger":
+            vars(self).pop(made_late, None)
+
+    @cached_property
+    def _annotator(self) -> Annotator:
+        from glr.analysis.relations.annotation import Annotator
+
+        return Annotator(self.model, self.language.lemma)
+
+    @cached_property
+    def _function_tagger(self) -> FunctionTagger:
+        from glr.analysis.functions import FunctionTagger
+
+        return FunctionTagger(self.model)
+
+    def _analyser(self, scheme: Source | Scheme | None = None) -> Analyser:
+        from glr.analysis.patterns.readings import Analyser
+
+        return Analyser(self._annotator, partial(self._scheme, scheme), self.model.has_dependencies)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # The search holds native objects, so a copy makes its own.
@@ -134,29 +163,144 @@ class Parser:
     def annotate(self, result: Forest | Parse) -> Sentence:
         """The sentence of a parse, or of a forest's best parse, with its tags and lemmas.
 
-        Lemmas that came with the input are kept.
+        A dependency model also gives `upos`, `xpos` and `features`. Columns that came with the
+        input are kept.
         """
         if not isinstance(result, Forest | Parse):
             raise GlrError("pass a forest or a parse, as in parser.annotate(parser.parse(text))")
         parse = result.best() if isinstance(result, Forest) else result
-        pairs, lemma = parse.tagged(), self.language.lemma
+        pairs = parse.tagged()
         sentence = with_tokens(parse.forest.sentence, [word for word, _ in pairs])
-        given = sentence.lemmas or [None] * len(pairs)
-        lemmas = [old or lemma(*pair) for old, pair in zip(given, pairs, strict=True)]
-        return sentence._replace(tags=[tag for _, tag in pairs], lemmas=lemmas)
+        tagged = sentence._replace(tags=[tag for _, tag in pairs])
+        return self._annotator.with_columns(tagged, parse.forest)
+
+    def to_conllu(
+        self,
+        sentence: Input | Forest,
+        scheme: Source | None = None,
+        threshold: float | None = None,
+        *,
+        enhanced: bool = False,
+    ) -> str:
+        """A sentence or a forest as `glr relations --output conllu` writes it."""
+        from glr.analysis.patterns.readings import enhanced_tree
+        from glr.analysis.relations.sentences import with_best_tags
+
+        chosen = self._scheme(scheme)
+        if isinstance(sentence, Forest):
+            forest, found = sentence, chosen.weigh(sentence, threshold)
+        else:
+            forest, found = next(self.parse_with_relations([sentence], chosen, threshold))
+        if forest.lattice.is_word_graph:
+            raise GlrError("CoNLL-U has one sequence of words: parse the graph's best path first")
+        text = self._annotator.conllu(
+            with_best_tags(found, forest), forest, chosen, enhanced_tree if enhanced else None
+        )
+        return text and text + "\n"
+
+    def with_function_tags(self, tree: Tree | Parse, traces: bool = False) -> Tree:
+        """A copy of a tree with its function tags; and with `traces`, its empty elements too."""
+        if not isinstance(tree, Tree | Parse):
+            raise GlrError("pass a tree or a parse, such as forest.best()")
+        return self._function_tagger.tagged(tree if isinstance(tree, Tree) else tree.tree, traces)
+
+    def search(
+        self,
+        pattern: str,
+        sentences: Searched,
+        threshold: float | None = None,
+        *,
+        scheme: Source | None = None,
+        jobs: int = 1,
+    ) -> Iterator[Match]:
+        """The matches of a Tregex or Semgrex pattern, each with the probability of all of it.
+
+        `sentences` is raw text, or a stream of inputs, of forests or of gold trees. Matches under
+        `threshold` (0.05) are left out.
+        """
+        from glr.analysis.patterns import search
+
+        read = search.pattern_of(pattern)
+        least = search.checked_threshold(threshold, search.THRESHOLD)
+        find = partial(search.matches, read, threshold=least)
+        return self._in_readings(find, sentences, read.is_of_relations, scheme, jobs)
+
+    def facts(
+        self,
+        sentences: Searched,
+        threshold: float | None = None,
+        *,
+        rules: Source | None = None,
+        jobs: int = 1,
+    ) -> Iterator[Fact]:
+        """Who did what to whom, each with one probability. `sentences` are as for `search`.
+
+        Facts under `threshold` (0.1) are left out. `rules` is a YAML file that adds to ours.
+        """
+        from glr.analysis.patterns import facts, search
+        from glr.analysis.patterns.fact_rules import read_rules
+
+        least = search.checked_threshold(threshold, facts.THRESHOLD)
+        find = partial(facts.facts, read_rules(rules), threshold=least)
+        return self._in_readings(find, sentences, True, "ud", jobs)
+
+    def _in_readings(
+        self,
+        find: Callable[[Readings], Iterable[T]],
+        sentences: Searched,
+        with_relations: bool,
+        scheme: Source | None,
+        jobs: int,
+    ) -> Iterator[T]:
+        analyser = self._analyser(scheme)
+        if isinstance(sentences, str):
+            sentences = self.language.split(sentences.splitlines(True))
+        elif isinstance(sentences, Forest | Tree | Sentence):
+            sentences = [sentences]
+        elif isinstance(sentences, os.PathLike | bytes) or not isinstance(sentences, Iterable):
+            raise GlrError("pass text, or a list of sentences: for a file, use glr.read_sentences")
+
+        def work(batch: list[Sentence | Forest | Tree]) -> Iterator[T]:
+            parsed = self._parse_batch(
+                [x for x in batch if isinstance(x, Sentence) and x.tokens], True
+            )
+            for item in batch:
+                if isinstance(item, Tree):
+                    yield from find(analyser.of_tree(sentence_of(item), with_relations))
+                elif isinstance(item, Forest) or item.tokens:
+                    forest = item if isinstance(item, Forest) else next(parsed)
+                    yield from find(analyser.of_forest(forest, with_relations))
+
+        items = (x if isinstance(x, Forest | Tree) else self._sentence(x) for x in sentences)
+        return map_in_batches(
+            work, items, jobs, size=lambda x: arc_count(x) if isinstance(x, Sentence) else 1
+        )
 
     def relations(
         self,
         sentence: Input | Forest,
         scheme: Source | None = None,
         threshold: float | None = None,
+        *,
+        enhanced: bool = False,
+        require: Iterable[tuple[str | None, int, int]] = (),
+        forbid: Iterable[tuple[str | None, int, int]] = (),
     ) -> list[Relation]:
         """The relations of every reading of a sentence or a forest, each with its probability.
 
         `scheme` is `ud`, `rasp` or a spec's file; by default the grammar's own templates if it has
         any, or else `ud`. Relations lighter than `threshold` are left out: by default
-        those under 0.01 for `ud`, and otherwise none.
+        those under 0.01 for `ud`, and otherwise none. `enhanced` gives enhanced UD. With arcs
+        to `require` or `forbid`, each (type or None, head, dependent), only those readings count.
         """
+        arcs = checked_arcs(require), checked_arcs(forbid)
+        if enhanced or any(arcs):
+            from glr.analysis.patterns.search import checked_threshold
+
+            least = checked_threshold(threshold, self._scheme(scheme).default_threshold)
+            forest = sentence if isinstance(sentence, Forest) else self.parse(sentence)
+            found = self._analyser(scheme).relations(forest, least, enhanced, *arcs)
+            return Relations(found.relations, found.tokens)
         if not isinstance(sentence, Forest):
             return next(self.relations_all([sentence], scheme, threshold))
         found = self._scheme(scheme).weigh(sentence, threshold)
@@ -217,7 +361,7 @@ class Parser:
         if isinstance(given, str):
             given = Sentence(text=given)
         if isinstance(given, Sentence):
-            return tokenised(given, self.language.tokenise if self.model.backbone else _at_spaces)
+            return tokenised(given, self.language.sentence if self.model.backbone else _at_spaces)
         if isinstance(given, Lattice):
             return Sentence(given)
         pairs = [(token, None) if isinstance(token, str) else token for token in given]
@@ -225,11 +369,29 @@ class Parser:
 
     def _lattice(self, sentence: Sentence) -> Lattice:
         """Untagged rival words are read as a word graph, if there is an HMM to weigh them."""
+        if sentence.rows and ready_taggers(self.model):
+            return Lattice.from_tokens(sentence.tokens, self._given_tags(sentence))
         lattice = sentence.lattice
         is_path = len(lattice.words) == lattice.length
         if is_path or any(lattice.tags) or "hmm" not in ready_taggers(self.model):
             return lattice
         return lattice.as_word_graph()
+
+    def _given_tags(self, sentence: Sentence) -> list[str | None]:
+        """Of each word's UPOS and XPOS, the one that the grammar reads. A tagger gets the rest."""
+        known, blank = self.model.grammar.terminal_ids, [None] * len(sentence.tokens)
+        columns = [sentence.xpos or blank, sentence.upos or blank]
+        pairs = list(zip(*columns[:: -1 if self.model.has_dependencies else 1], strict=True))
+        tags = [
+            first if first in known else other if other in known else None for first, other in pairs
+        ]
+        if None in tags and not self._has_warned_of_tags:
+            lost = (a or b for (a, b), tag in zip(pairs, tags, strict=True) if not tag)
+            if name := next(filter(None, lost), None):
+                self._has_warned_of_tags = True
+                cause = f"the model has no tag {name!r}, so it parses such words with its own tags"
+                warn(sentence.source, sentence.line, cause)
+        return tags
 
     def _parse_batch(self, batch: list[Sentence], keep_encoding: bool = False) -> Iterator[Forest]:
         forests = self._search.parse_all(list(map(self._lattice, batch)), keep_encoding)
@@ -254,8 +416,8 @@ class Parser:
         return self._schemes[name]
 
 
-def _at_spaces(text: str) -> list[tuple[int, int]]:
-    return [token.span() for token in re.finditer(r"\S+", text)]
+def _at_spaces(text: str) -> Sentence:
+    return cut_at(text, [token.span() for token in re.finditer(r"\S+", text)])
 
 
 # A pool of processes unpickles the parser for every task, and should open the model once.

@@ -115,6 +115,19 @@ def crf(english):
     return glr.Parser(english).train(shipped("grammars/english.mrg"), scorer="crf").model
 
 
+@pytest.fixture(scope="session")
+def french():
+    """A dependency model of the toy treebank that ships with glr."""
+    return glr.build(shipped("grammars/french.conllu")).model
+
+
+@pytest.fixture(scope="session")
+def french_file(french, tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "french.glr"
+    save_model(french, path)
+    return path
+
+
 @pytest.fixture
 def run():
     """Run the `glr` command; anything but a clean exit or a message fails the test."""

@@ -245,7 +245,8 @@ def test_every_form_of_a_file_reads_as_the_clean_one(run, write, build, english_
         (real, said)
         for real in SAMPLES
         for said in ("text", "tokens", "kaldi", *SAMPLES)
-        if said != real
+        # CoNLL-U is a treebank too.
+        if said != real and (real, said) != ("conllu", "trees")
     ],
 )
 def test_another_format_is_named(run, catalan, real, said):

@@ -178,6 +178,22 @@ def files_under(sources: Iterable[Source]) -> list[Source]:
     return found
 
 
+def refuse_overwriting(output: Source, inputs: Iterable[Source | None]) -> None:
+    """Refuse to write to an input, under any name; or to a file that an input folder holds."""
+    if not os.path.isfile(output):
+        return
+    for source in filter(None, inputs):
+        with suppress(OSError, ValueError, AttributeError, InputError):
+            files = [sys.stdin.fileno()] if source == STANDARD_INPUT else files_under([source])
+            if any(os.path.samestat(os.stat(output), os.stat(file)) for file in files):
+                break
+    else:
+        return
+    raise InputError(
+        name_of(output), None, "it is also an input, and would be lost: write elsewhere"
+    )
+
+
 @contextmanager
 def replacing(path: Source) -> Iterator[BinaryIO]:
     """Open a file that takes the place of `path` only once it is complete."""
@@ -199,19 +215,6 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
     finally:
         if os.path.lexists(partial):
             partial.unlink()
-
-
-def append_line(path: Source, line: str) -> None:
-    """Add a line to a file, which may be new. A fault leaves no part of it there."""
-    with replacing(path) as file:
-        # Opening it to write as well keeps a read-only file from being replaced.
-        with suppress(FileNotFoundError), open(path, "r+b") as old:
-            last = b"\n"
-            while piece := old.read(1 << 20):
-                file.write(last := piece)
-            if not last.endswith((b"\n", b"\r")):
-                file.write(b"\n")
-        file.write(f"{line}\n".encode(errors="replace"))
 
 
 _PACKAGE = Path(__file__).parents[1]

@@ -21,6 +21,10 @@ from glr.errors import GlrError, GlrWarning
 _COMMANDS = {
     "parse": ("parse.parse", "Parse text into trees or forests."),
     "relations": ("relations.relations", "Print every relation, with its probability."),
+    "search": ("search.search", "Find a pattern of phrases or relations, with its probability."),
+    "facts": ("search.facts", "Print who did what to whom, each with its probability."),
+    "store": ("store.store", "Parse documents into a corpus, to search it often."),
+    "rank": ("store.rank", "List sentences by how much their parses are in doubt."),
     "build": ("build.build", "Build a model from a treebank or a grammar."),
     "train": ("train.train", "Add a scorer to a model, or estimate one again."),
     "specialise": ("specialise.specialise", "Learn a smaller grammar for one domain."),

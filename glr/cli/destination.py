@@ -1,19 +1,20 @@
-"""Where `glr parse` and `glr relations` do their work, and where they write it."""
+"""Where the commands that parse do their work, and where they write it."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import Any
 
 import click
 
-from glr._util.files import replacing
+from glr._util.files import Source, refuse_overwriting, replacing
 from glr.cli.drawings import DRAWINGS
 from glr.cli.streaming import Command, Run
 
 _SHARD_SIZE = 1_000_000
+_NAMED_FILES = "model_file", "scheme_name", "word_list"
 
 
 def deliver(
@@ -39,7 +40,8 @@ def deliver(
         raise click.UsageError("drawings do not go with --shards or --scheduler")
     run = Run.of(**settings)
     answer = command.answerer(run)
-    with _writing_to(destination):
+    inputs = [*run.sources, *(settings[name] for name in _NAMED_FILES)]
+    with writing_to(destination, inputs):
         if is_sharded:
             from glr.cli.sharding import answer_in_shards
 
@@ -49,11 +51,12 @@ def deliver(
 
 
 @contextmanager
-def _writing_to(path: str | None) -> Iterator[None]:
+def writing_to(path: str | None, inputs: Iterable[Source | None]) -> Iterator[None]:
     """Send standard output to a file, which takes the place of any old one once it is whole."""
     if path is None or path == "-":
         yield
         return
+    refuse_overwriting(path, inputs)
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         try:

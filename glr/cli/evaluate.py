@@ -21,6 +21,7 @@ from glr.evaluation.relations import THRESHOLD
 @click.option("-p", "--params", metavar="FILE", help="An EVALB parameter file; implies --evalb.")
 @click.option("--evalb", is_flag=True, help="Print EVALB's report, with a row for each sentence.")
 @click.option("--tags", is_flag=True, help="Score tags: of trees, tagged text or CoNLL-U.")
+@click.option("--function-tags", is_flag=True, help="Score function tags and traces.")
 @click.option("--wer", is_flag=True, help="Word error rate: of transcripts, or the words of trees.")
 @click.option(
     "--ids/--no-ids", default=None, help="For --wer: whether lines have ids.  [default: guess]"

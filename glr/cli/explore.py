@@ -5,19 +5,26 @@ from __future__ import annotations
 import sys
 import threading
 import webbrowser
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
+from glr._util.files import refuse_overwriting
+from glr.analysis.patterns.search import pattern_of
 from glr.cli import options
+from glr.core.sentence import Sentence
 from glr.explorer.explorer import Explorer
 from glr.explorer.server import Server
 from glr.io.models import is_built_in, open_model
+from glr.io.sentences import DOCUMENTS, FORMATS, GRAPH_FORMATS
+from glr.parser import Parser, read_sentences
 
 
 @click.command()
+@click.argument("files", metavar="[FILE]...", nargs=-1)
 @options.model
 @click.option(
     "--port",
@@ -29,14 +36,27 @@ from glr.io.models import is_built_in, open_model
 @click.option(
     "--save",
     type=click.Path(dir_okay=False, writable=True, path_type=Path),
-    help="Append the trees that you save to this file.  [default: download each]",
+    help="Keep what you save in this file: as CoNLL-U if it is named so.  [default: download each]",
 )
+@click.option("--pattern", help="Queue only the sentences that may match it, the likeliest first.")
+@click.option(
+    "--input",
+    "input_format",
+    type=click.Choice([name for name in FORMATS if name not in GRAPH_FORMATS]),
+    help="The format of the files.  [default: documents; tokens for a hand-written grammar]",
+)
+@click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence.")
+@options.fields
+@options.encoding
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @click.option("--scorer", help="The one to start with, which may be a plug-in or a product.")
 @options.scheme
 @options.tagger
 @options.searching
 def explore(
+    files: tuple[str, ...],
+    pattern: str | None,
+    input_format: str | None,
     model_file: str | None,
     port: int,
     save: Path | None,
@@ -46,10 +66,24 @@ def explore(
     tagger: str | None,
     **search: Any,
 ) -> None:
-    """Look at a sentence's trees, relations and scores in a browser."""
+    """Look at a sentence's trees, relations and scores in a browser.
+
+    With files, work through their sentences, those whose parses are most in doubt first.
+    """
+    reading = {name: search.pop(name) for name in ("lines", "text_field", "id_field", "encoding")}
+    if pattern is not None:
+        pattern_of(pattern)
+    if save:
+        refuse_overwriting(save, [*files, model_file, scheme_name])
+
+    def sentences(parser: Parser) -> Iterator[Sentence]:
+        format = input_format or (DOCUMENTS if parser.model.backbone else "tokens")
+        return read_sentences(files, format, parser=parser, **reading)
+
     settings = {"tagger": tagger, **options.search_settings(**search)}
     name = "built-in English" if is_built_in(model_file) else Path(str(model_file)).name
-    explorer = Explorer(open_model(model_file), name, scorer, scheme_name, save, settings)
+    queue = sentences if files else None, pattern
+    explorer = Explorer(open_model(model_file), name, scorer, scheme_name, save, settings, *queue)
     with Server(explorer.routes(), port) as server, suppress(KeyboardInterrupt):
         click.echo(server.url)
         if sys.stdout.isatty():

@@ -11,6 +11,7 @@ import click
 
 from glr.core.constraints import Constraint
 from glr.core.decoders import DECODERS
+from glr.core.dependencies import Arc
 from glr.grammar.profile import Profile
 from glr.io.plug_ins import plug_in_names
 from glr.io.sentences import FORMAT_GROUP, FORMATS
@@ -225,15 +226,19 @@ destination = together(
     scheduler,
 )
 
+_ARC = re.compile(r"(?:(.*):)?([0-9]{1,9})>([1-9][0-9]{0,8})")
 _SPAN = re.compile(r"(?:(.*):)?([0-9]{1,9})(?:-([0-9]{1,9}))?")
 
 
 def _read_constraints(
     context: click.Context, option: click.Parameter, texts: Sequence[str]
 ) -> list[Constraint]:
-    """From words counted from 1, to the gaps between them counted from 0."""
+    """An `Arc`; or from words counted from 1, a span between gaps counted from 0."""
     found: list[Constraint] = []
     for text in texts:
+        if arc := _ARC.fullmatch(text):
+            found.append(Arc(arc[1] or "", int(arc[2]), int(arc[3])))
+            continue
         match = _SPAN.fullmatch(text)
         if not (match and 1 <= int(match[2]) <= int(match[3] or match[2])):
             raise click.BadParameter(
@@ -249,7 +254,8 @@ constraints = together(
         multiple=True,
         metavar="LABEL:FIRST-LAST",
         callback=_read_constraints,
-        help="Keep only trees with this constituent, as in NP:3-7. Words count from 1. Repeatable.",
+        help="Keep only readings with this constituent, as in NP:3-7; or this arc, as in 'obj:2>4'."
+        " Words count from 1. Repeatable.",
     ),
     click.option(
         "--forbid",
@@ -258,6 +264,11 @@ constraints = together(
         callback=_read_constraints,
         help="Keep only trees without this one. In both, leave out LABEL: for any label.",
     ),
+)
+
+fields = together(
+    click.option("--text-field", metavar="NAME", help="For jsonl and csv.  [default: text]"),
+    click.option("--id-field", metavar="NAME", help="For jsonl and csv.  [default: id, if any]"),
 )
 
 parsing = together(
@@ -279,10 +290,17 @@ parsing = together(
         "input_format",
         type=choice_with_plug_ins(list(FORMATS), FORMAT_GROUP),
         help="tokens and tagged (word/TAG) have one sentence a line; conllu and trees give their"
-        " words and tags; slf and kaldi are word graphs."
-        "  [default: text; tokens for a hand-written grammar]",
+        " words and tags; slf and kaldi are word graphs; documents goes by each file's name."
+        "  [default: documents; text in parse and relations; tokens for a hand-written grammar]",
     ),
     click.option("--gold", is_flag=True, help="The input is trees: take them in place of parses."),
+    click.option(
+        "--trust",
+        metavar="COLUMN,...",
+        help="For conllu: which of lemma, upos, xpos and feats to keep where they are given, or"
+        " none. The others are predicted.  [default: all]",
+    ),
+    fields,
     click.option("--lines", is_flag=True, help="In text, a line break always ends a sentence."),
     click.option(
         "--scorer",

@@ -16,11 +16,15 @@ from glr.cli.drawings import DRAWINGS, drawn_parses
 from glr.cli.streaming import Answer, Constrain, Run, fault_record, from_forests, trouble
 from glr.core.categories import LABELS
 from glr.core.forest import Forest, Parse
+from glr.core.head_words import with_arcs
 from glr.core.sentence import Sentence
+from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError
 from glr.grammar.model import NotDerivable
 from glr.io.forests import finite, forest_to_json
-from glr.io.sentences import Lemmatiser, format_tagged
+from glr.io.sentences import format_tagged
+from glr.io.trees.crossing import format_tree
+from glr.parser import Parser
 from glr.search.word_graphs.paths import distinct_paths
 from glr.tagging.forest_tags import READINGS, lattice_tags
 
@@ -35,6 +39,13 @@ class Printer:
     output: str
     read_tags: str | None = None
     labels: str = LABELS[0]
+    function_tags: bool = False
+    traces: bool = False
+
+    def __post_init__(self) -> None:
+        self.run.refuse_arcs()
+        if self.function_tags:
+            self.run.parser.with_function_tags(Tree(ROOT))
 
     def __call__(self, batch: list[Sentence]) -> Iterator[Answer]:
         if self.output == "count":
@@ -60,7 +71,14 @@ class Printer:
 
     def text(self, parse: Parse) -> str:
         """A parse in brackets."""
-        return str(parse if self.labels == LABELS[0] else parse.labelled(self.labels))
+        return str(
+            parse if self.labels == LABELS[0] and not self.function_tags else self.tree(parse)
+        )
+
+    def tree(self, parse: Parse) -> Tree:
+        """A parse with the labels that were asked for."""
+        tree = parse.labelled(self.labels)
+        return self.run.parser.with_function_tags(tree, self.traces) if self.function_tags else tree
 
     def _weigh(self, sentence: Sentence) -> Answer:
         if not (sentence.tree and sentence.tokens):
@@ -74,11 +92,12 @@ class Printer:
     def _count(self, sentence: Sentence) -> Answer:
         if not sentence.tokens:
             return "", None
-        if self.run.require or self.run.forbid:
+        if self.run.require or self.run.forbid or any(self.run.arcs):
             forest = self.run.parser.parse_unscored(sentence)
             if forest.status.full:
                 try:
                     forest = forest.constrained(self.run.require, self.run.forbid)
+                    forest = with_arcs(forest, *self.run.arcs) if any(self.run.arcs) else forest
                 except GlrError as error:
                     return "0", str(error)
             count, status = forest.count(), forest.status
@@ -102,6 +121,7 @@ def header(sentence: Sentence, forest: Forest) -> dict[str, Any]:
         "line": sentence.line,
         "source": sentence.source,
         **({"utterance": sentence.utterance} if sentence.utterance else {}),
+        **({"id": sentence.id} if sentence.id is not None and sentence.offsets else {}),
         "tokens": _tokens(forest.best()) if is_graph else forest.lattice.tokens,
         "status": "full" if status.full else "fragments",
         "pruned": status.pruned,
@@ -125,12 +145,15 @@ def _path(parse: Parse) -> dict[str, Any]:
     return {"words": graph.transcript(arcs), **spans, "recogniser_score": recogniser}
 
 
-def _columns(sentence: Sentence, parse: Parse, lemma: Lemmatiser) -> dict[str, Any]:
+def _columns(sentence: Sentence, parse: Parse, parser: Parser) -> dict[str, Any]:
     """A parse's tags and lemmas; and for raw text, where its words are."""
-    pairs = parse.tagged()
+    words = parser.annotate(parse)
     found: dict[str, Any] = {"offsets": sentence.offsets} if sentence.offsets else {}
-    if any(tag for _, tag in pairs):
-        found |= {"tags": [tag for _, tag in pairs], "lemmas": [lemma(*pair) for pair in pairs]}
+    if any(words.tags):
+        found |= {"tags": words.tags, "lemmas": words.lemmas}
+    if parser.model.has_dependencies:
+        more = "xpos", "features", "multiword_tokens", "token_weights"
+        found |= {name: value for name in more if any(value := getattr(words, name) or ())}
     return found
 
 
@@ -139,9 +162,15 @@ def _trees(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     return lines if printer.run.k == 1 else lines + "\n"
 
 
+def _rejoined(printer: Printer, sentence: Sentence, forest: Forest) -> str:
+    trees = map(printer.tree, printer.run.parses(sentence, forest))
+    lines = "\n".join(format_tree(tree, printer.output, sentence.line) for tree in trees)
+    return lines if printer.run.k == 1 else lines + "\n"
+
+
 def _json(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     chosen = printer.run.parses(sentence, forest)
-    words = _columns(sentence, chosen[0], printer.run.parser.language.lemma)
+    words = _columns(sentence, chosen[0], printer.run.parser)
     parses = [_described(printer, x) for x in chosen]
     total = {"log_total": finite(forest.log_total)}
     start = header(sentence, forest)
@@ -198,7 +227,7 @@ def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     from glr.drawing.terminal import draw
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    trees = (parse.labelled(printer.labels) for parse in printer.run.parses(sentence, forest))
+    trees = map(printer.tree, printer.run.parses(sentence, forest))
     return "\n".join(draw(tree, width=width) + "\n" for tree in trees)
 
 
@@ -213,6 +242,8 @@ def _forest(printer: Printer, sentence: Sentence, forest: Forest) -> str:
 
 OUTPUTS: dict[str, Callable[[Printer, Sentence, Forest], str]] = {
     "tree": _trees,
+    "discbracket": _rejoined,
+    "export": _rejoined,
     "draw": _drawings,
     **dict.fromkeys(DRAWINGS, _picture),
     "json": _json,

@@ -44,9 +44,27 @@ from glr.tagging.forest_tags import READINGS
     show_default=True,
     help="What a unification grammar's trees show.",
 )
+@click.option(
+    "--function-tags", is_flag=True, help="Add function tags, as in NP-SBJ, to the trees."
+)
+@click.option("--traces", is_flag=True, help="Add those, and empty elements too.")
 @options.destination
 @options.parsing
-def parse(output: str, read_tags: str | None, labels: str, **settings: Any) -> None:
+def parse(
+    output: str,
+    read_tags: str | None,
+    labels: str,
+    function_tags: bool,
+    traces: bool,
+    **settings: Any,
+) -> None:
     """Parse sentences from files, or from standard input."""
-    printer = partial(Printer, output=output, read_tags=read_tags, labels=labels)
+    if (function_tags or traces) and output not in ("tree", "json", "draw"):
+        raise click.UsageError("--function-tags and --traces are for --output tree, json and draw")
+    shown: dict[str, Any] = {
+        "labels": labels,
+        "function_tags": function_tags or traces,
+        "traces": traces,
+    }
+    printer = partial(Printer, output=output, read_tags=read_tags, **shown)
     deliver(Command(printer, output), **settings)

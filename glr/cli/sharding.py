@@ -1,4 +1,4 @@
-"""`--shards` and `--scheduler`, for `glr parse` and `glr relations`."""
+"""`--shards` and `--scheduler`, for the commands that parse."""
 
 from __future__ import annotations
 

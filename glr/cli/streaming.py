@@ -20,7 +20,9 @@ from glr.cli.drawings import document
 from glr.cli.options import search_settings
 from glr.core.constraints import Constraint
 from glr.core.decoders import DECODERS, ONE_TREE_DECODERS
+from glr.core.dependencies import Arc
 from glr.core.forest import Forest, Parse
+from glr.core.head_words import with_arcs
 from glr.core.sentence import Sentence, arc_count
 from glr.core.status import Status
 from glr.errors import GlrError, warn
@@ -77,6 +79,8 @@ class Run:
     """Whether the input's own trees stand in for parses."""
     require: Sequence[Constraint]
     forbid: Sequence[Constraint]
+    arcs: tuple[list[Arc], list[Arc]]
+    """Those to require, and those to forbid."""
 
     @classmethod
     def of(
@@ -87,6 +91,9 @@ class Run:
         model_file: str | None,
         input_format: str | None,
         lines: bool,
+        trust: str | None,
+        text_field: str | None,
+        id_field: str | None,
         scorer: str | None,
         decode: str | None,
         k: int,
@@ -108,6 +115,7 @@ class Run:
         lm_weight: float | None,
         parser_weight: float | None,
         word_penalty: float | None,
+        usual_format: str = "text",
         **search: Any,
     ) -> Run:
         """From `options.parsing`, `options.scheme` and `--decode`. `model` is already open."""
@@ -129,7 +137,7 @@ class Run:
         if input_format in GRAPH_FORMATS:
             scorer = scorer or generative_scorer(model)
         parser = Parser(model, scorer, tagger=tagger, tags=tags, **search_settings(**search))
-        input_format = input_format or ("text" if model.backbone else "tokens")
+        input_format = input_format or (usual_format if model.backbone else "tokens")
         reader = Reader.of(
             input_format,
             parser.language,
@@ -137,6 +145,9 @@ class Run:
             profile=profile or model.profile,
             skip_bad=skip_bad,
             lines=lines,
+            trust=trust,
+            text_field=text_field,
+            id_field=id_field,
             words=word_list,
             silence=silence,
             acoustic_weight=acoustic_weight,
@@ -146,18 +157,28 @@ class Run:
         )
         sources = files or (STANDARD_INPUT,)
         decoding = decode or "best", k, ignore_tags, seed
-        return cls(sources, reader, parser, *decoding, scheme_name, jobs, gold, require, forbid)
+        wanted, unwanted = ([x for x in own if isinstance(x, Arc)] for own in (require, forbid))
+        require, forbid = ([x for x in own if not isinstance(x, Arc)] for own in (require, forbid))
+        constraints = require, forbid, (wanted, unwanted)
+        return cls(sources, reader, parser, *decoding, scheme_name, jobs, gold, *constraints)
 
     def constrained(self, forest: Forest) -> tuple[Forest, str | None]:
         """The trees that meet the constraints, or all if none does; and any warning."""
         problem = trouble(forest.status)
-        if not (self.require or self.forbid):
+        has_arcs = any(self.arcs) and self.parser.model.has_dependencies
+        if not (self.require or self.forbid or has_arcs):
             return forest, problem
         try:
-            return forest.constrained(self.require, self.forbid), problem
+            found = forest.constrained(self.require, self.forbid)
+            return with_arcs(found, *self.arcs) if has_arcs else found, problem
         except GlrError as error:
             flagged = replace(forest, status=forest.status._replace(constraints_ignored=True))
             return flagged, "; ".join(filter(None, [problem, f"{error} (constraints ignored)"]))
+
+    def refuse_arcs(self) -> None:
+        """Unless the trees have them, arcs are only for `glr relations` to constrain."""
+        if any(self.arcs) and not self.parser.model.has_dependencies:
+            raise click.UsageError("this model's trees are of phrases: give arcs to glr relations")
 
     @cached_property
     def scheme(self) -> Scheme:

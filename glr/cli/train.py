@@ -39,6 +39,7 @@ _OPTIONS = options.together(
         type=click.Choice(training.SCHEMES),
         help="Or learn relations from trees and CoNLL-U.",
     ),
+    click.option("--function-tags", is_flag=True, help="Or learn function tags and traces."),
     click.option(
         "--input",
         type=click.Choice(INPUTS),

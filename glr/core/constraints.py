@@ -152,6 +152,20 @@ def restrict(
     return Restriction(np.array(originals)[kept_nodes], new_edges, steps)
 
 
+def without_edges(edges: NDArray[np.void], banned: Sequence[bool]) -> Restriction:
+    """The trees that use none of some edges."""
+    rows, steps, alive = [], [], {_NO_TAIL}
+    for number, (head, left, right, rule) in enumerate(edges.tolist()):
+        if not banned[number] and left in alive and right in alive:
+            alive.add(head)
+            rows.append((head, left, right, rule))
+            steps.append((number, 0, 0))
+    if (root := int(edges["head"][-1])) not in alive:
+        raise Unsatisfiable("no tree meets the constraints on arcs")
+    new_edges, kept_edges, kept_nodes = _trimmed(rows, root + 1, edges.dtype)
+    return Restriction(kept_nodes, new_edges, [steps[edge] for edge in kept_edges.tolist()])
+
+
 def _trimmed(
     rows: list[tuple[int, int, int, int]], node_count: int, dtype: np.dtype[np.void]
 ) -> tuple[NDArray[np.void], NDArray[np.intp], NDArray[np.intp]]:

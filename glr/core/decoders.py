@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from glr import _native
 from glr.core.derivations import every_derivation, flagged, summed, tree_forest
 from glr.core.forest import NONE, VITERBI, Floats, Forest, Parse
+from glr.core.tree import ROOT, spans_of
 from glr.core.tree_matching import may_repeat_trees
 from glr.errors import GlrError
 
@@ -168,3 +169,19 @@ DECODERS: dict[str, Callable[[Forest, int, int], list[Parse]]] = {
 """By their names on the command line. Each takes a forest, a number of trees and a seed."""
 
 ONE_TREE_DECODERS = ("brackets", "constituents", "shortest")
+
+
+def doubt(forest: Forest) -> float:
+    """One less the F1 that the best tree can expect against the right one, from 0 to 1.
+
+    Unlike the entropy, it does not grow with the sentence's length. Fragments have a doubt of 1.
+    """
+    if not isinstance(forest, Forest):
+        raise GlrError("pass a forest, such as parser.parse returns")
+    if not forest.status.full:
+        return 1.0
+    shares = {x: min(share, 1.0) for x, share in bracket_posteriors(forest).items() if x[0] != ROOT}
+    best = {(node.label, start, end) for node, start, end in spans_of(forest.best().tree)}
+    found = [shares[x] for x in best if x in shares]
+    total = len(found) + math.fsum(shares.values())
+    return 1 - 2 * math.fsum(found) / total if total else 0.0

@@ -7,21 +7,36 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from glr.core.arborescence import heaviest_arborescence
+from glr.core.dependencies import ROOT_TYPE, crossing_arcs, is_below
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
-
-ROOT_TYPE = "root"
 
 _MOST_REPAIRS = 20
 # Universal Dependencies' rules, as its validator has them.
 _ONE_FOR_EACH_HEAD = {"nsubj": "subject", "csubj": "subject", "obj": "object"}
 _HEAD_FIRST = frozenset(["appos", "conj", "fixed", "flat", "goeswith"])
 _UNDER_A_FUNCTION_WORD = frozenset(["cc", "conj", "fixed", "goeswith", "punct", "reparandum"])
+_UNDER_A_DETERMINER = {
+    "det",
+    "case",
+    "advmod",
+    "obl",
+    "clf",
+    "flat",
+    "compound",
+    "discourse",
+    "parataxis",
+    "appos",
+    "acl",
+    "nmod",
+}
 _MAY_DEPEND_ON = {
     **dict.fromkeys(["aux", "cop"], _UNDER_A_FUNCTION_WORD),
     **dict.fromkeys(["case", "mark"], _UNDER_A_FUNCTION_WORD | {"advmod", "obl"}),
     "cc": _UNDER_A_FUNCTION_WORD - {"cc"},
     "fixed": frozenset(["conj", "goeswith", "punct", "reparandum"]),
+    "det": _UNDER_A_FUNCTION_WORD | _UNDER_A_DETERMINER,
+    "goeswith": frozenset(),
     "punct": frozenset(["punct"]),
 }
 
@@ -50,7 +65,9 @@ def one_tree(sentence: Sentence) -> list[Relation]:
     # Other schemes use some of the same names under other rules, and have no relation to the root.
     is_ud = any(relation.type == ROOT_TYPE for relation in relations)
     for _ in range(_MOST_REPAIRS * is_ud):
-        if not (clash := next(_breaches(tree), None)):
+        # An arc of weight 1 was given as correct, and one of weight 0 has nothing to replace it.
+        doubtful = ([arc for arc in arcs if 0 < arc.weight < 1] for arcs in _breaches(tree))
+        if not (clash := next(filter(None, doubtful), None)):
             break
         choices = [_without(relations, arc) for arc in clash]
         trees = [_heaviest_tree(sentence, choice) for choice in choices]
@@ -60,22 +77,32 @@ def one_tree(sentence: Sentence) -> list[Relation]:
 
 
 def _breaches(tree: list[Relation]) -> Iterator[list[Relation]]:
-    """Each set of doubtful arcs of which UD forbids having all."""
+    """Each set of arcs of which UD forbids having all."""
     filled: dict[tuple[int, str], Relation] = {}
     for arc in tree:
         kind, clash = universal(arc.type), []
         if kind in _ONE_FOR_EACH_HEAD and not arc.type.endswith(":outer"):
             other = filled.setdefault((arc.head, _ONE_FOR_EACH_HEAD[kind]), arc)
             clash = [other, arc] if other is not arc else []
-        elif kind in _HEAD_FIRST and arc.head > (arc.dependent or 0):
+        elif (kind in _HEAD_FIRST and arc.head > (arc.dependent or 0)) or (
+            kind == "goeswith"
+            and any(x.type != kind for x in tree[arc.head : (arc.dependent or 0) - 1])
+        ):
             clash = [arc]
         if not clash and arc.head:
             above = tree[arc.head - 1]
             allowed = _MAY_DEPEND_ON.get(universal(above.type))
             clash = [above, arc] if allowed is not None and kind not in allowed else []
-        # An arc of weight 1 was given as correct, and one of weight 0 has nothing to replace it.
-        if doubtful := [x for x in clash if 0 < x.weight < 1]:
-            yield doubtful
+        if clash:
+            yield clash
+    heads = [0, *(arc.head for arc in tree)]
+    for word in crossing_arcs(heads):
+        arc, ends = tree[word - 1], sorted((word, heads[word]))
+        if arc.type == "punct":
+            yield [arc]
+        for mark in tree[ends[0] : ends[1] - 1]:
+            if mark.type == "punct" and not is_below(heads, mark.head, arc.head):
+                yield [arc, mark]
 
 
 def _without(relations: list[Relation], arc: Relation) -> list[Relation]:

@@ -11,7 +11,9 @@ from glr.core.relation import Relation
 from glr.core.tree import Tree
 from glr.errors import GlrError
 
-_COLUMNS = frozenset(["tags", "offsets", "lemmas", "upos", "features"])
+_COLUMNS = frozenset(
+    ["tags", "offsets", "lemmas", "upos", "xpos", "features", "token_weights", "text_offsets"]
+)
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -37,11 +39,18 @@ class Sentence:
     text: str | None = None
     offsets: list[tuple[int, int]] | None = None
     """Where each token starts and ends, in characters of the whole document."""
+    text_offsets: list[tuple[int, int]] | None = None
+    """The same in `text`, if that lacks markup which the document has."""
     lemmas: Sequence[str | None] | None = None
     upos: Sequence[str | None] | None = None
+    xpos: Sequence[str | None] | None = None
     features: Sequence[str | None] | None = None
     multiword_tokens: Sequence[tuple[int, int, str]] = ()
     """For each, its first and last token, counted from 1, and its written form."""
+    token_weights: Sequence[float] | None = None
+    """From a learned tokeniser, the probability that each token is cut rightly."""
+    rows: Sequence[str] = ()
+    """If it was read from CoNLL-U, its lines as written."""
     tree: Tree | None = None
     """The tree that the tokens were taken from."""
     alternatives: Lattice | None = None
@@ -112,13 +121,17 @@ def _is_column(value: object, length: int) -> bool:
     return isinstance(value, list | tuple) and len(value) == length
 
 
-def tokenised(sentence: Sentence, tokenise: Callable[[str], list[tuple[int, int]]]) -> Sentence:
-    """The sentence with tokens and offsets, if it had only text."""
+def tokenised(sentence: Sentence, cut: Callable[[str], Sentence]) -> Sentence:
+    """The sentence with what `cut` makes of its text, if it had only that."""
     if sentence.tokens or not (text := sentence.text):
         return sentence
-    offsets = tokenise(text)
-    tokens = [text[start:end] for start, end in offsets]
-    return sentence._replace(tokens=tokens, tags=[None] * len(tokens), offsets=offsets)
+    own = {name: vars(sentence)[name] for name in ("source", "line", "text", "relations")}
+    return sentence._replace(**vars(cut(text)) | own)
+
+
+def cut_at(text: str, offsets: list[tuple[int, int]]) -> Sentence:
+    """The sentence whose tokens are these slices of a text."""
+    return Sentence([text[start:end] for start, end in offsets], offsets=offsets)
 
 
 def with_tokens(sentence: Sentence | None, tokens: list[str]) -> Sentence:
@@ -131,7 +144,7 @@ def with_tokens(sentence: Sentence | None, tokens: list[str]) -> Sentence:
     if sentence.tokens == tokens:
         return sentence
     columns = {**dict.fromkeys(_COLUMNS), "tags": [None] * len(tokens)}
-    return sentence._replace(tokens=tokens, **columns)
+    return sentence._replace(tokens=tokens, rows=(), multiword_tokens=(), **columns)
 
 
 def arc_count(sentence: Sentence) -> int:

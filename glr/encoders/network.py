@@ -12,6 +12,7 @@ import numpy as np
 from glr import _native
 from glr.core.encoding import Encoding
 from glr.core.forest import Ints
+from glr.core.head_words import symbol_roles
 from glr.encoders.storage import (
     Weights,
     inverse_temperatures_of,
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 STORED_AS = "network"
 CRF_LABELS, ARC_LABELS, PRETRAINED = "crf_labels", "arc_labels", "encoder"
+ARC_CRF, COLUMNS = "label_inverse_temperature", "columns"
 """Among its arrays, the names that show which optional parts it has."""
 
 NO_VECTORS = np.zeros(0, np.float32)
@@ -44,6 +46,29 @@ class Layout(NamedTuple):
     actions: Ints
 
 
+class Columns(NamedTuple):
+    """The XPOS, FEATS and lemmas of a dependency treebank: see `glr.tagging.morphology`."""
+
+    ranges: Ints
+    """Cuts `values` by tag, and within a tag by column."""
+    values: Sequence[str]
+    lemmas: Sequence[str]
+    """A word, its tag and its lemma between tabs, for each word that has had just one."""
+
+    def to_parameters(self) -> Parameters:
+        """The arrays to store."""
+        names = {"values": names_to_array(self.values), "lemmas": names_to_array(self.lemmas)}
+        return {"ranges": self.ranges, **names}
+
+    @classmethod
+    def from_parameters(cls, stored: Parameters) -> Columns:
+        """Undo `to_parameters`."""
+        ranges, values = stored["ranges"].astype(np.int32), names_in(stored["values"])
+        if ranges.ndim != 1 or ranges[-1:].tolist() != [len(values)]:
+            raise ValueError("its columns disagree")
+        return cls(ranges, values, names_in(stored["lemmas"]))
+
+
 class Heads(NamedTuple):
     """What a network has beside its tagger and its action head."""
 
@@ -51,6 +76,9 @@ class Heads(NamedTuple):
     """For the CRF: each symbol's label."""
     arc_labels: Sequence[str] = ()
     """The types of dependency that it scores."""
+    arcs_are_phrases: bool = False
+    """Whether those are the grammar's own labels, so that `crf` scores arcs in place of spans."""
+    columns: Columns | None = None
 
 
 class Network:
@@ -68,14 +96,16 @@ class Network:
         self.vocabulary, self.layout, self.heads = vocabulary, layout, heads
         self.pretrained = pretrained
         sizes = heads.span_labels, len(heads.arc_labels)
-        self.native = _native.Network(table.native, weights, *layout, *sizes)
+        roles = symbol_roles(table.grammar, heads.arc_labels) if heads.arcs_are_phrases else []
+        ranges = heads.columns.ranges if heads.columns else np.zeros(0, np.int32)
+        self.native = _native.Network(table.native, weights, *layout, *sizes, roles, ranges)
         self.tag_inverse_temperature = self.action_inverse_temperature = 1.0
-        self.crf_inverse_temperature = self.crf_tag_power = 1.0
+        self.crf_inverse_temperature = self.crf_tag_power = self.label_inverse_temperature = 1.0
         """What scores are multiplied by before they are normalised: the result of calibration."""
 
     @property
     def has_crf(self) -> bool:
-        """Whether it was trained for the `crf` scorer."""
+        """Whether it was trained for the `crf` scorer of spans."""
         return len(self.heads.span_labels) > 0
 
     @cached_property
@@ -92,7 +122,8 @@ class Network:
         scale = 0 if terminals else self.tag_inverse_temperature
         features = self.vocabulary.features(list(chain.from_iterable(sentences)))
         vectors = self.pretrained.vectors(sentences) if self.pretrained else NO_VECTORS
-        tags, fenceposts = self.native.encode(features, SLOTS, terminals, scale, offsets, vectors)
+        slots = self.vocabulary.slots
+        tags, fenceposts = self.native.encode(features, slots, terminals, scale, offsets, vectors)
         return Encoding(fenceposts, [offset + i for i, offset in enumerate(offsets)], tags)
 
     def to_parameters(self) -> Parameters:
@@ -105,10 +136,17 @@ class Network:
         }
         if self.has_crf:
             stored[CRF_LABELS] = self.heads.span_labels
+        if self.heads.arcs_are_phrases:
+            stored[ARC_CRF] = np.array(self.label_inverse_temperature)
+        if self.has_crf or self.heads.arcs_are_phrases:
             stored["crf_inverse_temperature"] = np.array(self.crf_inverse_temperature)
             stored["crf_tag_power"] = np.array(self.crf_tag_power)
         if self.heads.arc_labels:
             stored[ARC_LABELS] = names_to_array(self.heads.arc_labels)
+        if self.heads.columns:
+            stored |= under(COLUMNS, self.heads.columns.to_parameters())
+        if self.vocabulary.slots != SLOTS:
+            stored["slots"] = np.array(self.vocabulary.slots)
         if self.pretrained:
             stored |= under(PRETRAINED, self.pretrained.to_parameters())
         return stored
@@ -127,6 +165,8 @@ class Network:
         heads = Heads(
             stored.get(CRF_LABELS, Heads().span_labels).astype(np.int32),
             names_in(stored[ARC_LABELS]) if ARC_LABELS in stored else (),
+            ARC_CRF in stored,
+            Columns.from_parameters(columns) if (columns := part(COLUMNS, stored)) else None,
         )
         if CRF_LABELS in stored and not len(heads.span_labels):
             raise ValueError("its CRF has no labels")
@@ -137,13 +177,17 @@ class Network:
             pretrained = Pretrained.from_parameters(own)
         if len(weights.get("pretrained_weights", ())) != (pretrained.width if pretrained else 0):
             raise ValueError("it does not fit its encoder")
-        vocabulary = Vocabulary(stored["keys"].astype(np.uint32))
+        slots = stored["slots"].item() if "slots" in stored else SLOTS
+        vocabulary = Vocabulary(stored["keys"].astype(np.uint32), slots)
         network = cls(table, vocabulary, layout, weights, heads, pretrained)
         scales = inverse_temperatures_of(stored)
         network.tag_inverse_temperature, network.action_inverse_temperature = scales
-        if network.has_crf:
+        if heads.arcs_are_phrases:
+            network.label_inverse_temperature = float(stored[ARC_CRF].item())
+        if network.has_crf or heads.arcs_are_phrases:
             network.crf_inverse_temperature = float(stored["crf_inverse_temperature"].item())
             network.crf_tag_power = float(stored["crf_tag_power"].item())
-            if not (0.01 < network.crf_inverse_temperature < 100 and 0 < network.crf_tag_power < 9):
+            scales = [network.crf_inverse_temperature, network.label_inverse_temperature]
+            if not (all(0.01 < x < 100 for x in scales) and 0 < network.crf_tag_power < 9):
                 raise ValueError("its calibration is out of range")
         return network

@@ -13,6 +13,7 @@ from glr.evaluation.brackets import SentenceScore, score_sentence
 from glr.evaluation.parameters import DEFAULT, UNSCORED, Parameters
 from glr.grammar.profile import Profile
 from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.notations import READERS, sniffed
 from glr.io.trees.penn import read_trees
 from glr.io.trees.treebank import LocatedTree, read_raw_treebank, read_treebank
 
@@ -79,7 +80,12 @@ def score_files(
 def _read_parses(
     source: Source, profile: Profile | None, encoding: str | None
 ) -> Iterator[tuple[int, Tree | None]]:
-    for number, line in read_lines(source, encoding):
+    notation, lines = sniffed(read_lines(source, encoding))
+    if notation != "penn":
+        for number, tree in READERS[notation](lines, name_of(source), skip_bad=False):
+            yield number, profile.clean_in_place(tree) if profile else tree
+        return
+    for number, line in lines:
         if line.lstrip().startswith(COMMENT_MARKS):
             continue
         nodes = _top_nodes(name_of(source), number, line)

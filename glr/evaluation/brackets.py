@@ -182,3 +182,10 @@ def _crossing(gold: Counter[tuple[int, int]], test: Counter[tuple[int, int]]) ->
         if (start, end) not in gold
         and any(left < start < right < end or start < left < end < right for left, right in gold)
     )
+
+
+def precision_and_recall(gold: int, test: int, correct: int) -> dict[str, float]:
+    """The counts, with precision, recall and F1 in percent."""
+    shares = percent(correct, test), percent(correct, gold), percent(2 * correct, gold + test)
+    counts = {"gold": gold, "test": test, "correct": correct}
+    return {**counts, **dict(zip(("precision", "recall", "f1"), shares, strict=True))}

@@ -12,7 +12,7 @@ from glr.core.lattice import Lattice
 from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.evaluation import curves, specialisation, tag_comparison
-from glr.evaluation.comparison import SHOWN_COLUMNS, compare_scorers
+from glr.evaluation.comparison import SHOWN_COLUMNS, SHOWN_FOR_DEPENDENCIES, compare_scorers
 from glr.evaluation.plots import check_can_plot, plot_comparison
 from glr.evaluation.tables import table_text
 from glr.grammar.model import Model
@@ -23,7 +23,7 @@ from glr.tagging.stage import TAGGERS, ready_taggers
 from glr.tagging.tag_models import TAG_MODELS
 from glr.training import options as known
 from glr.training.data import Data
-from glr.training.gold import Treebank
+from glr.training.gold import Treebank, check_kind
 from glr.training.learners import Settings
 from glr.training.options import FLAG, PATH, Check, OptionError, Options, one_of
 from glr.training.specialisation import specialiser
@@ -115,7 +115,8 @@ def comparison_of(source: Any, gold: Any, given: Options) -> Comparison:
     if options.get("tags"):
         return _compare_tags(model, trees, names[0], options.get("tagger"), search)
     if not curve:
-        return Comparison(compare_scorers(model, trees, names, **search), SHOWN_COLUMNS)
+        shown = SHOWN_FOR_DEPENDENCIES if model.has_dependencies else SHOWN_COLUMNS
+        return Comparison(compare_scorers(model, trees, names, **search), shown)
     data = Treebank.of(
         Data.of(options["train"], options.get("encoding")).tree_sources(), options, model
     )
@@ -141,7 +142,9 @@ def _check_together(options: Options, scorers: int) -> None:
 def _gold_trees(model: Model, gold: Any, options: Options) -> list[Tree]:
     items = list(gold) if isinstance(gold, Iterable) and not PATH.passes(gold) else [gold]
     if items and all(map(PATH.passes, items)):
-        return [located.tree for located in Treebank.of(items, options, model).read()]
+        found = Treebank.of(items, options, model).read()
+        check_kind(model, found[0])
+        return [located.tree for located in found]
     if not items or not all(isinstance(tree, Tree) and tree.leaves() for tree in items):
         raise GlrError("gold must be a treebank's file or folder, or some trees that have words")
     return items

@@ -10,11 +10,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from glr._util.progress import track
+from glr.core.dependencies import arcs_of, lowered
+from glr.core.dependency_tree import universal
 from glr.core.forest import Forest
 from glr.core.single_tree import log_share
 from glr.core.tree import Tree
 from glr.errors import GlrError
-from glr.evaluation.brackets import SentenceScore, score_sentence, summarise
+from glr.evaluation.brackets import SentenceScore, percent, score_sentence, summarise
 from glr.evaluation.oracle import oracle_tree
 from glr.evaluation.significance import wilcoxon
 from glr.evaluation.tables import per_second
@@ -57,6 +59,12 @@ SHOWN_COLUMNS = {
     "p_value": ("p", ".2g"),
 }
 """Those that a table has room for, each with its heading and format."""
+SHOWN_FOR_DEPENDENCIES = {
+    "scorer": ("Scorer", ""),
+    "las": ("LAS", ".2f"),
+    "uas": ("UAS", ".2f"),
+    **{key: column for key, column in SHOWN_COLUMNS.items() if key not in ("f1", "oracle_f1")},
+}
 
 
 @dataclass
@@ -89,6 +97,8 @@ class _ScorerResults:
     seconds: float = 0.0
     scores: list[SentenceScore] = field(default_factory=list)
     log_probs: list[float] = field(default_factory=list)
+    attachments: list[tuple[int, int, int]] = field(default_factory=list)
+    """Under a dependency model, each sentence's words, right heads, and right heads and labels."""
 
     def rank(self, forest: Forest, gold: Tree, derivation: Forest | None) -> None:
         started = time.process_time()
@@ -99,6 +109,8 @@ class _ScorerResults:
         tree = (forest.sample(seed=len(self.scores))[0] if uninformed else forest.best()).tree
         self.seconds += time.process_time() - started
         self.scores.append(score_sentence(gold, tree))
+        if self.scorer.model.has_dependencies:
+            self.attachments.append(_attached(gold, tree))
         if derivation and not uninformed:
             if self.scorer.is_normalised:
                 self.log_probs.append(self.scorer.score(derivation).log_total)
@@ -107,7 +119,7 @@ class _ScorerResults:
 
     def row(self, best: _ScorerResults) -> dict[str, Any]:
         possible = [value for value in self.log_probs if value > -math.inf]
-        z, p = wilcoxon([s.f1 for s in self.scores], [s.f1 for s in best.scores])
+        z, p = wilcoxon(self._by_sentence(), best._by_sentence())
         seconds = self.seconds + self.search.seconds
         row = {
             **summarise(self.scores),
@@ -121,7 +133,28 @@ class _ScorerResults:
             "wilcoxon_z": None if self is best else z,
             "p_value": None if self is best else p,
         }
-        return {column: row[column] for column in COLUMNS}
+        return {column: row[column] for column in COLUMNS} | self.attachment()
+
+    def attachment(self) -> dict[str, float]:
+        """UAS and LAS, if there are any."""
+        if not self.attachments:
+            return {}
+        words, attached, labelled = map(sum, zip(*self.attachments, strict=True))
+        return {"uas": percent(attached, words), "las": percent(labelled, words)}
+
+    def headline(self) -> float:
+        return self.attachment().get("las") or summarise(self.scores)["f1"]
+
+    def _by_sentence(self) -> list[float]:
+        shares = [percent(labelled, words) for words, _, labelled in self.attachments]
+        return shares or [score.f1 for score in self.scores]
+
+
+def _attached(gold: Tree, tree: Tree) -> tuple[int, int, int]:
+    wanted, found = lowered(arcs_of(gold)), lowered(arcs_of(tree, partial=True))
+    right = [i for i in range(1, len(wanted.heads)) if wanted.heads[i] == found.heads[i]]
+    labelled = sum(universal(wanted.types[i]) == universal(found.types[i]) for i in right)
+    return len(wanted.heads) - 1, len(right), labelled
 
 
 def compare_scorers(
@@ -177,7 +210,7 @@ def compare_scorers(
         for result in results:
             result.rank(forests[result.search.name], gold, derivation)
 
-    results.sort(key=lambda result: -summarise(result.scores)["f1"])
+    results.sort(key=lambda result: -result.headline())
     return {
         "sentences": len(gold_trees),
         "derivable": derivable,

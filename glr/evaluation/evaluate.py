@@ -12,9 +12,11 @@ from glr.core.tree import Tree
 from glr.errors import GlrError
 from glr.evaluation.alignment import score_files
 from glr.evaluation.brackets import summarise
+from glr.evaluation.conll import conll_text
+from glr.evaluation.functions import functions_text, score_functions
 from glr.evaluation.parameters import DEFAULT, Parameters
 from glr.evaluation.plots import check_can_plot
-from glr.evaluation.relation_files import compare_files, hold_relations
+from glr.evaluation.relation_files import compare_as_aligned, hold_relations
 from glr.evaluation.relation_reports import plot_relations, relations_text
 from glr.evaluation.relations import THRESHOLD
 from glr.evaluation.report import evalb_report, summary_text
@@ -29,6 +31,7 @@ _OPTIONS = {
     "params": PATH,
     "evalb": FLAG,
     "tags": FLAG,
+    "function_tags": FLAG,
     "wer": FLAG,
     "ids": FLAG,
     "relations": FLAG,
@@ -70,6 +73,12 @@ def scores_and_plot(
     for_words = options.get("wer") or "ids" in options
     for_relations = options.get("relations") or "threshold" in options or "plot" in options
     for_trees = any(map(options.get, ("tags", "evalb", "params")))
+    if options.get("function_tags"):
+        if for_words or for_relations or for_trees:
+            raise OptionError("--function-tags does not go with the options for other measures")
+        given_files = _file("<gold>", gold, False, encoding), _file("<test>", test, False, encoding)
+        figures = score_functions(*given_files, profile or Profile.default(), encoding)
+        return Scores(figures, functions_text(figures)), None
     if for_words and (for_relations or for_trees):
         raise OptionError("--wer does not go with the options for trees, tags or relations")
     if for_relations and for_trees:
@@ -104,9 +113,12 @@ def _score_relations(
     plot = os.fspath(options.get("plot", ""))
     if "plot" in options:
         check_can_plot(plot)
-    comparison, counts = compare_files(gold, test, options.get("encoding"))
-    figures = counts | comparison.measures(options.get("threshold", THRESHOLD))
-    scores = Scores(figures, relations_text(figures).rstrip())
+    comparison, counts = compare_as_aligned(gold, test, options.get("encoding"))
+    conll = counts.get("conll")
+    attachment = conll and {name: conll[name]["f1"] for name in ("uas", "las")}
+    figures = counts | comparison.measures(options.get("threshold", THRESHOLD), attachment)
+    text = relations_text(figures) + (f"\n{conll_text(conll)}" if conll else "")
+    scores = Scores(figures, text.rstrip())
     return scores, (lambda: plot_relations(comparison, plot)) if plot else None
 
 

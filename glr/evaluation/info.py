@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 from glr.analysis.relations.registry import DEFAULT_SCHEME
@@ -56,9 +55,10 @@ def _facts(model: Model) -> dict[str, Any]:
         "reduce_reduce_conflicts": conflicts.reduce_reduce,
         "scorers": ready_scorers(model),
         "taggers": ready_taggers(model),
-        "schemes": [DEFAULT_SCHEME] if DEFAULT_SCHEME in model.parameters else [],
+        "schemes": [DEFAULT_SCHEME]
+        * (DEFAULT_SCHEME in model.parameters or model.has_dependencies),
         "relation_templates": bool(grammar.features and grammar.features.templates),
-        "backbone": model.backbone and asdict(model.backbone),
+        "backbone": model.backbone and model.backbone.to_json(),
         **_encoder(model),
         **_specialised(model),
     }

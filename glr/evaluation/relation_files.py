@@ -7,14 +7,20 @@ import os
 import re
 import sys
 import warnings
+from collections import deque
+from pathlib import Path
+from typing import Any
 from unicodedata import normalize
 
-from glr._util.files import STANDARD_INPUT, Source, name_of, read_lines
+from glr._util.files import STANDARD_INPUT, InMemory, Source, name_of, read_lines
 from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.alignment import paired_sentences
+from glr.evaluation.conll import Alignment, Document
 from glr.evaluation.relations import Comparison, hierarchy_of
 from glr.io.relations.readers import format_of, read_relations, relation_files
+
+_BOTH_PIPED = "the gold relations and those to score cannot both come from standard input"
 
 
 def hold_relations(gold: Source, test: Source, encoding: str | None = None) -> bool:
@@ -40,12 +46,49 @@ def _has_relations(source: Source, encoding: str | None) -> bool | None:
     return found is not None
 
 
+def compare_as_aligned(
+    gold: Source, test: Source, encoding: str | None = None
+) -> tuple[Comparison, dict[str, Any]]:
+    """As `compare_files`. Two CoNLL-U files may differ in their cuts, and also get `conll`."""
+    if gold == test == STANDARD_INPUT:
+        raise GlrError(_BOTH_PIPED)
+    gold, test = _rereadable(gold), _rereadable(test)
+    with warnings.catch_warnings(action="ignore"):
+        kinds = {format_of(read_lines(relation_files(x)[0], encoding)) for x in (gold, test)}
+        documents = [Document(x, encoding) for x in (gold, test)] if kinds == {"conllu"} else []
+    if not documents or any(word.row.head is None for word in documents[0].words):
+        return compare_files(gold, test, encoding)
+    wanted, found = documents
+    # A sentence with other characters can be left out, if the sentences go in pairs.
+    if wanted.text != found.text and len(wanted.sentences) == len(found.sentences):
+        return compare_files(gold, test, encoding)
+    alignment = Alignment(wanted, found)
+    conll = alignment.measures()
+    if all(conll[name]["f1"] == 100 for name in ("sentences", "words")):
+        comparison, counts = compare_files(gold, test, encoding)
+        return comparison, {**counts, "conll": conll}
+    # This reading checks the weights, and says where any is wrong.
+    deque(read_relations(test, encoding), 0)
+    one, other = alignment.as_sentences()
+    counts = {"sentences": len(wanted.sentences), "errors": 0}
+    return Comparison([one], [other]), {**counts, "conll": conll}
+
+
+def _rereadable(source: Source) -> Source:
+    """A pipe's whole content, or else the source itself."""
+    if source == STANDARD_INPUT and sys.stdin is not None:
+        return InMemory(name_of(source), sys.stdin.buffer.read())
+    if isinstance(source, InMemory) or os.path.isfile(source) or not os.path.exists(source):
+        return source
+    return source if os.path.isdir(source) else InMemory(name_of(source), Path(source).read_bytes())
+
+
 def compare_files(
     gold_source: Source, test_source: Source, encoding: str | None = None
 ) -> tuple[Comparison, dict[str, int]]:
     """Compare the sentences whose words agree, and count `sentences` and the others, `errors`."""
     if gold_source == test_source == STANDARD_INPUT:
-        raise GlrError("the gold relations and those to score cannot both come from standard input")
+        raise GlrError(_BOTH_PIPED)
     golds = [a for a in read_relations(gold_source, encoding, weighted=False) if a.tokens]
     if not any(gold.relations for gold in golds):
         raise InputError(name_of(gold_source), None, "there are no relations here to score against")

@@ -127,8 +127,13 @@ class Comparison:
             points.append(Point(weight, percent(right, found), percent(right, self._gold_size)))
         return points
 
-    def measures(self, threshold: float = THRESHOLD) -> dict[str, Any]:
-        """Every figure. Shares are in percent; thresholds and the calibration error are not."""
+    def measures(
+        self, threshold: float = THRESHOLD, attachment: dict[str, float | None] | None = None
+    ) -> dict[str, Any]:
+        """Every figure. Shares are in percent; thresholds and the calibration error are not.
+
+        `attachment` has UAS and LAS, if they are known already.
+        """
         tallies = self._tallies(threshold)
         order = {type: i for i, type in enumerate(self._hierarchy.types if self._hierarchy else ())}
         rows: list[dict[str, Any]] = [
@@ -147,7 +152,7 @@ class Comparison:
             **_prefixed("macro", _scores(*means)),
             **_prefixed("weighted", _micro(self._tallies(0, weighted=True))),
             **_prefixed("upper_bound", bounds),
-            **self._attachment(),
+            **(attachment or self._attachment()),
             "calibration_error": calibration_error(self.weights, self.correct),
             "recall_at_95_precision": best.recall if best else 0.0,
             "threshold_at_95_precision": best.threshold if best else None,

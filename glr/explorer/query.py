@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from glr.core.decoders import Bracket
+from glr.core.dependencies import Arc, checked_arcs
 from glr.errors import GlrError
 
 INPUTS = ("text", "tokens", "tagged")
@@ -27,6 +28,11 @@ class Query(NamedTuple):
     tree: str = ""
     """In Penn brackets; empty for the best."""
     threshold: float = 0.0
+    required_arcs: tuple[Arc, ...] = ()
+    forbidden_arcs: tuple[Arc, ...] = ()
+    pattern: str = ""
+    item: int = -1
+    """The sentence's place in the queue, if it is from there."""
 
     @classmethod
     def from_json(cls, data: Any) -> Query:
@@ -43,6 +49,10 @@ class Query(NamedTuple):
             data.get("k", _TREES_SHOWN),
             _text(data.get("tree", "")),
             data.get("threshold", 0.0),
+            _arcs(data.get("requiredArcs", [])),
+            _arcs(data.get("forbiddenArcs", [])),
+            _text(data.get("pattern", "")),
+            data.get("item", -1),
         )
         if not query.sentence.split():
             raise GlrError("type a sentence")
@@ -54,6 +64,8 @@ class Query(NamedTuple):
             raise GlrError(f"the number of trees must be from 1 to {MAX_TREES}")
         if type(query.threshold) not in (int, float) or not 0 <= query.threshold <= 1:
             raise GlrError("the threshold must be between 0 and 1")
+        if type(query.item) is not int:
+            raise GlrError("the place in the queue must be a number")
         return query
 
 
@@ -64,10 +76,18 @@ def _text(value: Any) -> str:
     return value.encode(errors="replace").decode()
 
 
-def _brackets(rows: Any) -> tuple[Bracket, ...]:
+def _constraints(rows: Any) -> list[Any]:
     if not isinstance(rows, list) or len(rows) > MAX_CONSTRAINTS:
         raise GlrError(f"constraints must be a list of at most {MAX_CONSTRAINTS}")
-    for row in rows:
+    return rows
+
+
+def _arcs(rows: Any) -> tuple[Arc, ...]:
+    return tuple(arc._replace(type=_text(arc.type)) for arc in checked_arcs(_constraints(rows)))
+
+
+def _brackets(rows: Any) -> tuple[Bracket, ...]:
+    for row in _constraints(rows):
         is_triple = isinstance(row, list) and list(map(type, row)) == [str, int, int]
         if not (is_triple and 0 <= row[1] <= row[2] < 2**31):
             raise GlrError("a constraint must be a label, a start and an end")

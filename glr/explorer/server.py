@@ -40,6 +40,9 @@ _HEADERS = {
 class Server(ThreadingHTTPServer):
     """Serves the page's files, and answers each POST of JSON to `/api/NAME` by that route."""
 
+    # Requests that come at once wait here for their turn.
+    request_queue_size = 256
+
     def __init__(self, routes: Mapping[str, Route], port: int) -> None:
         self.routes = {f"/api/{name}": route for name, route in routes.items()}
         # A request is looked up here and never joined to a path, so it can name no other file.

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from itertools import chain
+from typing import Any
 
+from glr.core.dependencies import ROOT_TYPE
 from glr.core.grammar import Grammar, Production, Symbol, nonterminal, terminal
 from glr.core.tree import ROOT, Tree, unary_chain
 from glr.errors import GlrError
@@ -15,7 +17,13 @@ from glr.errors import GlrError
 Step = Symbol | Production
 """A terminal to shift, or a rule to reduce by."""
 
+_RIGHTWARD, _LEFTWARD = "><"
+
 _terminal = lru_cache(maxsize=4096)(terminal)
+
+
+class NotDerivable(GlrError):
+    """A tree uses a rule or a tag that the grammar lacks."""
 
 
 @dataclass(frozen=True)
@@ -33,10 +41,20 @@ class Backbone:
     """Whether a phrase's symbol includes its mother's label."""
     min_count: int = 1
     """Rules seen less often are dropped."""
+    dependencies: bool = False
+    """Whether the trees are those of `glr.core.dependencies`. They are split from the head outward:
+
+    `@NOUN> -> NOUN`, `@NOUN> -> @NOUN> nmod`, `@NOUN< -> @NOUN>`, `@NOUN< -> det @NOUN<` and
+    `obj -> @NOUN<`.
+    """
 
     def __post_init__(self) -> None:
         if self.markov < 0 or self.min_count < 1:
             raise GlrError("the Markov order must be at least 0, and the minimum count at least 1")
+
+    def to_json(self) -> dict[str, Any]:
+        """The options as a model holds them. Those of phrases are as the first format had them."""
+        return {k: v for k, v in asdict(self).items() if k != "dependencies" or v}
 
     def grammar(self, trees: Iterable[Tree]) -> Grammar:
         """Read the rules off cleaned trees. The order of the trees does not matter."""
@@ -52,10 +70,68 @@ class Backbone:
         start = nonterminal(ROOT)
         if not any(production.lhs == start for production in kept):
             raise GlrError(f"no rule for {ROOT} is seen {self.min_count} times: lower --min-count")
+        if self.dependencies and self.binarise and not self.parents:
+            # A treebank has few roots, and any word can be one.
+            root = _phrase((ROOT_TYPE,), None)
+            whole = {lhs for lhs, _ in kept if not lhs.labels and lhs.name[-1] == _LEFTWARD}
+            kept = sorted({*kept, *(Production(root, (symbol,)) for symbol in whole)})
         return replace(Grammar.from_productions(start, kept), reads_words=False)
 
     def steps(self, tree: Tree) -> Iterator[Step]:
         """The shifts and reductions that build a tree under `ROOT`."""
+        if self.dependencies and self.binarise:
+            return self._from_heads(tree)
+        return self._from_the_left(tree)
+
+    def _from_heads(self, tree: Tree) -> Iterator[Step]:
+        stack: list[Step | tuple[Tree | str, str]] = [(x, ROOT) for x in tree.children]
+        phrases = tuple(self._dependent(child, ROOT) for child in tree.children)
+        if [symbol.labels for symbol in phrases] != [(ROOT_TYPE,)]:
+            raise NotDerivable(f"a dependency tree has one phrase under {ROOT}, its {ROOT_TYPE}")
+        while stack:
+            if isinstance(top := stack.pop(), Symbol | Production):
+                yield top
+            else:
+                stack += reversed(self._phrase_steps(*top))
+        yield Production(nonterminal(ROOT), phrases)
+
+    def _phrase_steps(self, phrase: Tree | str, above: str) -> list[Step | tuple[Tree | str, str]]:
+        """A phrase's own steps, with each dependent and its mother's label in place of theirs."""
+        own = self._dependent(phrase, above)
+        assert isinstance(phrase, Tree)
+        label, children = phrase.label, phrase.children
+        heads = [(i, x.label) for i, x in enumerate(children) if isinstance(x, Tree) and x.is_tag]
+        if len(heads) != 1:
+            raise NotDerivable(f"the phrase {label} needs exactly one word of its own, its head")
+        place, tag = heads[0]
+        built, name = _terminal(tag), f"@{tag}^{label}" if self.parents else f"@{tag}"
+        steps: list[Step | tuple[Tree | str, str]] = [
+            *((x, label) for x in children[:place]),
+            built,
+        ]
+        for side, dependents in (
+            (_RIGHTWARD, children[place + 1 :]),
+            (_LEFTWARD, children[:place][::-1]),
+        ):
+            steps.append(Production(helper := Symbol(name + side, False), (built,)))
+            built, history = helper, list[str]()
+            for child in dependents:
+                symbol = self._dependent(child, label)
+                history = [*history, symbol.labels[0]][-self.markov :] if self.markov else []
+                helper = Symbol(name + "".join(f" {x}" for x in history) + side, False)
+                if side == _RIGHTWARD:
+                    steps += (child, label), Production(helper, (built, symbol))
+                else:
+                    steps.append(Production(helper, (symbol, built)))
+                built = helper
+        return [*steps, Production(own, (built,))]
+
+    def _dependent(self, phrase: Tree | str, above: str) -> Symbol:
+        if isinstance(phrase, str) or phrase.is_tag:
+            raise NotDerivable("each word of a dependency tree needs a tag, and its own phrase")
+        return _phrase((phrase.label,), above if self.parents else None)
+
+    def _from_the_left(self, tree: Tree) -> Iterator[Step]:
         stack = [(nonterminal(tree.label), iter(tree.children), len(tree.children), list[Symbol]())]
         while stack:
             mother, children, count, built = stack[-1]

@@ -8,20 +8,17 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest
 from glr.core.grammar import ACCEPT, SHIFT, Grammar, Production, Rule
 from glr.core.lattice import Lattice
 from glr.core.tree import Tree
-from glr.errors import GlrError
 from glr.grammar.backbone import Backbone, Step, literal_steps
+from glr.grammar.backbone import NotDerivable as NotDerivable
 from glr.grammar.profile import Profile
 from glr.grammar.table import Table
 
 Parameters = Mapping[str, NDArray[Any]]
-
-
-class NotDerivable(GlrError):
-    """A tree uses a rule or a tag that the grammar lacks."""
 
 
 @dataclass(eq=False, repr=False)
@@ -42,6 +39,11 @@ class Model:
     def grammar(self) -> Grammar:
         """The table's grammar."""
         return self.table.grammar
+
+    @property
+    def has_dependencies(self) -> bool:
+        """Whether it was built from a dependency treebank."""
+        return bool(self.backbone and self.backbone.dependencies)
 
     def forest_of(self, tree: Tree) -> Forest:
         """The forest that holds just this tree, which any scorer can weigh.
@@ -72,7 +74,9 @@ class Model:
         pairs = tree.tagged()
         names = [grammar.symbols[terminal].name for terminal in terminals]
         tags = [tag if tag == name else None for (_, tag), name in zip(pairs, names, strict=True)]
-        return Forest(grammar, Lattice.from_tokens([word for word, _ in pairs], tags), *arrays)
+        lattice = Lattice.from_tokens([word for word, _ in pairs], tags)
+        sentence = tree.sentence if isinstance(tree, DependencyTree) else None
+        return Forest(grammar, lattice, *arrays, sentence=sentence)
 
     def _steps(self, tree: Tree) -> Iterator[Step]:
         return self.backbone.steps(tree) if self.backbone else literal_steps(tree, self.grammar)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from glr._util.files import Source, shipped
+from glr.core.discontinuous import is_part
+from glr.core.functions import EMPTY
 from glr.core.tree import ROOT, Tree
 from glr.errors import faults_at
 
@@ -61,6 +63,11 @@ class Profile:
         """The profile as plain data, for a model to store."""
         return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
 
+    def keeping_functions(self) -> Profile:
+        """The same, but that it leaves function tags and empty elements as they are."""
+        deleted = tuple(tag for tag in self.delete_tags if tag != EMPTY)
+        return replace(self, strip_function_tags=False, collapse_repeats=False, delete_tags=deleted)
+
     def clean(self, tree: Tree) -> Tree | None:
         """A cleaned copy under one `ROOT`, or None if no word is left."""
         return self.clean_in_place(deepcopy(tree))
@@ -76,7 +83,11 @@ class Profile:
                     break
             if len(children) == 1 and self.collapse_repeats:
                 only = children[0]
-                if isinstance(only, Tree) and only.label == phrase.label:
+                if (
+                    isinstance(only, Tree)
+                    and only.label == phrase.label
+                    and not is_part(only.label)
+                ):
                     phrase.children = only.children
         return self._under_root(top.children) if top.children else None
 

@@ -11,7 +11,8 @@ from typing import NamedTuple
 from glr._util.files import replacing
 from glr.analysis.relations.registry import DEFAULT_SCHEME, is_named_scheme, make_scheme
 from glr.analysis.relations.scheme import Scheme
-from glr.analysis.relations.sentences import with_universal_tags
+from glr.core.dependencies import ROOT_TYPE, plain_type
+from glr.core.dependency_tree import one_tree
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 from glr.core.status import Status
@@ -34,10 +35,11 @@ class Settings(NamedTuple):
 
 
 class Result(NamedTuple):
-    """The best tree, the sentence whose relations give the heads, and the relations to show."""
+    """The best tree, the sentence with its columns, each word's arc, and the relations to show."""
 
     tree: Tree
     sentence: Sentence
+    arcs: list[Relation]
     relations: list[Relation]
     status: Status
 
@@ -66,27 +68,33 @@ class Engine:
         """False for a grammar with no relations."""
         return self._heads is not None
 
+    @property
+    def labels(self) -> tuple[str, ...]:
+        """The relations that a word can have to its head, as spaCy writes them."""
+        model = self.parser.model
+        types = [label.type for label in self._heads.labels] if self._heads else []
+        if model.has_dependencies:
+            types = [plain_type(x) for symbol in model.grammar.symbols for x in symbol.labels]
+        return tuple(sorted({*types, "ROOT", "dep", "punct"} - {ROOT_TYPE})) if self._heads else ()
+
     def read_all(self, sentences: Iterable[list[str]]) -> Iterator[Result]:
         """Parse sentences, and find their heads and relations."""
+        annotator = self.parser._annotator
         if self._heads is None or self._scheme is None:
             for forest in self.parser.parse_all(sentences):
                 tree = forest.best().tree
-                yield Result(tree, self._tagged(tree), [], forest.status)
+                sentence = annotator.with_columns(_tagged(tree), forest)
+                yield Result(tree, sentence, one_tree(sentence), [], forest.status)
             return
         threshold = self._settings.threshold
         for forest, headed in self.parser.parse_with_relations(sentences, self._heads):
             shown, tree = headed, forest.best().tree
             if self._scheme is not self._heads or threshold is not None:
                 shown = self._scheme.weigh(forest, threshold)
-            sentence = self._tagged(tree)._replace(relations=headed.relations)
+            sentence = _tagged(tree)._replace(relations=headed.relations)
+            sentence, arcs = annotator.with_tree(sentence, forest, self._heads)
             status = forest.status._replace(pruned=shown.pruned)
-            yield Result(tree, with_universal_tags(sentence, self._heads), shown.relations, status)
-
-    def _tagged(self, tree: Tree) -> Sentence:
-        # The tree leaves out any tag that the grammar did not read.
-        pairs, lemma = tree.tagged(), self.parser.language.lemma
-        tags, lemmas = [tag for _, tag in pairs], [lemma(*pair) for pair in pairs]
-        return Sentence([word for word, _ in pairs], tags=tags, lemmas=lemmas)
+            yield Result(tree, sentence, arcs, shown.relations, status)
 
     def save(self, folder: Path) -> None:
         """Copy a model and a spec that do not ship with glr, and note what they stand for."""
@@ -121,3 +129,9 @@ class Engine:
             names = names._replace(scheme=sources["scheme"])
             settings = settings._replace(scheme=str(folder / _SPEC))
         return cls(settings, names)
+
+
+def _tagged(tree: Tree) -> Sentence:
+    # The tree leaves out any tag that the grammar did not read.
+    pairs = tree.tagged()
+    return Sentence([word for word, _ in pairs], tags=[tag for _, tag in pairs])

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
+from weakref import WeakValueDictionary
 
 from spacy.tokens import Doc, Span, Token
 
 from glr.core.tree import Tree
+from glr.errors import GlrError
 
 if TYPE_CHECKING:
+    from glr.core.forest import Forest, Parse
     from glr.core.relation import Relation
     from glr.core.status import Status
 
 # Keyed as a token's extension is, which `Doc.from_docs` and `Span.as_doc` know how to move.
 _KEY = "._.", "glr_sentence"
+
+COMPONENTS: WeakValueDictionary[int, Any] = WeakValueDictionary()
+"""The component that last parsed a document of each vocabulary, by the `id` of that."""
 
 _Outline = Sequence[str | tuple[str, int]]
 """A tree in pre-order: each word, and each label with its number of children."""
@@ -57,8 +63,15 @@ def register_extensions() -> None:
     Doc.set_extension("glr_trees", getter=_trees, force=True)
     Span.set_extension("glr_tree", getter=_constituent, force=True)
     Span.set_extension("glr_status", getter=_status, force=True)
+    Span.set_extension("glr_forest", getter=_forest, force=True)
+    Span.set_extension("glr_kbest", method=_kbest, force=True)
     for kind in Doc, Span, Token:
         kind.set_extension("glr_relations", getter=_relations, force=True)
+
+
+def is_parsed(doc: Doc) -> bool:
+    """Whether it has our results."""
+    return any(isinstance(key, tuple) and key[:2] == _KEY for key in doc.user_data)
 
 
 def forget(doc: Doc) -> None:
@@ -131,6 +144,19 @@ def _constituent(span: Span) -> Tree | None:
         return None
     matches = [tree for tree, covered in _subtrees(sentences[0]) if covered == words]
     return matches[-1] if matches else None
+
+
+def _forest(span: Span) -> Forest | None:
+    """A forest is too large to keep in every document, so it is parsed again when asked for."""
+    if len(sentences := _sentences(span)) != 1:
+        return None
+    if (component := COMPONENTS.get(id(span.doc.vocab))) is None:
+        raise GlrError("a forest needs the pipeline: load the document with its nlp.vocab")
+    return component.parser.parse([x for x in sentences[0].outline if isinstance(x, str)])
+
+
+def _kbest(span: Span, k: int) -> list[Parse]:
+    return forest.kbest(k) if (forest := _forest(span)) else []
 
 
 def _status(span: Span) -> Status | None:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from spacy.parts_of_speech import IDS
 from spacy.tokens import Doc, Span, Token
+from spacy.vocab import Vocab
 
-from glr.core.dependency_tree import one_tree
+from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 from glr.io.sentences import Language
 
 _ROOT = "ROOT"
+_WORDS, _MOST_WORDS = "glr_words", 10
 
 
 def sentences_of(doc: Doc, language: Language) -> list[Span]:
@@ -43,6 +46,7 @@ class Row(NamedTuple):
 
     tag: str
     pos: str
+    morph: str
     lemma: str
     dep: str
     head: int
@@ -50,22 +54,22 @@ class Row(NamedTuple):
     sent_start: int
 
 
-def rows_of(sentence: Span, parsed: Sentence) -> Iterator[Row]:
+def rows_of(sentence: Span, parsed: Sentence, arcs: Sequence[Relation] = ()) -> Iterator[Row]:
     """White space hangs from the word before it, or else the first, as in spaCy's own models."""
     places = [token.i for token in words_of(sentence)]
-    arcs = one_tree(parsed)
     word, anchor = 0, places[0] if places else sentence.start
     for token in sentence:
         start = 1 if token.i == sentence.start else -1
         if token.is_space:
             dep = _ROOT if anchor == token.i else "dep"
-            yield Row("_SP", "SPACE", token.text, dep, anchor - token.i, start)
+            yield Row("_SP", "SPACE", "", token.text, dep, anchor - token.i, start)
             continue
-        tag, arc = parsed.tags[word], arcs[word]
-        pos = parsed.upos[word] if parsed.upos else ""
-        lemma = parsed.lemmas[word] if parsed.lemmas else ""
+        columns = parsed.xpos, parsed.upos, parsed.features, parsed.lemmas
+        xpos, pos, morph, lemma = (column[word] or "" if column else "" for column in columns)
+        tag, arc = xpos or parsed.tags[word] or "", arcs[word]
         dep, head = (arc.type, places[arc.head - 1]) if arc.head else (_ROOT, token.i)
-        yield Row(tag or "", pos or "", lemma or "", dep, head - token.i, start)
+        pos = pos if pos in IDS else ""
+        yield Row(tag, pos, morph, lemma or token.text, dep, head - token.i, start)
         word, anchor = word + 1, token.i
 
 
@@ -74,9 +78,63 @@ def write_rows(doc: Doc, rows: list[Row], with_heads: bool) -> None:
     if not rows:
         return
     # spaCy derives the boundaries from the heads, and refuses to be given both.
-    names = ["tag", "pos", "lemma", *(["dep", "head"] if with_heads else ["sent_start"])]
+    names = ["tag", "pos", "morph", "lemma", *(["dep", "head"] if with_heads else ["sent_start"])]
     add = doc.vocab.strings.add
-    cells = ((getattr(row, name) for name in names) for row in rows)
+    # An analysis is known by its hash once the vocabulary has it.
+    analyses = {text: doc.vocab.morphology.add(text) for text in {row.morph for row in rows}}
+    cells = (
+        (analyses[row.morph] if x == "morph" else getattr(row, x) for x in names) for row in rows
+    )
     values = [[add(x) if isinstance(x, str) else x % 2**64 for x in row] for row in cells]
     array: Any = np.array(values, np.uint64)
     doc.from_array([name.upper() for name in names], array)
+
+
+def document_of(vocab: Vocab, text: str, sentences: Iterable[Sentence]) -> Doc:
+    """A document of a tokeniser's sentences, whose text is exactly the given one.
+
+    A multiword token that does not spell its words is cut into as many pieces, and each piece has
+    its word as its `norm_`.
+    """
+    words: list[str] = []
+    spaces: list[bool] = []
+    starts: list[Any] = []
+    norms, done = {}, 0
+
+    def add(end: int, is_start: bool = False) -> None:
+        nonlocal done
+        if end > done:
+            words.append(text[done:end])
+            spaces.append(False)
+            starts.append(is_start)
+            done = end
+
+    def add_space(end: int) -> None:
+        nonlocal done
+        if words and end > done and text[done] == " ":
+            spaces[-1], done = True, done + 1
+        add(end)
+
+    for sentence in sentences:
+        offsets = sentence.offsets or []
+        for place, (word, (start, end)) in enumerate(zip(sentence.tokens, offsets, strict=True)):
+            if later := offsets[place + 1 : place + _MOST_WORDS].count((start, end)):
+                end = min(max(done, start) + len(word), end - later)
+            add_space(start)
+            if end > done and text[done:end] != word:
+                norms[len(words)] = word
+            add(end, place == 0)
+    add_space(len(text))
+    # Space before the first word belongs to the first sentence.
+    if True in starts:
+        starts[starts.index(True)], starts[0] = False, True
+    doc = Doc(vocab, words, spaces, sent_starts=starts)
+    doc.user_data[_WORDS] = {str(place): word for place, word in norms.items()}
+    for place, word in norms.items():
+        doc[place].norm_ = word
+    return doc
+
+
+def form_of(token: Token) -> str:
+    """The word that a token stands for."""
+    return token.doc.user_data.get(_WORDS, {}).get(str(token.i), token.text)

@@ -35,7 +35,7 @@ def forest_to_json(forest: Forest) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": 1 if forest.status.pruned_mass is None else VERSION,
-        "status": _status_to_json(forest.status),
+        "status": status_to_json(forest.status),
         "grammar": forest.grammar.to_json(),
         "lattice": _lattice_to_json(forest.lattice),
         "nodes": _columns(forest.nodes),
@@ -57,15 +57,16 @@ def forest_from_json(data: Mapping[str, Any]) -> Forest:
             _records(data["nodes"], _native.NODE),
             _records(data["edges"], _native.EDGE),
             np.array([-math.inf if w is None else w for w in data["weights"]], float),
-            _status_from_json(data["status"]),
+            status_from_json(data["status"]),
         )
-        _check(forest)
+        check_forest(forest)
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         raise GlrError(f"this is not a glr forest, or it is damaged ({error!r})") from None
     return forest
 
 
-def _status_to_json(status: Status) -> dict[str, Any]:
+def status_to_json(status: Status) -> dict[str, Any]:
+    """A status as plain data."""
     data = status._asdict()
     if failure := data.pop("failure"):
         data["failure"] = failure.to_json()
@@ -77,7 +78,8 @@ def _status_to_json(status: Status) -> dict[str, Any]:
     return data
 
 
-def _status_from_json(data: Mapping[str, Any]) -> Status:
+def status_from_json(data: Mapping[str, Any]) -> Status:
+    """Undo `status_to_json`."""
     failure = astuple(Failure.from_json(data["failure"])) if "failure" in data else None
     return from_json(Status, Status(**{**data, "failure": failure}))
 
@@ -120,7 +122,8 @@ def _lattice_from_json(data: Mapping[str, Any]) -> Lattice:
     return replace(lattice, heard=[from_json(TimedWord, heard) for heard in lattice.heard])
 
 
-def _check(forest: Forest) -> None:
+def check_forest(forest: Forest) -> None:
+    """Raise a `ValueError` unless the arrays of a forest that was read agree."""
     lattice, arcs = forest.lattice, len(forest.lattice.words)
     if not 0 <= (forest.status.pruned_mass or 0) <= 1:
         raise ValueError("its pruned mass is not a probability")

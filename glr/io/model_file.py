@@ -26,7 +26,10 @@ from glr.grammar.table import METHODS, Table
 
 FORMAT = "glr-model"
 VERSION = 2
-"""Version 2 adds the CRF, arcs and pretrained encoders. A model with none is written as 1."""
+"""Version 2 adds the CRF, arcs, pretrained encoders and dependency grammars.
+
+A model with none of them is written as version 1.
+"""
 
 _ADDED_IN_VERSION_2 = {"crf_labels", "arc_labels", "encoder_spec"}
 
@@ -69,9 +72,8 @@ def save_model(model: Model, path: Source) -> None:
 def write_model(model: Model, file: BinaryIO) -> None:
     """Write a model to an open file."""
     with zipfile.ZipFile(file, "w") as archive:
-        version = (
-            1 if _ADDED_IN_VERSION_2.isdisjoint(model.parameters.get("network", ())) else VERSION
-        )
+        is_old = _ADDED_IN_VERSION_2.isdisjoint(model.parameters.get("network", ()))
+        version = 1 if is_old and not model.has_dependencies else VERSION
         manifest = {"format": FORMAT, "version": version, **_write_parts(archive, model, "")}
         if found := model.specialised:
             written = _write_parts(archive, found.model, f"{_SPECIALISED}/")
@@ -83,7 +85,7 @@ def _write_parts(archive: zipfile.ZipFile, model: Model, folder: str) -> dict[st
     return {
         "method": model.table.method,
         "grammar": model.grammar.to_json(),
-        "backbone": model.backbone and asdict(model.backbone),
+        "backbone": model.backbone and model.backbone.to_json(),
         "profile": model.profile and model.profile.to_json(),
         "table": _write_arrays(archive, f"{folder}table", model.table.arrays),
         "parameters": {

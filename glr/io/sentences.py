@@ -6,8 +6,9 @@ import math
 import os
 import re
 import sys
+from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from itertools import chain
 from typing import NamedTuple, Protocol
@@ -21,15 +22,17 @@ from glr._util.files import (
     read_lines,
     read_pieces,
 )
+from glr.core.dependencies import sentence_of
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence, tokenised
 from glr.core.tree import Tree
 from glr.errors import GlrError, InputError, warn
 from glr.grammar.profile import Profile
-from glr.io.conllu import sentences_with_rows
+from glr.io.conllu import COLUMNS, sentences_with_rows, trusting
 from glr.io.detection import DESCRIPTIONS, likely_format
+from glr.io.documents.records import Fields, csv_records, json_records
 from glr.io.limits import MOST_CHARACTERS, MOST_WORDS, InputLimit
-from glr.io.plug_ins import load_plug_in
+from glr.io.plug_ins import load_plug_in, plug_in_names
 from glr.io.shard_boundaries import (
     TRAINING_FINDERS,
     Cut,
@@ -53,6 +56,17 @@ FORMAT_GROUP = "glr.formats"
 MOST_GRAPH_LINES = 50_000
 MOST_GRAPH_CHARACTERS = 10_000_000
 
+MOST_MARKUP = 50_000_000
+DOCUMENTS = "documents"
+
+_ADDED_LATER = "html", "markdown", "jsonl", "csv"
+_BY_ENDING = {
+    **dict.fromkeys([".html", ".htm", ".xhtml"], "html"),
+    **dict.fromkeys([".md", ".markdown"], "markdown"),
+    **dict.fromkeys([".jsonl", ".ndjson"], "jsonl"),
+    **dict.fromkeys([".csv", ".tsv"], "csv"),
+    ".conllu": "conllu",
+}
 _PIECE_OF_TEXT = 1 << 16
 _LONGEST_SNIFFED = 4096
 
@@ -71,6 +85,9 @@ class Language(Protocol):
 
     def split(self, pieces: Iterable[str], line_by_line: bool = False) -> Iterator[Sentence]:
         """Stream the sentences of a text. With `line_by_line`, a line's end is a sentence's."""
+
+    def sentence(self, text: str) -> Sentence:
+        """The words of a text that is one sentence."""
 
     def tokenise(self, text: str) -> list[tuple[int, int]]:
         """The start and end of each token."""
@@ -107,6 +124,9 @@ class Reader:
     word_list: Mapping[int, str] | None = None
     silences: Collection[str] = ()
     """More labels of a word graph that are no words."""
+    trust: Collection[str] = tuple(COLUMNS)
+    """The columns of CoNLL-U that are taken as given."""
+    fields: Fields = Fields()  # noqa: RUF009
 
     @classmethod
     def of(
@@ -118,6 +138,9 @@ class Reader:
         profile: Profile | Source | None = None,
         skip_bad: bool = False,
         lines: bool = False,
+        trust: str | Iterable[str] | None = None,
+        text_field: str | None = None,
+        id_field: str | None = None,
         words: Source | None = None,
         silence: str | Iterable[str] | None = None,
         acoustic_weight: float | None = None,
@@ -131,6 +154,8 @@ class Reader:
             known = ", ".join(cls.of.__kwdefaults__ or ())
             raise GlrError(f"there is no option {min(unknown)!r} for reading: choose from {known}")
         format_named(format)
+        if (text_field or id_field) and format not in ("jsonl", "csv", DOCUMENTS):
+            raise GlrError("--text-field and --id-field are for --input jsonl and csv")
         power = Weights.parser if parser_weight is None else parser_weight
         return cls(
             format,
@@ -142,6 +167,8 @@ class Reader:
             Weights(acoustic_weight, lm_weight, power, word_penalty),
             read_word_list(words, encoding) if words else None,
             frozenset(silence.split(",") if isinstance(silence, str) else silence or [""]),
+            cls.trust if trust is None else _trusted(trust, format),
+            Fields(text_field or Fields().text, id_field),
         )
 
     def files(self, sources: Iterable[Source]) -> Iterable[Source]:
@@ -156,7 +183,15 @@ class Reader:
 
     def read(self, source: Source) -> Iterator[Sentence]:
         """Stream the sentences of a file, or of standard input for `-`."""
-        return self._format.read(self, source)
+        reader = self.for_file(source)
+        return reader._format.read(reader, source)
+
+    def for_file(self, source: Source) -> Reader:
+        """For `documents`, the reader that suits a file's name; otherwise this one."""
+        if self.format != DOCUMENTS:
+            return self
+        ending = os.path.splitext(name_of(source).lower().removesuffix(".gz"))[1]
+        return replace(self, format=_BY_ENDING.get(ending, "text"))
 
     def cuts(self, lines: Lines, is_due: IsDue) -> Iterator[Cut]:
         """Where a file's lines can be cut into shards."""
@@ -177,9 +212,21 @@ class Reader:
         return self.language
 
 
+def _trusted(given: str | Iterable[str], format: str) -> tuple[str, ...]:
+    names = [
+        name.strip().lower() for name in (given.split(",") if isinstance(given, str) else given)
+    ]
+    if format not in ("conllu", DOCUMENTS):
+        raise GlrError("--trust is for --input conllu")
+    if unknown := set(names) - {*COLUMNS, "none"}:
+        raise GlrError(f"cannot trust {min(unknown)!r}: choose from {', '.join(COLUMNS)}, or none")
+    return tuple(names)
+
+
 def format_named(name: str) -> Format:
     """One of ours, or one that another package registers."""
-    if name in FORMATS:
+    # The first release left these names free, so a package that took one keeps it.
+    if name in FORMATS and not (name in _ADDED_LATER and name in plug_in_names(FORMAT_GROUP)):
         return FORMATS[name]
     return Format(partial(_read_with, load_plug_in(FORMAT_GROUP, "format", name, FORMATS)))
 
@@ -274,6 +321,39 @@ def _read_text(reader: Reader, source: Source) -> Iterator[Sentence]:
         yield found._replace(source=name)
 
 
+def _read_markup(reader: Reader, source: Source) -> Iterator[Sentence]:
+    from glr.io.documents.markup import html_prose, markdown_prose
+
+    name, lines, starts = name_of(source), [], [0]
+    for number, piece in read_pieces(source, reader.encoding, _PIECE_OF_TEXT):
+        starts += [starts[-1]] * (number + 1 - len(starts))
+        starts[-1] += len(piece)
+        lines.append(piece)
+        if starts[-1] > MOST_MARKUP:
+            raise InputError(name, number, f"it has over {MOST_MARKUP:,} characters: break it up")
+    try:
+        prose = (html_prose if reader.format == "html" else markdown_prose)("".join(lines))
+    except ValueError as error:
+        raise InputError(name, None, f"bad HTML: {error}") from None
+    for found in reader._language.split([prose.text], reader.line_by_line):
+        own = found.offsets or []
+        offsets = [prose.origin(*span) for span in own]
+        local = [(start - own[0][0], end - own[0][0]) for start, end in own]
+        line = bisect_right(starts, offsets[0][0])
+        yield found._replace(source=name, line=line, offsets=offsets, text_offsets=local)
+
+
+def _read_records(reader: Reader, source: Source) -> Iterator[Sentence]:
+    name, given = name_of(source), (reader.fields, reader.skip_bad)
+    if reader.format == "jsonl":
+        records = json_records(read_lines(source, reader.encoding, MOST_MARKUP), name, *given)
+    else:
+        records = csv_records(read_pieces(source, reader.encoding, MOST_MARKUP), name, *given)
+    for line, id, text in records:
+        for found in reader._language.split([text], reader.line_by_line):
+            yield found._replace(source=name, line=line, id=id)
+
+
 def _one_a_line(
     reader: Reader, source: Source, split: Callable[[str], Lattice | list[str]]
 ) -> Iterator[Sentence]:
@@ -319,7 +399,7 @@ def _read_tagged(reader: Reader, source: Source) -> Iterator[Sentence]:
 def _read_conllu(reader: Reader, source: Source) -> Iterator[Sentence]:
     name, lines = name_of(source), read_lines(source, reader.encoding, MOST_CHARACTERS)
     for sentence, _ in sentences_with_rows(lines, name, skip_bad=reader.skip_bad):
-        yield _short_enough(sentence)
+        yield _short_enough(trusting(sentence, reader.trust))
 
 
 def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
@@ -327,9 +407,7 @@ def _read_trees(reader: Reader, source: Source) -> Iterator[Sentence]:
         [source], reader.profile, skip_bad=reader.skip_bad, encoding=reader.encoding
     )
     for tree, name, line in trees:
-        pairs = tree.tagged()
-        words, tags = [word for word, _ in pairs], [tag for _, tag in pairs]
-        yield _short_enough(Sentence(words, name, line, tags=tags, tree=tree))
+        yield _short_enough(sentence_of(tree)._replace(source=name, line=line))
 
 
 def _read_with(
@@ -349,7 +427,7 @@ def _read_with(
             if not isinstance(found, Sentence):
                 raise GlrError(f"it must yield glr.Sentence, not {type(found).__name__}")
             found = found._replace(source=name, line=found.line or number)
-            yield _short_enough(tokenised(found, reader._language.tokenise))
+            yield _short_enough(tokenised(found, reader._language.sentence))
     except InputError:
         raise
     except (GlrError, LookupError, ValueError) as error:
@@ -399,6 +477,11 @@ FORMATS: dict[str, Format] = {
     "tagged": Format(_read_tagged, partial(between_lines, "x/X\n")),
     "conllu": Format(_read_conllu, after_blank_lines),
     "trees": Format(_read_trees, between_trees),
+    "html": Format(_read_markup),
+    "markdown": Format(_read_markup),
+    "jsonl": Format(_read_records, partial(between_lines, "\n")),
+    "csv": Format(_read_records),
+    DOCUMENTS: Format(_read_text, None),
     "slf": Format(partial(_word_graphs, split=split_slf), between_slf),
     "kaldi": Format(_read_kaldi, between_kaldi),
 }

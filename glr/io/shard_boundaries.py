@@ -11,6 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 from glr.io.trees.blocks import blocks
+from glr.io.trees.notations import sniffed
 from glr.io.word_graphs.kaldi import split_kaldi
 from glr.io.word_graphs.slf import split_slf
 
@@ -45,7 +46,11 @@ def after_blank_lines(lines: Lines, is_due: IsDue) -> Iterator[Cut]:
 
 
 def between_trees(lines: Lines, is_due: IsDue) -> Iterator[Cut]:
-    """Before a tree that starts at the margin."""
+    """Before a tree that starts at the margin; in another notation than brackets, if it can be."""
+    notation, lines = sniffed(lines)
+    if notation != "penn":
+        yield from (after_blank_lines if notation == "conllu" else nowhere)(lines, is_due)
+        return
     latest = seen = margin = 0
 
     def watched() -> Lines:

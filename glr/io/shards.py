@@ -58,8 +58,12 @@ class Piece:
 
     def sentences(self, reader: Reader) -> Iterator[Sentence]:
         """The sentences, as reading the whole file would give them."""
-        read = replace(reader, encoding=ENCODING).read
-        shift = self.offset - len(self.start.preamble)
+        reader = replace(reader.for_file(self.source), encoding=ENCODING)
+        # A record's offsets are in its own text.
+        read, shift = (
+            reader.read,
+            (self.offset - len(self.start.preamble)) * (reader.format != "jsonl"),
+        )
         for index, sentence in enumerate(self.read(read), self.start.graphs + 1):
             if sentence.offsets and shift:
                 offsets = [(start + shift, end + shift) for start, end in sentence.offsets]
@@ -107,7 +111,7 @@ def shards_of(sources: Iterable[Source], reader: Reader, size: int) -> Iterator[
     pieces: list[Piece] = []
     number = held = 0
     for file in reader.files(sources):
-        for piece in _pieces(file, reader, size):
+        for piece in _pieces(file, reader.for_file(file), size):
             pieces.append(piece)
             held += len(piece.text)
             if held >= size:

@@ -108,7 +108,8 @@ class ModelSearch(Search):
         beam = crf.beam if beam is None else beam
         tagging = self.tagging.keeping(self._tags or crf.tags, crf.encoder.network.crf_tag_power)
         marginals = MarginalDriver(model.table, crf, beam, self._limits)
-        guide = Uniform(model) if beam == EXACT else Lexical(model, crf.encoder)
+        is_exact = beam == EXACT and not crf.is_lexicalised
+        guide = Uniform(model) if is_exact else Lexical(model, crf.encoder)
         parts = guide, beam, self._limits, self._packing
         return PlainSearch(model, tagging, scorer, *parts, marginals)
 

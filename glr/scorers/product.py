@@ -31,6 +31,8 @@ class Product(Scorer):
         self.encoder = next((scorer.encoder for scorer, _ in factors if scorer.encoder), None)
 
     def score(self, forest: Forest) -> Forest:
+        for scorer, _ in self._factors:
+            forest = scorer._refined(forest)
         plain = np.zeros(len(forest.edges))
         derived: list[tuple[Forest, float]] = []
         for scorer, power in self._factors:

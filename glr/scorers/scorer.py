@@ -75,6 +75,10 @@ class Scorer:
         """Whether the model has what this scorer needs."""
         return cls.stored_as is None or cls.stored_as in model.parameters
 
+    def _refined(self, forest: Forest) -> Forest:
+        """The same trees, with nodes split as far as `weights` needs. Products call it first."""
+        return forest
+
     def weights(self, forest: Forest) -> ArrayLike:
         """A natural-log weight for each edge, leaving out the lattice's own weights."""
         raise NotImplementedError

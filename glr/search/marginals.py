@@ -24,7 +24,10 @@ _BYTES_IN_AN_EDGE = 96
 class Estimating(Scoring, Protocol):
     """A scorer that knows every constituent's probability before the driver builds it."""
 
-    def marginals(self, encoding: Encoding) -> _native.CrfGuide: ...
+    @property
+    def is_lexicalised(self) -> bool: ...
+
+    def marginals(self, encoding: Encoding) -> _native.MarginalGuide: ...
 
 
 class MarginalDriver:
@@ -42,7 +45,8 @@ class MarginalDriver:
 
     def parse_all(self, lattices: Sequence[Lattice], encoding: Encoding) -> Iterator[Forest | None]:
         """Each input's forest; None where this driver finds no full parse, or has no beam."""
-        if self._beam == EXACT:
+        # Split by LR states as well as by heads, a whole forest would be far too large.
+        if self._beam == EXACT and not self.scorer.is_lexicalised:
             yield from [None] * len(lattices)
             return
         if not hasattr(self._threads, "driver"):
@@ -61,7 +65,8 @@ class MarginalDriver:
                 if not len(nodes) or lattice.length > self._longest:
                     yield None
                     continue
-                status = Status(pruned=True, pruned_mass=1 - (1 - lost) * _kept_tag_mass(lattice))
+                kept = (1 - lost * (self._beam != EXACT)) * _kept_tag_mass(lattice)
+                status = Status(pruned=self._beam != EXACT, pruned_mass=1 - kept)
                 yield Forest(grammar, lattice, nodes, edges, weights, status)
             done += len(outcomes)
 

@@ -35,7 +35,8 @@ class PlainSearch(Search):
     ) -> None:
         self.model, self.scorer, self.guide, self.beam = model, scorer, guide, beam
         self._tagging, self._marginals = tagging, marginals
-        own_beam = guide.beam if marginals and beam != EXACT else beam
+        is_second = marginals and (beam != EXACT or marginals.scorer.is_lexicalised)
+        own_beam = guide.beam if is_second else beam
         self._driver = Driver(model.table, guide.guide, own_beam, limits, packing)
         self._encoder = guide.encoder or scorer.encoder
         # A transformer is too slow to run again when someone asks for a forest's relations.

@@ -5,17 +5,30 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, cut_at
 from glr.grammar.model import Model
 
 if TYPE_CHECKING:
     from glr.io.sentences import Language, Lemmatiser
     from glr.io.shard_boundaries import Cut, IsDue, Lines
     from glr.text.conventions import Conventions, IsWhole
+    from glr.text.learned.tokeniser import ChoosePath
+
+TOKENISER = "tokeniser"
+"""The key of `model.parameters` that holds a learned one."""
 
 
-def language_of(model: Model | None, is_whole: IsWhole | None = None) -> Language:
-    """The language of a model, or of the default model. All have the English rules so far."""
+def language_of(
+    model: Model | None, is_whole: IsWhole | None = None, choose: ChoosePath | None = None
+) -> Language:
+    """What a model learned from CoNLL-U, or else the English rules.
+
+    A parser may settle their doubts: by `is_whole` for English, and otherwise by `choose`.
+    """
+    if model and (stored := model.parameters.get(TOKENISER)):
+        from glr.text.learned.tokeniser import Tokeniser
+
+        return Tokeniser(stored, choose)
     return English(is_whole)
 
 
@@ -40,6 +53,10 @@ class English:
         from glr.text.sentences import split_sentences
 
         return split_sentences(pieces, self._conventions, line_by_line, self._is_whole)
+
+    def sentence(self, text: str) -> Sentence:
+        """The words of a text that is one sentence."""
+        return cut_at(text, self.tokenise(text))
 
     def tokenise(self, text: str) -> list[tuple[int, int]]:
         """The start and end of each token.

@@ -47,16 +47,16 @@ def is_break(before: str, line: str, width: int, opening: str, words: Convention
     if last[-1] in ",-–—([/&" or last in words.never_final:
         return False
     first = match[0] if (match := _FIRST_WORD.search(line)) else ""
-    is_full = _is_full(before, line, width)
+    runs_on = is_full(before, line, width)
     if first[:1].islower():
         # Where nothing has capitals or stops, short lines are all the evidence there is.
         is_bare = opening.islower() and not _HAS_STOP.search(before + " " + line)
-        return is_bare and not is_full and last not in words.dangling
+        return is_bare and not runs_on and last not in words.dangling
     if first.istitle() and first != "I" and first.lower() in words.starters:
-        return not (is_full and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
+        return not (runs_on and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
     if last in words.dangling or (last[-1] == "." and last[0].isupper() and len(last) <= 5):
         return False
-    if not is_full or (len(before) == width and _is_heading(before, opening, words)):
+    if not runs_on or (len(before) == width and _is_heading(before, opening, words)):
         return True
     # Lines that happen to be of one length, each with a capital and no punctuation.
     is_unpunctuated = not _PUNCTUATION.search(before + line)
@@ -68,10 +68,10 @@ def _is_item(line: str) -> bool:
 
 
 def _runs_on(before: str, line: str, width: int) -> bool:
-    return before.rstrip()[-1] not in ".:;!?" and _is_full(before, line, width)
+    return before.rstrip()[-1] not in ".:;!?" and is_full(before, line, width)
 
 
-def _is_full(before: str, line: str, width: int) -> bool:
+def is_full(before: str, line: str, width: int) -> bool:
     """Whether the line's first word would not have fitted on the line before."""
     if len(line) <= _WIDEST:
         width = max(width, len(line))

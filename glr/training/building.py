@@ -9,6 +9,7 @@ from typing import Any
 
 from glr._util.files import name_of
 from glr._util.progress import track
+from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest
 from glr.encoders.pretrained import require_extra
 from glr.errors import InputError
@@ -17,6 +18,7 @@ from glr.grammar.model import Model
 from glr.grammar.table import MAX_STATES, METHODS, Table
 from glr.io.grammars.reader import is_grammar_file, read_any_grammar
 from glr.io.trees.treebank import LocatedTree
+from glr.text.language import TOKENISER
 from glr.training import options as known
 from glr.training.counting import build_from_counts
 from glr.training.data import Data
@@ -51,13 +53,14 @@ def build(sources: Any, **options: Any) -> Model:
     The options are the flags of `glr build`, and `mapper` stands for `--scheduler`.
     """
     options = check_options(options)
-    backbone = Backbone(**known.among(options, [field.name for field in fields(Backbone)]))
     treebank = Treebank.of(Data.of(sources, options.get("encoding")).tree_sources(), options)
+    shape = known.among(options, [field.name for field in fields(Backbone)])
+    backbone, for_dependencies = Backbone(**shape), Backbone(**{"markov": 0, **shape})
     table = options.get("table", METHODS[0]), options.get("max_states", MAX_STATES)
     if "mapper" in options:
         return build_from_counts(treebank, backbone, *table, options["mapper"])
     config = None if options.get("counts_only") else known.network_options(options)
-    return build_model(treebank, backbone, *table, config, options.get("report"))
+    return build_model(treebank, backbone, *table, config, options.get("report"), for_dependencies)
 
 
 def check_options(given: Options) -> dict[str, Any]:
@@ -82,10 +85,12 @@ def build_model(
     max_states: int = MAX_STATES,
     config: NetworkConfig | Options | None = MappingProxyType({}),
     report: Callable[[str], None] | None = None,
+    for_dependencies: Backbone | None = None,
 ) -> Model:
     """Build a table from one grammar file; or from trees, and train on them.
 
     With None for `config` there is no network, only the scorers and the tagger that count.
+    A dependency treebank takes `for_dependencies` in place of `backbone`.
     """
     if isinstance(config, Mapping) and config.get("encoder"):
         require_extra()
@@ -99,11 +104,19 @@ def build_model(
         written = read_any_grammar(grammars[0], treebank.encoding)
         return Model(Table.build(written, method, max_states))
     trees = treebank.read_tagged()
+    if isinstance(trees[0].tree, DependencyTree):
+        backbone = replace(for_dependencies or replace(backbone, markov=0), dependencies=True)
     grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
     model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
     gold, settings = forests_of(model, trees), Settings(config or {})
     settings = replace(settings, report=report) if report else settings
-    for key in ("actions", "hmm") if config is None else ("actions", "hmm", "network"):
+    keys = [
+        "actions",
+        "hmm",
+        *[TOKENISER] * backbone.dependencies,
+        *["network"] * (config is not None),
+    ]
+    for key in keys:
         model.parameters[key] = LEARNERS[key].fit(model, gold, settings)
     return model
 

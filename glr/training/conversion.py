@@ -16,13 +16,13 @@ from glr._util.progress import track
 from glr.analysis.relations.learned import (
     MIXTURE,
     NETWORKS,
-    ROOT_TYPE,
     STORED_AS,
     Hashing,
     LearnedScheme,
     Mixture,
     upos_keys,
 )
+from glr.core.dependencies import ROOT_TYPE
 from glr.core.forest import NONE, Floats
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from glr._util.files import name_of
 from glr._util.progress import track
 from glr._util.workers import Mapper
+from glr.core.dependencies import DependencyTree
 from glr.errors import InputError, collecting_warnings
 from glr.grammar.backbone import Backbone, Step
 from glr.grammar.model import Model
@@ -94,6 +95,11 @@ def _count_steps(
     backbone: Backbone, reading: Treebank, shard: Shard
 ) -> tuple[Counter[Step], TreeCounts]:
     trees, tree_counts = _trees(reading, shard, need_tags=True)
+    if trees and isinstance(trees[0].tree, DependencyTree):
+        cause = (
+            "CoNLL-U is built on one machine, since a tokeniser learns from it: drop --scheduler"
+        )
+        raise InputError(trees[0].source, None, cause)
     return Counter(chain.from_iterable(backbone.steps(each.tree) for each in trees)), tree_counts
 
 

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from glr._util.files import InMemory, Source
+from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
@@ -36,6 +37,10 @@ class Data(NamedTuple):
         items = items_of(data)
         if _all_are(items, str, os.PathLike):
             return cls(items)
+        given = [x.sentence if isinstance(x, DependencyTree) else None for x in items]
+        if all(given):
+            rows = (row for sentence in given if sentence for row in (*sentence.rows, ""))
+            return cls([in_memory("<trees>", rows, encoding)], "trees")
         if _all_are(items, Tree, Parse):
             return cls([in_memory("<trees>", map(str, items), encoding)], "trees")
         if _all_are(items, Forest):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from glr._util.files import Source, name_of
 from glr._util.progress import track
+from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest
 from glr.errors import GlrError, InputError, warn
 from glr.grammar.model import Model, NotDerivable
@@ -77,6 +78,10 @@ class Treebank:
         )
         found = [located for located in track(trees, "Reading trees") if located.tree.children]
         TreeCounts(len(found), len(found)).check_read(self.sources)
+        kinds = {isinstance(located.tree, DependencyTree): located for located in reversed(found)}
+        if len(kinds) > 1:
+            cause = f"this has dependencies, but {kinds[False].source} has phrases: use one kind"
+            raise InputError(kinds[True].source, kinds[True].line, cause)
         return found
 
     def read_tagged(self) -> list[LocatedTree]:
@@ -115,10 +120,19 @@ def with_tags(trees: Iterable[LocatedTree], skip_bad: bool) -> list[LocatedTree]
     return kept
 
 
+def check_kind(model: Model, located: LocatedTree) -> None:
+    """Refuse dependencies for a model of phrases."""
+    if isinstance(located.tree, DependencyTree) and not model.has_dependencies:
+        mend = "build a model from this file, or learn its relations with glr train --scheme ud"
+        raise InputError(located.source, located.line, f"the model is not of dependencies: {mend}")
+
+
 def derived(model: Model, trees: Iterable[LocatedTree]) -> tuple[list[Forest], Failure | None]:
     """A one-tree forest for each tree that the grammar derives, and the first that it does not."""
     forests, failure = [], None
-    for tree, source, line in trees:
+    for located in trees:
+        check_kind(model, located)
+        tree, source, line = located
         try:
             forests.append(gold_forest(model, tree))
         except NotDerivable as error:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from glr._util.files import files_under
+from glr.analysis import functions
 from glr.analysis.relations import learned
 from glr.core.forest import Forest
 from glr.core.hypergraph import has_states
@@ -28,7 +29,7 @@ from glr.scorers.fragments.gibbs import Gibbs
 from glr.scorers.registry import scorer_class
 from glr.scorers.scorer import Scorer
 from glr.tagging.hmm import Hmm
-from glr.text.language import language_of
+from glr.text.language import TOKENISER, language_of
 from glr.training import network
 from glr.training.baum_welch import baum_welch
 from glr.training.bootstrap import estimation as bootstrap
@@ -40,8 +41,9 @@ from glr.training.conversion import learn_conversion, read_pairs
 from glr.training.counting import count_actions
 from glr.training.fragments import gibbs
 from glr.training.fragments.extraction import FragmentOptions, train_dop
+from glr.training.functions import learn_functions
 from glr.training.gold import Treebank, gold_forests, without_cycle_collection
-from glr.training.neural.config import NetworkConfig, config_for
+from glr.training.neural.config import NetworkConfig
 from glr.training.options import (
     FRAGMENTS,
     NETWORK,
@@ -53,6 +55,7 @@ from glr.training.options import (
 )
 from glr.training.tally import expected_counts, merged, no_counts, stored
 from glr.training.targets import best_tree, checked_targets
+from glr.training.tokeniser import train_tokeniser
 
 _BAUM_WELCH_PASSES = 3
 
@@ -260,7 +263,7 @@ class _Network(Learner):
     def fit(self, model: Model, targets: Sequence[Forest], settings: Settings) -> Parameters:
         config = settings.network
         if not isinstance(config, NetworkConfig):
-            wants_crf, config = config.get("crf"), config_for(len(targets), **config)
+            wants_crf, config = config.get("crf"), network.usual_config(model, targets, **config)
             if wants_crf and not (model.backbone and model.backbone.binarise):
                 raise GlrError("the crf scorer needs a model built from a treebank, without --flat")
         # Only a long training reports its losses.
@@ -272,7 +275,8 @@ class _Network(Learner):
         network_options(job.options)
         if not job.options.get("adapt"):
             old = job.model.parameters.get(NETWORK_KEY, {})
-            if ARC_LABELS in old or (part(PRETRAINED, old) and "encoder" not in job.options):
+            has_arcs = ARC_LABELS in old and not job.model.has_dependencies
+            if has_arcs or (part(PRETRAINED, old) and "encoder" not in job.options):
                 job.report("The new network will lack the old one's encoder or arcs: see --adapt.")
             return super().learn(job)
         targets = self.usable(job.model, job.targets())
@@ -329,6 +333,30 @@ class _Conversion(Learner):
         raise OptionError("--scheme takes no --input and no --unlabelled")
 
 
+class _Tokeniser(Learner):
+    """How a dependency treebank's text is split and tokenised. `build` learns it."""
+
+    stored_as = TOKENISER
+
+    def fit(self, model: Model, targets: Sequence[Forest], settings: Settings) -> Parameters:
+        return train_tokeniser([target.sentence for target in targets if target.sentence])
+
+
+class _Functions(Learner):
+    """Function tags and traces. Forests lack them, so it learns only from files."""
+
+    stored_as = functions.STORED_AS
+
+    def learn(self, job: Job) -> Parameters:
+        if job.forests or job.model.has_dependencies:
+            raise GlrError("function tags are learned from a treebank of phrases")
+        with without_cycle_collection():
+            return learn_functions(job.files)
+
+    def check_without_trees(self, options: Options) -> None:
+        raise OptionError("--function-tags takes no --input and no --unlabelled")
+
+
 class _PlugIn(Learner):
     """A scorer that brings its own `train`."""
 
@@ -341,7 +369,16 @@ class _PlugIn(Learner):
 
 LEARNERS: dict[str, Learner] = {
     learner.stored_as: learner
-    for learner in (_Actions(), _HmmTagger(), _Network(), _Dop(), _Gibbs(), _Conversion())
+    for learner in (
+        _Actions(),
+        _HmmTagger(),
+        _Network(),
+        _Dop(),
+        _Gibbs(),
+        _Conversion(),
+        _Tokeniser(),
+        _Functions(),
+    )
 }
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from glr.analysis.functions import STORED_AS as FUNCTIONS
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.tagging.stage import TAGGERS
@@ -28,6 +29,7 @@ _OPTIONS = {
     "scorer": known.NAME,
     "tagger": one_of(TAGGERS),
     "scheme": one_of(SCHEMES),
+    "function_tags": FLAG,
     "input": one_of(INPUTS),
     "unlabelled": FLAG,
     "retag": FLAG,
@@ -90,6 +92,10 @@ def choose_learner(given: Options) -> tuple[Learner, dict[str, Any]]:
     scorer, tagger, scheme = options.pop("scorer", None), given.get("tagger"), given.get("scheme")
     if bool(scorer) + bool(tagger) + bool(scheme) > 1:
         raise OptionError("choose one of --scorer, --tagger and --scheme")
+    if options.get("function_tags"):
+        if scorer or tagger or scheme:
+            raise OptionError("--function-tags takes no --scorer, --tagger or --scheme")
+        scheme = FUNCTIONS
     if not scheme and tagger != "hmm":
         options["scorer"] = "lexical" if tagger else scorer or "inui"
     method = options.get("method")

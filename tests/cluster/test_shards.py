@@ -49,10 +49,16 @@ PARTS = {
         *("", "(ROOT (S (X a)))", "(S (X b))", "( (S\n  (X c)\n  (X d)))", "# note", "junk"),
         *("(S (X e)", "(S\n  (X f)))", "  (S (X g))", "(S (X h)) (S (X i))"),
     ],
+    "html": ["", "<p>Owls hunt.", "<script>", "</script>", "Go."],
+    "markdown": ["", "# Owls", "```", "Go *on*."],
+    "jsonl": ["", '{"id": 1, "text": "Owls hunt. Go."}', '{"text": "Hello."}', "{"],
+    "csv": ["", "1,Owls hunt.", '2,"Go', 'on."'],
+    "documents": ["", "Owls hunt.", "Go"],
     "slf": ["", ".", "UTTERANCE=u", "N=2 L=1\nI=0\nI=1\nJ=0 S=0 E=1 W=yes", "J=1 S=0 E=9"],
     "kaldi": ["", "id\n0 1 yes\n1", "0 1 no\n1\n", "bad\n0 x y"],
 }
 FIRST_LINES = {"text": "Hello.", "tokens": "a", "tagged": "a/X", "trees": "(S (X a))"}
+FIRST_LINES |= {"csv": "id,text", "documents": "Hello."}
 
 
 def observed(sentences):
@@ -72,9 +78,10 @@ def by_shards(sources, reader, size):
             yield from piece.sentences(reader)
 
 
-def test_every_format_can_be_cut():
+def test_every_format_can_be_cut_unless_its_start_governs_the_rest():
     assert set(TRAINING_FINDERS) == set(INPUTS) - set(FORMATS)
-    assert nowhere not in [form.cuts for form in FORMATS.values()]
+    whole = {name for name, form in FORMATS.items() if form.cuts is nowhere}
+    assert whole == {"html", "markdown", "csv"}
 
 
 @pytest.mark.parametrize("form", FORMATS)

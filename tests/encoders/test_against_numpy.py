@@ -95,7 +95,7 @@ def test_gradients_match_finite_differences(english, gold, config, differences, 
     network, counts = random_network(english, gold, config)
     trainer = make_trainer(network, counts, replace(config, hide_all_tags=hide_tags))
     found = accumulate(trainer, english, network, gold[:2])
-    assert found == pytest.approx((*losses, 0, 0, 0, 0), rel=1e-4)
+    assert found == pytest.approx((*losses, 0, 0, 0, 0, 0), rel=1e-4)
     gradients = network.native.gradients()
     for name, (direction, slope) in slopes.items():
         tolerance = 1e-3 * float(np.linalg.norm(gradients[name])) + 1e-6

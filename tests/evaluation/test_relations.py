@@ -105,7 +105,9 @@ def gold(write):
 def test_every_format_scores_the_same(run, gold, kind):
     result = run("eval", gold, "-", "--json", stdin=text(kind, TEST, TEST))
     expected = relation_measures([GOLD] * 2, [TEST] * 2)
-    assert json.loads(result.stdout) == {"sentences": 2, "errors": 0, **expected}
+    found = json.loads(result.stdout)
+    assert bool(found.pop("conll", None)) == (kind == "conllu")
+    assert found == {"sentences": 2, "errors": 0, **expected}
 
 
 def test_the_test_decides_what_a_mixed_folder_gives(run, gold, write):

@@ -7,6 +7,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
+import glr
 from glr.io.models import open_model
 
 CHROMIUM, DRIVER = shutil.which("chromium"), shutil.which("chromedriver")
@@ -174,3 +175,38 @@ def test_a_long_sentence_does_not_widen_a_phone_s_page(page, serve, toy):
             assert page.browser.execute_script("return document.documentElement.scrollWidth") <= 360
     finally:
         page.browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+
+
+def test_a_queue_is_worked_through_by_arcs_and_saved_once(page, serve, french, tmp_path):
+    texts = "Le chat dort.", "Paul regarde la fille avec le chat."
+    saved, options = tmp_path / "saved.conllu", {"scorer": "pcfg", "settings": {"beam": 30}}
+    options["sentences"] = lambda parser: parser.language.split(["\n\n".join(texts)])
+    page.open(serve(french, save=saved, **options))
+    assert page.all("#sentence")[0].get_attribute("value") == texts[1]
+    assert page.text("#place").startswith("1 of 2 · 3@15 · doubt 0.")
+    page.click("#tab-relations")
+    for arc, wanted in ("obl regarde → chat", ["2", "obl"]), ("nmod fille → chat", ["4", "nmod"]):
+        page.click(f'[aria-label="Require {arc}"]')
+        page.click("#save-relations")
+        (sentence,) = glr.read_sentences(saved, "conllu")
+        assert (sentence.id, sentence.rows[-2].split("\t")[6:8]) == ("3@15", wanted)
+        page.click("#constraints .chip")
+    page.click("#later")
+    assert page.text("#place").endswith("1 done") and page.all("#later:disabled")
+    page.open(serve(french, save=saved, **options))
+    assert page.text("#place").startswith("2 of 2")
+    assert "Weight" not in saved.read_text()
+    assert glr.Parser(french).train(saved, "inui").model is not french
+
+
+def test_matches_are_highlighted(page, serve, english):
+    page.open(serve(english))
+    page.parse("She saw the <b> with the hat.")
+    page.click("#tab-search")
+    page.all("#pattern")[0].send_keys("VP << (PP=where < IN", Keys.ENTER)
+    page.settle()
+    assert "not closed" in page.text("#found")
+    page.all("#pattern")[0].send_keys(")", Keys.ENTER)
+    page.settle()
+    assert page.text("#matches mark") == "with the hatwhere"
+    assert "<b>" in page.text("#matches li")

@@ -59,7 +59,7 @@ def test_saved_trees_train_the_model_to_prefer_them(toy, run, tmp_path):
     second = explorer.trees(PARK)["readings"][1]["tree"]
     explorer.save(PARK._replace(tree=second))
     explorer.save(PARK._replace(required=(LOW,)))
-    assert saved.read_text() == f"{second}\n" * 2
+    assert saved.read_text() == f"{second}\n"
     run("train", shipped("grammars/english.yaml"), saved, "-o", model := tmp_path / "new.glr")
     assert str(glr.load(model, "inui").parse(PARK.sentence).best()) == second
 

@@ -14,6 +14,8 @@ import numpy as np
 
 import glr
 from glr import _native
+from glr._util.files import shipped
+from glr.analysis.patterns import events
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import Table
@@ -24,7 +26,7 @@ from glr.training.fragments.extraction import FragmentOptions
 from glr.training.fragments.gibbs import GibbsPlan
 from glr.training.network import train_network
 from glr.training.neural import loop
-from glr.training.neural.config import NetworkConfig
+from glr.training.neural.config import FOR_DEPENDENCIES, NetworkConfig
 from tests.fuzz.mutation import mutated_value
 from tests.fuzz.uses import (
     LIMITS,
@@ -40,6 +42,7 @@ from tests.networks import TINY
 
 # Arguments, by their places, that say how much work to do: a large one is slow, but no fault.
 _AMOUNTS = {"sample": 2, "posteriors_by_length": 3}
+_QUICK = {"passes": 1, "least_updates": 1, "word_size": 16, "lstm_size": 16}
 
 
 @contextmanager
@@ -131,10 +134,27 @@ def _convert():
     learn_conversion([(tree, rows)], ConversionConfig((16, 16), least_count=1, passes=1))
 
 
+def _train_dependencies():
+    with patch("glr.training.neural.config.FOR_DEPENDENCIES", replace(FOR_DEPENDENCIES, **_QUICK)):
+        glr.build(shipped("grammars/french.conllu"))
+
+
+def _find(name, pattern):
+    """From raw text, so that a learned tokeniser and the columns' head run too."""
+    parser = glr.Parser(fixture(name), limits=LIMITS)
+    (sentence,) = parser.language.split(["Paul parle du chat."])
+    forest = parser.parse(sentence)
+    parser.annotate(forest), list(parser.search(pattern, forest))
+    parser.relations(forest, forbid=[(None, 2, 1)])
+    with patch.object(events, "_MOST_PRODUCTS", 0):
+        list(parser.search(pattern, forest))
+
+
 def _jobs():
     for name, scorer in [
         *(("english", scorer) for scorer in ("lexical", "briscoe-carroll", "dop", "gibbs")),
         ("crf", "crf"),
+        ("french", "crf"),
         *[("flat", "dop"), ("weighted", "pcfg"), ("agreement", None), ("metagrammar", None)],
     ]:
         yield from (partial(_parse, name, scorer, seed) for seed in range(3))
@@ -143,7 +163,8 @@ def _jobs():
         yield partial(_train, "dop", FragmentOptions(kind))
     yield partial(_train, "dop", FragmentOptions("limited", max_depth=2))
     yield from (partial(_train, "gibbs", method=method) for method in ("gradient", "iis"))
-    yield from (partial(_train, "lexical"), _train_crf, _convert)
+    yield from (partial(_train, "lexical"), _train_crf, _convert, _train_dependencies)
+    yield from (partial(_find, name, "{} > {} !> {upos:X}") for name in ("crf", "french"))
 
 
 @cache

@@ -26,6 +26,7 @@ SENTENCES = {
     "english": _ENGLISH,
     "flat": _ENGLISH,
     "crf": _ENGLISH,
+    "french": "Le/DET chat/NOUN dort/VERB dans/ADP le/DET jardin/NOUN ./PUNCT",
     "g2": "he/Pro gives/V it/Pro to/P her/Pro",
     "agreement": "what these sheep saw",
     "metagrammar": "owls/NNS often try/VBP to/TO hunt/VB barn/NN mice/NNS",

@@ -195,3 +195,25 @@ def test_saved_pipelines_load_in_a_fresh_process(nlp, english_file, tmp_path):
     assert summary(component(own.make_doc(doc.text))) == summary(doc)
     changed = spacy.load(tmp_path / "own", config={"components.glr.scheme": "ud"})
     assert changed(doc.text)._.glr_relations[0].type == "nsubj"
+
+
+def test_chunks_labels_scores_errors_and_forests():
+    from spacy.training import Example
+
+    nlp = spacy.blank("en")
+    component = nlp.add_pipe("glr")
+    doc = nlp("Ann Smith gave her old barn owl to the man with a hat.")
+    chunks = ["Ann Smith", "her old barn owl", "the man", "a hat"]
+    assert [chunk.text for chunk in doc.noun_chunks] == chunks
+    assert doc[2].morph.get("Tense") == ["Past"]
+    assert {token.dep_ for token in doc} < set(component.labels) == set(nlp.pipe_labels["glr"])
+    (sentence,) = doc.sents
+    assert sentence._.glr_forest.count() > 2
+    assert sentence._.glr_kbest(2)[0].tree == doc._.glr_trees[0]
+    scores = nlp.evaluate([Example(nlp.make_doc(doc.text), doc)])
+    assert (scores["dep_las"], scores["tag_acc"], scores["sents_f"]) == (1, 1, 1)
+
+    failed, nlp = [], spacy.blank("en")
+    nlp.add_pipe("glr", config={"scorer": "nothing"})
+    nlp.set_error_handler(lambda name, component, docs, error: failed.append((name, len(docs))))
+    assert (list(nlp.pipe(["Go.", "Stay."])), failed) == ([], [("glr", 2)])

@@ -11,6 +11,8 @@ import numpy as np
 from glr import _native
 from glr.analysis.relations.scheme import Scheme, word_numbers
 from glr.analysis.relations.specs.programs import Label
+from glr.core.dependencies import ROOT_TYPE
+from glr.core.derivations import tree_forest
 from glr.core.forest import Forest
 from glr.encoders.encoder import Encoder
 from glr.encoders.feature_networks import hashed_word, key_of, trained
@@ -20,7 +22,6 @@ from glr.grammar.model import Parameters, part
 
 STORED_AS = "ud"
 NETWORKS = ("attachments", "labels")
-ROOT_TYPE = "root"
 
 MIXTURE = "mixture"
 """Among its arrays, the `Mixture` that was fitted with the model's encoder."""
@@ -109,6 +110,22 @@ class LearnedScheme(Hashing):
             is_chosen = forest.status.pruned_mass is None and forest.status.full
             given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts)
         return given
+
+    def arc_factors(self, forest: Forest, lightest: float) -> list[tuple[str, int, int, float]]:
+        """Each arc with what a projective tree's weight is multiplied by for having it.
+
+        There are none unless the encoder weighs this sentence's arcs.
+        """
+        if not self._encoder:
+            return []
+        negligible = self.negligible(self.default_threshold)
+        given = self.native_input(tree_forest(forest), negligible)
+        given.gives_factors = True
+        labels, heads, words, _, factors, _ = self._own_native().relations(
+            [given], negligible, lightest
+        )[0]
+        rows = zip(labels, heads, words, factors, strict=True)
+        return [(self.labels[label].type, head, word or 0, x) for label, head, word, x in rows if x]
 
     def make_native(self) -> _native.Scheme:
         attachments, labels = self._networks

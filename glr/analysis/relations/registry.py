@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from glr._util.files import InMemory, Source, shipped
+from glr.analysis.relations.dependencies import DependencyScheme
 from glr.analysis.relations.learned import MIXTURE, STORED_AS, LearnedScheme
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.spec_scheme import SpecScheme
@@ -33,7 +34,9 @@ def make_scheme(model: Model, name: Source | None = None) -> Scheme:
 
         return TemplateScheme(model.grammar, features.templates)
     if name is None or name == STORED_AS:
-        return _learned(model)
+        return DependencyScheme() if model.has_dependencies else _learned(model)
+    if model.has_dependencies and name in _SPECS:
+        raise GlrError(f"the scheme {name} reads English phrases: a dependency model has only ud")
     if name not in _SPECS and not (isinstance(name, InMemory) or os.path.exists(name)):
         raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")
     from glr.analysis.relations.specs.reader import read_spec

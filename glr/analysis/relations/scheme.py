@@ -12,7 +12,7 @@ from glr import _native
 from glr.analysis.relations.specs.programs import Label
 from glr.core.derivations import tree_forest
 from glr.core.forest import Forest
-from glr.core.grammar import Grammar
+from glr.core.grammar import Grammar, Symbol
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence, with_tokens
@@ -35,6 +35,8 @@ class Scheme:
     """A way to read relations off trees. Threads may share one."""
 
     default_threshold: ClassVar[float] = 0.0
+    lists_every_tree: ClassVar[bool] = False
+    """Whether its local trees are as few as a forest's edges, so that none need be left out."""
     labels: Sequence[Label]
 
     def __init__(self) -> None:
@@ -48,6 +50,10 @@ class Scheme:
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         """The numbers that the native scheme knows a unary chain of phrases by."""
         raise NotImplementedError
+
+    def symbol_chain(self, symbol: Symbol) -> list[int]:
+        """The same for a symbol. One with no numbers is spliced out of the local trees."""
+        return self.chain(symbol.labels) if symbol.labels else []
 
     def make_native(self) -> _native.Scheme:
         """One for a thread."""
@@ -67,7 +73,7 @@ class Scheme:
         """The forest as the native code takes it."""
         grammar, lattice = forest.grammar, forest.lattice
         if (labelling := self._labellings.get(grammar)) is None:
-            chains = [self.chain(s.labels) if s.labels else [] for s in grammar.symbols]
+            chains = list(map(self.symbol_chain, grammar.symbols))
             labelling = _native.Labelling(grammar.terminal_count, chains, self.chain((ROOT,))[0])
             self._labellings[grammar] = labelling
         tags = lattice.tags
@@ -78,7 +84,7 @@ class Scheme:
         forms = lattice.plain_words() if lattice.is_word_graph else lattice.words
         words = word_array(map(self.packed_word, forms, tags))
         numbers, budget = word_numbers(lattice), (0.0, _EXACT_STEPS)
-        if forest.status.pruned:
+        if forest.status.pruned and not self.lists_every_tree:
             budget = _CUT * negligible, _PRUNED_STEPS + 20 * max(numbers, default=0)
         arrays = forest.nodes, forest.edges, forest.ranking_weights, words
         return _native.RelationInput(*arrays, labelling, numbers, forest.status.full, *budget)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from glr.analysis.relations.scheme import Scheme, word_numbers
+from glr.analysis.relations.scheme import word_numbers
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
@@ -20,14 +20,6 @@ def with_best_tags(sentence: Sentence, forest: Forest) -> Sentence:
         chosen = {numbers[arc]: tags[arc] for arc in arcs}
         tags = [chosen[number] for number in range(1, size + 1)]
     return sentence._replace(tags=tags)
-
-
-def with_universal_tags(sentence: Sentence, scheme: Scheme) -> Sentence:
-    """Add the UPOS that go with each word's heaviest relation, if the scheme has learned any."""
-    heaviest = {relation.dependent: relation.type for relation in reversed(sentence.relations)}
-    types = [heaviest.get(number, "") for number in range(1, len(sentence.tokens) + 1)]
-    tagged = list(zip(sentence.tokens, sentence.tags, strict=True))
-    return sentence._replace(upos=scheme.universal_tags(tagged, types))
 
 
 def with_times(sentence: Sentence, graph: Lattice, best: Parse) -> Sentence:

@@ -3,13 +3,21 @@
 import { ask } from "./api.js";
 import { showConstraints } from "./constraints.js";
 import { $, html } from "./dom.js";
+import { placeOf, startQueue } from "./queue.js";
 import { showReadings } from "./readings.js";
 import { showRelations } from "./relations.js";
 import { showScorers } from "./scorers.js";
+import { showMatches } from "./search.js";
 import { showStack } from "./stack.js";
 import { changes, parse, report, state, update } from "./state.js";
 
-const VIEWS = { trees: showReadings, relations: showRelations, scorers: showScorers, stack: showStack };
+const VIEWS = {
+  trees: showReadings,
+  relations: showRelations,
+  scorers: showScorers,
+  stack: showStack,
+  search: showMatches,
+};
 const NAMES = Object.keys(VIEWS);
 let current = NAMES[0];
 
@@ -42,7 +50,8 @@ function open(name) {
   show();
 }
 
-const submit = () => parse($("sentence").value, $("input").value, $("scorer").value);
+const submit = () =>
+  parse($("sentence").value, $("input").value, $("scorer").value, placeOf($("sentence").value));
 
 for (const name of NAMES) $(`tab-${name}`).addEventListener("click", () => open(name));
 $("tabs").addEventListener("keydown", ({ key }) => {
@@ -70,7 +79,11 @@ async function start() {
   $("scorer").append(...model.scorers.map((name) => new Option(name)));
   $("scheme").append(...model.schemes.map((name) => new Option(name)));
   $("input").value = model.input;
-  if ($("sentence").value || !model.example) return;
+  if (model.pattern) {
+    $("pattern").value = model.pattern;
+    current = "search";
+  }
+  if ((await startQueue()) || $("sentence").value || !model.example) return;
   $("sentence").value = model.example;
   $("sentence").select();
   await submit();

@@ -1,6 +1,7 @@
 // The Relations view: weighted arcs, and a threshold.
 
 import { askLatest } from "./api.js";
+import { ARC, constraintButtons } from "./constraints.js";
 import { $, drawing, html } from "./dom.js";
 import { meter, share } from "./phrases.js";
 import { state, update } from "./state.js";
@@ -15,7 +16,9 @@ function relationItem({ type, subtype, head, dependent, weight }) {
   return html("li", {},
     html("span", { class: "phrase" },
       html("b", {}, subtype ? `${type} ${subtype}` : type), " ", html("i", {}, words.join(" → "))),
-    meter(weight), html("span", { class: "number" }, share(weight)));
+    meter(weight), html("span", { class: "number" }, share(weight)),
+    html("span", { class: "tools" },
+      dependent && weight < 0.995 ? constraintButtons([type, head, dependent], ARC) : []));
 }
 
 export async function showRelations() {

@@ -5,10 +5,12 @@ import { $ } from "./dom.js";
 
 const FIRST_TREES = 8;
 const ask = askLatest();
+const afresh = () =>
+  ({ required: [], forbidden: [], requiredArcs: [], forbiddenArcs: [], k: FIRST_TREES, tree: "" });
 
 export const state = {
   model: null,
-  query: { sentence: "", required: [], forbidden: [], k: FIRST_TREES, tree: "" },
+  query: { sentence: "", item: -1, ...afresh() },
   forest: null,
 };
 
@@ -33,8 +35,8 @@ export async function update(changed) {
   announce();
 }
 
-export const parse = (sentence, input, scorer) =>
-  update({ sentence, input, scorer, required: [], forbidden: [], k: FIRST_TREES, tree: "" });
+export const parse = (sentence, input, scorer, item) =>
+  update({ sentence, input, scorer, item, ...afresh() });
 
 export function choose(tree) {
   state.query.tree = tree;

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import pairwise
+from itertools import groupby
+from operator import itemgetter
 from unicodedata import is_normalized, normalize
 from urllib.parse import quote, unquote
 
-from glr.core.dependency_tree import ROOT_TYPE, one_tree, universal
+from glr.core.dependencies import ROOT_TYPE
+from glr.core.dependency_tree import one_tree, universal
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
-from glr.io.conllu import UNSPECIFIED, Row
+from glr.io.conllu import NO_SPACE, NO_TAG, UNSPECIFIED, Row, Token, written_tokens
 from glr.io.sentences import Lemmatiser
 
 _UPOS = re.compile("ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X")
@@ -22,6 +25,10 @@ _DEPREL = re.compile(
     "|parataxis|punct|reparandum|vocative|xcomp"
 )
 _ALTERNATIVE = re.compile(r"([0-9]{1,9}):(.+):([^:]+)")
+_OURS = re.compile("(?:Weight|Type|Subtype|Initial|Alternatives)=")
+_STATUS = re.compile("# (?:status = fragments|pruned = true)")
+_BLANKS = [UNSPECIFIED] * 7
+_SURE = 0.99
 
 
 def sentence_id(sentence: Sentence) -> str:
@@ -32,6 +39,10 @@ def sentence_id(sentence: Sentence) -> str:
     """
     if sentence.utterance:
         return quote(sentence.utterance, safe="", errors="surrogateescape")
+    if sentence.id is not None and sentence.offsets:
+        return (
+            f"{quote(str(sentence.id), safe='', errors='surrogateescape')}@{sentence.offsets[0][0]}"
+        )
     source = "stdin" if sentence.source == "<stdin>" else sentence.source
     # UD keeps the slash for parallel treebanks.
     name = quote(source, errors="surrogateescape").replace("/", ":")
@@ -39,54 +50,109 @@ def sentence_id(sentence: Sentence) -> str:
     return f"{name}{':' if name else ''}{sentence.line}{offset}"
 
 
-def conllu_text(sentence: Sentence, lemma: Lemmatiser) -> str:
-    """A sentence's comments and words, each line with its ending."""
+def conllu_text(
+    sentence: Sentence,
+    lemma: Lemmatiser,
+    tree: list[Relation] | None = None,
+    as_ud: bool = True,
+    enhanced: Iterable[Relation] = (),
+) -> str:
+    """A sentence's comments and words, each line with its ending. `tree` defaults to `one_tree`.
+
+    One that was read from CoNLL-U keeps its comments, its empty nodes, DEPS and MISC. Unless
+    `as_ud`, relations and tags are written even if they are not UD's. Any `enhanced`
+    relations take the place of DEPS.
+    """
     if not sentence.tokens:
         return ""
-    forms = [_cell(token, " ") for token in sentence.tokens]
-    joined = _joined_to_next(forms, sentence.offsets)
-    text = "".join(form if j else form + " " for form, j in zip(forms, joined, strict=True))
-    lines = [f"# sent_id = {sentence_id(sentence)}", f"# text = {text[:-1]}"]
+    given = [row.split("\t") for row in sentence.rows if row[0] != "#"]
+    rows, text = (given, _spelt(written_tokens(sentence))) if given else _new_rows(sentence)
+    by_dependent = defaultdict(list)
+    for relation in sentence.relations:
+        by_dependent[relation.dependent].append(relation)
+    words = [cells for cells in rows if cells[0].isdecimal()]
+    columns = zip(words, tree or one_tree(sentence), *_columns(sentence, lemma, as_ud), strict=True)
+    for number, (cells, arc, *values) in enumerate(columns, 1):
+        deprel = ROOT_TYPE if not arc.head else _deprel(arc.type) if as_ud else arc.type
+        cells[2:8] = *values, str(arc.head), deprel
+        notes = [x for x in cells[9].split("|") if x != UNSPECIFIED and not _OURS.match(x)]
+        if sentence.token_weights and (weight := sentence.token_weights[number - 1]) < _SURE:
+            notes.append(f"TokenWeight={weight:.3g}")
+        cells[9] = "|".join([*notes, _misc(arc, deprel, by_dependent[number])])
+    arcs = sorted((x.dependent or 0, x.head, x.type) for x in enhanced)
+    for number, own in groupby(arcs, itemgetter(0)):
+        words[number - 1][8] = "|".join(f"{head}:{type}" for _, head, type in own)
+    return "\n".join([*_comments(sentence, text), *map("\t".join, rows), ""])
+
+
+def gold_conllu(sentence: Sentence, tree: list[Relation], id: str) -> str:
+    """One tree as a treebank has it: with this id, no weights, and its blank line."""
+    rows = [row for row in sentence.rows if not re.match(r"#\s*sent_id\s*=", row)]
+    certain = sentence._replace(
+        relations=[], pruned=False, token_weights=None, rows=[*rows, f"# sent_id = {id}"]
+    )
+    text = conllu_text(
+        certain, lambda word, tag: word, [arc._replace(weight=1) for arc in tree], False
+    )
+    return re.sub(r"(?m)\tWeight=1$", "\t_", text).replace("|Weight=1\n", "\n") + "\n"
+
+
+def _comments(sentence: Sentence, text: str) -> list[str]:
+    given = [row for row in sentence.rows if row[0] == "#" and not _STATUS.fullmatch(row)]
+    keys = {row[1:].partition("=")[0].strip() for row in given}
+    needed = {"sent_id": sentence_id(sentence), "text": text}
+    lines = [*given, *(f"# {key} = {value}" for key, value in needed.items() if key not in keys)]
     if not sentence.full:
         lines.append("# status = fragments")
     if sentence.pruned:
         lines.append("# pruned = true")
-    by_dependent = defaultdict(list)
-    for relation in sentence.relations:
-        by_dependent[relation.dependent].append(relation)
-    for index, arc in enumerate(one_tree(sentence)):
-        form, tag = forms[index], sentence.tags[index]
-        upos = (sentence.upos[index] if sentence.upos else None) or "X"
-        deprel = _deprel(arc.type) if arc.head else ROOT_TYPE
-        misc = _misc(arc, deprel, by_dependent[index + 1])
-        cells = (
-            str(index + 1),
-            form,
-            _cell(lemma(form, tag), " ") if tag else UNSPECIFIED,
-            upos if _UPOS.fullmatch(upos) else "X",
-            _cell(tag or "", "_"),
-            UNSPECIFIED,
-            str(arc.head),
-            deprel,
-            UNSPECIFIED,
-            "SpaceAfter=No|" + misc if joined[index] else misc,
-        )
-        lines.append("\t".join(cells))
-    return "\n".join(lines) + "\n"
+    return lines
 
 
+def _columns(sentence: Sentence, lemma: Lemmatiser, as_ud: bool) -> list[list[str]]:
+    """LEMMA, UPOS, XPOS and FEATS."""
+    blank = [None] * len(sentence.tokens)
+    pairs = zip(sentence.tokens, sentence.tags, strict=True)
+    lemmas = sentence.lemmas or [tag and lemma(word, tag) for word, tag in pairs]
+    upos = [x or NO_TAG for x in sentence.upos or blank]
+    if as_ud and not sentence.rows:
+        upos = [x if _UPOS.fullmatch(x) else NO_TAG for x in upos]
+    return [
+        [_cell(x or "", " ") for x in lemmas],
+        upos,
+        [_cell(x or "", "_") for x in sentence.xpos or sentence.tags],
+        [x or UNSPECIFIED for x in sentence.features or blank],
+    ]
+
+
+def _new_rows(sentence: Sentence) -> tuple[list[list[str]], str]:
+    """The rows of the words and the multiword tokens, with only forms and spaces; and the text."""
+    forms = [_cell(token, " ") for token in sentence.tokens]
+    ranges = {first: (last, _cell(form, " ")) for first, last, form in sentence.multiword_tokens}
+    rows, tokens, offsets, first = [], [], sentence.text_offsets or sentence.offsets, 1
+    while first <= len(forms):
+        last, form = ranges.get(first) or (first, forms[first - 1])
+        is_joined = offsets and last < len(forms) and offsets[last - 1][1] >= offsets[last][0]
+        # An accent that starts a word would fuse with the one before, and the text not match.
+        has_space = not (is_joined and is_normalized("NFC", form + forms[last]))
+        misc = UNSPECIFIED if has_space else NO_SPACE
+        if last > first:
+            rows.append([f"{first}-{last}", form, *_BLANKS, misc])
+            rows += [[str(i), forms[i - 1], *_BLANKS, UNSPECIFIED] for i in range(first, last + 1)]
+        else:
+            rows.append([str(first), form, *_BLANKS, misc])
+        tokens.append(Token(first, last, form, has_space))
+        first = last + 1
+    return rows, _spelt(tokens)
+
+
+def _spelt(tokens: Iterable[Token]) -> str:
+    return "".join(token.form + " " * token.has_space for token in tokens).rstrip(" ")
+
+
+@lru_cache(50_000)
 def _cell(text: str, space: str) -> str:
     return normalize("NFC", space.join(text.split())) or UNSPECIFIED
-
-
-def _joined_to_next(forms: list[str], offsets: list[tuple[int, int]] | None) -> list[bool]:
-    if not offsets:
-        return [False] * len(forms)
-    # An accent that starts a word would fuse with the word before, and the text would not match.
-    return [
-        end >= start and is_normalized("NFC", form + following)
-        for (form, (_, end)), (following, (start, _)) in pairwise(zip(forms, offsets, strict=True))
-    ] + [False]
 
 
 @lru_cache(1024)

@@ -81,6 +81,8 @@ def _json(sentence: Sentence, lemma: Lemmatiser) -> str:
         record["source"] = sentence.source
     if sentence.utterance:
         record["utterance"] = sentence.utterance
+    elif sentence.id is not None and sentence.offsets:
+        record["id"] = sentence.id
     record["tokens"] = sentence.tokens
     if sentence.spans:
         record |= {**sentence.spans, "best_path": sentence.path}
@@ -92,6 +94,12 @@ def _json(sentence: Sentence, lemma: Lemmatiser) -> str:
         record["offsets"] = sentence.offsets
     if any(sentence.tags):
         record["tags"] = sentence.tags
+    if sentence.offsets and sentence.lemmas and any(sentence.tags):
+        record["lemmas"] = sentence.lemmas
+    if sentence.multiword_tokens and not sentence.rows:
+        record["multiword_tokens"] = sentence.multiword_tokens
+    if sentence.token_weights:
+        record["token_weights"] = [round(weight, 6) for weight in sentence.token_weights]
     # Quicker than a dictionary for each relation.
     relations = [
         f'{{"type": {_json_name(type)}, "head": {head}, "dependent": {dependent or "null"}, '

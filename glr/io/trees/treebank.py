@@ -6,16 +6,18 @@ import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any, NamedTuple
 
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
+from glr.core.dependencies import DependencyTree
 from glr.core.tree import ROOT, Tree
 from glr.errors import GlrError, GlrWarning, InputError, warn
 from glr.grammar.profile import Profile
 from glr.io.limits import MOST_CHARACTERS
 from glr.io.trees import penn
 from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.historical import is_historical, modernised
+from glr.io.trees.notations import READERS, sniffed
 
 _DOCUMENT_NAME = re.compile(r"(?i)(readme|licen[cs]e|copying|changelog)(\.(txt|md|rst|1st))?")
 _TREE_START = re.compile(r"\(\s*[^\s()]*\s*(\(|$)|\([A-Z]\S* [^\s()]+\)\s*$")
@@ -57,7 +59,7 @@ def read_trees(
     skip_bad: bool = False,
     encoding: str | None = None,
 ) -> list[Tree]:
-    """The trees in files or folders of Penn brackets, cleaned as `glr build` cleans them.
+    """The trees in a treebank's files or folders, cleaned as `glr build` cleans them.
 
     `profile` is a YAML file that says what to strip or repair. With `skip_bad`, a malformed tree
     gets a warning and is left out.
@@ -82,7 +84,8 @@ def read_treebank(
     for tree, source, line in read_raw_treebank(
         sources, skip_bad=skip_bad, encoding=encoding, allow_empty=allow_empty
     ):
-        yield LocatedTree(clean(tree) or Tree(ROOT), source, line)
+        cleaned = tree if isinstance(tree, DependencyTree) else clean(tree)
+        yield LocatedTree(cleaned or Tree(ROOT), source, line)
 
 
 def read_raw_treebank(
@@ -94,10 +97,14 @@ def read_raw_treebank(
 ) -> Iterator[LocatedTree]:
     """Stream the trees in files and folders, as written."""
     for file in treebank_files(sources, encoding):
-        name, lines = name_of(file), read_lines(file, encoding, MOST_CHARACTERS)
-        trees = penn.read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty)
+        name = name_of(file)
+        notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS))
+        if notation == "penn":
+            trees = penn.read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty)
+        else:
+            trees = READERS[notation](lines, name, skip_bad=skip_bad)
         for line, tree in trees:
-            yield LocatedTree(tree, name, line)
+            yield LocatedTree(modernised(tree) if is_historical(tree) else tree, name, line)
 
 
 def _files_with_trees(folder: Source, encoding: str | None) -> list[Source]:
@@ -105,13 +112,18 @@ def _files_with_trees(folder: Source, encoding: str | None) -> list[Source]:
     others: list[Source] = []
     for file in files_under([folder]):
         (kept if holds_trees(file, encoding) else others).append(file)
+    # Dependencies often lie beside the phrases of the same text, and then the phrases are meant.
+    if not kept:
+        kept = [file for file in others if notation_of(file, encoding) != "penn"]
+        others = [file for file in others if file not in kept]
     names = ", ".join(os.path.relpath(file, folder) for file in others[:3])
     if len(others) > 3:
         names += f" and {len(others) - 3} more"
     if not kept:
         raise InputError(name_of(folder), None, f"no Penn bracket trees here, only {names}")
     if others:
-        warn(name_of(folder), None, f"passed over what is not Penn bracket trees: {names}")
+        kind = "Penn bracket trees" if holds_trees(kept[0], encoding) else "a treebank"
+        warn(name_of(folder), None, f"passed over what is not {kind}: {names}")
     return kept
 
 
@@ -124,15 +136,29 @@ def treebank_files(sources: Iterable[Source], encoding: str | None) -> Iterator[
 
 def holds_trees(file: Source, encoding: str | None) -> bool:
     """Whether a tree starts near the top, so that a damaged treebank is not passed over."""
+    lines = (text.lstrip() for _, text in _first_lines(file, encoding))
+    return any(map(_TREE_START.match, lines))
+
+
+def notation_of(file: Source, encoding: str | None) -> str:
+    """A key of `READERS`; or `penn`, which is also what a file with no trees is taken for."""
+    return sniffed(_first_lines(file, encoding))[0]
+
+
+def _first_lines(file: Source, encoding: str | None) -> list[tuple[int, str]]:
     if _DOCUMENT_NAME.fullmatch(os.path.basename(file)):
-        return False
-    lines = (text.lstrip() for _, text in read_lines(file, encoding))
-    content = (text for text in lines if text and not text.startswith(COMMENT_MARKS))
+        return []
+    found, content = list[tuple[int, str]](), 0
     try:
         # The warning about an encoding comes when the file is really read.
         with warnings.catch_warnings(action="ignore", category=GlrWarning):
-            return any(map(_TREE_START.match, islice(content, _LINES_TO_SNIFF)))
+            for number, line in read_lines(file, encoding):
+                is_comment = line.lstrip().startswith(COMMENT_MARKS)
+                found += [(number, line)] * (not is_comment or len(found) < _LINES_TO_SNIFF)
+                if (content := content + bool(line.strip() and not is_comment)) == _LINES_TO_SNIFF:
+                    break
     except InputError as error:
-        if "binary" in error.cause:
-            return False
-        raise
+        if "binary" not in error.cause:
+            raise
+        return []
+    return found

@@ -104,7 +104,7 @@ void parse_for_a_while(const std::vector<Arcs>& inputs, int32_t first, const Tab
 
 // For each input its forest's arrays, and the probability that was pruned.
 py::list parse_spans(SpanDriver& driver, const std::vector<Arcs>& inputs, int32_t first,
-                     CrfGuide& guide, double beam, size_t most_edges) {
+                     MarginalGuide& guide, double beam, size_t most_edges) {
   require(beam > 0, "the beam must be positive");
   std::vector<std::pair<Forest, double>> outcomes;
   parse_for_a_while(inputs, first, driver.table(), [&](const Lattice& lattice, int32_t input) {

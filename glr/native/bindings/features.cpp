@@ -3,9 +3,69 @@
 #include "bindings/parameters.hpp"
 #include "network/spelling.hpp"
 #include "scorers/edge_features.hpp"
+#include "text/gap_features.hpp"
 
 namespace glr {
 namespace {
+
+// A row of a matrix of keys.
+Features features_in(const Array<uint32_t>& keys, py::ssize_t row) {
+  Features features;
+  features.count = static_cast<int32_t>(keys.shape(1));
+  std::copy_n(view(keys).begin() + row * features.count, features.count, features.all);
+  return features;
+}
+
+py::ssize_t rows_of(const Array<uint32_t>& keys) {
+  require(keys.ndim() == 2 && keys.shape(1) <= Features::kMost, "the keys are ill arranged");
+  return keys.shape(0);
+}
+
+// The softmax over the outputs, for each row of keys.
+py::array_t<float> classify(const FeatureNetwork& network, const Array<uint32_t>& keys) {
+  const int32_t outputs = network.outputs();
+  py::array_t<float> found({rows_of(keys), py::ssize_t{outputs}});
+  FeatureNetwork::Pass pass;
+  Matrix shares(1, outputs + kLanes);
+  for (py::ssize_t row = 0; row < keys.shape(0); ++row) {
+    kernels().softmax(outputs, 1, network.forward(features_in(keys, row), pass), shares[0]);
+    std::copy_n(shares[0], outputs, found.mutable_data(row));
+  }
+  return found;
+}
+
+// Adds the gradient of that softmax's log loss.
+void learn_classes(FeatureNetwork& network, const Array<uint32_t>& keys,
+                   const Array<int32_t>& classes, double dropout, uint64_t seed) {
+  const Span<int32_t> right = view(classes);
+  require(network.is_training() && rows_of(keys) == classes.size() &&
+              all_within(right, 0, network.outputs()),
+          "the examples do not fit the network");
+  Random random(seed);
+  FeatureNetwork::Pass pass;
+  Matrix d(1, network.outputs() + kLanes);
+  for (py::ssize_t row = 0; row < classes.size(); ++row) {
+    float* scores = network.forward(features_in(keys, row), pass, &random, dropout);
+    kernels().softmax(network.outputs(), 1, scores, d[0]);
+    d[0][right[row]] -= 1;
+    network.backward(pass, d[0]);
+  }
+}
+
+void bind_gaps(py::module_& module) {
+  PYBIND11_NUMPY_DTYPE(Atom, form, shape, first, suffix, last, length, space);
+  module.attr("ATOM") = py::dtype::of<Atom>();
+  module.def("word_key", [](Array<Atom> atoms) { return GapFeatures::word_key(view(atoms)); });
+  module.def("gap_keys", [](Array<Atom> atoms, const KeyIndex& lexicon) {
+    const GapFeatures features(view(atoms), lexicon);
+    py::array_t<uint32_t> keys({atoms.size(), py::ssize_t{features.of(0).count}});
+    for (int32_t i = 0; i < atoms.size(); ++i) {
+      const Features own = features.of(i);
+      std::copy_n(own.all, own.count, keys.mutable_data(i));
+    }
+    return keys;
+  });
+}
 
 void bind_feature_network(py::module_& module) {
   py::class_<KeyIndex>(module, "KeyIndex")
@@ -29,6 +89,8 @@ void bind_feature_network(py::module_& module) {
            [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::floats); })
       .def("gradients",
            [](const FeatureNetwork& n) { return to_arrays(n.parameters, &Parameter::gradient); })
+      .def("classify", classify)
+      .def("learn_classes", learn_classes)
       .def("update", [](FeatureNetwork& n, float rate, float beta1, float beta2, float epsilon) {
         for (auto& [name, parameter] : n.parameters) {
           if (!parameter.touched.empty()) parameter.update({rate, beta1, beta2, epsilon});
@@ -106,6 +168,8 @@ void bind_features(py::module_& module) {
   PYBIND11_NUMPY_DTYPE(Word, classes, label, form, suffix, shape);
   module.attr("WORD") = py::dtype::of<Word>();
   module.def("spelling_keys", Spelling::keys);
+  module.def("more_spelling_keys", Spelling::more_keys);
+  bind_gaps(module);
   bind_feature_network(module);
   bind_featured_forest(module);
 }

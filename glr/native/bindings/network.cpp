@@ -1,5 +1,5 @@
 #include "bindings/parameters.hpp"
-#include "crf/guide.hpp"
+#include "crf/arc_guide.hpp"
 #include "network/encoding.hpp"
 #include "network/lexical_guide.hpp"
 #include "network/trainer.hpp"
@@ -27,12 +27,23 @@ py::tuple encode(const Network& network, Array<int32_t> features, int32_t slots,
   return py::make_tuple(posteriors, fenceposts);
 }
 
+// The `k` best classes in each column, for each word of one sentence.
+py::array_t<int32_t> best_columns(const Network& network, Array<int32_t> features, int32_t slots,
+                                  Ints tags, Array<float> fenceposts, int32_t k) {
+  const size_t width = network.encoder.fencepost_width();
+  require(network.columns && 0 < k && k < 100, "the network has no such columns");
+  require(view(fenceposts).size() == (tags.size() + 1) * width,
+          "the encoding is for another input");
+  const Words words{slots, copy(features), {}, {0, size_of(tags)}};
+  return to_array(network.columns->best(words, tags, fenceposts.data(), k));
+}
+
 // Keeps alive the fenceposts that the guide borrows.
 template <class Base>
 struct Owning : Base {
-  template <class Head>
-  Owning(const Head& head, int32_t width, Array<float> fenceposts, Ints offsets, float scale)
-      : Base(head, {view(fenceposts), std::move(offsets), width}, scale),
+  template <class Head, class... Scales>
+  Owning(const Head& head, int32_t width, Array<float> fenceposts, Ints offsets, Scales... scales)
+      : Base(head, {view(fenceposts), std::move(offsets), width}, scales...),
         kept(std::move(fenceposts)) {}
 
   Array<float> kept;
@@ -106,6 +117,8 @@ void bind_targets(py::module_& module) {
                return RuleTarget{{row[0], row[1], row[2], row[3]}, weight};
              });
            })
+      .def("set_columns",
+           [](Example& example, Array<int32_t> classes) { example.columns = copy(classes); })
       .def("set_arcs", [](Example& example, Array<int32_t> rows, Array<float> weights) {
         example.arcs = targets_of<3>(rows, weights, [](const int32_t* row, float weight) {
           return LabelledPair{{row[0], row[1]}, row[2], weight};
@@ -117,9 +130,9 @@ void bind_trainer(py::module_& module) {
   py::class_<Trainer>(module, "Trainer")
       .def(py::init([](Network& network, float dropout, Array<float> feature_dropout,
                        float hide_all_tags, float hide_one_tag, float exploration,
-                       int32_t error_steps, uint64_t seed) {
-             const Noise noise{dropout,      copy(feature_dropout), hide_all_tags,
-                               hide_one_tag, exploration,           error_steps};
+                       int32_t error_steps, float action_share, uint64_t seed) {
+             const Noise noise{dropout,     copy(feature_dropout), hide_all_tags, hide_one_tag,
+                               exploration, error_steps,           action_share};
              return std::make_unique<Trainer>(network, noise, seed);
            }),
            py::keep_alive<1, 2>())
@@ -133,7 +146,7 @@ void bind_trainer(py::module_& module) {
                                          wants_gradient ? &d : nullptr);
              });
              return py::make_tuple(
-                 py::make_tuple(l.tags, l.actions, l.spans, l.labels, l.forests, l.arcs),
+                 py::make_tuple(l.tags, l.actions, l.spans, l.labels, l.forests, l.arcs, l.columns),
                  py::array_t<float>({d.rows, d.columns}, d[0]));
            })
       .def("random_state", [](Trainer& trainer) { return trainer.random().state(); })
@@ -160,16 +173,25 @@ void set_moments(Network& network, const NamedMatrices& means, const NamedMatric
 void bind_network(py::module_& module) {
   module.attr("LANES") = kLanes;
   module.def("likely_tags", likely_tags);
+  module.def("lexicalised", [](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
+                               Ints roles, size_t most_edges) {
+    Ints heads;
+    const Hypergraph graph(view(edges), view(weights));
+    Forest forest = lexicalised(view(nodes), graph, {std::move(roles)}, most_edges, heads);
+    return py::make_tuple(to_arrays(std::move(forest)), to_array(std::move(heads)));
+  });
   module.def("kernels", [] { return kernels().name; });
   module.def("use_kernels", [](const std::string& name) { return use_kernels(name.c_str()); });
 
   py::class_<Network>(module, "Network")
       .def(py::init([](const Table& table, const NamedMatrices& weights, Array<int32_t> states,
                        Array<int32_t> lookaheads, Array<int32_t> lengths, Array<int32_t> actions,
-                       Array<int32_t> span_labels, int32_t arc_labels) {
+                       Array<int32_t> span_labels, int32_t arc_labels, Array<int32_t> roles,
+                       Array<int32_t> column_ranges) {
              Layout layout{copy(states), copy(lookaheads), copy(lengths), copy(actions)};
              return std::make_unique<Network>(table, to_parameters(weights), std::move(layout),
-                                              copy(span_labels), arc_labels);
+                                              copy(span_labels), arc_labels, copy(roles),
+                                              copy(column_ranges));
            }),
            py::keep_alive<1, 2>())
       .def("weights", [](const Network& n) { return to_arrays(n.parameters, &Parameter::floats); })
@@ -181,6 +203,7 @@ void bind_network(py::module_& module) {
                                    to_arrays(n.parameters, &Parameter::square));
            })
       .def("set_moments", set_moments)
+      .def("best_columns", best_columns)
       .def("encode", encode);
 
   py::class_<PackedHead>(module, "PackedHead")
@@ -198,19 +221,27 @@ void bind_network(py::module_& module) {
              return self.weight({state, below, start, end, lookahead}, action);
            }));
 
-  py::class_<CrfGuide>(module, "CrfGuideBase");
-  py::class_<Owning<CrfGuide>, CrfGuide>(module, "CrfGuide")
-      .def(py::init([](const Network& network, Array<float> fenceposts, Ints offsets, float scale) {
-             return std::make_unique<Owning<CrfGuide>>(network, network.encoder.fencepost_width(),
-                                                       fenceposts, std::move(offsets), scale);
-           }),
-           py::keep_alive<1, 2>())
-      .def("weights", [](Owning<CrfGuide>& self, int32_t input, Array<Node> nodes,
-                         Array<Edge> edges, Array<double> arc_weights) {
+  py::class_<MarginalGuide>(module, "MarginalGuide")
+      .def("weights", [](MarginalGuide& self, int32_t input, Array<Node> nodes, Array<Edge> edges,
+                         Array<double> arc_weights) {
         std::vector<double> weights = copy(arc_weights);
         self.weigh(input, view(nodes), view(edges), weights);
         return to_array(std::move(weights));
       });
+  py::class_<Owning<CrfGuide>, MarginalGuide>(module, "CrfGuide")
+      .def(py::init([](const Network& network, Array<float> fenceposts, Ints offsets, float scale) {
+             return std::make_unique<Owning<CrfGuide>>(network, network.encoder.fencepost_width(),
+                                                       fenceposts, std::move(offsets), scale);
+           }),
+           py::keep_alive<1, 2>());
+  py::class_<Owning<ArcGuide>, MarginalGuide>(module, "ArcGuide")
+      .def(py::init([](const Network& network, Array<float> fenceposts, Ints offsets, float arcs,
+                       float labels) {
+             return std::make_unique<Owning<ArcGuide>>(network, network.encoder.fencepost_width(),
+                                                       fenceposts, std::move(offsets), arcs,
+                                                       labels);
+           }),
+           py::keep_alive<1, 2>());
 
   bind_targets(module);
   bind_trainer(module);

@@ -1,9 +1,12 @@
 #include <optional>
 
 #include "bindings/arrays.hpp"
+#include "forest/choices.hpp"
 #include "network/network.hpp"
 #include "relations/arc_crf.hpp"
 #include "relations/conversion_examples.hpp"
+#include "relations/head_scheme.hpp"
+#include "relations/projective_forest.hpp"
 #include "relations/spec_scheme.hpp"
 
 namespace glr {
@@ -46,6 +49,7 @@ struct Input {
   Ints edge_kinds = {}, node_kinds = {};
   const ArcScorer* arc_scorer = nullptr;
   Array<float> fenceposts = {};
+  bool gives_factors = false;  // in place of weights
 
   LocalTrees listed() const {
     require(labelling != nullptr, "the forest has no labelling");
@@ -87,6 +91,7 @@ std::vector<Relation> relations_of(const Input& input, const Sentence& sentence,
                          weighted_relations(sentence, scheme, input.numbers, 0), threshold);
   auto is_light = [&](const Relation& r) { return r.weight < threshold; };
   found.erase(std::remove_if(found.begin(), found.end(), is_light), found.end());
+  for (Relation& r : found) r.weight = input.gives_factors ? r.factor : r.weight;
   return found;
 }
 
@@ -114,6 +119,27 @@ py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& i
   py::list results;
   for (const auto& [relations, pruned] : found) results.append(to_columns(relations, pruned));
   return results;
+}
+
+void bind_choices(py::module_& module) {
+  py::class_<Choices>(module, "Choices")
+      .def(py::init(
+          [](Array<Edge> edges, Array<double> weights, Array<int32_t> choices, int32_t count) {
+            require(0 <= count && count < 1 << 24, "there are too many choices");
+            return Choices(Hypergraph(view(edges), view(weights)), view(choices), count);
+          }))
+      .def("marginals", [](const Choices& choices) { return choices.marginals; })
+      .def("without",
+           [](const Choices& choices, std::string_view bits) {
+             return choices.without({reinterpret_cast<const uint8_t*>(bits.data()), bits.size()});
+           })
+      .def("sample", [](const Choices& choices, int32_t bytes, uint64_t seed) {
+        return to_array(choices.sample(bytes, seed));
+      });
+  module.def("projective_forest", [](int32_t length, Array<int32_t> heads, Array<int32_t> words,
+                                     Array<double> weights) {
+    return to_arrays(ProjectiveForest::of(length, view(heads), view(words), view(weights)));
+  });
 }
 
 void bind_examples(py::module_& module) {
@@ -172,6 +198,7 @@ void bind_relations(py::module_& module) {
         return Input{nodes, edges,       weights, words, labelling, std::move(numbers),
                      full,  {cut, steps}};
       }))
+      .def_readwrite("gives_factors", &Input::gives_factors)
       .def_readwrite("edge_kinds", &Input::edge_kinds)
       .def_readwrite("node_kinds", &Input::node_kinds);
 
@@ -184,6 +211,8 @@ void bind_relations(py::module_& module) {
           return to_program(compile(signature).template cast<ProgramTuple>());
         });
       }));
+
+  py::class_<HeadScheme, Scheme>(module, "HeadScheme").def(py::init());
 
   py::class_<LearnedScheme, Scheme>(module, "LearnedScheme")
       .def(py::init([](FeatureNetwork& attachments, FeatureNetwork& labels, float first,
@@ -201,6 +230,7 @@ void bind_relations(py::module_& module) {
     return py::make_tuple(total, to_array(std::move(weights)));
   });
   bind_examples(module);
+  bind_choices(module);
 }
 
 }  // namespace glr

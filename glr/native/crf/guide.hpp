@@ -7,7 +7,37 @@
 
 namespace glr {
 
-class CrfGuide {
+// A scorer that knows each constituent's probability before the driver builds it.
+class MarginalGuide {
+ public:
+  virtual ~MarginalGuide() = default;
+
+  // The forest, and an estimate of the probability that was pruned. The forest is empty if the
+  // chart cannot be used, or leads to no parse.
+  virtual std::pair<Forest, double> parse(SpanDriver& driver, const Lattice& lattice, int32_t input,
+                                          double beam, size_t most_edges) = 0;
+  // Adds the scores to the lattice's own weights, and normalises over the forest.
+  virtual void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges,
+                     std::vector<double>& weights) = 0;
+
+ protected:
+  static bool has_single_words(const Lattice& lattice) {
+    return std::all_of(lattice.arcs.begin(), lattice.arcs.end(),
+                       [](const Arc& arc) { return arc.end == arc.start + 1; });
+  }
+
+  // Returns the log of what the weights summed to.
+  static double normalise(Span<Edge> edges, std::vector<double>& weights) {
+    const Hypergraph graph(edges, weights);
+    const double total = inside<LogSum>(graph).back();
+    for (size_t e = graph.first_edge(graph.root()); total > kLogZero && e < edges.size(); ++e) {
+      weights[e] -= total;
+    }
+    return total;
+  }
+};
+
+class CrfGuide : public MarginalGuide {
  public:
   CrfGuide(const Network& network, Fenceposts fenceposts, float inverse_temperature)
       : network_(network),
@@ -16,16 +46,10 @@ class CrfGuide {
         scale_(inverse_temperature),
         crf_(heads_) {}
 
-  // The forest, and an estimate of the probability that was pruned. The forest is empty if the
-  // chart cannot be used, or leads to no parse.
   std::pair<Forest, double> parse(SpanDriver& driver, const Lattice& lattice, int32_t input,
-                                  double beam, size_t most_edges) {
+                                  double beam, size_t most_edges) override {
     require(&driver.table() == &network_.table, "the guide is for another table");
-    auto is_one_word = [](const Arc& arc) { return arc.end == arc.start + 1; };
-    if (lattice.last_node() > kLongestChart ||
-        !std::all_of(lattice.arcs.begin(), lattice.arcs.end(), is_one_word)) {
-      return {};
-    }
+    if (lattice.last_node() > kLongestChart || !has_single_words(lattice)) return {};
     begin(input, lattice.last_node());
     if (!crf_.fill_chart()) return {};
     Forest forest = parse_by_marginals(driver, crf_, lattice, beam, most_edges);
@@ -35,8 +59,8 @@ class CrfGuide {
     return {std::move(forest), pruned};
   }
 
-  // Adds the scores to the lattice's own weights, and normalises over the forest.
-  void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges, std::vector<double>& weights) {
+  void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges,
+             std::vector<double>& weights) override {
     require(Hypergraph(edges, weights).nodes() == size_of(nodes), "the forest's arrays disagree");
     begin(input, nodes[nodes.size() - 1].end);
     weigh(nodes, edges, weights);
@@ -52,11 +76,7 @@ class CrfGuide {
 
   void weigh(Span<Node> nodes, Span<Edge> edges, std::vector<double>& weights) {
     crf_.add_scores(nodes, edges, scale_, weights);
-    const Hypergraph graph(edges, weights);
-    const double total = inside<LogSum>(graph).back();
-    for (size_t e = graph.first_edge(graph.root()); total > kLogZero && e < edges.size(); ++e) {
-      weights[e] -= total;
-    }
+    normalise(edges, weights);
   }
 
   const Network& network_;

@@ -12,13 +12,21 @@ SpanDriver::SpanDriver(const Table& table)
       rule_visits_(rules_.size()),
       level_visits_(table.states()) {
   const int32_t root = rules_.rhs[0];
-  for (int32_t rule = 1; rule < rules_.size(); ++rule) {
-    const Span<int32_t> daughters = rules_.daughters(rule);
-    const bool is_unary =
-        daughters.size() == 1 && (rules_.is_terminal(daughters[0]) || rules_.lhs[rule] == root);
-    require((is_unary || daughters.size() == 2) &&
-                !std::count(daughters.begin(), daughters.end(), root),
-            "the crf scorer needs a binarised treebank grammar");
+  constexpr const char* kRefusal = "the crf scorer needs a binarised treebank grammar";
+  // A cycle would make the chains of only daughters grow for ever.
+  constexpr int32_t kLongestChain = 4;
+  Ints chains(*std::max_element(rules_.lhs.begin(), rules_.lhs.end()) + 1);
+  for (int32_t pass = 0; pass <= kLongestChain; ++pass) {
+    for (int32_t rule = 1; rule < rules_.size(); ++rule) {
+      const Span<int32_t> daughters = rules_.daughters(rule);
+      require((daughters.size() == 1 || daughters.size() == 2) &&
+                  !std::count(daughters.begin(), daughters.end(), root),
+              kRefusal);
+      if (daughters.size() == 2 || daughters[0] >= size_of(chains)) continue;
+      int32_t& chain = chains[rules_.lhs[rule]];
+      chain = std::max(chain, chains[daughters[0]] + 1);
+      require(chain <= kLongestChain, kRefusal);
+    }
   }
 }
 
@@ -27,6 +35,7 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
   const int32_t length = lattice.last_node();
   lattice_ = &lattice;
   filter_ = &filter;
+  was_too_large_ = false;
   cells_.forget_if_large();
   items_.clear();
   first_analyses_.clear();
@@ -41,10 +50,11 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
       for (size_t i = 0; i < agenda_[start].size(); ++i) push(agenda_[start][i]);
       agenda_[start].clear();
     }
-    if (analyses_.size() > most_edges) return {};
+    if ((was_too_large_ = analyses_.size() > most_edges)) return {};
     if (position < length && levels_[position].states.empty()) return {};
   }
-  const int32_t root = length > 0 ? item_index_.find(pack(0, rules_.lhs[kAcceptRule])) : kNone;
+  const int32_t root =
+      length > 0 ? item_index_.find(pack(0, rules_.lhs[kAcceptRule]), kNone) : kNone;
   return root == kNone ? Forest() : extract(root);
 }
 
@@ -69,7 +79,7 @@ void SpanDriver::read_words(int32_t position) {
     const auto& [start, next, terminal, weight] = lattice.arcs[arc];
     if (terminal == kNone) continue;
     const double odds = arc == best ? 1 : std::exp(weight - lattice.arcs[best].weight);
-    add_item({terminal, start, position, arc, static_cast<float>(odds)});
+    add_item({terminal, start, position, arc, static_cast<float>(odds), start});
   }
 }
 
@@ -123,9 +133,15 @@ void SpanDriver::push(int32_t index) {
 }
 
 void SpanDriver::derive(int32_t rule, int32_t left, int32_t right) {
-  const int32_t start = items_[left].start, end = items_[right == kNone ? left : right].end;
-  int32_t& index = item_index_.at(pack(start, rules_.lhs[rule]));
-  if (index == kNone) index = add_item({rules_.lhs[rule], start, end, levels_[start].best_arc});
+  const SpanItem &first = items_[left], &last = items_[right == kNone ? left : right];
+  SpanItem mother{rules_.lhs[rule], first.start, last.end, levels_[first.start].best_arc};
+  if (const SpanItem* head = filter_->head_daughter(rule, first, last)) {
+    mother.tag = head->tag;
+    mother.head = head->head;
+  }
+  int32_t& index = item_index_.at(pack(mother.start, mother.symbol), mother.head);
+  if (index == kNone) index = add_item(mother);
+  items_[index].tag = std::max(items_[index].tag, mother.tag);
   analyses_.push_back({left, right, rule, first_analyses_[index]});
   first_analyses_[index] = size_of(analyses_) - 1;
 }

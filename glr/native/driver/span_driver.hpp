@@ -16,8 +16,9 @@ namespace glr {
 // A constituent that the driver has built.
 struct SpanItem {
   int32_t symbol, start, end;
-  int32_t arc;    // a word's own, or the heaviest at a phrase's start
-  float tag = 1;  // a word's tag's probability, against the best tag's
+  int32_t arc;           // a word's own, or the heaviest at a phrase's start
+  float tag = 1;         // a word's tag's probability, against the best tag's
+  int32_t head = kNone;  // where its head word starts, if the filter finds heads; `tag` is then its
 };
 
 // Says which constituents are probable enough to build, from what it knows of the whole sentence.
@@ -30,18 +31,25 @@ class SpanFilter {
   // Whether it may be a rule's last daughter.
   virtual bool may_reduce(int32_t rule, const SpanItem& item) const = 0;
   virtual bool may_combine(int32_t rule, const SpanItem& left, const SpanItem& right) const = 0;
+  // If it names one, constituents with different head words are kept apart. The only daughter of a
+  // rule is given as both.
+  virtual const SpanItem* head_daughter(int32_t, const SpanItem&, const SpanItem&) const {
+    return nullptr;
+  }
 };
 
 // Keeps its pools between sentences. It parses one at a time: give each thread its own.
 class SpanDriver {
  public:
-  // The grammar is a binarised treebank's: a rule with one daughter is over a word, or at the root.
+  // The grammar is a binarised treebank's: it has no cycle, and no rule has over two daughters.
   explicit SpanDriver(const Table& table);
 
   // Each arc must be one word. With no full parse, or over `most_edges`, the forest is empty.
   // Only the words' edges have weights.
   Forest parse(const Lattice& lattice, const SpanFilter& filter, size_t most_edges);
   const Table& table() const { return guide_.table; }
+  // Whether the last parse went over `most_edges`.
+  bool was_too_large() const { return was_too_large_; }
 
  private:
   struct Analysis {
@@ -64,6 +72,7 @@ class SpanDriver {
   const Rules& rules_;
   Cells cells_;
   std::mutex busy_;
+  bool was_too_large_ = false;
 
   const Lattice* lattice_ = nullptr;
   const SpanFilter* filter_ = nullptr;

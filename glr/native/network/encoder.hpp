@@ -48,6 +48,11 @@ struct Fenceposts {
   }
 };
 
+// A word's two states are the halves of its fenceposts that have read it, and lie side by side.
+inline const float* word_states(const float* fenceposts, int32_t width) {
+  return fenceposts + width / 2;
+}
+
 class Encoder {
  public:
   struct Pass {

@@ -38,7 +38,56 @@ class Spelling {
     return found;
   }
 
+  static constexpr int kMoreSlots = 22;
+  using MoreKeys = std::array<std::optional<uint32_t>, kMoreSlots>;
+
+  // For a language with more morphology, or less text, than English: runs of characters from all
+  // over the word. `decomposed` shows the parts of a syllable such as Hangul's.
+  static MoreKeys more_keys(std::string_view lower, std::string_view decomposed) {
+    MoreKeys found;
+    int used = 0;
+    auto add = [&](int kind, std::string_view text) {
+      if (used < kMoreSlots) found[used++] = crc32(kSlots + kind, text);
+    };
+    const std::vector<size_t> cuts = cuts_of(lower), fine = cuts_of(decomposed);
+    const size_t length = cuts.size() - 1;
+    for (size_t count : {1, 3, 5}) {
+      if (count < length) add(0, lower.substr(0, cuts[count]));
+    }
+    if (length > 5) add(1, lower.substr(cuts[length - 5]));
+    for (size_t count : {1, 2, 4}) {
+      if (decomposed == lower || count >= fine.size()) continue;
+      add(2, decomposed.substr(fine[fine.size() - 1 - count]));
+    }
+    if (decomposed != lower && fine.size() > 5) add(3, decomposed.substr(0, fine[5]));
+    if (const size_t space = lower.find(' '); space != lower.npos) {
+      // As whole words, so that a syllable shares its vector with the word that it can be.
+      found[used++] = crc32(0, lower.substr(0, space));
+      found[used++] = crc32(0, lower.substr(lower.rfind(' ') + 1));
+      add(4, std::string(std::count(lower.begin(), lower.end(), ' '), ' '));
+    }
+    // A script's characters say about as much as they take bytes, so the runs are cut by bytes.
+    for (size_t bytes : {3, 5}) {
+      for (size_t start = 0, end = 0; length > 1 && start < length; ++start) {
+        while (end < length && cuts[end] - cuts[start] < bytes) ++end;
+        if (cuts[end] - cuts[start] < bytes) break;
+        add(5, lower.substr(cuts[start], cuts[end] - cuts[start]));
+      }
+    }
+    return found;
+  }
+
  private:
+  // Where each character starts, and then the end.
+  static std::vector<size_t> cuts_of(std::string_view text) {
+    std::vector<size_t> cuts;
+    for (size_t i = 0; i < text.size(); ++i) {
+      if (starts_character(text[i])) cuts.push_back(i);
+    }
+    cuts.push_back(text.size());
+    return cuts;
+  }
+
   static bool starts_character(char byte) { return (byte & 0xc0) != 0x80; }
 
   // Zlib's, of the slot's digit and then the text.

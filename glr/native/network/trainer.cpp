@@ -61,7 +61,9 @@ Losses Trainer::accumulate(const std::vector<const Example*>& batch, int32_t slo
   auto any = [&](auto part) {
     return std::any_of(batch.begin(), batch.end(), [&](auto* x) { return !(x->*part).empty(); });
   };
-  const bool has_actions = any(&Example::actions), has_rules = crf_ && any(&Example::rules);
+  const bool is_due = noise_.action_share >= 1 || random_.uniform() < noise_.action_share;
+  const bool has_actions = is_due && any(&Example::actions);
+  const bool has_rules = crf_ && any(&Example::rules);
   if (has_actions) {
     network_.action_ends.forward(fenceposts, ends_);
     d_ends_.reset(ends_.rows, ends_.columns);
@@ -71,7 +73,7 @@ Losses Trainer::accumulate(const std::vector<const Example*>& batch, int32_t slo
   for (int32_t s = 0; s < words.sentences(); ++s) {
     const Example& example = *batch[s];
     losses.tags += learn_tags(example, words.offsets[s]);
-    losses.actions += learn_actions(example, words.first_fencepost(s));
+    if (has_actions) losses.actions += learn_actions(example, words.first_fencepost(s));
     if (!has_rules || example.rules.empty()) continue;
     losses.spans +=
         crf_->learn_spans(example.rules, words.first_fencepost(s), size_of(example.terminals));
@@ -83,6 +85,7 @@ Losses Trainer::accumulate(const std::vector<const Example*>& batch, int32_t slo
   if (has_actions) network_.action_ends.backward(fenceposts, d_ends_, d_fenceposts_);
   if (has_rules) losses.labels = crf_->end_batch(fenceposts, beam > 0, d_fenceposts_);
   if (network_.arcs && any(&Example::arcs)) losses.arcs = learn_arcs(batch, words);
+  if (network_.columns && any(&Example::columns)) losses.columns = learn_columns(batch, words);
   network_.encoder.backward(words, pass_, d_tag_scores_, d_fenceposts_, d_pretrained);
   return losses;
 }
@@ -130,6 +133,19 @@ double Trainer::learn_arcs(const std::vector<const Example*>& batch, const Words
   loss += head.learn_labels(ends_, labelled, d_ends_);
   head.ends.backward(states, width, d_ends_, d_fenceposts_[0] + width / 2);
   return loss;
+}
+
+double Trainer::learn_columns(const std::vector<const Example*>& batch, const Words& words) {
+  ColumnHead& head = *network_.columns;
+  Ints tags, classes;
+  for (const Example* example : batch) {
+    tags.insert(tags.end(), example->terminals.begin(), example->terminals.end());
+    classes.insert(classes.end(), example->columns.begin(), example->columns.end());
+    require(example->columns.empty() || classes.size() == tags.size() * head.columns(),
+            "an example does not fit the network");
+    classes.resize(tags.size() * head.columns(), kNone);
+  }
+  return head.learn(words, tags, classes, pass_.fenceposts, noise_.dropout, random_, d_fenceposts_);
 }
 
 void Trainer::check(const Example& example) const {

@@ -20,11 +20,12 @@ struct Example {
   Ints actions;  // of a derivation over `terminals`
   std::vector<RuleTarget> rules;
   std::vector<LabelledPair> arcs;  // a root has no label
+  Ints columns = {};               // for `ColumnHead::learn`
 };
 
 // In nats.
 struct Losses {
-  double tags = 0, actions = 0, spans = 0, labels = 0, forests = 0, arcs = 0;
+  double tags = 0, actions = 0, spans = 0, labels = 0, forests = 0, arcs = 0, columns = 0;
 };
 
 struct Noise {
@@ -34,6 +35,7 @@ struct Noise {
   float exploration;  // the inverse temperature at which actions are sampled; below 1 finds more
                       // errors
   int32_t error_steps;
+  float action_share;  // of the batches, that train the action head
 };
 
 class Trainer {
@@ -55,6 +57,7 @@ class Trainer {
   void check(const Example& example) const;
   Lattice likely_tags(const Example& example, const Words& words, int32_t first_word) const;
   double learn_arcs(const std::vector<const Example*>& batch, const Words& words);
+  double learn_columns(const std::vector<const Example*>& batch, const Words& words);
   double learn_tags(const Example& example, int32_t first_word);
   double learn_actions(const Example& example, int32_t first_fencepost);
   double learn_errors(Path path, const std::vector<Configuration>& correct,

@@ -4,6 +4,7 @@
 // rest on both the phrase structure and the encoder.
 #pragma once
 
+#include "network/encoder.hpp"
 #include "network/pair_head.hpp"
 #include "relations/conversion.hpp"
 
@@ -11,11 +12,6 @@ namespace glr {
 
 // Eisner's algorithm is cubic, so a longer sentence has only the forest's evidence.
 constexpr int32_t kLongestForArcs = 250;
-
-// A word's two states are the halves of its fenceposts that have read it, and lie side by side.
-inline const float* word_states(const float* fenceposts, int32_t width) {
-  return fenceposts + width / 2;
-}
 
 // How the two sources are weighed: the powers of each, for heads and for labels.
 struct ArcMixture {
@@ -35,11 +31,7 @@ class ArcCrf {
     for (const auto& [pair, label, weight] : targets) {
       loss -= weight * weights_[pair.first * length + pair.second];
     }
-    for (int32_t d = 0; d < length; ++d) {
-      double best = kLogZero;
-      for (int32_t h = 0; h < length; ++h) best = std::max(best, weights_[h * length + d]);
-      loss += best;
-    }
+    loss += best_heads(length);
     exponentiate(length, 1, weights_);
     const double total = eisner_.marginals(length, weights_);
     if (!(total > kLeastTotal)) return 0;
@@ -53,6 +45,35 @@ class ArcCrf {
                     static_cast<float>(weights_[i]), d_vectors);
     }
     return loss + std::log(total);
+  }
+
+  // Finds the marginals that the three methods below give. Returns the log of the sum over all
+  // trees, or kLogZero if that is out of range.
+  double fill(const PairHead& head, const Matrix& vectors, int32_t length, float scale) {
+    score_all(head, vectors, 0, length);
+    for (double& score : weights_) score *= scale;
+    const double shift = level_roots(length) + best_heads(length);
+    exponentiate(length, 1, weights_);
+    const double total = eisner_.marginals(length, weights_, &extents_);
+    if (!(total > kLeastTotal)) return kLogZero;
+    length_ = length;
+    bare_.assign(2 * length, 1);
+    for (int32_t h = 0; h < length; ++h) {
+      for (int32_t end = 0; end < length; ++end) {
+        double& bare = bare_[2 * h + (end > h)];
+        if (end != h) bare = std::max(0.0, bare - extents_[h * length + end]);
+      }
+    }
+    return shift + std::log(total);
+  }
+
+  double posterior(int32_t h, int32_t d) const { return weights_[h * length_ + d]; }
+  // The probabilities that a word is the first, and the last, of a head's whole phrase.
+  double starts_at(int32_t h, int32_t word) const {
+    return word == h ? bare_[2 * h] : extents_[h * length_ + word];
+  }
+  double ends_at(int32_t h, int32_t word) const {
+    return word == h ? bare_[2 * h + 1] : extents_[h * length_ + word];
   }
 
   // `found` are the forest's relations, between words that count from 1. `labels` gives each of
@@ -79,6 +100,7 @@ class ArcCrf {
     }
     level_roots(length);
     exponentiate(length, 1, weights_);
+    const std::vector<double> factors = weights_;
     if (!(eisner_.marginals(length, weights_) > kLeastTotal)) return found;
 
     std::vector<Relation> result;
@@ -89,7 +111,8 @@ class ArcCrf {
       if (weights_[i] < threshold) continue;
       const Pair pair{i / length, i % length};
       if (pair.first == pair.second) {
-        result.push_back({root_label, kNone, pair.second + 1, kNone, std::min(1.0, weights_[i])});
+        result.push_back(
+            {root_label, kNone, pair.second + 1, kNone, std::min(1.0, weights_[i]), factors[i]});
       } else {
         rows_[i] = size_of(pairs);
         pairs.push_back(pair);
@@ -111,7 +134,9 @@ class ArcCrf {
           weights_[h * length + d] / std::accumulate(shares, shares + labels.size(), 0.0);
       for (size_t i = 0; i < labels.size(); ++i) {
         const double weight = std::min(1.0, scale * shares[i]);
-        if (weight >= threshold) result.push_back({labels[i], h + 1, d + 1, kNone, weight});
+        if (weight < threshold) continue;
+        const double factor = factors[h * length + d] * weight / weights_[h * length + d];
+        result.push_back({labels[i], h + 1, d + 1, kNone, weight, factor});
       }
     }
     std::stable_sort(result.begin(), result.end(), [](const Relation& a, const Relation& b) {
@@ -123,10 +148,21 @@ class ArcCrf {
  private:
   static constexpr double kLabelFloor = 0.01, kLightest = 1e-7, kLeastTotal = 1e-280;
 
+  // The sum of what `exponentiate` takes from each word's scores.
+  double best_heads(int32_t length) const {
+    double sum = 0;
+    for (int32_t d = 0; d < length; ++d) {
+      double best = kLogZero;
+      for (int32_t h = 0; h < length; ++h) best = std::max(best, weights_[h * length + d]);
+      sum += best;
+    }
+    return sum;
+  }
+
   // Every tree has one root, so the roots' scores may all shift. Left far above the other arcs',
-  // they would push those out of range.
-  void level_roots(int32_t length) {
-    if (length == 1) return;
+  // they would push those out of range. Returns what it took from each.
+  double level_roots(int32_t length) {
+    if (length == 1) return 0;
     double lead = kLogZero;
     for (int32_t d = 0; d < length; ++d) {
       double best = kLogZero;
@@ -136,6 +172,7 @@ class ArcCrf {
       lead = std::max(lead, weights_[d * length + d] - best);
     }
     for (int32_t d = 0; d < length; ++d) weights_[d * length + d] -= lead;
+    return lead;
   }
 
   // Drops the least of the gradients in `weights_`. Those of each word's heads must still sum to
@@ -165,7 +202,9 @@ class ArcCrf {
   }
 
   Eisner eisner_;
-  std::vector<double> weights_, in_forest_;
+  std::vector<double> weights_, in_forest_, extents_;
+  std::vector<double> bare_;  // the probabilities that a word has no dependent on each side
+  int32_t length_ = 0;
   Ints rows_;
   Matrix vectors_;
   PairHead::Labels labelled_;

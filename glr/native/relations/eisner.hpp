@@ -9,7 +9,10 @@ class Eisner {
  public:
   // `weights[head * size + dependent]` is an arc's factor, and the diagonal holds those for being
   // the root. Each is replaced by its posterior. Returns the sum over all trees.
-  double marginals(int32_t size, std::vector<double>& weights) {
+  // `extents[head * size + end]` is for the probability that `end`, another item, is the farthest
+  // below `head` on its side.
+  double marginals(int32_t size, std::vector<double>& weights,
+                   std::vector<double>* extents = nullptr) {
     size_ = size;
     // A cell is indexed by its head and then by its other end.
     for (auto* chart : {&complete_, &split_, &d_complete_, &d_arcs_}) chart->assign(size * size, 0);
@@ -34,6 +37,8 @@ class Eisner {
     for (int32_t r = 0; r < size; ++r) total += rooted(r);
     if (!(total > 0)) return 0;
 
+    // A cell is also used as a step on the way to a head's further dependents.
+    if (extents) d_steps_.assign(size * size, 0);
     for (int32_t r = 0; r < size; ++r) {
       d_complete_[at(r, 0)] += weights[at(r, r)] * complete_[at(r, last)] / total;
       d_complete_[at(r, last)] += weights[at(r, r)] * complete_[at(r, 0)] / total;
@@ -52,10 +57,22 @@ class Eisner {
           d_complete_[at(i, m)] += d * complete_[at(j, m + 1)];
           d_complete_[at(j, m + 1)] += d * complete_[at(i, m)];
         }
+        if (extents) {
+          const double rightward = d_arcs_[at(i, j)] * weights[at(i, j)];
+          const double leftward = d_arcs_[at(j, i)] * weights[at(j, i)];
+          for (int32_t m = i; m < j; ++m) {
+            d_steps_[at(i, m)] += rightward * complete_[at(j, m + 1)];
+            d_steps_[at(j, m + 1)] += leftward * complete_[at(i, m)];
+          }
+        }
         // No narrower span reads these two weights.
         weights[at(i, j)] = d_arcs_[at(i, j)] * arc(i, j);
         weights[at(j, i)] = d_arcs_[at(j, i)] * arc(j, i);
       }
+    }
+    if (extents) extents->resize(size * size);
+    for (int32_t i = 0; extents && i < size * size; ++i) {
+      (*extents)[i] = std::max(0.0, complete_[i] * (d_complete_[i] - d_steps_[i]));
     }
     return total;
   }
@@ -64,7 +81,7 @@ class Eisner {
   int32_t at(int32_t head, int32_t other) const { return head * size_ + other; }
 
   int32_t size_ = 0;
-  std::vector<double> complete_, split_, d_complete_, d_arcs_;
+  std::vector<double> complete_, split_, d_complete_, d_arcs_, d_steps_;
 };
 
 }  // namespace glr

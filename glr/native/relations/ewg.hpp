@@ -40,6 +40,7 @@ struct Program {
 struct Relation {
   int32_t label, head, dependent, marker;
   double weight;
+  double factor = 0;  // from `ArcCrf`: what a tree's weight is multiplied by for having it
 };
 
 // Sums the weights of equal relations.

@@ -1,4 +1,4 @@
-"""A conditional random field over the forest: see `native/crf/heads.hpp`."""
+"""A conditional random field over the forest: see `native/crf/heads.hpp` and `arc_guide.hpp`."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from glr import _native
 from glr.core.encoding import Encoding
 from glr.core.forest import Forest
+from glr.core.head_words import lexicalised
 from glr.encoders.encoder import Encoder, encoder_of
-from glr.encoders.network import CRF_LABELS, STORED_AS
+from glr.encoders.network import ARC_CRF, CRF_LABELS, STORED_AS
 from glr.grammar.model import Model
 from glr.scorers.scorer import Scorer
 
@@ -18,6 +19,7 @@ from glr.scorers.scorer import Scorer
 class Crf(Scorer):
     """Scores labelled spans and anchored rules, and normalises over the sentence's whole forest.
 
+    Under a dependency grammar it scores labelled arcs instead.
     It also estimates each constituent's marginal probability, by which its search is pruned.
     """
 
@@ -40,18 +42,31 @@ class Crf(Scorer):
 
     @classmethod
     def is_ready(cls, model: Model) -> bool:
-        return CRF_LABELS in model.parameters.get(STORED_AS, ())
+        stored = model.parameters.get(STORED_AS, ())
+        return CRF_LABELS in stored or ARC_CRF in stored
 
-    def marginals(self, encoding: Encoding) -> _native.CrfGuide:
+    @property
+    def is_lexicalised(self) -> bool:
+        """Whether each node of its forests has one head word."""
+        return self.encoder.network.heads.arcs_are_phrases
+
+    def marginals(self, encoding: Encoding) -> _native.MarginalGuide:
         """What prunes and weighs the forests of a batch."""
         network = self.encoder.network
         vectors = encoding.fenceposts, encoding.offsets
+        if self.is_lexicalised:
+            scales = network.crf_inverse_temperature, network.label_inverse_temperature
+            return _native.ArcGuide(network.native, *vectors, *scales)
         return _native.CrfGuide(network.native, *vectors, network.crf_inverse_temperature)
 
     def weights(self, forest: Forest) -> ArrayLike:
         return self.score(forest).weights - forest.arc_weights()
 
+    def _refined(self, forest: Forest) -> Forest:
+        return lexicalised(forest)[0] if self.is_lexicalised else forest
+
     def score(self, forest: Forest) -> Forest:
+        forest = self._refined(forest)
         guide = self.marginals(forest.encoding or self.encoder.encode([forest.lattice]))
         weights = guide.weights(0, forest.nodes, forest.edges, forest.arc_weights())
         return replace(forest, weights=weights)

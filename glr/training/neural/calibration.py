@@ -7,9 +7,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
+from glr.analysis.relations.dependencies import DependencyScheme
 from glr.core.decoders import bracket_posteriors, constituents
 from glr.core.forest import Forest
 from glr.core.hypergraph import has_one_derivation
@@ -29,23 +31,30 @@ from glr.training.neural.config import FEWEST_TREES
 _BLOCK = 100
 _SHARE = 0.02
 _MOST_BLOCKS = 8
-_SCALE_RANGE = 0.3, 1.3
+_FEWEST_FOR_NOW, _BLOCKS_FOR_NOW, _SHARE_FOR_NOW = 10, 4, 0.08
+# What a network of dependencies gets if it is too small to spare any trees.
+_TINY_SCALE = 0.15
+_SCALE_RANGE, _LOWEST_ARC_SCALE = (0.3, 1.3), 0.1
 # The brackets' error is nearly flat around this, so without a pull towards it chance would decide.
 _USUAL_ACTION_SCALE, _PULL = 0.8, 0.5
 _LEAST_PROBABILITY = 1e-4
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
-def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
+def hold_back(gold: Sequence[Forest], for_now: bool = False) -> tuple[list[Forest], list[Forest]]:
     """Split trees into those to train on and those to calibrate on; a tiny treebank spares none.
 
-    Runs of neighbours are held back, since a new text's words are new in runs too.
+    Runs of neighbours are held back, since a new text's words are new in runs too. More can
+    be spared `for_now`, if they will be trained on afterwards.
     """
-    if len(gold) < FEWEST_TREES:
+    if len(gold) < (_FEWEST_FOR_NOW if for_now else FEWEST_TREES):
         return list(gold), []
     blocks = min(math.ceil(len(gold) * _SHARE / _BLOCK), _MOST_BLOCKS)
-    stride = len(gold) // blocks
     size = min(_BLOCK, len(gold) // 10)
+    if for_now:
+        blocks = min(_BLOCKS_FOR_NOW, len(gold) // 5)
+        size = min(_BLOCK, math.ceil(len(gold) * _SHARE_FOR_NOW / blocks))
+    stride = len(gold) // blocks
     is_held = [stride // 2 <= i % stride < stride // 2 + size for i in range(len(gold))]
     pairs = [
         (tree, held and has_one_derivation(tree)) for tree, held in zip(gold, is_held, strict=True)
@@ -54,7 +63,12 @@ def hold_back(gold: Sequence[Forest]) -> tuple[list[Forest], list[Forest]]:
 
 
 def calibrate(model: Model, network: Network, held: Sequence[Forest]) -> None:
-    """Fit the network's temperatures on trees that were held back."""
+    """Fit the network's temperatures on trees that were held back, if there are any."""
+    if not held:
+        if network.heads.arcs_are_phrases:
+            network.crf_inverse_temperature = network.label_inverse_temperature = _TINY_SCALE
+            network.tag_inverse_temperature = _TINY_SCALE
+        return
     encoder = Encoder(model.grammar, network)
     tagging, limits = Tagging(model, Neural(model, encoder)), Limits(seconds=math.inf)
     lattices = [Lattice.from_tokens(gold.lattice.tokens) for gold in held]
@@ -62,17 +76,39 @@ def calibrate(model: Model, network: Network, held: Sequence[Forest]) -> None:
     lexical = Lexical(model, encoder)
     search = PlainSearch(model, tagging, lexical, lexical, lexical.beam, limits)
     # Each try parses again, so beside a CRF, which is then the default, a sample has to do.
-    some = slice(None, None, 4 if network.has_crf else 1)
+    some = slice(None, None, 4 if network.has_crf or network.heads.arcs_are_phrases else 1)
     fit_action_temperature(network, held[some], lambda: search.parse_all(lattices[some]))
-    if network.has_crf:
+    if network.has_crf or network.heads.arcs_are_phrases:
         crf = Crf(model, encoder)
         marginals = MarginalDriver(model.table, crf, crf.beam, limits)
         parts = tagging.keeping(crf.tags), crf, lexical, crf.beam, limits
         search = PlainSearch(model, *parts, marginals=marginals)
+        if network.heads.arcs_are_phrases:
+            fit_arc_temperatures(network, held, lambda: search.parse_all(lattices))
+            return
         network.crf_inverse_temperature = 1.0
         forests = list(search.parse_all(lattices))
         network.crf_inverse_temperature = fit_crf_temperature(held, forests)
         network.crf_tag_power = fit_tag_power(network, held, forests)
+
+
+def fit_arc_temperatures(
+    network: Network, held: Sequence[Forest], parse: Callable[[], Iterable[Forest]]
+) -> None:
+    """Minimise the squared error of the labelled arcs' weights, for heads and then for labels."""
+    scheme = DependencyScheme()
+    truths = [{r[:3] for r in found.relations} for _, found in scheme.weigh_all(held)]
+
+    def loss(name: str, scale: float) -> float:
+        setattr(network, name, scale)
+        total = 0.0
+        for (_, found), truth in zip(scheme.weigh_all(parse()), truths, strict=True):
+            total += sum(r.weight * (r.weight - 2 * (r[:3] in truth)) for r in found.relations)
+        return total
+
+    network.label_inverse_temperature = network.tag_inverse_temperature
+    for name in "crf_inverse_temperature", "label_inverse_temperature":
+        setattr(network, name, _minimise(partial(loss, name), lowest=_LOWEST_ARC_SCALE))
 
 
 def fit_crf_temperature(held: Sequence[Forest], parsed: Iterable[Forest]) -> float:
@@ -126,7 +162,8 @@ def fit_tag_temperature(network: Network, held: Sequence[Forest]) -> None:
         weights = posteriors**scale
         return -np.log(weights[np.arange(len(tags)), tags] / weights.sum(axis=1)).sum()
 
-    network.tag_inverse_temperature = _minimise(loss)
+    lowest = _LOWEST_ARC_SCALE if network.heads.arcs_are_phrases else _SCALE_RANGE[0]
+    network.tag_inverse_temperature = _minimise(loss, lowest=lowest)
 
 
 def fit_action_temperature(
@@ -146,9 +183,11 @@ def fit_action_temperature(
     network.action_inverse_temperature = _minimise(loss)
 
 
-def _minimise(loss: Callable[[float], float], steps: int = 7) -> float:
+def _minimise(
+    loss: Callable[[float], float], steps: int = 7, lowest: float = _SCALE_RANGE[0]
+) -> float:
     """Golden-section search."""
-    low, high = _SCALE_RANGE
+    low, high = lowest, _SCALE_RANGE[1]
     inner = high - _GOLDEN_RATIO * (high - low)
     best = loss(inner)
     for _ in range(steps):

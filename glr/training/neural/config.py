@@ -6,6 +6,8 @@ import os
 from dataclasses import dataclass, replace
 from typing import Any
 
+from glr.encoders.word_features import RICH_SLOTS, SLOTS
+
 FEWEST_TREES = 500
 """A smaller treebank has too few trees to hold any back, and by default gets no CRF."""
 
@@ -20,6 +22,8 @@ class NetworkConfig:
     hidden_size: int = 64
     """Of the action head."""
     crf: bool = False
+    slots: int = SLOTS
+    column_size: int = 96
     pair_size: int = 96
     product_size: int = 32
     """Of the hidden layer and the dot product that score a span or an arc."""
@@ -39,6 +43,8 @@ class NetworkConfig:
     hide_one_tag: float = 0.05
     exploration: float = 0.7
     error_steps: int = 3
+    action_share: float = 1.0
+    """The share of the batches that train the action head."""
     forests_from: float = 0.4
     """The share of training after which the chart is sharp enough to parse with."""
     forest_beam: float = 7.0
@@ -64,6 +70,35 @@ WITH_ENCODER = replace(
     rate=0.002,
     dropout=0.15,
 )
+FOR_DEPENDENCIES = NetworkConfig(
+    slots=RICH_SLOTS,
+    word_size=96,
+    lstm_size=128,
+    pair_size=128,
+    product_size=64,
+    rate=0.006,
+    feature_dropout=5,
+    hide_all_tags=0.8,
+    action_share=0.25,
+    least_updates=150,
+)
+FOR_DEPENDENCIES_WITH_ENCODER = replace(
+    FOR_DEPENDENCIES, word_size=256, lstm_size=160, pair_size=192, rate=0.002
+)
+
+# A network of dependencies reads about this many words, in as many passes as that takes.
+_WORDS_READ, _FEWEST_PASSES, _MOST_PASSES = 2_000_000, 12, 60
+
+
+def dependency_config(words: int, **chosen: Any) -> NetworkConfig:
+    """As `config_for`, for a dependency treebank of so many words."""
+    chosen = {name: value for name, value in chosen.items() if value is not None}
+    usual = FOR_DEPENDENCIES_WITH_ENCODER if chosen.get("encoder") else FOR_DEPENDENCIES
+    read = _WORDS_READ // (2 if chosen.get("encoder") else 1)
+    passes = min(max(read // max(words, 1), _FEWEST_PASSES), _MOST_PASSES)
+    # The more often it sees each word, the more it needs keeping from learning them by heart.
+    dropout = 0.25 + 0.25 * passes / _MOST_PASSES
+    return replace(usual, **{"passes": passes, "dropout": dropout, **chosen, "crf": False})
 
 
 def config_for(trees: int, crf: bool = False, **chosen: Any) -> NetworkConfig:

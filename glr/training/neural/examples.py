@@ -9,12 +9,14 @@ from zlib import crc32
 import numpy as np
 
 from glr import _native
+from glr.core.dependencies import arcs_of, projective
 from glr.core.derivations import tree_forest
 from glr.core.forest import NONE, Forest
 from glr.core.grammar import END, SHIFT, Grammar
 from glr.core.hypergraph import has_one_derivation
 from glr.core.sentence import Sentence
 from glr.encoders.network import Network
+from glr.training.neural.columns import ColumnTargets
 
 # A soft target's lighter edges are left out. They would cost more time than they teach.
 _LIGHTEST = 0.01
@@ -36,6 +38,8 @@ def examples_of(
     dependencies: Sequence[Sentence] = (),
 ) -> list[Example]:
     """One for each target, and for each sentence that has only dependencies."""
+    if network.heads.arcs_are_phrases or network.heads.columns:
+        return _of_dependency_trees(grammar, network, targets)
     by_words = {tuple(sentence.tokens): sentence for sentence in dependencies}
     examples = [_from_forest(target, network) for target in targets]
     with_trees = {tuple(example.words) for example in examples}
@@ -51,7 +55,8 @@ def examples_of(
                 r for r in sentence.relations if r.dependent and (r.type in numbers or not r.head)
             ]
             if [r.dependent for r in arcs] == list(range(1, len(words) + 1)):
-                heads = _projective([0, *(r.head for r in arcs)])[1:]
+                # With crossing arcs, the loss would have no minimum.
+                heads = projective([0, *(r.head for r in arcs)])[1:]
                 arcs = [r._replace(head=head) for r, head in zip(arcs, heads, strict=True)]
             rows = [
                 ((r.head or word) - 1, word - 1, numbers[r.type] if r.head else NONE)
@@ -65,32 +70,26 @@ def examples_of(
     return examples
 
 
-def _projective(heads: list[int]) -> list[int]:
-    """Lift crossing arcs (Nivre and Nilsson 2005). With them, the loss has no minimum.
-
-    >>> _projective([0, 3, 4, 0, 3])
-    [0, 3, 3, 0, 3]
-    """
-
-    def is_under(word: int, head: int) -> bool:
-        for _ in heads:
-            if word in (head, 0):
-                break
-            word = heads[word]
-        return word == head
-
-    for _ in range(len(heads) ** 2):
-        crossing = [
-            (abs(head - word), word)
-            for word, head in enumerate(heads)
-            if not all(is_under(x, head) for x in range(min(word, head) + 1, max(word, head)))
-            and heads[head]
-        ]
-        if not crossing:
-            break
-        word = min(crossing)[1]
-        heads[word] = heads[heads[word]]
-    return heads
+def _of_dependency_trees(
+    grammar: Grammar, network: Network, targets: Sequence[Forest]
+) -> list[Example]:
+    """Each target's best tree gives the arcs."""
+    heads, examples = network.heads, []
+    numbers = {name: i for i, name in enumerate(heads.arc_labels)}
+    columns = heads.columns and ColumnTargets(grammar, heads.columns)
+    for target in targets:
+        words, example, digest = _from_forest(target, network)
+        if heads.arcs_are_phrases and target.status.full:
+            arcs = list(zip(*arcs_of(target.best().tree), strict=True))[1:]
+            rows = [
+                (head - 1, word, numbers[type]) if head else (word, word, NONE)
+                for word, (head, type) in enumerate(arcs)
+            ]
+            example.set_arcs(rows, np.ones(len(rows)))
+        classes = np.array(columns.of(target) if columns else [], np.int32)
+        example.set_columns(classes)
+        examples.append(Example(words, example, _digest([], classes) ^ digest))
+    return examples
 
 
 def _from_forest(target: Forest, network: Network) -> Example:

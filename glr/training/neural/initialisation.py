@@ -9,12 +9,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from glr import _native
+from glr.core.dependencies import ROOT_TYPE
 from glr.core.forest import Floats, Forest, Ints
 from glr.core.grammar import Grammar, Symbol
+from glr.core.tree import ROOT
 from glr.encoders.network import Heads, Layout, Network
 from glr.encoders.storage import Weights
 from glr.encoders.word_features import count_features
+from glr.grammar.backbone import Backbone
 from glr.grammar.table import Table
+from glr.training.neural.columns import columns_of
 from glr.training.neural.config import NetworkConfig
 
 _GATES = 3
@@ -34,13 +38,19 @@ def untrained_network(
     random: np.random.Generator,
     arc_labels: Sequence[str] = (),
     vector_width: int = 0,
+    backbone: Backbone | None = None,
 ) -> tuple[Network, Floats]:
     """A network with random weights, and the count of each of its features."""
-    vocabulary, counts = count_features(words, config.most_features)
+    vocabulary, counts = count_features(words, config.most_features, config.slots)
     states = np.concatenate([forest.nodes["state"] for forest in gold])
     layout = _layout(table, states[states >= 0], config.most_states)
     heads = Heads(arc_labels=arc_labels)
-    if config.crf:
+    if backbone and backbone.dependencies:
+        labels = {x.labels[0] for x in table.grammar.symbols if x.labels} - {ROOT, ROOT_TYPE}
+        heads = Heads(columns=columns_of(table.grammar, gold))
+        if backbone.binarise:
+            heads = heads._replace(arc_labels=sorted(labels or ["dep"]), arcs_are_phrases=True)
+    elif config.crf:
         heads = heads._replace(span_labels=_span_labels(table.grammar, gold))
     weights = _random_weights(len(counts), layout, heads, vector_width, config, random)
     return Network(table, vocabulary, layout, weights, heads), counts
@@ -135,4 +145,8 @@ def _random_weights(
         add("rule_biases", 1, len(layout.actions), 0)
     if heads.arc_labels:
         add_pair_head("arc", len(heads.arc_labels))
+    if heads.columns:
+        add_linear("column_input", 2 * size + config.word_size, config.column_size)
+        add("column_tags", terminals, config.column_size, 0.1)
+        add("column_classes", len(heads.columns.values), config.column_size, 0.05)
     return weights

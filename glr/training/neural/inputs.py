@@ -104,7 +104,7 @@ class WordVectors(Inputs):
         }
         features = np.pad(weights["features"], [(0, len(rows) - len(weights["features"])), (0, 0)])
         features[[rows[key] for key in own]] += self._rows[:-1] @ projection
-        vocabulary = Vocabulary(np.array(list(rows), np.uint32))
+        vocabulary = Vocabulary(np.array(list(rows), np.uint32), network.vocabulary.slots)
         return Network(
             table, vocabulary, network.layout, {**weights, "features": features}, network.heads
         )

@@ -16,7 +16,6 @@ from glr._util.files import replacing
 from glr.core.forest import Floats
 from glr.encoders.network import Network
 from glr.encoders.vector_cache import cache_folder, digest
-from glr.encoders.word_features import SLOTS
 from glr.errors import GlrError
 from glr.grammar.model import part, under
 from glr.grammar.table import Table
@@ -25,7 +24,7 @@ from glr.training.neural.examples import Example
 from glr.training.neural.inputs import Inputs
 from glr.training.schedule import schedule
 
-LOSSES = "tags", "actions", "spans", "labels", "forests", "arcs"
+LOSSES = "tags", "actions", "spans", "labels", "forests", "arcs", "columns"
 CHECKPOINT_SECONDS = 60.0
 
 Report = Callable[[str], None]
@@ -42,6 +41,7 @@ def make_trainer(network: Network, counts: Floats, config: NetworkConfig) -> _na
         config.hide_one_tag,
         config.exploration,
         config.error_steps,
+        config.action_share,
         config.seed,
     )
 
@@ -60,19 +60,20 @@ def learn(
     checkpoint = _Checkpoint(table, network, examples, inputs, config)
     network, trainer, done = checkpoint.resumed(counts)
     # A batch of like lengths keeps each step of the LSTM a full matrix product.
-    lengths = [len(example.words) for example in examples] if network.has_crf else None
+    is_large = network.has_crf or network.heads.arcs_are_phrases
+    lengths = [len(example.words) for example in examples] if is_large else None
     plan = len(examples), config.batch_size, config.passes, config.rate, random
     steps = schedule(*plan, "Training the network", config.least_updates, lengths)
     if done and report:
         report(f"Resuming the network's training after {done:,} steps.")
-    losses, words = np.zeros(len(LOSSES)), 0
+    losses, words, slots = np.zeros(len(LOSSES)), 0, network.vocabulary.slots
     for number, (batch, step, progress) in enumerate(steps, 1):
         if number <= done:
             continue
         sentences = [examples[i].words for i in batch]
         beam = config.forest_beam if progress >= config.forests_from else 0
         natives, vectors = [examples[i].native for i in batch], inputs.vectors(sentences, number)
-        loss, gradient = trainer.accumulate(natives, SLOTS, vectors, beam, inputs.learns)
+        loss, gradient = trainer.accumulate(natives, slots, vectors, beam, inputs.learns)
         trainer.update(*step)
         inputs.learn(gradient, step[0] / config.rate)
         checkpoint.save_if_due(network, trainer, number)
@@ -82,7 +83,7 @@ def learn(
             report(f"{progress:.0%} trained. Loss a word: {', '.join(parts)}.")
             losses, words = 0 * losses, 0
     checkpoint.remove()
-    return inputs.finished(table, network)
+    return network
 
 
 class _Checkpoint:

@@ -42,8 +42,8 @@ def test_a_damaged_treebank_in_a_folder_is_not_passed_over(write, tmp_path):
 
 
 def test_a_named_file_or_a_whole_folder_of_another_format_is_an_error(write, tmp_path):
-    with pytest.raises(InputError, match=r"a\.conllu:2: .*CoNLL-U"):
-        list(read_treebank([write("a.conllu", CONLLU)]))
+    with pytest.raises(InputError, match=r"a\.slf:1: .*SLF"):
+        list(read_treebank([write("a.slf", "VERSION=1.0\n")]))
     with pytest.raises(InputError, match="no Penn bracket trees here"):
         list(read_treebank([tmp_path]))
 

@@ -162,7 +162,8 @@ def test_losses_and_gradients_match_finite_differences(english, gold, difference
     trainer = make_trainer(network, counts, CONFIG)
     found, handed_back = trainer.accumulate(examples, SLOTS, vectors, beam, True)
     assert dict(zip(LOSSES, found, strict=True)) == pytest.approx(wanted, rel=1e-4)
-    assert all(loss > 0.1 for name, loss in wanted.items() if beam or name != "forests")
+    unused = ["columns"] if beam else ["columns", "forests"]
+    assert all(loss > 0.1 for name, loss in wanted.items() if name not in unused)
     gradients = {**network.native.gradients(), "vectors": handed_back}
     for name, (direction, slope) in slopes.items():
         # Training skips the parts of a gradient that are under 0.0001.

@@ -1,0 +1,126 @@
+"""The matches of a pattern in one sentence, each with its probability."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from glr.analysis.patterns.events import Event, standard_error
+from glr.analysis.patterns.graphs import Dependencies
+from glr.analysis.patterns.matching import Matcher, Structure, summed
+from glr.analysis.patterns.passages import Passage, Text, source_of
+from glr.analysis.patterns.phrases import Phrases
+from glr.analysis.patterns.reader import read_pattern
+from glr.analysis.patterns.readings import Readings
+from glr.analysis.patterns.syntax import Pattern
+from glr.core.sentence import Sentence
+from glr.errors import GlrError, located
+
+THRESHOLD = 0.05
+"""By default, a less probable match is left out."""
+
+# A part of a match that is this much lighter than the threshold is not worth its time.
+_NEGLIGIBLE = 1 / 200
+
+_Place = tuple[int, int, str | None, bool]
+"""A node's first and last word, its label, and whether it is a bare word."""
+
+
+class Match(NamedTuple):
+    """One place where a pattern holds. Its text runs over the first node and all named ones."""
+
+    text: str
+    start: int
+    end: int
+    probability: float
+    """That the sentence's reading has all of it."""
+    error: float | None
+    """The standard error of that, if it was estimated from drawn readings."""
+    nodes: dict[str, Passage]
+    """The named ones."""
+    first: int
+    last: int
+    """Of its words, counted from 1."""
+    sentence: Sentence
+
+    def to_json(self) -> dict[str, Any]:
+        """As `glr search --output json` has it."""
+        own = {name: getattr(self, name) for name in ("text", "start", "end", "first", "last")}
+        nodes = {name: passage.to_json() for name, passage in self.nodes.items()}
+        found = {**source_of(self.sentence), **own, "probability": self.probability, "nodes": nodes}
+        return found | trust_of(self.sentence, self.error) | {"sentence": Text(self.sentence).text}
+
+
+def trust_of(sentence: Sentence, error: float | None) -> dict[str, Any]:
+    """What a JSON record says of how far its probability can be trusted."""
+    found = {"status": "full" if sentence.full else "fragments", "pruned": sentence.pruned}
+    return found | ({"estimate": True, "error": error} if error is not None else {})
+
+
+def pattern_of(text: object) -> Pattern:
+    """A caller's pattern."""
+    if not isinstance(text, str):
+        raise GlrError("the pattern must be a string, such as 'VP < NP' or '{} >obj {}=thing'")
+    return read_pattern(text)
+
+
+def checked_threshold(threshold: object, default: float) -> float:
+    """A caller's threshold, or the default for None."""
+    if threshold is None:
+        return default
+    if isinstance(threshold, bool) or not (
+        isinstance(threshold, int | float) and 0 <= threshold <= 1
+    ):
+        raise GlrError("the threshold must be a number from 0 to 1")
+    return threshold
+
+
+def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) -> list[Match]:
+    """In the order of their words. Matches differ in their first node or in a named one."""
+    floor, sentence = threshold * _NEGLIGIBLE, readings.sentence
+    structures: Sequence[tuple[float, Structure]]
+    if pattern.is_of_relations:
+        structures = [(share, Dependencies(graph, floor)) for share, graph in readings.graphs]
+        samples = readings.samples
+    else:
+        structures, samples = readings.phrases(floor)
+    try:
+        found, drawn = summed(structures, lambda *given: _events(pattern, *given))
+    except GlrError as error:
+        place = sentence.source, sentence.line
+        raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None
+    kept = {key: x for key, x in found.items() if x >= threshold and x > 0}
+    text, result = Text(sentence) if kept else None, []
+
+    def passage(first: int, last: int, label: str | None, is_word: bool) -> Passage:
+        assert text
+        word = readings.words[first - 1]
+        lemma = word.lemma if first == last else None
+        return text.passage(first, last, label=word.tag if is_word else label, lemma=lemma)
+
+    for (root, named), probability in kept.items():
+        places = [root, *(place for _, place in named)]
+        first, last = min(x[0] for x in places), max(x[1] for x in places)
+        nodes = {
+            name: passage(*dict(named)[name]) for name in pattern.names() if name in dict(named)
+        }
+        error_of = standard_error(probability, samples or drawn)
+        whole = passage(first, last, None, False)
+        result.append(Match(*whole[:3], probability, error_of, nodes, first, last, sentence))
+    return sorted(result, key=lambda match: (match.first, -match.last, -match.probability))
+
+
+def _events(
+    pattern: Pattern, structure: Structure, matcher: Matcher
+) -> dict[tuple[_Place, tuple[tuple[str, _Place], ...]], Event]:
+    def place(number: int) -> _Place:
+        if not isinstance(structure, Phrases):
+            return number, number, None, True
+        item = structure.items[number]
+        return item.start + 1, item.end, item.label, item.is_word
+
+    found: dict[Any, Event] = {}
+    for root, bindings, event in matcher.matches(pattern.root):
+        key = place(root), tuple((name, place(number)) for name, number in bindings)
+        found[key] = matcher.events.either(found.get(key, matcher.events.never), event)
+    return found

@@ -1,0 +1,119 @@
+"""Giving a sentence that has its relations and tags all the columns of CoNLL-U."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from glr.analysis.relations import english
+from glr.analysis.relations.scheme import Scheme
+from glr.core.dependency_tree import one_tree, universal
+from glr.core.forest import Forest
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
+from glr.grammar.model import Model
+from glr.io.conllu import NO_TAG
+from glr.io.relations.conllu import conllu_text
+from glr.io.sentences import Lemmatiser
+from glr.tagging.morphology import Morphology, filled
+
+# The tags that UD's validator allows with a relation. The first takes the place of any other.
+_TAGS_OF = {
+    "advmod": "ADV ADJ CCONJ DET PART SYM",
+    "aux": "AUX",
+    "case": "ADP ADV CCONJ INTJ NOUN PART SCONJ SYM VERB X",
+    "cc": "CCONJ ADP ADV PART SCONJ SYM X",
+    "cop": "AUX PRON DET SYM",
+    "det": "DET PRON",
+    "expl": "PRON DET PART",
+    "goeswith": "X",
+    "mark": "SCONJ ADP ADV CCONJ PART SYM VERB X",
+    "nummod": "NUM NOUN SYM",
+    "punct": "PUNCT",
+}
+_ALLOWED = {kind: tags.split() for kind, tags in _TAGS_OF.items()}
+_ARGUMENTS = frozenset(["nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod"])
+
+
+class Annotator:
+    """A dependency model has learned its columns. For another, they follow from tags and tree."""
+
+    def __init__(self, model: Model, lemma: Lemmatiser) -> None:
+        self._morphology = Morphology(model) if model.has_dependencies else None
+        self.lemma = lemma
+
+    def with_columns(self, sentence: Sentence, forest: Forest) -> Sentence:
+        """Add what needs no relations: lemmas, and all of a dependency model's columns."""
+        if self._morphology:
+            return self._morphology.annotated(sentence, forest)
+        lemmas = list(map(self.lemma, sentence.tokens, sentence.tags))
+        return sentence._replace(lemmas=filled(sentence.lemmas, lemmas))
+
+    def with_tree(
+        self, sentence: Sentence, forest: Forest, scheme: Scheme
+    ) -> tuple[Sentence, list[Relation]]:
+        """The sentence with all its columns, and each word's arc in one tree."""
+        given, tree = sentence, one_tree(sentence)
+        sentence = self.with_columns(sentence, forest)
+        if self._morphology:
+            return sentence, tree
+        # With no tag, the lemma is not known to be the word.
+        lemmas = [tag and x for x, tag in zip(sentence.lemmas or (), sentence.tags, strict=True)]
+        tagged = list(zip(sentence.tokens, sentence.tags, strict=True))
+        if upos := scheme.universal_tags(tagged, [arc.type for arc in tree]):
+            sentence = sentence._replace(upos=filled(given.upos, _agreeing(upos, tree)))
+            tree = _with_nominal_modifiers(sentence, tree)
+            lemmas = [
+                None if arc.type == "goeswith" else x for x, arc in zip(lemmas, tree, strict=True)
+            ]
+            if not any(given.features or ()):
+                sentence = sentence._replace(features=english.features_of(sentence, tree))
+            if not given.rows:
+                sentence = sentence._replace(multiword_tokens=list(english.multiword_tokens(given)))
+        xpos = filled(given.xpos, sentence.tags)
+        return sentence._replace(lemmas=filled(given.lemmas, lemmas), xpos=xpos), tree
+
+    def conllu(
+        self,
+        sentence: Sentence,
+        forest: Forest,
+        scheme: Scheme,
+        enhance: Callable[[Sentence, list[Relation]], list[Relation]] | None = None,
+    ) -> str:
+        """The sentence as CoNLL-U, without the blank line that must follow it."""
+        sentence, tree = self.with_tree(sentence, forest, scheme)
+        enhanced = enhance(sentence, tree) if enhance else ()
+        return conllu_text(sentence, self.lemma, tree, not self._morphology, enhanced)
+
+
+def _agreeing(tags: Sequence[str], tree: Sequence[Relation]) -> list[str]:
+    """UPOS that go with the relations."""
+    fixed = {end for arc in tree if arc.type == "fixed" for end in (arc.head, arc.dependent)}
+    found = []
+    for number, (tag, arc) in enumerate(zip(tags, tree, strict=True), 1):
+        allowed = _ALLOWED.get(universal(arc.type))
+        if tag == "PUNCT" and arc.head and arc.type != "punct":
+            tag = "SYM"
+        if number in fixed:
+            # ExtPos speaks for a fixed expression.
+            tag = NO_TAG if tag == "PROPN" else tag
+        elif allowed and tag not in allowed:
+            tag = allowed[0]
+        found.append(tag)
+    return found
+
+
+def _with_nominal_modifiers(sentence: Sentence, tree: list[Relation]) -> list[Relation]:
+    """An `obl` of a noun that heads no clause is an `nmod`, with whatever weight that has."""
+    clauses = {arc.head for arc in tree if universal(arc.type) in ("cop", "nsubj", "csubj")}
+    upos, mended = sentence.upos or (), list(tree)
+    for place, arc in enumerate(tree):
+        if (
+            universal(arc.type) == "obl"
+            and arc.weight < 1
+            and upos[arc.head - 1] in ("NOUN", "PROPN", "PRON")
+            and universal(tree[arc.head - 1].type) in _ARGUMENTS
+            and arc.head not in clauses
+        ):
+            rivals = (x for x in sentence.relations if x[1:3] == arc[1:3] and x.type[:4] == "nmod")
+            mended[place] = next(rivals, arc._replace(type="nmod", weight=0.0))
+    return mended

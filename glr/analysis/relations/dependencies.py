@@ -1,0 +1,82 @@
+"""The scheme of a dependency model, whose phrases are labelled with their own relations."""
+
+from __future__ import annotations
+
+import threading
+from collections import defaultdict
+from typing import TYPE_CHECKING
+
+from glr import _native
+from glr.analysis.relations.scheme import Scheme
+from glr.analysis.relations.specs.programs import Label
+from glr.core.dependencies import LIFT, ROOT_TYPE, Arc, Arcs, lowered_arc
+from glr.core.forest import Forest
+from glr.core.grammar import Symbol
+from glr.core.relation import Relation
+from glr.core.sentence import Sentence
+from glr.core.tree import ROOT
+from glr.encoders.feature_networks import WORD
+
+if TYPE_CHECKING:
+    from glr._native import RelationColumns
+
+_ANY_WORD = WORD.pack(0, 0, 0, 0, 0)
+_HELPER = 0
+
+
+class DependencyScheme(Scheme):
+    """See `native/relations/head_scheme.hpp`. It serves any grammar of such trees."""
+
+    default_threshold = 0.01
+    lists_every_tree = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.labels: list[Label] = [Label(""), Label(ROOT), Label(ROOT_TYPE)]
+        self._numbers = {label.type: i for i, label in enumerate(self.labels)}
+        self._lifted: set[int] = set()
+        self._numbering = threading.Lock()
+
+    def packed_word(self, word: str, tag: str | None) -> bytes:
+        return _ANY_WORD
+
+    def symbol_chain(self, symbol: Symbol) -> list[int]:
+        is_helper = symbol.name.startswith("@") and not (symbol.labels or symbol.terminal)
+        return [_HELPER] if is_helper else super().symbol_chain(symbol)
+
+    def chain(self, labels: tuple[str, ...]) -> list[int]:
+        with self._numbering:
+            for label in labels:
+                if label not in self._numbers:
+                    self._numbers[label] = len(self.labels)
+                    self.labels.append(Label(label))
+                if LIFT in label:
+                    self._lifted.add(self._numbers[label])
+        return [self._numbers[label] for label in labels]
+
+    def make_native(self) -> _native.Scheme:
+        return _native.HeadScheme()
+
+    def _sentence(self, forest: Forest, columns: RelationColumns) -> Sentence:
+        found = super()._sentence(forest, columns)
+        return found if self._lifted.isdisjoint(columns[0]) else _lowered(found)
+
+
+def _lowered(sentence: Sentence) -> Sentence:
+    """Each lifted arc goes to the head that it has among the other words' heaviest arcs.
+
+    In another reading it might have gone elsewhere, so the weights are then no longer exact.
+    """
+    size = len(sentence.tokens) + 1
+    arcs = Arcs([0] * size, [""] * size)
+    for relation in reversed(sentence.relations):
+        arcs.heads[relation.dependent or 0] = relation.head
+        arcs.types[relation.dependent or 0] = relation.type
+    weights: dict[Arc, float] = defaultdict(float)
+    for type, head, word, weight, _, _ in sentence.relations:
+        assert word
+        weights[lowered_arc(Arc(type, head, word), arcs)] += weight
+    relations = [Relation(*arc, min(weight, 1.0)) for arc, weight in weights.items()]
+    relations.sort(key=lambda relation: (relation.dependent, -relation.weight))
+    is_certain = all(relation.weight == 1 for relation in sentence.relations)
+    return sentence._replace(relations=relations, pruned=sentence.pruned or not is_certain)

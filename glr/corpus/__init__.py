@@ -1,0 +1,1 @@
+"""A parsed corpus in one SQLite file, to search again and again."""

@@ -1,0 +1,79 @@
+"""The file of saved parses, which has each sentence once."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from glr._util.files import replacing
+from glr.errors import GlrError, InputError
+from glr.io.trees.penn import parse_tree
+
+_ID = re.compile(r"(?m)^# sent_id = (.*?)\r?$")
+# A sentence of CoNLL-U with its blank line; a tree on one line, after any id; or any other line.
+_ENTRIES = {
+    True: re.compile(r"(?:[^\r\n]+\r?\n)+(?:\r?\n|\Z)|.*\n"),
+    False: re.compile(r"(?:# sent_id = .*\n)?.*\n"),
+}
+
+
+class SavedFile:
+    """In CoNLL-U if its name ends so, and otherwise in Penn brackets."""
+
+    def __init__(self, path: Path) -> None:
+        if not os.access(path.resolve().parent, os.W_OK):
+            raise GlrError(f"cannot write {path}: its folder is missing or read-only")
+        self.path, self.is_conllu = path, path.suffix.lower() == ".conllu"
+
+    def ids(self) -> set[str]:
+        """Of the sentences that it has."""
+        return set(_ID.findall(self._text("rb")))
+
+    def save(self, entry: str) -> None:
+        """Add a sentence's lines, in place of any that the file has for the same sentence."""
+        key = _key(entry)
+        with self._locked():
+            # Opening it to write as well keeps a read-only file from being replaced.
+            old = self._text("r+b")
+            old += "\n" * (old[-1:] not in ("", "\n"))
+            kept = "".join(x for x in _ENTRIES[self.is_conllu].findall(old) if _key(x) != key)
+            kept += "\n" * (
+                self.is_conllu and bool(kept.strip()) and not re.search(r"\n\r?\n\Z", kept)
+            )
+            with replacing(self.path) as file:
+                file.write(kept.encode(errors="surrogateescape") + entry.encode(errors="replace"))
+
+    def _text(self, mode: str) -> str:
+        try:
+            with open(self.path, mode) as file:
+                return file.read().decode(errors="surrogateescape")
+        except FileNotFoundError:
+            return ""
+        except OSError as error:
+            raise InputError(str(self.path), None, f"cannot write it: {error.strerror}") from None
+
+    @contextmanager
+    def _locked(self) -> Iterator[None]:
+        """Another explorer may save to the same file. That is replaced, so its folder is locked."""
+        folder = None
+        with suppress(ImportError, OSError):
+            from fcntl import LOCK_EX, flock
+
+            flock(folder := os.open(self.path.resolve().parent, os.O_RDONLY), LOCK_EX)
+        try:
+            yield
+        finally:
+            if folder is not None:
+                os.close(folder)
+
+
+def _key(entry: str) -> object:
+    """A sentence is known by its id; and a tree with none, by its words."""
+    if found := _ID.search(entry):
+        return found[1]
+    with suppress(GlrError):
+        return parse_tree(entry).leaves()
+    return None

@@ -1,0 +1,133 @@
+"""Texts that come as a field of JSON Lines or CSV, each with its id."""
+
+from __future__ import annotations
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, NamedTuple
+
+from glr.errors import InputError, warn
+from glr.io.limits import MOST_CHARACTERS
+
+Lines = Iterable[tuple[int, str]]
+
+_LINES_ABOVE_A_HEADER = 20
+
+
+class Fields(NamedTuple):
+    """The names of the text's field and of the id's. Without a name, any `id` is taken."""
+
+    text: str = "text"
+    id: str | None = None
+
+
+class Record(NamedTuple):
+    """One text, and the line that it starts on."""
+
+    line: int
+    id: Any
+    text: str
+
+
+def _fault(source: str, line: int, cause: str, skip_bad: bool) -> None:
+    if not skip_bad:
+        raise InputError(source, line, cause) from None
+    warn(source, line, f"skipped the record: {cause}")
+
+
+def _lacking(name: str, names: Iterable[str], flag: str) -> str:
+    found = ", ".join(islice(names, 12)) or "none"
+    return f"there is no field {name!r}, only {found}: name one with {flag}"
+
+
+def json_records(lines: Lines, source: str, fields: Fields, skip_bad: bool) -> Iterator[Record]:
+    """An object a line. A field's name may be a path, as in `body.text`."""
+    for number, line in lines:
+        try:
+            yield from [_from_json(number, line, fields)] if line.strip() else ()
+        except ValueError as error:
+            _fault(source, number, str(error), skip_bad)
+
+
+def _from_json(number: int, line: str, fields: Fields) -> Record:
+    try:
+        record = json.loads(line, strict=False)
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = getattr(error, "msg", "it is nested too deeply")
+        raise ValueError(f"expected a whole JSON object on each line: {cause}") from None
+    if not isinstance(record, dict):
+        raise ValueError('expected an object on each line, such as {"text": "Owls hunt."}')
+
+    def value(name: str, flag: str | None) -> Any:
+        found: Any = record
+        for key in [name] if name in record else name.split("."):
+            keys = (
+                {x.lower(): x for x in found} | {x: x for x in found}
+                if isinstance(found, dict)
+                else {}
+            )
+            if (own := keys.get(key, keys.get(key.lower()))) is None:
+                if flag:
+                    raise ValueError(_lacking(name, record, flag))
+                return None
+            found = found[own]
+        return found
+
+    text, name = (
+        value(fields.text, "--text-field"),
+        value(fields.id or "id", fields.id and "--id-field"),
+    )
+    if not isinstance(text, str | None):
+        raise ValueError(f"the field {fields.text!r} must be text, not {json.dumps(text)[:40]}")
+    # JSON can hold half a surrogate pair, which no file can.
+    text = (text or "").encode(errors="replace").decode()
+    return Record(number, name if isinstance(name, str | int | None) else json.dumps(name), text)
+
+
+def csv_records(lines: Lines, source: str, fields: Fields, skip_bad: bool) -> Iterator[Record]:
+    """The lines have their endings. The header may follow a title, and sets the separator."""
+    lines = iter(lines)
+    top = list(islice(lines, _LINES_ABOVE_A_HEADER))
+    if not any(line.strip() for _, line in top):
+        return
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_CHARACTERS))
+    place, separator, names = _header(top, source, fields.text)
+    if fields.id and _plain(fields.id) not in names:
+        raise InputError(source, top[place][0], _lacking(fields.id, names, "--id-field"))
+    texts = (line for _, line in chain(top[place + 1 :], lines))
+    rows, start = csv.reader(texts, delimiter=separator, strict=True), top[place][0]
+    while True:
+        number = start + rows.line_num + 1
+        try:
+            row = next(rows, None)
+        except csv.Error as error:
+            raise InputError(source, number, f"bad CSV: {error}; check its quotes") from None
+        if row is None:
+            return
+        cells = dict(reversed(list(zip(names, row, strict=False))))
+        if any(row[len(names) :]):
+            cause = f"the row has {len(row)} cells, but the header {len(names)}: quote its text"
+            _fault(source, number, cause, skip_bad)
+        elif any(map(str.strip, row)):
+            name = cells.get(_plain(fields.id or "id")) or None
+            yield Record(number, name, cells.get(_plain(fields.text), ""))
+
+
+def _plain(name: str) -> str:
+    return name.strip().lower()
+
+
+def _header(top: list[tuple[int, str]], source: str, wanted: str) -> tuple[int, str, list[str]]:
+    tries = [
+        (place, separator, [_plain(x.strip().strip('"')) for x in line.split(separator)])
+        for place, (_, line) in enumerate(top)
+        for separator in sorted(",;\t|", key=line.count, reverse=True)
+        if line.strip()
+    ]
+    for place, separator, names in tries:
+        if _plain(wanted) in names:
+            cells = next(csv.reader([top[place][1].strip("\r\n")], delimiter=separator))
+            return place, separator, list(map(_plain, cells))
+    raise InputError(source, top[tries[0][0]][0], _lacking(wanted, tries[0][2], "--text-field"))

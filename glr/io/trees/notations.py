@@ -1,0 +1,58 @@
+"""The notations of treebanks, and telling which one a file is in."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+from glr.core.tree import Tree
+from glr.io import conllu
+from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.crossing import Lines, read_discbracket, read_export
+
+
+def _read_xml(lines: Lines, source: str, *, skip_bad: bool) -> Iterator[tuple[int, Tree]]:
+    # Importing the XML parser would slow the start of every command.
+    from glr.io.trees.xml import read_xml
+
+    return read_xml(lines, source, skip_bad=skip_bad)
+
+
+READERS: dict[str, Callable[..., Iterator[tuple[int, Tree]]]] = {
+    "conllu": conllu.read_trees,
+    "export": read_export,
+    "discbracket": read_discbracket,
+    "xml": _read_xml,
+}
+"""For all but Penn brackets: from numbered lines, a name and `skip_bad`, to numbered trees."""
+
+_SIGNS = {
+    "conllu": re.compile(r"[0-9]+(?:[-.][0-9]+)?(?:\t|(?: +\S+){7})"),
+    "export": re.compile(r"#(?:BOS|BOT|FORMAT)\s"),
+    "xml": re.compile(r"<(?:\?xml|!DOCTYPE|!--|corpus|subcorpus|alpino_ds|treebank|s )"),
+    # Every word has a place, or the words follow the tree.
+    "discbracket": re.compile(
+        r"(?:\([^\s()]*+\s*+)++[0-9]+=[^\s()]+\)(?:[\s)]*+(?:\([^\s()]*+\s*+)++[0-9]+=[^\s()]+\))*+"
+        r"[\s)]*+(?:$|(?<=\t)\S)|(?:[\s)]*+(?:\([^\s()]*+\s*+)++[0-9]+\))++\)*+\t[^\s(]"
+    ),
+}
+_CONLLU_COMMENT = re.compile(r"# ?(?:sent_id|newdoc|text) ?(?:=|id)")
+_MOST_COMMENTS = 10_000
+
+
+def sniffed(lines: Lines) -> tuple[str, Lines]:
+    """The notation that the first lines show, and all the lines again."""
+    lines, seen, usual = iter(lines), [], "penn"
+    for line in lines:
+        seen.append(line)
+        text = line[1].strip()
+        if found := next((name for name, sign in _SIGNS.items() if sign.match(text)), None):
+            return found, chain(seen, lines)
+        if _CONLLU_COMMENT.match(text):
+            usual = "conllu"
+        elif (text and not text.startswith(COMMENT_MARKS)) or len(seen) > _MOST_COMMENTS:
+            # Brackets too can have such comments.
+            usual = "penn" if text.startswith("(") else usual
+            break
+    return usual, chain(seen, lines)

@@ -1,0 +1,1 @@
+"""Splitting and tokenising that is learned from a CoNLL-U treebank."""

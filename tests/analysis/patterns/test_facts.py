@@ -1,0 +1,124 @@
+"""Facts and enhanced relations, from trees that are given."""
+
+import pytest
+
+import glr
+from glr._util.files import InMemory
+from glr.analysis.patterns.readings import enhanced_tree
+from glr.core.relation import Relation
+
+UPOS = {"V": "VERB", "M": "AUX", "P": "PRON", "W": "PRON"}
+FEATS = {"not": "Polarity=Neg", "no": "PronType=Neg"}
+
+
+def tree(text):
+    """From words written as form/tag/head/relation."""
+    rows = []
+    for number, word in enumerate(text.split(), 1):
+        form, tag, head, type = word.split("/")
+        cells = number, form, form.lower(), UPOS.get(tag[0], "NOUN"), tag, FEATS.get(form, "_")
+        rows.append("\t".join(map(str, [*cells, head, type, "_", "_"])))
+    return glr.read_trees([InMemory("given", "\n".join(rows).encode())])[0]
+
+
+@pytest.fixture(scope="module")
+def parser(english):
+    return glr.Parser(english)
+
+
+PASSIVE = (
+    "Mice/NNS/3/nsubj:pass were/MX/3/aux:pass seen/VBN/0/root by/IN/5/case owls/NNS/3/obl:agent"
+)
+CONTROL = "Ann/NNP/2/nsubj told/VBD/0/root Bo/NNP/2/iobj to/TO/5/mark buy/VB/2/xcomp tea/NN/5/obj"
+RELATIVE = "owls/NNS/4/nsubj that/WDT/3/nsubj hunt/VBP/1/acl:relcl eat/VBP/0/root mice/NNS/4/obj"
+JOINED = (
+    "Ann/NNP/4/nsubj and/CC/3/cc Bo/NNP/1/conj bought/VBD/0/root and/CC/6/cc sold/VBD/4/conj"
+    " old/JJ/8/amod shares/NNS/4/obj"
+)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (PASSIVE, ["owls|seen|Mice"]),
+        ("Mice/NNS/3/nsubj:pass were/MX/3/aux:pass seen/VBN/0/root", ["-|seen|Mice"]),
+        (CONTROL, ["Ann|told|-", "Bo|buy|tea"]),
+        (RELATIVE, ["owls|hunt|-", "owls that hunt|eat|mice"]),
+        (
+            JOINED,
+            [f"{x}|{verb}|old shares" for verb in ("bought", "sold") for x in ("Ann", "Bo")],
+        ),
+        ("tea/NN/0/root I/PRP/3/nsubj like/VBP/1/acl:relcl", ["I|like|tea"]),
+        (
+            "Ann/NNP/6/nsubj ,/,/4/punct a/DT/4/det vet/NN/1/appos is/MX/6/cop ill/JJ/0/root",
+            ["Ann||a vet", "Ann|is|ill"],
+        ),
+    ],
+)
+def test_each_construction_is_resolved(parser, text, wanted):
+    found = ("|".join(x.text if x else "-" for x in fact[:3]) for fact in parser.facts(tree(text)))
+    assert list(found) == wanted
+
+
+def test_negation_modality_the_speaker_and_further_arguments(parser):
+    text = (
+        "Ann/NNP/2/nsubj said/VBD/0/root Bo/NNP/6/nsubj might/MD/6/aux not/RB/6/advmod"
+        " sell/VB/2/ccomp it/PRP/6/obj in/IN/9/case May/NNP/6/obl"
+    )
+    said, sell = parser.facts(tree(text))
+    assert (said.negated, said.speaker, said.arguments[0][0].label) == (False, None, "ccomp")
+    assert (sell.negated, sell.modality, sell.speaker.text) == (True, "might", "Ann")
+    assert [(x.label, x.text, x.start, weight) for x, weight in sell.arguments] == [
+        ("in", "May", 33, 1)
+    ]
+
+
+def test_a_user_can_add_drop_and_extend_rules(parser, write):
+    rules = """
+relations:
+  argument: '{} >advmod {}=to'
+facts:
+  apposition: none
+  owning: {pattern: '{}=object >nmod:poss {}=subject', lemma: have}
+"""
+    text = "Her/PRP$/2/nmod:poss owl/NN/4/nsubj Bo/NNP/2/appos flew/VBD/0/root away/RB/4/advmod"
+    owning, flew = parser.facts(tree(text), rules=write("rules.yaml", rules))
+    assert (owning.subject.text, owning.predicate.lemma, owning.object.text) == (
+        "Her",
+        "have",
+        "owl",
+    )
+    assert flew.arguments[0][0].text == "away"
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ("facts:\n  a: '{} >obj'", r"rules.yaml:2: bad pattern: expected a word"),
+        ("facts:\n  a: '{}=subject'", r"rules.yaml:2: the pattern needs a node named predicate"),
+        ("relations:\n  a: NP=to", r"rules.yaml:2: a rule's pattern is of relations"),
+        ("fact: {}", r"rules.yaml:1: unknown key"),
+    ],
+)
+def test_a_bad_rule_gets_its_line(parser, write, rules, message):
+    with pytest.raises(glr.InputError, match=message):
+        parser.facts("Owls hunt.", rules=write("rules.yaml", rules))
+
+
+@pytest.mark.parametrize(
+    ("text", "word", "wanted"),
+    [
+        (CONTROL, 3, {(2, "iobj"), (5, "nsubj:xsubj")}),
+        (RELATIVE, 1, {(3, "nsubj"), (4, "nsubj")}),
+        (RELATIVE, 2, {(1, "ref")}),
+        (JOINED, 3, {(1, "conj:and"), (4, "nsubj"), (6, "nsubj")}),
+        ("sat/VBD/0/root on/IN/3/case it/PRP/1/obl", 3, {(1, "obl:on")}),
+    ],
+)
+def test_enhanced_relations(text, word, wanted):
+    sentence = tree(text).sentence
+    rows = [part.split("/") for part in text.split()]
+    basic = [Relation(row[3], int(row[2]), number, 1) for number, row in enumerate(rows, 1)]
+    assert {
+        (x.head, x.type) for x in enhanced_tree(sentence, basic) if x.dependent == word
+    } == wanted
