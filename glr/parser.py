@@ -33,6 +33,10 @@ from glr.text.language import language_of
 
 if TYPE_CHECKING:
     from glr.analysis.functions import FunctionTagger
+    from glr.analysis.meanings.decoder import Meaning
+    from glr.analysis.meanings.lfg import Analysis
+    from glr.analysis.meanings.lfg_search import Derivations
+    from glr.analysis.meanings.rmrs import Rmrs
     from glr.analysis.patterns.facts import Fact
     from glr.analysis.patterns.readings import Analyser, Readings
     from glr.analysis.patterns.search import Match
@@ -90,7 +94,7 @@ class Parser:
         """How the model's text is split, tokenised and lemmatised."""
         self._schemes: dict[Source | None, Scheme] = {}
         self._has_warned_of_tags = False
-        for made_late in "_annotator", "_function_tagger":
+        for made_late in "_annotator", "_function_tagger", "_lfg":
             vars(self).pop(made_late, None)
 
     @cached_property
@@ -243,6 +247,59 @@ class Parser:
         least = search.checked_threshold(threshold, facts.THRESHOLD)
         find = partial(facts.facts, read_rules(rules), threshold=least)
         return self._in_readings(find, sentences, True, "ud", jobs)
+
+    def meanings(self, sentence: Input | Forest, k: int = 1) -> list[Meaning]:
+        """The `k` most probable meanings, each summed over its trees. The list may be empty.
+
+        The model is built from a treebank with meanings, or is a grammar with a `SEM` feature.
+        """
+        from glr.analysis.meanings.interpreter import meanings_of
+
+        return meanings_of(self.model, self.language, self.scorer, self._forest(sentence, k), k)
+
+    def rmrs(self, sentence: Input | Forest) -> Rmrs:
+        """An English sentence's RMRS, with a weight on each argument. It prints as SimpleMRS."""
+        from glr.analysis.meanings.interpreter import require_english, weighted_rmrs
+
+        require_english(self.model)
+        forest = self._forest(sentence)
+        if not forest.lattice.words:
+            raise GlrError("the sentence has no words")
+        return weighted_rmrs(self._analyser("ud").of_forest(forest, True))
+
+    def f_structures(
+        self, sentence: Input | Forest, k: int = 1, *, competition: str = "M1"
+    ) -> list[Analysis]:
+        """The `k` most probable LFG analyses. The list is empty if none is valid.
+
+        They come from LFG-DOP if the model has learned f-structures, where `competition` is `M1`,
+        `M2` or `M3`. Otherwise they come from its function tags and traces.
+        """
+        from glr.analysis.meanings.lfg import by_fragments, by_function_tags
+
+        forest, derivations = self._forest(sentence, k), self._lfg
+        found = by_fragments(forest, derivations, k, competition) if derivations else []
+        if found or (
+            derivations
+            and not (derivations.bank.is_derived and "functions" in self.model.parameters)
+        ):
+            return found
+        return by_function_tags(
+            forest, partial(self.with_function_tags, traces=True), self.language.lemma, k
+        )
+
+    @cached_property
+    def _lfg(self) -> Derivations | None:
+        from glr.analysis.meanings.lfg_fragments import STORED_AS, Bank
+        from glr.analysis.meanings.lfg_search import Derivations
+
+        stored = self.model.parameters.get(STORED_AS)
+        return Derivations(Bank.from_parameters(stored), self.language.lemma) if stored else None
+
+    def _forest(self, given: Input | Forest, k: int = 1) -> Forest:
+        if type(k) is not int or k < 1:
+            raise GlrError(f"k must be a whole number from 1, not {k!r}")
+        return given if isinstance(given, Forest) else self.parse(given)
 
     def _in_readings(
         self,

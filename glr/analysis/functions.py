@@ -39,7 +39,7 @@ class Context:
         self._firsts: dict[int, Tree] = {id(_NOTHING): _NOTHING}
         for node in reversed(nodes):
             daughters = _daughters(node)
-            self._heads[id(node)] = self._heads[id(_head(node, daughters))] if daughters else node
+            self._heads[id(node)] = self._heads[id(head_of(node, daughters))] if daughters else node
             self._firsts[id(node)] = self._firsts[id(daughters[0])] if daughters else node
 
     def mother(self, node: Tree) -> Tree:
@@ -173,7 +173,7 @@ def _rule(node: Tree) -> str:
     return " ".join(child.label for child in _daughters(node)[:6])
 
 
-def _head(node: Tree, daughters: list[Tree]) -> Tree:
+def head_of(node: Tree, daughters: list[Tree]) -> Tree:
     """The daughter with the phrase's content word, roughly: a preposition's is its object's."""
     if node.label[:1] == "N":
         words = [x for x in daughters if x.is_tag and x.label[:1] in "NC" and x.label != "CC"]

@@ -17,6 +17,7 @@ from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import MAX_STATES, METHODS
 from glr.io.model_file import save_model
+from glr.io.trees.notations import WITH_MEANINGS
 from glr.training import building
 from glr.training.options import OptionError
 
@@ -33,6 +34,11 @@ def usage_errors() -> Iterator[None]:
 @click.command()
 @click.argument("sources", metavar="SOURCE...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="MODEL", required=True, help="The model file to write.")
+@click.option(
+    "--format",
+    type=click.Choice(WITH_MEANINGS),
+    help="The notation of a treebank with meanings.  [default: as its first line shows]",
+)
 @click.option(
     "--binarise/--flat",
     default=Backbone.binarise,

@@ -12,6 +12,7 @@ from glr.cli import options
 from glr.cli.build import usage_errors
 from glr.evaluation.evaluate import scores_and_plot
 from glr.evaluation.relations import THRESHOLD
+from glr.grammar.semantics.registry import NOTATIONS
 
 
 @click.command("eval")
@@ -22,6 +23,11 @@ from glr.evaluation.relations import THRESHOLD
 @click.option("--evalb", is_flag=True, help="Print EVALB's report, with a row for each sentence.")
 @click.option("--tags", is_flag=True, help="Score tags: of trees, tagged text or CoNLL-U.")
 @click.option("--function-tags", is_flag=True, help="Score function tags and traces.")
+@click.option(
+    "--format",
+    type=click.Choice(list(NOTATIONS)),
+    help="Score meanings in this notation.  [default: as GOLD's first line shows]",
+)
 @click.option("--wer", is_flag=True, help="Word error rate: of transcripts, or the words of trees.")
 @click.option(
     "--ids/--no-ids", default=None, help="For --wer: whether lines have ids.  [default: guess]"
@@ -37,7 +43,7 @@ from glr.evaluation.relations import THRESHOLD
 @options.encoding
 @usage_errors()
 def evaluate(gold: str, test: str, as_json: bool, **given: Any) -> None:
-    """Score the trees, relations or words in TEST against those in GOLD, a file or folder."""
+    """Score the trees, relations, meanings or words in TEST against GOLD, a file or folder."""
     if math.isnan(given["threshold"] or 0):
         raise click.BadParameter("it must be a number from 0 to 1", param_hint="--threshold")
     scores, draw = scores_and_plot(gold, test, given)

@@ -40,6 +40,7 @@ _OPTIONS = options.together(
         help="Or learn relations from trees and CoNLL-U.",
     ),
     click.option("--function-tags", is_flag=True, help="Or learn function tags and traces."),
+    click.option("--f-structures", is_flag=True, help="Or learn the fragments of LFG-DOP."),
     click.option(
         "--input",
         type=click.Choice(INPUTS),

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from glr.core.sentence import Sentence
-from glr.core.tree import ROOT, Tree
+from glr.core.tree import ROOT, MeaningTree, Tree
 from glr.errors import GlrError
 
 ROOT_TYPE = "root"
@@ -47,6 +47,9 @@ class DependencyTree(Tree):
 
 def sentence_of(tree: Tree) -> Sentence:
     """The words and tags of any tree; and if it was read as dependencies, all its columns."""
+    if isinstance(tree, MeaningTree):
+        # Its tags would give the meaning away.
+        return Sentence(tree.leaves(), tree=tree)
     pairs, given = tree.tagged(), tree.sentence if isinstance(tree, DependencyTree) else None
     sentence = given or Sentence([word for word, _ in pairs])
     return sentence._replace(tags=[tag for _, tag in pairs], tree=tree)

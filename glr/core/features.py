@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
+from glr.core.logic.feature_values import LOGIC, LogicPrinter, is_logic
 from glr.core.templates import Templates
 
 ATOM, VARIABLE, REFERENCE, STRUCTURE = range(4)
@@ -69,8 +70,18 @@ class Features:
     def values(self, term: Sequence[int]) -> dict[str, Any]:
         """A category as nested dictionaries, in which a shared structure is one object.
 
-        An atom is a string, and a value that is shared but still unknown is None.
+        An atom is a string, and a value that is shared but still unknown is None. A formula, a
+        tuple or a set is a string too, as NLTK prints it.
         """
+        category, numbered = self.structures(term)
+        if LOGIC in self.names:
+            printer = LogicPrinter()
+            for holder in (x for x in numbered if x and not is_logic(x)):
+                holder |= {name: printer.text(x) for name, x in holder.items() if is_logic(x)}
+        return category
+
+    def structures(self, term: Sequence[int]) -> tuple[dict[str, Any], list[dict[str, Any] | None]]:
+        """`values` with its formulas still unreduced; and each structure and variable in turn."""
         top: dict[str, Any] = {}
         numbered: list[dict[str, Any] | None] = []
         waiting = [top]
@@ -89,13 +100,16 @@ class Features:
                 holder[name] = inner = dict[str, Any]()
                 numbered.append(inner)
                 waiting += [inner] * number
-        return top[CATEGORY] if isinstance(top[CATEGORY], dict) else {}
+        return top[CATEGORY] if isinstance(top[CATEGORY], dict) else {}, numbered
 
     def text(self, term: Sequence[int]) -> str:
         """A category in the manner of `.fcfg`, with `?1` for what is shared: `S[+inv]/NP[]`."""
         shared = sorted({token // 4 for token in term[::2] if token % 4 == REFERENCE})
         tags = {number: f"?{tag}" for tag, number in enumerate(shared, 1)}
-        count = 0
+        count, printer = 0, LogicPrinter()
+        numbered = self.structures(term)[1] if LOGIC in self.names else []
+        formulas = {i: printer.text(x) for i, x in enumerate(numbered) if is_logic(x)}
+        tags |= formulas
         # For each open structure: its feature, its tag, its size, and its features so far.
         path: list[tuple[str, str, int, dict[str, str]]] = []
         tokens = iter([0, *term])
@@ -112,7 +126,7 @@ class Features:
                 path[-1][3][name] = text
             while path and len(path[-1][3]) == path[-1][2]:
                 name, tag, _, values = path.pop()
-                text = tag + _structure_text(values)
+                text = tag[:-1] if LOGIC in values else tag + _structure_text(values)
                 if path:
                     path[-1][3][name] = text
         return text

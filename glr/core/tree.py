@@ -114,6 +114,17 @@ class Tree(Drawn):
         self.label, self.children = built[0].label, built[0].children
 
 
+class MeaningTree(Tree):
+    """The top of a tree that was read with its meaning."""
+
+    notation: str = ""
+    meaning: str = ""
+    written: str = ""
+    """The item as its file has it."""
+    preamble: str = ""
+    """What a file needs before it: a header, or declarations."""
+
+
 def unary_chain(tree: Tree) -> tuple[tuple[str, ...], Tree]:
     """The labels from a phrase down through its only daughters, and the last of those phrases."""
     labels = [tree.label]

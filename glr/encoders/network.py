@@ -102,6 +102,8 @@ class Network:
         self.tag_inverse_temperature = self.action_inverse_temperature = 1.0
         self.crf_inverse_temperature = self.crf_tag_power = self.label_inverse_temperature = 1.0
         """What scores are multiplied by before they are normalised: the result of calibration."""
+        self.ceiling = 1.0
+        """Of a treebank with meanings: how often a meaning that seems certain is right."""
 
     @property
     def has_crf(self) -> bool:
@@ -141,6 +143,8 @@ class Network:
         if self.has_crf or self.heads.arcs_are_phrases:
             stored["crf_inverse_temperature"] = np.array(self.crf_inverse_temperature)
             stored["crf_tag_power"] = np.array(self.crf_tag_power)
+        if self.ceiling < 1:
+            stored["ceiling"] = np.array(self.ceiling)
         if self.heads.arc_labels:
             stored[ARC_LABELS] = names_to_array(self.heads.arc_labels)
         if self.heads.columns:
@@ -182,6 +186,8 @@ class Network:
         network = cls(table, vocabulary, layout, weights, heads, pretrained)
         scales = inverse_temperatures_of(stored)
         network.tag_inverse_temperature, network.action_inverse_temperature = scales
+        if "ceiling" in stored:
+            network.ceiling = min(max(float(stored["ceiling"].item()), 0.0), 1.0)
         if heads.arcs_are_phrases:
             network.label_inverse_temperature = float(stored[ARC_CRF].item())
         if network.has_crf or heads.arcs_are_phrases:

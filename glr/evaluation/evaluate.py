@@ -1,4 +1,4 @@
-"""`glr.evaluate`: scores for trees, tags, relations or words against gold ones."""
+"""`glr.evaluate`: scores for trees, tags, relations, meanings or words against gold ones."""
 
 from __future__ import annotations
 
@@ -7,13 +7,21 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from glr._util.files import Source
+from glr.analysis.meanings.decoder import Meaning
 from glr.core.forest import Parse
-from glr.core.tree import Tree
+from glr.core.tree import MeaningTree, Tree
 from glr.errors import GlrError
 from glr.evaluation.alignment import score_files
 from glr.evaluation.brackets import summarise
 from glr.evaluation.conll import conll_text
 from glr.evaluation.functions import functions_text, score_functions
+from glr.evaluation.meanings import (
+    Found,
+    found_meanings,
+    gold_meanings,
+    meanings_text,
+    score_meanings,
+)
 from glr.evaluation.parameters import DEFAULT, Parameters
 from glr.evaluation.plots import check_can_plot
 from glr.evaluation.relation_files import compare_as_aligned, hold_relations
@@ -23,11 +31,14 @@ from glr.evaluation.report import evalb_report, summary_text
 from glr.evaluation.tags import score_tag_files, tags_text
 from glr.evaluation.word_errors import score_transcripts, word_errors_text
 from glr.grammar.profile import Profile
+from glr.grammar.semantics.registry import NOTATIONS
+from glr.io.trees.treebank import notation_of
 from glr.training import options as known
 from glr.training.data import in_memory, items_of
 from glr.training.options import FLAG, PATH, Check, OptionError, Options
 
 _OPTIONS = {
+    "format": known.one_of(NOTATIONS),
     "params": PATH,
     "evalb": FLAG,
     "tags": FLAG,
@@ -73,6 +84,11 @@ def scores_and_plot(
     for_words = options.get("wer") or "ids" in options
     for_relations = options.get("relations") or "threshold" in options or "plot" in options
     for_trees = any(map(options.get, ("tags", "evalb", "params")))
+    for_others = for_words or for_relations or for_trees or options.get("function_tags")
+    if for_others and "format" in options:
+        raise OptionError("--format scores meanings, so it takes no option for other measures")
+    if not for_others and (notation := options.get("format") or _notation(gold, encoding)):
+        return _score_meanings(gold, test, notation, encoding), None
     if options.get("function_tags"):
         if for_words or for_relations or for_trees:
             raise OptionError("--function-tags does not go with the options for other measures")
@@ -105,6 +121,40 @@ def scores_and_plot(
     figures, is_evalb = summarise(scores), params or options.get("evalb")
     text = evalb_report(scores, parameters) if is_evalb else summary_text(figures)
     return Scores(figures, text.removesuffix("\n")), None
+
+
+def _notation(gold: Any, encoding: str | None) -> str | None:
+    """Of gold trees with meanings. A pipe cannot be read twice, so it needs `format`."""
+    if not PATH.passes(gold):
+        return (
+            getattr(gold[0], "notation", None) if isinstance(gold, list | tuple) and gold else None
+        )
+    found = notation_of(gold, encoding) if os.path.isfile(gold) else None
+    return found if found in NOTATIONS else None
+
+
+def _score_meanings(gold: Any, test: Any, notation: str, encoding: str | None) -> Scores:
+    trees = gold_meanings(gold, notation, encoding) if PATH.passes(gold) else items_of(gold)
+    if not all(isinstance(tree, MeaningTree) for tree in trees):
+        raise GlrError("pass the gold meanings as a path, or as glr.read_trees returns them")
+    found = (
+        found_meanings(test, notation, encoding)
+        if PATH.passes(test)
+        else map(_found, items_of(test))
+    )
+    figures = score_meanings(trees, list(found))
+    return Scores(figures, meanings_text(figures))
+
+
+def _found(item: Any) -> Found:
+    best = (item[0] if item else None) if isinstance(item, list) else item
+    if isinstance(best, Meaning):
+        return Found(best.text, best.parse.tree, best.probability)
+    if isinstance(best, MeaningTree):
+        return Found(best.meaning, best)
+    if not isinstance(best, str | None):
+        raise GlrError("pass a list of what parser.meanings returns, or of strings and None")
+    return Found(best)
 
 
 def _score_relations(

@@ -153,6 +153,12 @@ class Backbone:
                 symbol = _phrase(labels, mother.labels[-1] if self.parents else None)
                 stack.append((symbol, iter(foot.children), len(foot.children), []))
 
+    def productions(self, mother: Symbol, daughters: list[Symbol]) -> Iterator[Production]:
+        """What one rule is split into, from the left."""
+        for end in range(2, len(daughters) if self.binarise else 0):
+            yield self._production(self._helper(mother, daughters[:end]), mother, daughters[:end])
+        yield self._production(mother, mother, daughters)
+
     def _production(self, lhs: Symbol, mother: Symbol, built: list[Symbol]) -> Production:
         if self.binarise and len(built) > 2:
             return Production(lhs, (self._helper(mother, built[:-1]), built[-1]))

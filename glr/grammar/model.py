@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
@@ -17,6 +17,9 @@ from glr.grammar.backbone import Backbone, Step, literal_steps
 from glr.grammar.backbone import NotDerivable as NotDerivable
 from glr.grammar.profile import Profile
 from glr.grammar.table import Table
+
+if TYPE_CHECKING:
+    from glr.grammar.semantics.composition import Semantics
 
 Parameters = Mapping[str, NDArray[Any]]
 
@@ -44,6 +47,11 @@ class Model:
     def has_dependencies(self) -> bool:
         """Whether it was built from a dependency treebank."""
         return bool(self.backbone and self.backbone.dependencies)
+
+    @property
+    def semantics(self) -> Semantics | None:
+        """How its trees give meanings, if it was built from a treebank that has them."""
+        return self.profile.meanings if self.profile else None
 
     def forest_of(self, tree: Tree) -> Forest:
         """The forest that holds just this tree, which any scorer can weigh.

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +17,7 @@ from glr.errors import faults_at
 
 if TYPE_CHECKING:
     from glr._util.yaml_files import Entry
+    from glr.grammar.semantics.composition import Semantics
 
 _FUNCTION_TAGS = re.compile(r"(-\w+-|[^-=]+)[-=].+")
 
@@ -33,6 +34,8 @@ class Profile:
     relabel: Mapping[str, str] = field(default_factory=dict, hash=False)
     replace_in_words: Mapping[str, str] = field(default_factory=dict, hash=False)
     repair_leaves: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict, hash=False)
+    meanings: Semantics | None = None
+    """Of a treebank with meanings. A build learns it, so a profile's file has no such key."""
 
     @staticmethod
     @cache
@@ -57,11 +60,18 @@ class Profile:
         """Undo `to_json`. Anything else raises a `ValueError`."""
         if not isinstance(data, dict):
             raise ValueError("a profile must be a mapping")
-        return Profile(**{key: _checked(key, value) for key, value in data.items()})
+        values = {key: _checked(key, value) for key, value in data.items() if key != "meanings"}
+        if "meanings" in data:
+            from glr.grammar.semantics.registry import semantics_from_json
+
+            values["meanings"] = semantics_from_json(data["meanings"])
+        return Profile(**values)
 
     def to_json(self) -> dict[str, Any]:
         """The profile as plain data, for a model to store."""
-        return {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(self).items()}
+        values = ((key, getattr(self, key)) for key in _SHAPES)
+        data = {key: list(value) if isinstance(value, tuple) else value for key, value in values}
+        return data | ({"meanings": self.meanings.to_json()} if self.meanings else {})
 
     def keeping_functions(self) -> Profile:
         """The same, but that it leaves function tags and empty elements as they are."""

@@ -10,6 +10,7 @@ DESCRIPTIONS = {
     "slf": "an HTK SLF lattice",
     "json": "JSON",
     "susanne": "SUSANNE's columns",
+    "top": "TOP's brackets",
 }
 
 _LABEL = r"[A-Z][A-Z0-9$=|+-]*"
@@ -18,6 +19,7 @@ _SIGNS = {
     "conllu": r"\d+(?:[-.]\d+)?(?:\t[^\t]+){9}$|# ?(?:sent_id|newdoc id|global\.columns) ?=",
     "trees": rf"(?:\(\s*)?\({_LABEL}\s*\([^\s()]+[\s(]|\(\s*\({_LABEL}$|\((?:ROOT|TOP|S)$"
     rf"|\(\s*\({_LABEL} [^\s()]+\)\s*\)$",
+    "top": r"\[IN:\S+ .*\]$",
     "json": r'(?:\[\s*)?\{\s*"[^"]*"\s*:|\[\s*"[^"]*"\s*(?:,\s*"|\]$)',
     "susanne": r"[A-Z]\d\d:[\d.]+[a-z]?(?:\s+\S+){4}\s+\S*\.\S*$",
     "slf": r"VERSION=\d|(?:N|NODES)=\d+\s+(?:L|LINKS)=\d+$|I=\d+\s+[tW]=|J=\d+\s+S=\d",

@@ -26,7 +26,7 @@ from glr.grammar.table import METHODS, Table
 
 FORMAT = "glr-model"
 VERSION = 2
-"""Version 2 adds the CRF, arcs, pretrained encoders and dependency grammars.
+"""Version 2 adds the CRF, arcs, pretrained encoders, dependency grammars and meanings.
 
 A model with none of them is written as version 1.
 """
@@ -73,7 +73,7 @@ def write_model(model: Model, file: BinaryIO) -> None:
     """Write a model to an open file."""
     with zipfile.ZipFile(file, "w") as archive:
         is_old = _ADDED_IN_VERSION_2.isdisjoint(model.parameters.get("network", ()))
-        version = 1 if is_old and not model.has_dependencies else VERSION
+        version = 1 if is_old and not (model.has_dependencies or model.semantics) else VERSION
         manifest = {"format": FORMAT, "version": version, **_write_parts(archive, model, "")}
         if found := model.specialised:
             written = _write_parts(archive, found.model, f"{_SPECIALISED}/")

@@ -302,7 +302,8 @@ def _checked(reader: Reader, name: str, lines: Iterator[tuple[int, str]]) -> Lin
                 text = text[:_LONGEST_SNIFFED].rsplit(None, 1)[0]
             likely = likely_format(text) or likely_format(_WEIGHTS.sub("", text))
             if likely and likely != reader.format:
-                mend = f": try --input {likely}" if likely in FORMATS else ""
+                name_given = "trees" if likely == "top" else likely
+                mend = f": try --input {name_given}" if name_given in FORMATS else ""
                 cause = f"this looks like {DESCRIPTIONS[likely]}, not {reader.format}{mend}"
                 raise InputError(name, number, cause)
         yield number, line

@@ -8,6 +8,7 @@ from glr.io.plug_ins import load_plug_in
 from glr.scorers.counts.action_counts import CountingScorer
 from glr.scorers.counts.actions import BriscoeCarroll, Inui, Lookahead, State
 from glr.scorers.counts.pcfg import Pcfg
+from glr.scorers.counts.transitions import StateTransition
 from glr.scorers.crf.crf import Crf
 from glr.scorers.fragments.dop import Dop
 from glr.scorers.fragments.gibbs import Gibbs
@@ -30,6 +31,7 @@ BUILT_IN: dict[str, type[Scorer]] = {
     "uniform": Uniform,
     "dop": Dop,
     "gibbs": Gibbs,
+    "state-transition": StateTransition,
 }
 
 

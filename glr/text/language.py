@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 
 TOKENISER = "tokeniser"
 """The key of `model.parameters` that holds a learned one."""
+REQUESTS = "requests"
+"""The key that holds the words of a treebank with meanings."""
 
 
 def language_of(
     model: Model | None, is_whole: IsWhole | None = None, choose: ChoosePath | None = None
 ) -> Language:
-    """What a model learned from CoNLL-U, or else the English rules.
+    """What a model learned from CoNLL-U or from requests, or else the English rules.
 
     A parser may settle their doubts: by `is_whole` for English, and otherwise by `choose`.
     """
@@ -29,6 +31,10 @@ def language_of(
         from glr.text.learned.tokeniser import Tokeniser
 
         return Tokeniser(stored, choose)
+    if model and (stored := model.parameters.get(REQUESTS)):
+        from glr.text.requests import Requests
+
+        return Requests(stored)
     return English(is_whole)
 
 

@@ -9,21 +9,29 @@ from typing import Any
 
 from glr._util.files import name_of
 from glr._util.progress import track
+from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.core.dependencies import DependencyTree
+from glr.core.f_structures import LinkedTree
 from glr.core.forest import Forest
+from glr.core.grammar import Grammar
+from glr.core.tree import MeaningTree
 from glr.encoders.pretrained import require_extra
 from glr.errors import InputError
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
+from glr.grammar.profile import Profile
 from glr.grammar.table import MAX_STATES, METHODS, Table
 from glr.io.grammars.reader import is_grammar_file, read_any_grammar
+from glr.io.trees.notations import WITH_MEANINGS
 from glr.io.trees.treebank import LocatedTree
-from glr.text.language import TOKENISER
+from glr.text.language import REQUESTS, TOKENISER
 from glr.training import options as known
 from glr.training.counting import build_from_counts
 from glr.training.data import Data
 from glr.training.gold import Treebank, forests_of, gold_forests, without_cycle_collection
 from glr.training.learners import LEARNERS, Settings, train_scorer
+from glr.training.lfg import learn_lfg
+from glr.training.meanings import grammar_with_meanings, learn_semantics
 from glr.training.neural.config import NetworkConfig
 from glr.training.options import FLAG, OptionError, Options, one_of, whole
 
@@ -32,6 +40,7 @@ __all__ = ["Settings", "Treebank", "build", "build_model", "gold_forests", "trai
 MOST_STATES = 2**31 - 1
 
 _OPTIONS = {
+    "format": one_of(WITH_MEANINGS),
     "binarise": FLAG,
     "flat": FLAG,
     "markov": whole(0),
@@ -53,14 +62,16 @@ def build(sources: Any, **options: Any) -> Model:
     The options are the flags of `glr build`, and `mapper` stands for `--scheduler`.
     """
     options = check_options(options)
-    treebank = Treebank.of(Data.of(sources, options.get("encoding")).tree_sources(), options)
-    shape = known.among(options, [field.name for field in fields(Backbone)])
-    backbone, for_dependencies = Backbone(**shape), Backbone(**{"markov": 0, **shape})
+    data = Data.of(sources, options.get("encoding"))
+    treebank = Treebank.of(data.tree_sources(), {"format": data.notation, **options})
+    backbone = Backbone(**known.among(options, [field.name for field in fields(Backbone)]))
     table = options.get("table", METHODS[0]), options.get("max_states", MAX_STATES)
     if "mapper" in options:
         return build_from_counts(treebank, backbone, *table, options["mapper"])
     config = None if options.get("counts_only") else known.network_options(options)
-    return build_model(treebank, backbone, *table, config, options.get("report"), for_dependencies)
+    return build_model(
+        treebank, backbone, *table, config, options.get("report"), options.get("markov")
+    )
 
 
 def check_options(given: Options) -> dict[str, Any]:
@@ -71,6 +82,8 @@ def check_options(given: Options) -> dict[str, Any]:
         raise OptionError("choose one of --binarise and --flat")
     if "markov" in options and not options["binarise"]:
         raise OptionError("--markov needs --binarise")
+    if "format" in options and "profile" in options:
+        raise OptionError("a treebank with meanings is read as it is: leave out --profile")
     known.network_options(options)
     if "mapper" in options and not options.get("counts_only"):
         raise OptionError("--scheduler needs --counts-only: a network learns on one machine")
@@ -85,12 +98,12 @@ def build_model(
     max_states: int = MAX_STATES,
     config: NetworkConfig | Options | None = MappingProxyType({}),
     report: Callable[[str], None] | None = None,
-    for_dependencies: Backbone | None = None,
+    markov: int | None = None,
 ) -> Model:
     """Build a table from one grammar file; or from trees, and train on them.
 
     With None for `config` there is no network, only the scorers and the tagger that count.
-    A dependency treebank takes `for_dependencies` in place of `backbone`.
+    Dependencies and meanings have their own Markov order, unless `markov` is given.
     """
     if isinstance(config, Mapping) and config.get("encoder"):
         require_extra()
@@ -105,20 +118,39 @@ def build_model(
         return Model(Table.build(written, method, max_states))
     trees = treebank.read_tagged()
     if isinstance(trees[0].tree, DependencyTree):
-        backbone = replace(for_dependencies or replace(backbone, markov=0), dependencies=True)
-    grammar = backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
-    model = Model(Table.build(grammar, method, max_states), backbone, treebank.profile)
+        backbone = replace(backbone, markov=markov or 0, dependencies=True)
+    profile, has_links = treebank.profile, False
+    if any(isinstance(located.tree, MeaningTree) for located in trees):
+        semantics, trees = learn_semantics(trees)
+        profile = Profile(meanings=semantics)
+        backbone = replace(backbone, markov=semantics.markov if markov is None else markov)
+    elif has_links := isinstance(trees[0].tree, LinkedTree):
+        profile = Profile()
+    elif treebank.notation:
+        cause = f"these trees have no meanings, so they are not {treebank.notation}"
+        raise InputError(trees[0].source, None, f"{cause}: leave out --format")
+    grammar = _grammar(backbone, profile, trees)
+    model = Model(Table.build(grammar, method, max_states), backbone, profile)
     gold, settings = forests_of(model, trees), Settings(config or {})
     settings = replace(settings, report=report) if report else settings
     keys = [
         "actions",
         "hmm",
         *[TOKENISER] * backbone.dependencies,
+        *[REQUESTS] * bool(model.semantics),
         *["network"] * (config is not None),
     ]
     for key in keys:
         model.parameters[key] = LEARNERS[key].fit(model, gold, settings)
+    if has_links:
+        model.parameters[LFG] = learn_lfg(treebank, trees)
     return model
+
+
+def _grammar(backbone: Backbone, profile: Profile | None, trees: Sequence[LocatedTree]) -> Grammar:
+    if profile and profile.meanings:
+        return grammar_with_meanings(backbone, profile.meanings, [x.tree for x in trees])
+    return backbone.grammar(located.tree for located in track(trees, "Collecting rules"))
 
 
 @without_cycle_collection()
@@ -129,6 +161,6 @@ def rebuilt(model: Model, trees: Sequence[LocatedTree]) -> tuple[Model, list[For
     """
     table = model.table
     if model.backbone:
-        table = Table.build(model.backbone.grammar(x.tree for x in trees), table.method)
+        table = Table.build(_grammar(model.backbone, model.profile, trees), table.method)
     fresh = Model(table, model.backbone, model.profile)
     return fresh, forests_of(fresh, trees)

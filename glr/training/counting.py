@@ -13,6 +13,7 @@ from glr._util.files import name_of
 from glr._util.progress import track
 from glr._util.workers import Mapper
 from glr.core.dependencies import DependencyTree
+from glr.core.tree import MeaningTree
 from glr.errors import InputError, collecting_warnings
 from glr.grammar.backbone import Backbone, Step
 from glr.grammar.model import Model
@@ -99,6 +100,9 @@ def _count_steps(
         cause = (
             "CoNLL-U is built on one machine, since a tokeniser learns from it: drop --scheduler"
         )
+        raise InputError(trees[0].source, None, cause)
+    if trees and isinstance(trees[0].tree, MeaningTree):
+        cause = "meanings are learned on one machine, from all the trees: drop --scheduler"
         raise InputError(trees[0].source, None, cause)
     return Counter(chain.from_iterable(backbone.steps(each.tree) for each in trees)), tree_counts
 

@@ -15,7 +15,7 @@ from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
-from glr.core.tree import Tree
+from glr.core.tree import MeaningTree, Tree
 from glr.errors import GlrError
 from glr.io.sentences import format_tagged
 from glr.tagging.forest_tags import lattice_tags
@@ -28,6 +28,8 @@ class Data(NamedTuple):
     format: str | None = None
     """The input format, if the items' type settles it."""
     forests: Sequence[Forest] = ()
+    notation: str | None = None
+    """Of trees that were read with meanings."""
 
     @classmethod
     def of(cls, data: Any, encoding: str | None = None) -> Data:
@@ -41,14 +43,18 @@ class Data(NamedTuple):
         if all(given):
             rows = (row for sentence in given if sentence for row in (*sentence.rows, ""))
             return cls([in_memory("<trees>", rows, encoding)], "trees")
+        if _all_are(items, MeaningTree):
+            heads = dict.fromkeys(line for x in items for line in x.preamble.splitlines())
+            lines = [*heads, *(tree.written for tree in items)]
+            return cls([in_memory("<trees>", lines, encoding)], "trees", notation=items[0].notation)
         if _all_are(items, Tree, Parse):
             return cls([in_memory("<trees>", map(str, items), encoding)], "trees")
         if _all_are(items, Forest):
             return cls(forests=items)
         lattices = list(map(_lattice, items))
-        lines = (format_tagged(x.tokens, lattice_tags(x)) for x in lattices)
+        texts = (format_tagged(x.tokens, lattice_tags(x)) for x in lattices)
         is_tagged = any(any(lattice.tags) for lattice in lattices)
-        return cls([in_memory("<sentences>", lines, encoding)], "tagged" if is_tagged else "tokens")
+        return cls([in_memory("<sentences>", texts, encoding)], "tagged" if is_tagged else "tokens")
 
     def tree_sources(self) -> Sequence[Source]:
         """The files, for a call that takes only paths or trees."""

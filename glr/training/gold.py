@@ -62,6 +62,8 @@ class Treebank:
     profile: Profile = field(default_factory=Profile.default)
     skip_bad: bool = False
     encoding: str | None = None
+    notation: str | None = None
+    """Of meanings, if the files' first lines may not show it."""
 
     @classmethod
     def of(
@@ -69,12 +71,17 @@ class Treebank:
     ) -> Treebank:
         """Read as the options say. The profile defaults to the one that built the model."""
         profile = profile_of(options) or (model and model.profile) or Profile.default()
-        return cls(sources, profile, options.get("skip_bad", False), options.get("encoding"))
+        reading = options.get("skip_bad", False), options.get("encoding"), options.get("format")
+        return cls(sources, profile, *reading)
 
     def read(self) -> list[LocatedTree]:
         """The trees that have words."""
         trees = read_treebank(
-            self.sources, self.profile, skip_bad=self.skip_bad, encoding=self.encoding
+            self.sources,
+            self.profile,
+            skip_bad=self.skip_bad,
+            encoding=self.encoding,
+            expected=self.notation,
         )
         found = [located for located in track(trees, "Reading trees") if located.tree.children]
         TreeCounts(len(found), len(found)).check_read(self.sources)

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 
 from glr._util.files import files_under
 from glr.analysis import functions
+from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.analysis.relations import learned
 from glr.core.forest import Forest
 from glr.core.hypergraph import has_states
@@ -29,7 +30,8 @@ from glr.scorers.fragments.gibbs import Gibbs
 from glr.scorers.registry import scorer_class
 from glr.scorers.scorer import Scorer
 from glr.tagging.hmm import Hmm
-from glr.text.language import TOKENISER, language_of
+from glr.text.language import REQUESTS, TOKENISER, language_of
+from glr.text.requests import learn_requests
 from glr.training import network
 from glr.training.baum_welch import baum_welch
 from glr.training.bootstrap import estimation as bootstrap
@@ -43,6 +45,7 @@ from glr.training.fragments import gibbs
 from glr.training.fragments.extraction import FragmentOptions, train_dop
 from glr.training.functions import learn_functions
 from glr.training.gold import Treebank, gold_forests, without_cycle_collection
+from glr.training.lfg import learn_lfg
 from glr.training.neural.config import NetworkConfig
 from glr.training.options import (
     FRAGMENTS,
@@ -342,6 +345,15 @@ class _Tokeniser(Learner):
         return train_tokeniser([target.sentence for target in targets if target.sentence])
 
 
+class _Requests(Learner):
+    """The words of a treebank with meanings. `build` learns them."""
+
+    stored_as = REQUESTS
+
+    def fit(self, model: Model, targets: Sequence[Forest], settings: Settings) -> Parameters:
+        return learn_requests([target.lattice.tokens for target in targets])
+
+
 class _Functions(Learner):
     """Function tags and traces. Forests lack them, so it learns only from files."""
 
@@ -355,6 +367,21 @@ class _Functions(Learner):
 
     def check_without_trees(self, options: Options) -> None:
         raise OptionError("--function-tags takes no --input and no --unlabelled")
+
+
+class _FStructures(Learner):
+    """The fragments of LFG-DOP. Forests lack f-structures, so it learns only from files."""
+
+    stored_as = LFG
+
+    def learn(self, job: Job) -> Parameters:
+        if job.forests or job.model.has_dependencies:
+            raise GlrError("f-structures are learned from a treebank of phrases")
+        with without_cycle_collection():
+            return learn_lfg(job.files)
+
+    def check_without_trees(self, options: Options) -> None:
+        raise OptionError("--f-structures takes no --input and no --unlabelled")
 
 
 class _PlugIn(Learner):
@@ -377,7 +404,9 @@ LEARNERS: dict[str, Learner] = {
         _Gibbs(),
         _Conversion(),
         _Tokeniser(),
+        _Requests(),
         _Functions(),
+        _FStructures(),
     )
 }
 

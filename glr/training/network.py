@@ -19,7 +19,7 @@ from glr.encoders.word_features import Vocabulary, count_features
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters
 from glr.training.neural.calibration import calibrate, hold_back
-from glr.training.neural.config import NetworkConfig, config_for, dependency_config
+from glr.training.neural.config import NetworkConfig, config_for, dependency_config, meanings_config
 from glr.training.neural.examples import examples_of
 from glr.training.neural.initialisation import untrained_network
 from glr.training.neural.inputs import Frozen, Inputs, WordVectors, spread
@@ -60,10 +60,11 @@ def train_network(
     if not (model.backbone and model.backbone.binarise):
         config = replace(config, crf=False)
     whole = targets
+    # These treebanks are often small, so what was held back is learned from in the end.
+    for_now = model.has_dependencies or bool(model.semantics)
     if held is None:
-        targets, held = hold_back(targets, model.has_dependencies)
-    # A dependency treebank is often small, so what was held back is learned from in the end.
-    whole = whole if model.has_dependencies else targets
+        targets, held = hold_back(targets, for_now)
+    whole = whole if for_now else targets
     sentences: list[Sequence[str]] = [target.lattice.tokens for target in whole]
     with_trees = set(map(tuple, sentences))
     sentences += [x.tokens for x in dependencies if tuple(x.tokens) not in with_trees]
@@ -93,8 +94,11 @@ def train_network(
 
 def usual_config(model: Model, targets: Sequence[Forest], **chosen: Any) -> NetworkConfig:
     """The settings that suit a model and its data, but for the fields that are `chosen`."""
+    words = sum(target.lattice.length for target in targets)
     if model.has_dependencies:
-        return dependency_config(sum(target.lattice.length for target in targets), **chosen)
+        return dependency_config(words, **chosen)
+    if model.semantics:
+        return meanings_config(words, **chosen)
     return config_for(len(targets), **chosen)
 
 
@@ -102,7 +106,7 @@ def _calibrated_as(old: Network, network: Network) -> Network:
     for kind in "tag", "action", "crf", "label":
         name = f"{kind}_inverse_temperature"
         setattr(network, name, getattr(old, name))
-    network.crf_tag_power = old.crf_tag_power
+    network.crf_tag_power, network.ceiling = old.crf_tag_power, old.ceiling
     return network
 
 

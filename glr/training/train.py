@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from glr.analysis.functions import STORED_AS as FUNCTIONS
+from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.tagging.stage import TAGGERS
@@ -30,6 +31,7 @@ _OPTIONS = {
     "tagger": one_of(TAGGERS),
     "scheme": one_of(SCHEMES),
     "function_tags": FLAG,
+    "f_structures": FLAG,
     "input": one_of(INPUTS),
     "unlabelled": FLAG,
     "retag": FLAG,
@@ -92,10 +94,14 @@ def choose_learner(given: Options) -> tuple[Learner, dict[str, Any]]:
     scorer, tagger, scheme = options.pop("scorer", None), given.get("tagger"), given.get("scheme")
     if bool(scorer) + bool(tagger) + bool(scheme) > 1:
         raise OptionError("choose one of --scorer, --tagger and --scheme")
-    if options.get("function_tags"):
-        if scorer or tagger or scheme:
-            raise OptionError("--function-tags takes no --scorer, --tagger or --scheme")
-        scheme = FUNCTIONS
+    for name, key in ("function_tags", FUNCTIONS), ("f_structures", LFG):
+        if options.get(name):
+            if scorer or tagger or scheme:
+                flag = "--" + name.replace("_", "-")
+                raise OptionError(
+                    f"{flag} is trained alone: give no --scorer, --tagger or --scheme"
+                )
+            scheme = key
     if not scheme and tagger != "hmm":
         options["scorer"] = "lexical" if tagger else scorer or "inui"
     method = options.get("method")

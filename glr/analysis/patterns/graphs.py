@@ -68,6 +68,13 @@ class Graph(NamedTuple):
         is_possible = _native.inside(self.edges, weights)[-1] > -np.inf
         return self._replace(weights=weights) if is_possible else None
 
+    @property
+    def log_total(self) -> float:
+        """The log of the summed weight of its readings."""
+        if self.edges is None or self.weights is None:
+            return 0.0
+        return float(_native.inside(self.edges, self.weights)[-1])
+
 
 class Dependencies:
     """Arcs of `floor` or less match nothing, and one within that of certain is taken to be so.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -60,6 +61,11 @@ class Readings:
             raise Unsatisfiable("no reading meets the constraints on arcs")
         total = sum(share for share, _ in kept) or 1
         return replace(self, graphs=[(share / total, graph) for share, graph in kept])
+
+    def probability(self, arcs: Sequence[Arc]) -> float:
+        """That a reading has all of these."""
+        found = ((share, graph, graph.given(arcs, ())) for share, graph in self.graphs)
+        return min(1.0, sum(p * math.exp(x.log_total - all.log_total) for p, all, x in found if x))
 
     def relations(self, threshold: float) -> list[Relation]:
         """Each arc with its probability."""

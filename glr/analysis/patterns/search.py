@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from glr.analysis.patterns.events import Event, standard_error
@@ -85,7 +86,7 @@ def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) 
     else:
         structures, samples = readings.phrases(floor)
     try:
-        found, drawn = summed(structures, lambda *given: _events(pattern, *given))
+        found, drawn = summed(structures, partial(_events, pattern))
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -39,7 +39,7 @@ def _fault(source: str, line: int, cause: str, skip_bad: bool) -> None:
 
 def _lacking(name: str, names: Iterable[str], flag: str) -> str:
     found = ", ".join(islice(names, 12)) or "none"
-    return f"there is no field {name!r}, only {found}: name one with {flag}"
+    return f"there is no field {name!r}, only {found}" + (flag and f": name one with {flag}")
 
 
 def json_records(lines: Lines, source: str, fields: Fields, skip_bad: bool) -> Iterator[Record]:
@@ -87,15 +87,29 @@ def _from_json(number: int, line: str, fields: Fields) -> Record:
 
 
 def csv_records(lines: Lines, source: str, fields: Fields, skip_bad: bool) -> Iterator[Record]:
-    """The lines have their endings. The header may follow a title, and sets the separator."""
+    """The lines have their endings."""
+    needed = {fields.text: "--text-field"} | ({fields.id: "--id-field"} if fields.id else {})
+    for number, cells in csv_rows(lines, source, needed, skip_bad):
+        name = cells.get(_plain(fields.id or "id")) or None
+        yield Record(number, name, cells.get(_plain(fields.text), ""))
+
+
+def csv_rows(
+    lines: Lines, source: str, needed: Mapping[str, str], skip_bad: bool
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Each row's cells, by lower-case name. The header may follow a title, and sets the separator.
+
+    `needed` has the columns that it must have, each with any flag that names another.
+    """
     lines = iter(lines)
     top = list(islice(lines, _LINES_ABOVE_A_HEADER))
     if not any(line.strip() for _, line in top):
         return
     csv.field_size_limit(max(csv.field_size_limit(), MOST_CHARACTERS))
-    place, separator, names = _header(top, source, fields.text)
-    if fields.id and _plain(fields.id) not in names:
-        raise InputError(source, top[place][0], _lacking(fields.id, names, "--id-field"))
+    place, separator, names = _header(top, source, *next(iter(needed.items())))
+    for name, flag in needed.items():
+        if _plain(name) not in names:
+            raise InputError(source, top[place][0], _lacking(name, names, flag))
     texts = (line for _, line in chain(top[place + 1 :], lines))
     rows, start = csv.reader(texts, delimiter=separator, strict=True), top[place][0]
     while True:
@@ -111,15 +125,16 @@ def csv_records(lines: Lines, source: str, fields: Fields, skip_bad: bool) -> It
             cause = f"the row has {len(row)} cells, but the header {len(names)}: quote its text"
             _fault(source, number, cause, skip_bad)
         elif any(map(str.strip, row)):
-            name = cells.get(_plain(fields.id or "id")) or None
-            yield Record(number, name, cells.get(_plain(fields.text), ""))
+            yield number, cells
 
 
 def _plain(name: str) -> str:
     return name.strip().lower()
 
 
-def _header(top: list[tuple[int, str]], source: str, wanted: str) -> tuple[int, str, list[str]]:
+def _header(
+    top: list[tuple[int, str]], source: str, wanted: str, flag: str
+) -> tuple[int, str, list[str]]:
     tries = [
         (place, separator, [_plain(x.strip().strip('"')) for x in line.split(separator)])
         for place, (_, line) in enumerate(top)
@@ -130,4 +145,4 @@ def _header(top: list[tuple[int, str]], source: str, wanted: str) -> tuple[int, 
         if _plain(wanted) in names:
             cells = next(csv.reader([top[place][1].strip("\r\n")], delimiter=separator))
             return place, separator, list(map(_plain, cells))
-    raise InputError(source, top[tries[0][0]][0], _lacking(wanted, tries[0][2], "--text-field"))
+    raise InputError(source, top[tries[0][0]][0], _lacking(wanted, tries[0][2], flag))

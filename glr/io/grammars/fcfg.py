@@ -7,7 +7,10 @@ from collections.abc import Iterator
 
 from glr._util.files import Source, name_of, read_lines
 from glr.core.features import CATEGORY, SLASH
-from glr.errors import InputError
+from glr.core.logic.feature_values import FRESH, JOINED, LOGIC, SET, TUPLE, item, variables_of
+from glr.core.logic.formulas import FormulaError
+from glr.core.logic.notation import read_formula
+from glr.errors import InputError, faults_at, warn
 from glr.grammar.unification.structures import (
     MINUS,
     PLUS,
@@ -30,7 +33,10 @@ _FLAG_OR_NAME = re.compile(rf"\s*(?:([+-])({_FEATURE})|({_FEATURE})\s*(=|->))")
 _TARGET = re.compile(r"\s*(\(\d+\))")
 _QUOTED = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)')""")
 _STRING = re.compile(r"""\s*[uU]?[rR]?(["'])((?:\\.|(?!\1)[^\\])*)\1""")
-_LOGIC = re.compile(r"\s*<(.*?)(?<!-)>")
+_LOGIC = re.compile(r"\s*<(.*?)(?<![-=])>")
+_OLD_APPLICATION = re.compile(r"app\(\s*(\?\w+)\s*,\s*(\?\w+)\s*\)")
+_OPENS_ITEMS, _BETWEEN_ITEMS = re.compile(r"\s*([({])"), re.compile(r"\s*([,+])")
+_ENDS_ITEMS = {TUPLE: re.compile(r"\s*/?\s*\)"), SET: re.compile(r"\s*/?\s*\}")}
 _SYMBOL = re.compile(r"\s*(\?\w+|-?\w+)")
 _ARROW, _BAR, _SLASH, _COMMA, _CLOSE, _END = (
     re.compile(rf"\s*{mark}") for mark in ("->", r"\|", "/", ",", r"\]", "$")
@@ -159,10 +165,39 @@ class _Statement:
         if string := self._take(_STRING):
             return re.sub(r"""\\([\\'"])""", r"\1", string[2])
         if logic := self._take(_LOGIC):
-            if re.search(r"[?@]\w", logic[1]):
-                cause = f"logic expressions with variables, such as <{logic[1][:30]}>,"
-                raise self._error(f"{cause} are not supported: use nested structures")
-            return f"<{logic[1].strip()}>"
-        if self._text[self._at :].lstrip().startswith(("{", "(")):
-            raise self._error("sets and tuples are not supported as values: use nested structures")
+            return self._formula(logic[1].strip())
+        if opening := self._take(_OPENS_ITEMS):
+            return self._items(opening[1], depth + 1)
         raise self._expected("a value")
+
+    def _formula(self, text: str) -> Value:
+        if old := _OLD_APPLICATION.fullmatch(text):
+            text = f"{old[1]}({old[2]})"
+        if text.count(")") == text.count("(") + 1 and text.endswith(")"):
+            warn(self._source, self._line, f"left out the last `)` of <{text}>: it closes nothing")
+            text = text[:-1]
+        if not re.search(r"[?@]\w", text):
+            return f"<{text}>"
+        with faults_at(self._source, self._line, FormulaError):
+            names = variables_of(read_formula(text, as_nltk=True))
+        values: list[Value] = [
+            Variable(x) if x[0] == "?" else Structure(None, {LOGIC: FRESH}, x) for x in names
+        ]
+        return values[0] if names == [text] else _holding(f"<{text}>", values)
+
+    def _items(self, kind: str, depth: int) -> Value:
+        if depth > MOST_NESTING:
+            raise self._error(f"structures are nested more than {MOST_NESTING} deep")
+        values: list[Value] = []
+        is_joined = False
+        while not self._take(_ENDS_ITEMS[kind]):
+            values.append(self._value(depth))
+            if between := self._take(_BETWEEN_ITEMS):
+                is_joined |= between[1] == JOINED
+            elif not _ENDS_ITEMS[kind].match(self._text, self._at):
+                raise self._expected("`,`, `+` or a closing bracket")
+        return _holding(f"{kind}{JOINED * is_joined}{len(values)}", values)
+
+
+def _holding(kind: str, values: list[Value]) -> Structure:
+    return Structure(None, {LOGIC: kind} | {item(i): x for i, x in enumerate(values, 1)})

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
 from glr.core.dependencies import DependencyTree
-from glr.core.tree import ROOT, Tree
+from glr.core.f_structures import LinkedTree
+from glr.core.tree import ROOT, MeaningTree, Tree
 from glr.errors import GlrError, GlrWarning, InputError, warn
 from glr.grammar.profile import Profile
 from glr.io.limits import MOST_CHARACTERS
@@ -75,16 +76,26 @@ def read_treebank(
     skip_bad: bool = False,
     encoding: str | None = None,
     allow_empty: bool = False,
+    expected: str | None = None,
 ) -> Iterator[LocatedTree]:
     """Stream the trees in files and folders, cleaned by `profile` or else the default one.
 
     A tree with no word left comes as a childless `ROOT`, so that each input has a result.
     """
     clean = (profile or Profile.default()).clean_in_place
+    semantics = profile.meanings if profile else None
     for tree, source, line in read_raw_treebank(
-        sources, skip_bad=skip_bad, encoding=encoding, allow_empty=allow_empty
+        sources,
+        skip_bad=skip_bad,
+        encoding=encoding,
+        allow_empty=allow_empty,
+        expected=semantics.notation if semantics else expected,
     ):
-        cleaned = tree if isinstance(tree, DependencyTree) else clean(tree)
+        cleaned: Tree | None = tree
+        if isinstance(tree, MeaningTree):
+            cleaned = semantics.labelled(tree) if semantics else tree
+        elif not isinstance(tree, DependencyTree | LinkedTree):
+            cleaned = clean(tree)
         yield LocatedTree(cleaned or Tree(ROOT), source, line)
 
 
@@ -94,17 +105,19 @@ def read_raw_treebank(
     skip_bad: bool = False,
     encoding: str | None = None,
     allow_empty: bool = False,
+    expected: str | None = None,
 ) -> Iterator[LocatedTree]:
-    """Stream the trees in files and folders, as written."""
+    """Stream the trees in files and folders, as written. `expected` is a notation of meanings."""
     for file in treebank_files(sources, encoding):
         name = name_of(file)
-        notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS))
+        notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS), expected)
         if notation == "penn":
             trees = penn.read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty)
         else:
             trees = READERS[notation](lines, name, skip_bad=skip_bad)
         for line, tree in trees:
-            yield LocatedTree(modernised(tree) if is_historical(tree) else tree, name, line)
+            is_old = notation == "penn" and is_historical(tree)
+            yield LocatedTree(modernised(tree) if is_old else tree, name, line)
 
 
 def _files_with_trees(folder: Source, encoding: str | None) -> list[Source]:

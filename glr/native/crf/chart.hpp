@@ -20,11 +20,12 @@ class Chart {
     length_ = length;
     const size_t size = static_cast<size_t>(length + 1) * (length + 1);
     for (auto* cells : {&factors_, &inside_, &above_, &as_left_}) cells->resize(size);
-    offset_ = -1e30;
+    offset_ = -1e30, lowest_ = 1e30;
     for (int32_t i = 0; i < length; ++i) {
       set(inside_, i, i + 1, 1);
       for (int32_t j = i + 2; j <= length; ++j) {
         offset_ = std::max(offset_, factors_[at(i, j)] = score(i, j));
+        lowest_ = std::min(lowest_, factors_[at(i, j)]);
       }
     }
     // Every tree has as many spans, so a common offset changes no marginal, and training may drift.
@@ -60,6 +61,10 @@ class Chart {
   double log_total() const {
     return std::log(inside_[at(0, length_)]) - length_ * log_scale_ + (length_ - 1) * offset_;
   }
+
+  // Marginals are exact only while these two are less than 150 apart.
+  double highest_score() const { return offset_; }
+  double lowest_score() const { return lowest_; }
 
   // The probability that the span is in the tree; and that it is there as a left daughter.
   double marginal(int32_t i, int32_t j) const {
@@ -105,7 +110,7 @@ class Chart {
   }
 
   int32_t length_ = 0;
-  double offset_ = 0, log_scale_ = 0;
+  double offset_ = 0, lowest_ = 0, log_scale_ = 0;
   // `above_` is a span's outside weight times its own factor, over the total.
   std::vector<double> factors_, inside_, above_, as_left_;
 };

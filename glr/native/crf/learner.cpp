@@ -9,6 +9,9 @@ constexpr float kNegligible = 1e-4f;
 constexpr size_t kMostEdges = 200000;
 // What a wrong edge multiplies a tree's share of the target by, and what a right mother gives back.
 constexpr double kWrongEdge = 1e-4, kRightMother = 30;
+// On a treebank that it has learned by heart, scores spread until the chart's marginals are wrong,
+// and then run away. So those this far from the middle are pulled back.
+constexpr double kFarthest = 45, kPull = 0.02;
 
 }  // namespace
 
@@ -42,10 +45,16 @@ double CrfLearner::learn_spans(Span<RuleTarget> targets, int32_t first, int32_t 
       labels_[known].weight += weight;
     });
   }
+  const Chart& chart = crf_.chart();
+  const double middle = (chart.highest_score() + chart.lowest_score()) / 2;
+  const bool is_spread = chart.highest_score() - middle > kFarthest;
   for (int32_t i = 0; i < length; ++i) {
     for (int32_t j = i + 2; j <= length; ++j) {
-      const auto d =
-          static_cast<float>(crf_.chart().marginal(i, j) - wanted_[i * (length + 1) + j]);
+      auto d = static_cast<float>(chart.marginal(i, j) - wanted_[i * (length + 1) + j]);
+      if (is_spread) {
+        const double apart = crf_.span_score(i, j) - middle;
+        d += static_cast<float>(kPull * (apart - std::clamp(apart, -kFarthest, kFarthest)));
+      }
       if (std::abs(d) < kNegligible) continue;
       heads_.spans.backward(span_vectors_, {first + i, first + j}, d, d_span_vectors_);
     }

@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from glr.analysis.meanings.decoder import best_meanings
 from glr.analysis.relations.dependencies import DependencyScheme
 from glr.core.decoders import bracket_posteriors, constituents
 from glr.core.forest import Forest
@@ -19,6 +20,7 @@ from glr.core.lattice import Lattice
 from glr.encoders.encoder import Encoder
 from glr.encoders.network import Network
 from glr.grammar.model import Model
+from glr.grammar.semantics.composition import Semantics
 from glr.scorers.crf.crf import Crf
 from glr.scorers.neural.lexical import Lexical
 from glr.search.driver import Limits
@@ -37,6 +39,8 @@ _TINY_SCALE = 0.15
 _SCALE_RANGE, _LOWEST_ARC_SCALE = (0.3, 1.3), 0.1
 # The brackets' error is nearly flat around this, so without a pull towards it chance would decide.
 _USUAL_ACTION_SCALE, _PULL = 0.8, 0.5
+_MEANING_SCALES, _CEILINGS = (0.2, 0.25, 0.32, 0.4, 0.5, 0.63), (0.99, 0.98, 0.97, 0.96, 0.94, 0.9)
+_USUAL_MEANING_SCALE, _MEANING_PULL, _CRF_BESIDE_TAGS = 0.36, 5.0, 1.3
 _LEAST_PROBABILITY = 1e-4
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
@@ -53,7 +57,7 @@ def hold_back(gold: Sequence[Forest], for_now: bool = False) -> tuple[list[Fores
     size = min(_BLOCK, len(gold) // 10)
     if for_now:
         blocks = min(_BLOCKS_FOR_NOW, len(gold) // 5)
-        size = min(_BLOCK, math.ceil(len(gold) * _SHARE_FOR_NOW / blocks))
+        size = min(max(_BLOCK, len(gold) // 100), math.ceil(len(gold) * _SHARE_FOR_NOW / blocks))
     stride = len(gold) // blocks
     is_held = [stride // 2 <= i % stride < stride // 2 + size for i in range(len(gold))]
     pairs = [
@@ -88,6 +92,9 @@ def calibrate(model: Model, network: Network, held: Sequence[Forest]) -> None:
             return
         network.crf_inverse_temperature = 1.0
         forests = list(search.parse_all(lattices))
+        if model.semantics:
+            fit_to_meanings(network, model.semantics, held, forests)
+            return
         network.crf_inverse_temperature = fit_crf_temperature(held, forests)
         network.crf_tag_power = fit_tag_power(network, held, forests)
 
@@ -150,6 +157,34 @@ def fit_tag_power(network: Network, held: Sequence[Forest], parsed: Sequence[For
         return abs(total)
 
     return round(_minimise(gap) / network.tag_inverse_temperature, 3)
+
+
+def fit_to_meanings(
+    network: Network, semantics: Semantics, held: Sequence[Forest], parsed: Sequence[Forest]
+) -> None:
+    """Minimise the log loss of whether the best meaning is right, by one scale and a ceiling."""
+    wanted = [semantics.meaning_of(gold.best().tree) for gold in held]
+    tried = []
+    for scale in _MEANING_SCALES:
+        power, shares, is_right = scale / network.tag_inverse_temperature, [], []
+        for forest, text in zip(parsed, wanted, strict=True):
+            tags = forest.arc_weights()
+            scaled = forest.reweighted(
+                power * tags + _CRF_BESIDE_TAGS * scale * (forest.weights - tags)
+            )
+            for best in best_meanings(scaled, semantics, 1):
+                shares.append(best.probability)
+                is_right.append(best.text == text)
+        for ceiling in _CEILINGS:
+            found = ceiling * np.array(shares)
+            loss = -np.log(np.where(is_right, found, 1 - found).clip(_LEAST_PROBABILITY)).sum()
+            # A few trees say little, so the usual values have some pull.
+            pull = math.log(scale / _USUAL_MEANING_SCALE) ** 2 * _MEANING_PULL - math.log(
+                1 - ceiling
+            )
+            tried.append((loss + pull, scale, power, ceiling))
+    _, scale, power, network.ceiling = min(tried)
+    network.crf_inverse_temperature, network.crf_tag_power = _CRF_BESIDE_TAGS * scale, power
 
 
 def fit_tag_temperature(network: Network, held: Sequence[Forest]) -> None:

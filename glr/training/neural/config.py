@@ -85,7 +85,22 @@ FOR_DEPENDENCIES = NetworkConfig(
 FOR_DEPENDENCIES_WITH_ENCODER = replace(
     FOR_DEPENDENCIES, word_size=256, lstm_size=160, pair_size=192, rate=0.002
 )
+FOR_MEANINGS = replace(
+    WITH_CRF,
+    word_size=96,
+    lstm_size=112,
+    passes=11,
+    dropout=0.3,
+    feature_dropout=3,
+    hide_all_tags=0.9,
+    action_share=0.25,
+)
+FOR_MEANINGS_WITH_ENCODER = replace(
+    WITH_ENCODER, passes=7, dropout=0.25, feature_dropout=3, hide_all_tags=0.9, action_share=0.25
+)
 
+# A treebank of requests with fewer words than this gets more passes, up to a limit.
+_REQUEST_WORDS, _MOST_REPEATS = 250_000, 3.5
 # A network of dependencies reads about this many words, in as many passes as that takes.
 _WORDS_READ, _FEWEST_PASSES, _MOST_PASSES = 2_000_000, 12, 60
 
@@ -99,6 +114,17 @@ def dependency_config(words: int, **chosen: Any) -> NetworkConfig:
     # The more often it sees each word, the more it needs keeping from learning them by heart.
     dropout = 0.25 + 0.25 * passes / _MOST_PASSES
     return replace(usual, **{"passes": passes, "dropout": dropout, **chosen, "crf": False})
+
+
+def meanings_config(words: int, **chosen: Any) -> NetworkConfig:
+    """As `config_for`, for a treebank with meanings."""
+    chosen = {name: value for name, value in chosen.items() if value is not None}
+    usual = FOR_MEANINGS_WITH_ENCODER if chosen.get("encoder") else FOR_MEANINGS
+    repeats = min(max(_REQUEST_WORDS / max(words, 1), 1), _MOST_REPEATS)
+    if repeats == _MOST_REPEATS:
+        usual = replace(usual, batch_size=8, feature_dropout=1)
+    passes = int(usual.passes * repeats)
+    return replace(usual, **{"passes": passes, **chosen, "crf": True})
 
 
 def config_for(trees: int, crf: bool = False, **chosen: Any) -> NetworkConfig:

@@ -112,8 +112,8 @@ def test_features_may_grow_with_the_sentence(load):
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [
-        ("A[sem=<?f(?x)>] -> 'a'", "logic expressions"),
-        ("A[f={a, b}] -> 'a'", "sets and tuples"),
+        ("A[sem=<?f(?x,)>] -> 'a'", "in the formula"),
+        ("A[f={a b}] -> 'a'", "a closing bracket"),
         ("A[f=1 -> 'a'", "expected `,` or `]`"),
         ("A[f=1, f=2] -> 'a'", "given twice"),
         ("A[f->(1)] -> 'a'", "needs a tag"),

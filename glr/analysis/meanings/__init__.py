@@ -1,0 +1,1 @@
+"""Meanings from a forest: Semantic DOP, RMRS and f-structures."""

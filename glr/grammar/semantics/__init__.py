@@ -1,0 +1,1 @@
+"""Semantic DOP: how the trees of a treebank with meanings give those meanings."""
