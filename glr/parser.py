@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from glr._util.files import Source
 from glr._util.workers import map_in_batches
+from glr.core.decoders import DECODERS
 from glr.core.dependencies import checked_arcs, sentence_of
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
@@ -43,6 +44,8 @@ if TYPE_CHECKING:
     from glr.analysis.relations.annotation import Annotator
     from glr.analysis.relations.scheme import Scheme
 
+DECODER_NAMES = [*DECODERS, "relations", "best-avg", "mps"]
+
 T = TypeVar("T")
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice | Sentence
 Searched = str | Sentence | Forest | Tree | Iterable[Input | Forest | Tree]
@@ -56,7 +59,6 @@ class Parser:
     by default a treebank's grammar has its guide's beam and a hand-written one is exact.
     Words without tags go to `tagger`, and the tag model `tags` says how many of its tags to keep,
     by default as many as suit the scorer.
-    A specialised model tries its specialised grammar first, by default under `inui`.
     A unification grammar's `packing` is by `equality` or `subsumption`, with the same results.
     """
 
@@ -163,6 +165,33 @@ class Parser:
         """The number of full parses. Quicker than `parse`, since it looks for no fragments."""
         forest = self.parse_unscored(sentence)
         return forest.count(), forest.status
+
+    def decode(
+        self,
+        forest: Forest,
+        decoder: str = "best",
+        k: int = 1,
+        *,
+        seed: int = 0,
+        scheme: Source | None = None,
+    ) -> list[Parse]:
+        """The parses that `--decode` chooses. `scheme` is for `relations` and `best-avg`."""
+        if not isinstance(forest, Forest):
+            raise GlrError("pass a forest, as in parser.decode(parser.parse(text), 'brackets')")
+        forest = self._forest(forest, k)
+        if decoder not in DECODER_NAMES:
+            raise GlrError(f"there is no decoder {decoder!r}: try {', '.join(DECODER_NAMES)}")
+        if decoder in DECODERS:
+            return DECODERS[decoder](forest, k, seed)
+        if decoder == "best-avg":
+            return [self._scheme(scheme).best_average(forest)]
+        if decoder == "mps":
+            from glr.search.word_graphs.paths import most_probable_sentences
+
+            return most_probable_sentences(forest, k)
+        from glr.analysis.relations.selection import by_relations
+
+        return by_relations(self._scheme(scheme), forest, k)
 
     def annotate(self, result: Forest | Parse) -> Sentence:
         """The sentence of a parse, or of a forest's best parse, with its tags and lemmas.

@@ -45,6 +45,32 @@ classes:
   never_passive: {tags: VBN, words: been got become gone come}
   nonfinite: {tags: TO VBG VBN}
   to: {tags: TO}
+  base: {tags: VB}
+  finite: {tags: VBD VBP VBZ}
+  gerund: {tags: VBG}
+  noun: {tags: NN NNS NNP NNPS PRP $}
+  # As participles, these keep their second object.
+  ditransitive:
+    tags: VBN
+    words: >
+      given offered awarded granted denied told shown sent paid owed promised handed taught asked
+      allowed assigned charged fined lent left named called dubbed termed considered deemed elected
+      appointed declared labeled labelled rated
+  # After other verbs and their objects, an infinitive is one of purpose.
+  controlling:
+    tags: Verb
+    words: >
+      advise advises advised advising allow allows allowed allowing ask asks asked asking authorize
+      authorizes authorized cause causes caused causing challenge challenged compel compels compelled
+      convince convinces convinced convincing direct directs directed enable enables enabled enabling
+      encourage encourages encouraged encouraging entitle entitles entitled expect expects expected
+      force forces forced forcing get gets got getting help helps helped helping hire hires hired
+      hiring induce induced inspire inspired instruct instructs instructed invite invites invited
+      inviting lead leads led leading name named order orders ordered ordering permit permits
+      permitted persuade persuades persuaded persuading press pressed pressure pressured prompt
+      prompts prompted prompting push pushes pushed pushing remind reminds reminded require requires
+      required requiring take takes took taken taking teach teaches taught teaching tell tells told
+      telling urge urges urged urging want wants wanted warn warns warned
   # Verbs whose lack of an object is no sign of a gap.
   intransitive:
     tags: Verb
@@ -68,22 +94,42 @@ classes:
   manner: {tags: NN NNS, words: way ways reason reasons place}
   # Prepositions that are taken for arguments: after a noun, after an object, and after a verb.
   of: {tags: Prep, words: of}
-  goal: {tags: Prep, words: of to into onto from}
-  selected: {tags: Prep, words: of to into onto from for with on upon about at}
+  goal: {tags: Prep, words: of to into onto from out}
+  selected: {tags: Prep, words: of to into onto from for with on upon about at in out}
+  partitive: {words: one some several most much many all any each none both few that those part}
+  predeterminer: {words: all both half}
+  because: {words: because instead}
   subordinator: {tags: IN WRB}
-  complementizer: {tags: IN WRB, words: that whether how why}
+  complementizer: {tags: IN WRB, words: that how why where}
+  whether: {tags: IN, words: whether if}
+  that: {words: that}
   wh: {tags: WDT WP WP$ WRB}
   relative: {tags: WDT WP, words: that which who whom}
   bracket: {tags: -LRB-}
-  dash: {words: "- -- --- – —"}
+  semicolon: {words: ;}
+  article: {words: a an the}
+  a: {words: a an}
+  determiner: {words: one same}
+  ago: {words: ago later earlier}
+  comparative: {words: more less fewer}
+  as: {words: as}
+  enclosed: {followed_by: ", -- — – - ;"}
+  colon: {words: ":"}
 
 registers:
   # Predicates that still need a subject. A participle's voice is not yet known.
-  active passive participle: Verbal|S|SBAR|ADJP
+  active passive participle: Verbal|S|SBAR|ADJP|PP
   # Words that lack an object: below their clause's subject, and above it.
   gap missing: Verbal|S|SBAR|PP
   # The head again. A clause is open if it has no subject. A PP goes by its complement.
   open closed plain nested: S|PP
+  # A clause's head again. Without tense, its subject is the object of the verb above.
+  tensed infinitive small: S
+  subject: S
+  # A participle's object, until its voice is known; and a preposition's.
+  object: VP|PP
+  # In "more than 5", which `more` heads.
+  than number: QP
 
 heads:
   VP:
@@ -91,11 +137,13 @@ heads:
   Verbal:
     - first ... MD|TO ... ^VP ...
     - first ... Verb(+auxiliary) ... ^VP ...
+    - first ... Verb(+be) ... ^ADJP(+participle) ...
     - first Verb VP MD TO
   S:
     - first VP
   Clause:
     - last ... Clause|SBAR|FRAG|UCP ... ^Conj ... Clause|SBAR|FRAG|UCP ...
+    - last ... Clause ^Punct(+semicolon) Clause ...
   SBARQ:
     - last SQ
   S|Main:
@@ -108,11 +156,13 @@ heads:
     - first Clause|FRAG|UCP SBAR
   PP|WHPP:
     - last ... PP|Prep ... ^Conj ... PP|Prep ...
+    - first ... ^Prep Prep ...
     - last Prep
     - first VBG|VBN|RP|SYM PP
   Nominal:
     - last ... Noun|NP|WHNP|PRP ... ^Conj ... Noun|NP|WHNP|PRP ...
     - last ... CD ... ^Conj CD
+    - first ^QP(+comparative) ...
     - first ^NP ... Punct Noun
     - last Noun
     - first NP|WHNP PRP|EX $
@@ -124,11 +174,14 @@ heads:
     - first ADJP
     - last Noun|CD|FW Adv
   ADVP|WHADVP:
+    - first ^NP _(+ago)
     - first WRB
     - last RB|RBR|RBS
     - first ADVP|WHADVP RP|IN Adj
   QP:
+    - first ^_(+comparative) IN ...
     - first $
+    - first ... ^CD CD
     - last CD Noun Adj|Det
   CONJP:
     - first CC
@@ -137,23 +190,35 @@ heads:
     - first !Punct|Conj|Aside|SYM|PRN !Punct
 
 rules:
-  # ---- Coordination. The conjunction is the head, and each conjunct looks for the subject.
+  # ---- Coordination. The conjunction is the head, and it takes the subject.
+  - rule: Verbal -> Verb|VP(+participle-never_passive) ... ^Conj ...
+    carry: {participle: 2}
+  - rule: Verbal -> ... ^Conj ...
+    carry: {active: 1}
   - rule: Verbal -> ... Verb ...
     headed_by: Conj
     relations: conj ^ 1
-    # A word goes to the first of these that it fits.
-    carry: &verb {participle: 1(+participle-never_passive), active: 1}
+  - rule: VP -> ... VP(+finite-auxiliary) ...
+    headed_by: Conj
+    relations: conj ^ 1
+    # Only the verbs that it controls.
+    carry: {active: 1.active(-finite), passive: 1.passive, gap: 1.gap, missing: 1.missing}
+    stop: gap
   - rule: VP -> ... VP ...
+    headed_by: Conj
+    relations: [conj ^ 1, dobj @1 1.object]
+    carry: {gap: 1.gap, missing: 1.missing}
+    stop: gap
+  - rule: Clause -> ... Clause|FRAG|UCP ...
     headed_by: Conj
     relations: conj ^ 1
     carry: &all
       {active: 1.active, passive: 1.passive, participle: 1.participle, gap: 1.gap,
        missing: 1.missing}
-    stop: gap
-  - rule: Clause -> ... Clause|FRAG|UCP ...
-    headed_by: Conj
+  - rule: Clause -> ... Clause ...
+    headed_by: Punct(+semicolon)
     relations: conj ^ 1
-    carry: *all
+    carry: {closed: ^, tensed: ^}
   - rule: Clause -> ... SBAR ^Conj ...
     relations: conj ^ 1
   - rule: Clause -> ... ^Conj SBAR ...
@@ -189,12 +254,25 @@ rules:
     relations: conj ^ 1
   - rule: _ -> ... !Punct|Conj ... CC ... ^Conj ...
     skip: 2
+  - rule: Clause -> ... Clause ... CC Clause ... Quote ... ^VP ...
+    relations: [ta 5 2 subtype=quote, conj 2 1, conj 2 3]
+  - rule: Clause|FRAG -> ... CC ... ^!Conj ...
+    relations: conj 1 2
+    skip: 1
 
   # ---- Subjects
+  - rule: S -> NP ^VP(+to)
+    carry: {infinitive: 2, subject: 1}
+  - rule: S -> NP ^VP(+nonfinite)
+    carry: &small {small: 2, subject: 1}
+  - rule: S -> NP ^VP(+base)
+    carry: *small
+  - rule: S -> NP ^ADJP|NP|PP|ADVP
+    carry: *small
   - rule: SQ|SINV -> ... Verb(+have) ... NP ... ^VP ...
     only: last
     relations: [ncsubj ^.active 2, ncsubj ^.participle 2, ncsubj ^.passive 2 initial=obj]
-    carry: &clause {closed: ^, missing: ^.gap}
+    carry: &clause {closed: ^, tensed: ^, missing: ^.gap}
     stop: &filled active passive participle gap
   - rule: Clause -> ... NP ... ^VP ...
     only: last
@@ -205,9 +283,13 @@ rules:
       - passive ^.participle
     carry: *clause
     stop: *filled
+  - rule: SINV -> ... Clause|FRAG ... ^Verb ... NP ...
+    only: first
+    relations: ncsubj 2 3 initial=inv
+    stop: *filled
   - rule: SINV -> ... ^VP ... NP ...
     only: first
-    relations: [ncsubj 1.active 2, ncsubj 1.passive 2 initial=obj]
+    relations: [ncsubj 1.active 2 initial=inv, ncsubj 1.passive 2 initial=obj]
     stop: *filled
   - rule: SQ|SINV -> ... ^Verb(+be) ... NP ... NP|ADJP|PP|UCP ...
     stop: missing
@@ -239,52 +321,91 @@ rules:
   - rule: S -> ... NP ... ^ADJP|NP|PP|ADVP ...
     only: last
     relations: ncsubj 2 1
-    carry: {closed: ^}
+    carry: {closed: ^, tensed: ^}
     stop: *filled
 
   # ---- Whether a clause is open. The first of these to apply decides.
   - rule: S -> S(+nonfinite) ... ^Conj ...
-    carry: {open: ^}
+    carry: {open: ^, small: ^}
   - rule: S -> ... ^Conj|Main|SBAR|FRAG|UCP ...
-    carry: {closed: ^}
+    carry: {closed: ^, tensed: ^}
   - rule: S -> ... ^!S ...
-    carry: {open: ^}
-  - rule: S -> ... ^ADJP|NP|PP ...
-    carry: {active: ^}
+    carry: {open: ^, small: ^}
 
   # ---- Auxiliaries and voice. The main verb is the head.
   - rule: Verbal -> ... ^Verb|MD ...
-    carry: *verb
-  - rule: VP -> ... ^!VP|Verb|MD|Conj ...
+    # A word goes to the first of these that it fits.
+    carry: {participle: 1(+participle-never_passive), active: 1}
+  - rule: VP -> ... ^!VP|Verb|MD|Conj(-participle) ...
     carry: {active: 1}
   - rule: Verbal -> ... Verb(+have) ... ^VP ...
-    relations: aux 2 1
+    relations: [aux 2 1, dobj @2 2.object]
     carry: {active: 2.participle}
+    stop: object
   - rule: Verbal -> ... Verb(+auxiliary) ... ^VP ...
-    relations: [aux 2 1, passive 2.participle]
+    relations: [aux 2 1, passive 2.participle, obj2 @2 2.object]
     carry: {passive: 2.participle}
+    stop: object
+  - rule: Verbal -> ... Verb(+be) ... ^ADJP ...
+    relations: [aux 2 1, passive 2]
+    carry: {passive: 2}
   - rule: Verbal -> ... MD ... ^VP ...
     relations: aux 2 1
   - rule: VP -> ... TO ...
     skip: 1
 
-  # ---- Text adjuncts
+  # ---- Text adjuncts: `bal` between two marks, and `end` after one.
+  - rule: Clause -> ... Clause|FRAG ... Quote ... ^VP|Verb ...
+    only: last
+    relations: ta 3 1 subtype=quote
+  - rule: Clause -> ... Quote Clause|FRAG ... ^VP|Verb ...
+    relations: ta 3 2 subtype=quote
+  - rule: VP -> ... ^Pred ... , Quote Clause|FRAG ...
+    relations: ta 1 4 subtype=quote
+  - rule: Clause -> ... NP , PP|ADVP|S|SBAR|PRN|VP|NP|ADJP , ... ^VP ...
+    relations:
+      - ta 1 3 subtype=bal
+      - ncsubj 3.active 1
+      - ncsubj 3.participle 1 initial=obj
+      - passive 3.participle
+  - rule: Clause -> ... NP PRN ... ^VP ...
+    relations: ta 1 2 subtype=bal
+  - rule: Clause -> ... PP , ADVP|PP , ... ^VP ...
+    relations: ta 1.object 3 subtype=bal
+  - rule: VP -> ... ^ , ADVP|PP , ...
+    relations: ta 1 3 subtype=bal
   - rule: "!ROOT -> ... PRN(+bracket) ..."
-    relations: ta ^ 1 subtype=brack
+    relations: ta ^ 1 subtype=bal
+  - rule: Clause -> ... ^ ... PRN . ...
+    relations: ta 1 2 subtype=end
   - rule: "!ROOT -> ... PRN|Aside ..."
     relations: ta ^ 1
   - rule: "!ROOT -> ... ^ ... -LRB- !Punct ..."
-    relations: ta 1 3 subtype=brack
-  - rule: "!ROOT -> ... ^ ... :(+dash) !Punct|Conj ..."
-    relations: ta 1 3 subtype=dash
-  - rule: "!ROOT -> ... ^ ... : !Punct|Conj ..."
+    relations: ta 1 3 subtype=bal
+  - rule: "!ROOT -> ... ^ ... : !Punct|Conj(+enclosed) ..."
+    relations: ta 1 3 subtype=bal
+  - rule: VP -> ... ^Pred :(+colon) ... Clause ...
+    relations: ccomp 1 3
+  - rule: "!ROOT -> ... ^ ... :(+colon) !Punct|Conj ..."
     relations: ta 1 3 subtype=colon
-  - rule: VP -> ... ^Pred ... Punct Quote Clause|FRAG ...
-    relations: ta 1 4 subtype=quote
-  - rule: Clause -> ... Clause|FRAG Punct Quote ... ^VP ...
-    relations: ta 4 1 subtype=quote
+  - rule: "!ROOT -> ... ^ ... : !Punct|Conj ..."
+    relations: ta 1 3 subtype=end
+  - rule: NP -> ... ^ ... , VP(+enclosed) ...
+    relations:
+      - ta 1 3 subtype=bal
+      - ncsubj 3.active 1
+      - ncsubj 3.participle 1 initial=obj
+      - passive 3.participle
+      - obj2 @3 3.object
+  - rule: NP -> ... ^ ... , NP|PP|ADJP|ADVP(+enclosed) ...
+    relations: ta 1 3 subtype=bal
+  - rule: NP -> ... ^ ... , Quote NP ...
+    relations: ta 1 4
+  - rule: VP -> ... ^ ... , S(-nonfinite) ...
+    relations: [ta 1 3.closed subtype=end, xmod 1 3.open]
+    carry: {active: 3.active, passive: 3.passive}
   - rule: NP -> ... ^ ... , NP ...
-    relations: ta 1 3 subtype=comma
+    relations: ta 1 3 subtype=end
 
   # ---- Gaps. A verb has one if nothing else takes its object's place.
   - rule: VP -> ... PP ...
@@ -311,14 +432,23 @@ rules:
   # ---- Complements of verbs
   - rule: Verbal -> ... PRT|RP ...
     relations: ncmod ^ 1 subtype=prt
-  - rule: Verbal -> ... ^Verb(+be) ... NP|ADJP|PP|UCP ...
+  - rule: Verbal -> ... ^Verb(+be) ... NP|ADJP|UCP ...
     only: first
     relations: xcomp 1 2
+  - rule: Verbal -> ... ^Verb(+be) PP ...
+    relations: [pcomp 1 2.plain, pcomp 1 2.nested, xcomp 1 2.open, ccomp 1 2.closed]
+  - rule: Verbal -> ... ^Verb(+be) Adv PP
+    relations: [pcomp 1 3.plain, pcomp 1 3.nested, xcomp 1 3.open, ccomp 1 3.closed]
   - rule: Verbal -> ... ^Verb(+be) ... NP ...
     relations: ncmod 1 2
   - rule: VP -> ... ^Pred ... NP NP ...
     only: first
     relations: [obj2 1 3(-time), ncmod 1 3(+time)]
+  - rule: VP -> ^VBN(+ditransitive) NP ...
+    relations: ncmod 1 2(+time)
+    carry: {object: 2(-time)}
+  - rule: VP -> ... ^Pred NP(+article) ...
+    relations: dobj 1 2
   - rule: VP -> ... ^Pred ... NP ...
     only: first
     relations: [dobj 1 2(-time), ncmod 1 2(+time)]
@@ -327,6 +457,8 @@ rules:
   - rule: VP -> ... ^Pred PP(+selected) ...
     relations: &argument
       [iobj ^ 2.plain, xcomp ^ 2.open, ccomp ^ 2.closed, pcomp ^ 2.nested]
+  - rule: VP -> ... ^Pred ... PP(+as) ...
+    relations: [iobj 1 2.plain, xcomp 1 2.open, cmod 1 2.closed, pmod 1 2.nested]
   - rule: VP -> ... NP|PRT|Adv PP(+goal) ...
     headed_by: Pred
     relations: *argument
@@ -338,7 +470,7 @@ rules:
   - rule: VP -> ... ^Verb(+promise) NP S(+to) ...
     relations: [xcomp 1 3.open subtype=to, ccomp 1 3.closed]
     carry: {active: 3.active, passive: 3.passive}
-  - rule: VP -> ... ^Pred NP S(+to) ...
+  - rule: VP -> ... ^Pred(+controlling) NP S(+to) ...
     relations:
       - xcomp 1 3.open subtype=to
       - ccomp 1 3.closed
@@ -352,7 +484,12 @@ rules:
     relations: *infinitive
     carry: &control {active: 2.active, passive: 2.passive}
   - rule: VP -> ... ^Pred S ...
-    relations: *complement
+    relations:
+      - ccomp 1 2.tensed
+      - dobj 1 2.subject
+      - xcomp 1 2.infinitive subtype=to
+      - xcomp 1 2.small(-noun)
+      - obj2 1 2.small(+noun)
     carry: *control
   - rule: VP -> ... PRT|RB S ...
     headed_by: Pred
@@ -365,12 +502,16 @@ rules:
     carry: *control
   - rule: ADJP -> ... ^_(+eager) ... S ...
     carry: *control
-  - rule: ADJP|ADVP|Nominal -> ... ^ ... S(+to) ...
+  - rule: ADJP|ADVP -> ... ^ ... S(+to) ...
     relations: *infinitive
   - rule: VP|ADJP -> ... ^ ... , SBAR ...
     relations: cmod 1 3
-  - rule: Verbal|ADJP|Nominal -> ... ^ ... SBAR(+complementizer-wh) ...
-    relations: ccomp 1 2 subtype=@2
+  - rule: Verbal|ADJP|Nominal -> ... ^ ... SBAR(+that-wh) ...
+    relations: ccomp 1 2 subtype=that
+  - rule: Verbal|ADJP -> ... ^ SBAR(+whether) ...
+    relations: ccomp 1 2
+  - rule: Verbal|ADJP -> ... ^ SBAR(+complementizer) ...
+    relations: ccomp 1 2
   - rule: Verbal|ADJP -> ... ^Pred|Adj|VBN ... SBAR ...
     relations: [ccomp 1 2(-subordinator), cmod 1 2(+subordinator)]
   - rule: VP -> ... ^Pred ... Main|FRAG ...
@@ -378,18 +519,29 @@ rules:
 
   # ---- Prepositions and subordinators head their phrases.
   - rule: PP -> ... ^!PP ... S(+nonfinite) ...
-    carry: {open: ^}
+    carry: {open: ^, active: 2.active, passive: 2.passive}
   - rule: PP -> ... ^!PP ... Clause|SBAR ...
     carry: {closed: ^}
-  - rule: PP -> ... ^!PP|Conj PP ...
+  - rule: PP -> ^Prep Adj
+    carry: {open: ^}
+  - rule: PP -> ^Verb ...
+    carry: {open: ^}
+  - rule: PP -> ... ^_(+because) ...
+    carry: {closed: ^}
+  - rule: PP -> ... ^!PP|Conj PP|Prep ...
     carry: {nested: ^}
   - rule: PP -> ... ^!PP ...
     carry: {plain: ^}
+  - rule: PP|WHPP -> ... ^Prep Prep Nominal ...
+    relations: dobj 2 3
   - rule: PP|WHPP -> ... ^!PP ... Nominal|Noun|QP|CD|PRP|DT|UCP ...
     only: first
     relations: dobj 1 2
-  - rule: PP|WHPP -> ... ^!PP PP ...
+    carry: {object: 2}
+  - rule: PP|WHPP -> ... ^_(+because) PP|Prep ...
     relations: pcomp 1 2
+  - rule: PP|WHPP -> ... ^!PP PP|Prep ...
+    relations: iobj 1 2
   - rule: PP -> ... ^!PP ... Adj|ADVP ...
     relations: xcomp 1 2
   - rule: SBAR -> ... ^IN|WHADVP ... S(+to) ...
@@ -401,18 +553,13 @@ rules:
   - rule: SBAR -> ... IN(+complementizer) ... ^Clause|FRAG ...
     skip: 1
 
-  # ---- Questions and relative clauses. A relative pronoun leaves its role to the antecedent.
+  # ---- Questions and relative clauses. Only `that` leaves its role to the antecedent.
   - rule: SBAR -> ... WHNP|NP ... ^S(+to) ...
     relations: dobj 2.gap 1(-relative)
     stop: active passive
-  - rule: SBAR -> ... WHNP|NP ... ^Clause ...
-    only: last
-    relations:
-      - ncsubj 2.active 1(-relative)
-      - ncsubj 2.passive 1(-relative) initial=obj
-      - dobj 2.missing(-be) 1(-relative)
-      - xcomp 2.missing(+be) 1(-relative)
-  - rule: SBARQ -> ... WHNP|NP ... ^Clause ...
+  - rule: SBAR -> ... WHNP(+that) ... ^Clause ...
+    skip: 1
+  - rule: SBARQ|SBAR -> ... WHNP|NP(-that) ... ^Clause ...
     only: last
     relations:
       - ncsubj 2.active 1
@@ -420,9 +567,9 @@ rules:
       - dobj 2.missing(-be) 1
       - xcomp 2.missing(+be) 1
     stop: active passive missing
-  - rule: Nominal -> ... ^ ... SBAR(+relative) ...
+  - rule: Nominal -> ... ^ ... SBAR(+that) ...
     relations:
-      - cmod 1 2 subtype=@2
+      - cmod 1 2 subtype=that
       - ncsubj 2.active 1
       - ncsubj 2.passive 1 initial=obj
       - dobj 2.missing(-be) 1(-time-manner)
@@ -438,18 +585,56 @@ rules:
       - ncsubj 2.passive 1 initial=obj
       - ncsubj 2.participle 1 initial=obj
       - passive 2.participle
+      - obj2 @2 2.object
 
   # ---- Noun phrases
   - rule: Nominal -> ... POS ...
     skip: 1
   - rule: Nominal -> ... NP ... ^Noun ...
     relations: ncmod 2 1 subtype=poss
+  - rule: Nominal -> ... Det(+predeterminer) ... ^ ...
+    relations: ncmod 2 1 subtype=part
+  - rule: Nominal -> ... VBN|VBG|ADJP ... ^Noun ...
+    relations:
+      - ncmod 2 1
+      - ncsubj 1(+gerund) 2
+      - ncsubj 1(+participle) 2 initial=obj
+      - passive 1(+participle)
+  - rule: Nominal -> ... CD|JJ(+determiner) ... ^Noun ...
+    relations: det 2 1
+  - rule: NP -> ^NP NP(+a) ...
+    relations: [ncmod 1 @2, dobj @2 2]
+  - rule: QP -> ^_(+comparative) IN ...
+    relations: ncmod 1 2
+    carry: {than: 2}
+  - rule: QP -> ^_(+comparative) IN $ CD ...
+    relations: [dobj 2 3, ncmod 3 4 subtype=num]
+  - rule: QP -> ^_(+comparative) ... CD CD
+    relations: ncmod 2 3 subtype=num
+  - rule: QP -> ^_(+comparative) IN CD ...
+    skip: 3
+    carry: {number: 3}
+  - rule: Nominal -> ^QP(+comparative) ... Noun
+    relations: [dobj 1.than 2, ncmod 2 1.number subtype=num]
+  - rule: Nominal -> ^QP(+comparative) ... Noun|Attribute ... Noun
+    relations: ncmod 3 2
+  - rule: Nominal -> ^QP(+comparative)
+    relations: dobj @1 1.number
+  - rule: QP|Nominal|ADJP -> ... $ CD CD ...
+    relations: ncmod 2 3 subtype=num
+  - rule: QP|Nominal|ADJP -> ... CD ...
+    relations: ncmod ^ 1 subtype=num
   - rule: Nominal|QP -> ... Det ...
     relations: det ^ 1
-  - rule: Nominal -> ... CD|QP ...
+  - rule: Nominal -> ... QP ...
     relations: ncmod ^ 1 subtype=num
   - rule: Nominal -> ... ^ ... PP(+of) ...
-    relations: *argument
+    relations:
+      - ncmod 1(+partitive) 2
+      - iobj 1(-partitive) 2.plain
+      - xcomp 1(-partitive) 2.open
+      - ccomp 1(-partitive) 2.closed
+      - pcomp 1(-partitive) 2.nested
   - rule: ADJP -> ... ^ PP(+selected) ...
     relations: *argument
 
@@ -462,11 +647,12 @@ rules:
       - ncsubj 1.passive 2 initial=obj
       - ncsubj 1.participle 2 initial=obj
       - passive 1.participle
-  - rule: S|SINV -> ... S ... ^VP ...
-    relations: [xmod 2 1.open, ta 2 1.closed subtype=quote]
+  - rule: S|SINV -> ... S ... ^VP|Verb ...
+    relations: [xmod 2 1.open, ta 1.closed 2 subtype=end]
+    skip: 1
   - rule: Clause -> ... Clause ...
     headed_by: Clause
-    relations: ta ^ 1 subtype=comma
+    relations: ta ^ 1 subtype=end
   - rule: VP -> ... VP ...
     relations: xmod ^ 1
     carry: {active: 1.active, passive: 1.passive, participle: 1.participle}
@@ -478,10 +664,12 @@ rules:
     carry: {active: 1.active, passive: 1.passive 1.participle}
 
   # ---- All other modifiers. The fragments under ROOT are left unrelated.
+  - rule: VP -> ... PP ...
+    carry: {active: 1.active, passive: 1.passive}
   - rule: "!ROOT -> ... PP ..."
     relations: [ncmod ^ 1.plain, xmod ^ 1.open, cmod ^ 1.closed, pmod ^ 1.nested]
-  - rule: "!ROOT -> ... SBAR(+relative) ..."
-    relations: cmod ^ 1 subtype=@1
+  - rule: "!ROOT -> ... SBAR(+that) ..."
+    relations: cmod ^ 1 subtype=that
   - rule: "!ROOT -> ... SBAR|Main ..."
     relations: cmod ^ 1
   - rule: "!ROOT -> ... VP|RRC ..."

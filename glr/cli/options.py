@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import click
 
 from glr.core.constraints import Constraint
-from glr.core.decoders import DECODERS
 from glr.core.dependencies import Arc
 from glr.grammar.profile import Profile
 from glr.io.plug_ins import plug_in_names
@@ -174,11 +173,15 @@ fragments = together(
         help=f"Refuse limits that yield more.  [default: {FragmentOptions.max_fragments:,}]",
     ),
     click.option(
+        "--mismatch",
+        is_flag=True,
+        default=None,
+        help="For dop: let unknown words match rare ones inside fragments of any depth.",
+    ),
+    click.option(
         "--estimator", type=click.Choice(ESTIMATORS), help=f"For dop.  [default: {ESTIMATORS[0]}]"
     ),
 )
-
-DECODER_NAMES = [*DECODERS, "relations"]
 
 scheme = click.option(
     "--scheme",

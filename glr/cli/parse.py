@@ -13,6 +13,7 @@ from glr.cli.destination import deliver
 from glr.cli.outputs import OUTPUTS, Printer
 from glr.cli.streaming import Command
 from glr.core.categories import LABELS
+from glr.parser import DECODER_NAMES
 from glr.tagging.forest_tags import READINGS
 
 
@@ -26,7 +27,7 @@ from glr.tagging.forest_tags import READINGS
 )
 @click.option(
     "--decode",
-    type=click.Choice(options.DECODER_NAMES),
+    type=click.Choice(DECODER_NAMES),
     default="best",
     show_default=True,
     help="The most probable trees, or another choice: see docs/parsing.md.",

@@ -24,6 +24,7 @@ from glr.core.single_tree import forest_of_tree
 from glr.errors import warn
 from glr.io.relations.writers import HEADERS, WRITERS
 from glr.io.sentences import GRAPH_FORMATS
+from glr.parser import DECODER_NAMES
 from glr.search.word_graphs.paths import confined
 
 # A blank line would spoil these formats.
@@ -47,7 +48,7 @@ _WITHOUT_BLANKS = ("conllu", "csv")
 )
 @click.option(
     "--decode",
-    type=click.Choice(options.DECODER_NAMES),
+    type=click.Choice(DECODER_NAMES),
     help="Read only the trees that this decoder chooses.  [default: the whole forest]",
 )
 @click.option(

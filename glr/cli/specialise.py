@@ -16,7 +16,17 @@ from glr.io.models import open_model
 from glr.scorers.specialised import COMBINATIONS, DEFAULT_SCORER
 from glr.training.gold import Treebank
 from glr.training.specialisation import specialiser
-from glr.training.specialisation.covering import MEASURES, Criterion
+from glr.training.specialisation.covering import LEARNERS, MEASURES, Criterion
+
+
+def _limit(name: str, least: int, what: str) -> Any:
+    return click.option(
+        f"--{name.replace('_', '-')}",
+        type=click.IntRange(least),
+        default=specialiser.SDOP_LIMITS[name],
+        show_default=True,
+        help=f"The most {what} in a fragment of SDOP.",
+    )
 
 
 @click.command()
@@ -57,6 +67,20 @@ from glr.training.specialisation.covering import MEASURES, Criterion
     show_default=True,
     help="Under grf, back off to a sequence's occurrences beside one particular symbol.",
 )
+@click.option(
+    "--learner",
+    type=click.Choice(LEARNERS),
+    default=Criterion.learner,
+    show_default=True,
+    help="A sequence must beat its competitors in the whole treebank, or only in one tree.",
+)
+@click.option(
+    "--classes", is_flag=True, help="Count sequences as one if they only repeat a sister."
+)
+@_limit("max_depth", 1, "levels of partial trees and words")
+@_limit("max_sites", 0, "substitution sites")
+@_limit("max_words", 0, "words")
+@_limit("max_adjacent", 0, "words in a row")
 @click.option("--no-sdop", is_flag=True, help="Quicker: if MODEL has dop, use it only as pardop.")
 @click.option("--report", metavar="GOLD", help="Measure the trade on these trees, by threshold.")
 @click.option(

@@ -15,11 +15,10 @@ from glr._util.escaping import json_line
 from glr._util.files import STANDARD_INPUT
 from glr._util.workers import map_in_batches
 from glr.analysis.relations.scheme import Scheme
-from glr.analysis.relations.selection import by_relations
 from glr.cli.drawings import document
 from glr.cli.options import search_settings
 from glr.core.constraints import Constraint
-from glr.core.decoders import DECODERS, ONE_TREE_DECODERS
+from glr.core.decoders import ONE_TREE_DECODERS
 from glr.core.dependencies import Arc
 from glr.core.forest import Forest, Parse
 from glr.core.head_words import with_arcs
@@ -119,7 +118,7 @@ class Run:
         **search: Any,
     ) -> Run:
         """From `options.parsing`, `options.scheme` and `--decode`. `model` is already open."""
-        if k > 1 and decode in ONE_TREE_DECODERS:
+        if k > 1 and decode in (*ONE_TREE_DECODERS, "best-avg"):
             raise click.UsageError(f"--decode {decode} gives one tree, so it takes no -k")
         if ignore_tags and decode != "best":
             raise click.UsageError("--ignore-tags is for --decode best")
@@ -183,17 +182,14 @@ class Run:
     @cached_property
     def scheme(self) -> Scheme:
         """The scheme of relations, which is loaded only if it is wanted."""
-        from glr.analysis.relations.registry import make_scheme
-
-        return make_scheme(self.parser.model, self.scheme_name)
+        return self.parser._scheme(self.scheme_name)
 
     def parses(self, sentence: Sentence, forest: Forest) -> list[Parse]:
         """What the decoder chooses."""
         if self.ignore_tags:
             return forest.kbest(self.k, ignore_tags=True)
-        if self.decode == "relations":
-            return by_relations(self.scheme, forest, self.k)
-        return DECODERS[self.decode](forest, self.k, self.seed * 1_000_003 + sentence.line)
+        seed = self.seed * 1_000_003 + sentence.line
+        return self.parser.decode(forest, self.decode, self.k, seed=seed, scheme=self.scheme_name)
 
     def answers(
         self,

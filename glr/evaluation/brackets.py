@@ -121,6 +121,8 @@ def summarise(scores: Iterable[SentenceScore]) -> dict[str, float]:
         "average_crossing": total(valid, "crossing") / len(valid) if valid else 0.0,
         "no_crossing": percent(sum(score.crossing == 0 for score in valid), len(valid)),
         "two_or_less_crossing": percent(sum(score.crossing <= 2 for score in valid), len(valid)),
+        "non_crossing_precision": percent(test - total(valid, "crossing"), test),
+        "non_crossing_recall": percent(test - total(valid, "crossing"), gold),
         "tag_accuracy": percent(total(valid, "correct_tags"), total(valid, "words")),
     }
 

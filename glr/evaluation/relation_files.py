@@ -17,8 +17,9 @@ from glr.core.tree import escape
 from glr.errors import GlrError, InputError, warn
 from glr.evaluation.alignment import paired_sentences
 from glr.evaluation.conll import Alignment, Document
+from glr.evaluation.depbank import compare_by_names
 from glr.evaluation.relations import Comparison, hierarchy_of
-from glr.io.relations.readers import format_of, read_relations, relation_files
+from glr.io.relations.readers import NAMED, format_of, read_relations, relation_files
 
 _BOTH_PIPED = "the gold relations and those to score cannot both come from standard input"
 
@@ -56,6 +57,8 @@ def compare_as_aligned(
     with warnings.catch_warnings(action="ignore"):
         kinds = {format_of(read_lines(relation_files(x)[0], encoding)) for x in (gold, test)}
         documents = [Document(x, encoding) for x in (gold, test)] if kinds == {"conllu"} else []
+    if NAMED in kinds:
+        return compare_by_names(gold, test, encoding)
     if not documents or any(word.row.head is None for word in documents[0].words):
         return compare_files(gold, test, encoding)
     wanted, found = documents

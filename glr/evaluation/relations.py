@@ -15,9 +15,13 @@ from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.evaluation.brackets import percent
 from glr.evaluation.calibration import calibration_error
+from glr.io.relations.rasp import WITH_INITIAL
 
 THRESHOLD = 0.5
 """By default a relation counts as found when it is at least as likely as not."""
+
+ANY_WORD = -1
+"""In place of a word's number: an ellipsis, which any word matches."""
 
 _CERTAIN = 1 - 1e-4  # Watson's threshold for the upper bound on precision
 _HIGH_PRECISION = 95
@@ -71,16 +75,28 @@ def hierarchy_of(sentences: Sequence[Sentence]) -> Hierarchy | None:
 
 
 class Comparison:
-    """Gold and test relations for the same sentences. The hierarchy defaults to the gold's."""
+    """Gold and test relations for the same sentences. The hierarchy defaults to the gold's.
+
+    If they are `named`, a number stands for every use of a word, so a relation may be repeated.
+    """
 
     def __init__(
-        self, gold: Sequence[Sentence], test: Sequence[Sentence], hierarchy: Hierarchy | None = None
+        self,
+        gold: Sequence[Sentence],
+        test: Sequence[Sentence],
+        hierarchy: Hierarchy | None = None,
+        *,
+        named: bool = False,
     ) -> None:
         if [len(a.tokens) for a in gold] != [len(a.tokens) for a in test]:
             raise GlrError("the gold sentences and those to score differ in number or in length")
         self._pairs = list(zip(gold, test, strict=True))
         self._hierarchy = hierarchy or hierarchy_of(gold)
-        pairs = [(self._distinct(g), self._distinct(t)) for g, t in self._pairs]
+        self._is_rasp, self._is_named = self._hierarchy is rasp_hierarchy(), named
+        self._scored = pairs = [
+            (self._distinct(g), sorted(self._distinct(t), key=lambda x: -x.weight))
+            for g, t in self._pairs
+        ]
         self._gold_size = sum(len(wanted) for wanted, _ in pairs)
         self.weights: list[float] = []
         """Every test relation's weight."""
@@ -94,19 +110,25 @@ class Comparison:
             self._matches += _by_place(wanted, found, self._hierarchy)
 
     def _distinct(self, sentence: Sentence) -> list[Relation]:
-        """Heaviest first. Relations that differ only in a UD subtype are one."""
+        """Relations that differ only in a UD subtype are one."""
+        relations = _without_passives(sentence.relations) if self._is_rasp else sentence.relations
+        if self._is_named:
+            return relations
         weights: dict[tuple[Any, ...], float] = defaultdict(float)
-        for type, head, dependent, weight, subtype, initial in sentence.relations:
+        for type, head, dependent, weight, subtype, initial in relations:
             label = type if self._hierarchy else universal(type)
             weights[label, head, dependent, subtype, initial] += weight
-        found = [
+        return [
             Relation(label, head, dependent, min(weight, 1.0), subtype, initial)
             for (label, head, dependent, subtype, initial), weight in weights.items()
         ]
-        return sorted(found, key=lambda relation: -relation.weight)
 
     def _tallies(self, threshold: float, *, weighted: bool = False) -> dict[str, _Tally]:
         tallies: dict[str, _Tally] = defaultdict(_Tally)
+        if self._is_rasp and not weighted:
+            for golds, tests in self._scored:
+                _count_as_rasp(golds, [x for x in tests if x.weight >= threshold], tallies)
+            return tallies
         for type, golds, tests in self._matches:
             kept = [relation for relation in tests if relation.weight >= threshold]
             if golds or kept:
@@ -140,7 +162,8 @@ class Comparison:
             {"type": type, **vars(tallies[type]), **tallies[type].scores()}
             for type in sorted(tallies, key=lambda type: (order.get(type, len(order)), type))
         ]
-        means = (sum(row[k] for row in rows) / max(len(rows), 1) for k in ("precision", "recall"))
+        types = sum(bool(row["gold"]) or not self._is_rasp for row in rows)
+        means = (sum(row[k] for row in rows) / max(types, 1) for k in ("precision", "recall"))
         bounds = _scores(
             _micro(self._tallies(_CERTAIN))["precision"], _micro(self._tallies(0))["recall"]
         )
@@ -160,7 +183,7 @@ class Comparison:
         }
 
     def _attachment(self) -> dict[str, float | None]:
-        if not all(_is_tree(gold) for gold, _ in self._pairs):
+        if self._is_named or not all(_is_tree(gold) for gold, _ in self._pairs):
             return {"uas": None, "las": None}
         words = attached = labelled = 0
         for gold, test in self._pairs:
@@ -181,6 +204,45 @@ def relation_measures(
 ) -> dict[str, Any]:
     """Score each sentence's relations. `uas` and `las` are None unless the gold ones are trees."""
     return Comparison(gold, test, hierarchy).measures(threshold)
+
+
+def _without_passives(relations: list[Relation]) -> list[Relation]:
+    """RASP's scorer counts a passive only as the initial relation of its subject."""
+    # Of weighted relations, a light passive says nothing of the other readings' subjects.
+    verbs = {x.head for x in relations if x.type == "passive" and x.weight == 1}
+    return [
+        x._replace(initial=x.initial or "obj") if x.type == "ncsubj" and x.head in verbs else x
+        for x in relations
+        if x.type != "passive"
+    ]
+
+
+def _count_as_rasp(
+    golds: list[Relation], tests: list[Relation], tallies: dict[str, _Tally]
+) -> None:
+    """Each gold relation in turn takes the test relation whose type is nearest to its own."""
+    above = rasp_hierarchy().ancestors
+    for test in tests:
+        for type in above(test.type):
+            tallies[type].test += 1
+    for gold in golds:
+        for type in above(gold.type):
+            tallies[type].gold += 1
+        shared = [
+            ([type for type in above(gold.type) if type in above(test.type)], i)
+            for i, test in enumerate(tests)
+            if _words_agree(gold, test) and _slots_agree(gold, test)
+        ]
+        if shared:
+            types, best = max(shared, key=lambda pair: len(pair[0]))
+            del tests[best]
+            for type in types:
+                tallies[type].correct += 1
+
+
+def _words_agree(gold: Relation, test: Relation) -> bool:
+    pairs = (gold.head, test.head), (gold.dependent, test.dependent)
+    return all(a == b or ANY_WORD in (a, b) for a, b in pairs)
 
 
 def _by_place(
@@ -216,6 +278,9 @@ def _slots(relation: Relation) -> tuple[str | None, str | None]:
 
 
 def _slots_agree(gold: Relation, test: Relation) -> bool:
+    """An empty slot matches anything, except for the initial relation of RASP's subjects."""
+    if gold.initial != test.initial and gold.type in WITH_INITIAL and test.type in WITH_INITIAL:
+        return False
     return all(a == b for a, b in zip(_slots(gold), _slots(test), strict=True) if a and b)
 
 

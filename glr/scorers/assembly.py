@@ -45,11 +45,12 @@ class ModelSearch(Search):
         self._limits, self._packing = limits or Limits(), packing
         self.first: PlainSearch | None = None
         """The search of a specialised grammar, if one is tried first."""
-        is_specialised = model.specialised and not isinstance(scorer, Scorer)
+        self._falls_back = True
         if model.specialised and not isinstance(scorer, Scorer):
             from glr.scorers.specialised import passes
 
             first, scorer, narrow = passes(model, scorer, guide)
+            self._falls_back = scorer is not None
             if first:
                 width = narrow if beam is None else beam
                 self.first = self._plain(model.specialised.model, first, width)[0]
@@ -59,8 +60,9 @@ class ModelSearch(Search):
         if model.specialised:
             from glr.search.specialised import SpecialisedSearch
 
-            falls_back = scorer is not None or not is_specialised
-            self._sentences = SpecialisedSearch(self.first, self.full, falls_back)
+            self._sentences = SpecialisedSearch(
+                model.specialised, self.first, self.full, self._falls_back
+            )
 
     def parse_all(
         self, lattices: Sequence[Lattice], keep_encoding: bool = False
@@ -115,16 +117,25 @@ class ModelSearch(Search):
 
     @cached_property
     def _graphs(self) -> Search:
+        from glr.search.specialised import SpecialisedGraphs
+
+        full = self._graph_search(self.full)
+        if not (self.first and self.first.scorer.is_generative):
+            return full
+        return SpecialisedGraphs(self._graph_search(self.first), full, self._falls_back)
+
+    def _graph_search(self, sentences: PlainSearch) -> Search:
         from glr.search.word_graphs.search import WordGraphSearch
 
-        model, scorer, name = self.model, self.scorer, generative_scorer(self.model)
-        steers = scorer.is_generative and scorer.steers_well
+        model, scorer = sentences.model, sentences.scorer
+        assert isinstance(scorer, Scorer)
+        name, steers = generative_scorer(model), scorer.is_generative and scorer.steers_well
         guide = scorer if steers else make_scorer(model, name) if name else Uniform(model)
         assert isinstance(guide, GuidingScorer)
         judge = scorer if scorer.is_generative else guide if name else None
         beam = self._beam or (max(guide.beam, scorer.least_beam) if model.backbone else EXACT)
         driver = Driver(model.table, guide.guide, beam, self._limits, self._packing)
-        return WordGraphSearch(self.full, judge, driver, beam)
+        return WordGraphSearch(self.model, sentences, judge, driver, beam)
 
 
 def _is_graph(lattice: Lattice) -> bool:

@@ -135,7 +135,7 @@ class Uniform(GuidingScorer):
         return weights
 
 
-_LOG_PENALTY = math.log(0.01)
+MARKED_PENALTY = 0.01
 
 
 class Marked(Uniform):
@@ -144,7 +144,7 @@ class Marked(Uniform):
     def __init__(self, model: Model) -> None:
         super().__init__(model)
         features = model.grammar.features
-        self._penalties = _LOG_PENALTY * np.array(features.marked if features else ())
+        self._penalties = math.log(MARKED_PENALTY) * np.array(features.marked if features else ())
 
     @classmethod
     def is_ready(cls, model: Model) -> bool:

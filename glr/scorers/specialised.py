@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from glr.core.forest import NONE, Forest
+from glr.encoders.network import STORED_AS as NETWORK
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.scorers.fragments.dop import Dop
-from glr.scorers.registry import BUILT_IN, classes_in, make_scorer
+from glr.scorers.registry import BUILT_IN, classes_in, make_scorer, ready_scorers
 from glr.scorers.scorer import Scorer
 
 COMBINATIONS = ("isdop", "pardop", "sdop")
@@ -33,7 +34,7 @@ class ParDop(Scorer):
         # Without the network, `Dop` mixes in the first pass as it should for one guided by counts.
         own = {key: arrays for key, arrays in model.parameters.items() if key == Dop.stored_as}
         self._dop = make_scorer(replace(model, parameters=own), spec)
-        self.is_normalised = self._dop.is_normalised
+        self.is_normalised, self.is_generative = self._dop.is_normalised, self._dop.is_generative
         self._symbols = np.r_[model.specialised.symbol_origins, NONE]
         self._rules = np.r_[model.specialised.rule_origins, NONE]
 
@@ -45,7 +46,7 @@ class ParDop(Scorer):
 
 
 class Passes(NamedTuple):
-    """The scorer for each grammar; None where that grammar is not used."""
+    """The scorer for each grammar's table; None where that is not searched."""
 
     specialised: str | Scorer | None
     full: str | None
@@ -60,10 +61,15 @@ def combinations(model: Model) -> list[str]:
     return list(COMBINATIONS) if BUILT_IN["dop"].is_ready(model.specialised.model) else ["pardop"]
 
 
+def default_scorer(model: Model) -> str:
+    """A model keeps its network, if it has one."""
+    return ready_scorers(model)[0] if NETWORK in model.parameters else DEFAULT_SCORER
+
+
 def passes(model: Model, spec: str | None, guide: str | None) -> Passes:
-    """A scorer or guide that was not trained for the specialised grammar gets only the full one."""
+    """A scorer or guide that was not trained for the specialised grammar searches the full one."""
     assert model.specialised
-    spec, specialised = spec or DEFAULT_SCORER, model.specialised.model
+    spec, specialised = spec or default_scorer(model), model.specialised.model
 
     def is_ready(scorer: str | None) -> bool:
         return not scorer or all(x.is_ready(specialised) for x in classes_in(scorer).values())

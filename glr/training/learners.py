@@ -77,6 +77,7 @@ class Settings:
     estimator: str = ESTIMATORS[0]
     plan: gibbs.GibbsPlan = field(default_factory=gibbs.GibbsPlan)
     report: Callable[[str], None] = _silent
+    mismatch: bool = False
 
     @classmethod
     def of(cls, options: Options) -> Settings:
@@ -89,7 +90,8 @@ class Settings:
             options.get("folds", gibbs.GibbsPlan.folds),
         )
         estimator, report = options.get("estimator", ESTIMATORS[0]), options.get("report", _silent)
-        return cls(network_options(options), fragment_options(options), estimator, plan, report)
+        parts = network_options(options), fragment_options(options), estimator, plan, report
+        return cls(*parts, options.get("mismatch", False))
 
 
 @dataclass(frozen=True)
@@ -292,10 +294,11 @@ class _Dop(Learner):
     """Fragments and their counts."""
 
     stored_as = Dop.stored_as
-    options = "estimator", *FRAGMENTS
+    options = "estimator", "mismatch", *FRAGMENTS
 
     def fit(self, model: Model, targets: Sequence[Forest], settings: Settings) -> Parameters:
-        return train_dop(model.grammar, targets, settings.fragments, settings.estimator)
+        chosen = settings.fragments, settings.estimator, settings.mismatch
+        return train_dop(model.grammar, targets, *chosen)
 
 
 class _Gibbs(Learner):

@@ -88,7 +88,7 @@ FRAGMENTS = {
     "heads": PATH,
     "max_fragments": whole(1),
 }
-ESTIMATOR = {"estimator": one_of(ESTIMATORS)}
+ESTIMATOR = {"estimator": one_of(ESTIMATORS), "mismatch": FLAG}
 
 
 def checked(call: str, options: Options, checks: Mapping[str, Check]) -> dict[str, Any]:

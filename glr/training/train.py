@@ -139,6 +139,6 @@ def _uses(learner: Learner, options: Options) -> Iterator[tuple[Iterable[str], b
     yield ("weight",), merges, "is for --adapt with a scorer that counts actions"
     yield ("mapper",), "mapper" in takes, "is for the scorers that count actions"
     yield known.FRAGMENTS, "fragments" in takes, "is for the fragments of dop and gibbs"
-    yield ("estimator",), "estimator" in takes, "is for dop"
+    yield ("estimator", "mismatch"), "estimator" in takes, "is for dop"
     yield ("folds",), "folds" in takes, "is for gibbs"
     yield ("increasing_depth",), method == "iis", "needs --method iis"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 from glr.analysis.patterns.events import Event, standard_error
@@ -86,7 +85,7 @@ def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) 
     else:
         structures, samples = readings.phrases(floor)
     try:
-        found, drawn = summed(structures, partial(_events, pattern))
+        found, drawn = summed(structures, lambda x, matcher: _events(pattern, x, matcher))
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None

@@ -8,10 +8,12 @@ from itertools import repeat
 from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from glr import _native
 from glr.analysis.relations.specs.programs import Label
 from glr.core.derivations import tree_forest
-from glr.core.forest import Forest
+from glr.core.forest import Forest, Parse
 from glr.core.grammar import Grammar, Symbol
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation
@@ -113,6 +115,19 @@ class Scheme:
                     raise GlrError(f"cannot read the relations: {error}") from None
                 yield from zip(batch, map(self._sentence, batch, found), strict=False)
                 del batch[: len(found)], inputs[: len(found)]
+
+    def best_average(self, forest: Forest) -> Parse:
+        """Watson's BEST-AVG: of all the trees, the one whose relations weigh most on average."""
+        forest, negligible = tree_forest(forest), self.negligible(self.default_threshold)
+        try:
+            edges = self._own_native().best_average(
+                self.native_input(forest, negligible), negligible
+            )
+        except ValueError as error:
+            raise GlrError(f"cannot read the relations: {error}") from None
+        weights = np.full(len(forest.edges), -1.0)
+        weights[edges] = 0
+        return Parse(forest, _native.best(forest.edges, weights))
 
     def _own_native(self) -> _native.Scheme:
         try:

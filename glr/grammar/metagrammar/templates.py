@@ -150,14 +150,15 @@ def read_relation(
     check_name(entry, plain[0], "relation", types, "types")
     head = read_slot(plain[1])
     dependent = read_slot(plain[2]) if plain[2:] else None
-    if dependent and dependent[0] == head[0]:
+    if dependent and dependent[0] == head[0] and not plain[1].startswith("@"):
         raise entry.error("the head and the dependent must come from different daughters")
     options = dict(part.split("=", 1) for part in text.split() if "=" in part)
     for key, value in options.items():
         if key not in ("subtype", "initial") or not value:
             raise entry.error(f"cannot read '{key}={value}': write subtype=X or initial=X")
     if initial := options.get("initial"):
-        check_name(entry, initial, "relation", types, "types")
+        # RASP marks an inverted subject in the same slot.
+        check_name(entry, initial, "relation", [*types, "inv"], "types")
     return plain[0], head, dependent, options.get("subtype"), initial
 
 

@@ -13,8 +13,8 @@ WORDS_MARK = "# words ="
 """Starts the line that gives a sentence's words."""
 
 _EMPTY = "_"
-_WITH_SUBTYPE = frozenset({"ncmod", "xmod", "cmod", "xcomp", "ccomp", "ta"})
-_WITH_INITIAL = frozenset({"ncsubj", "xsubj", "csubj"})
+WITH_SUBTYPE = frozenset({"ncmod", "xmod", "cmod", "xcomp", "ccomp", "ta"})
+WITH_INITIAL = frozenset({"ncsubj", "xsubj", "csubj"})
 _AFFIXES = {
     **dict.fromkeys(("NNS", "NNPS", "VBZ"), "+s"),
     **dict.fromkeys(("JJR", "RBR"), "+er"),
@@ -31,8 +31,8 @@ def brackets_text(sentence: Sentence, lemma: Lemmatiser) -> str:
     words = ["ROOT:0", *(_word(token, number, tag, lemma) for number, (token, tag) in pairs)]
     lines = [" ".join([WORDS_MARK, *map(_escape, sentence.tokens)])]
     for type, head, dependent, weight, subtype, initial in sentence.relations:
-        before = [_escape(subtype or _EMPTY)] if subtype or type in _WITH_SUBTYPE else []
-        after = [_escape(initial or _EMPTY)] if initial or type in _WITH_INITIAL else []
+        before = [_escape(subtype or _EMPTY)] if subtype or type in WITH_SUBTYPE else []
+        after = [_escape(initial or _EMPTY)] if initial or type in WITH_INITIAL else []
         if dependent or before or after:
             after.insert(0, words[dependent] if dependent else _EMPTY)
         slots = [_escape(type), *before, words[head], *after]
@@ -68,8 +68,8 @@ def parse_brackets(line: str) -> tuple[Relation, dict[int, str]]:
     type, *slots = found[2].split()
     has_subtype = len(slots) > 3 or (
         len(slots) == 3
-        and type not in _WITH_INITIAL
-        and (type in _WITH_SUBTYPE or not _WORD.fullmatch(slots[0]))
+        and type not in WITH_INITIAL
+        and (type in WITH_SUBTYPE or not _WORD.fullmatch(slots[0]))
     )
     slots = slots if has_subtype else [_EMPTY, *slots]
     if len(slots) > 4:

@@ -20,10 +20,14 @@ from glr.errors import InputError, faults_at
 from glr.io.conllu import sentences_with_rows, specified
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.relations.conllu import relations_of
+from glr.io.relations.depbank import is_ignored, starts_a_sentence
 from glr.io.relations.rasp import WORDS_MARK, parse_brackets
 from glr.io.trees.blocks import COMMENT_MARKS
 
 Lines = Iterable[tuple[int, str]]
+
+NAMED = "depbank"
+"""The format whose relations name words. `read_named` reads it."""
 
 _ROUNDING = 1e-6
 _CSV_COLUMNS = ("type", "head", "dependent", "words")
@@ -69,8 +73,15 @@ def relation_files(source: Source) -> list[Source]:
 
 def format_of(lines: Lines) -> str | None:
     """The format of relations that the first lines have, if any."""
-    for _, line in lines:
-        line = line.replace("\xa0", " ").strip()
+    rest = (line.replace("\xa0", " ").strip() for _, line in lines)
+    for line in rest:
+        if line.startswith(("%LB", "%RB", ";")):
+            continue
+        if starts_a_sentence(line):
+            after = next((x for x in rest if not (is_ignored(x) or starts_a_sentence(x))), "")
+            return (
+                NAMED if not line[0].isdigit() or re.match(r"[0-9.e -]*\(\|?[a-z]", after) else None
+            )
         if line.startswith(WORDS_MARK) or (line and not line.startswith(COMMENT_MARKS)):
             return next((name for name, sign in _SIGNS.items() if re.match(sign, line)), None)
     return None

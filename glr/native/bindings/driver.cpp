@@ -51,7 +51,10 @@ void bind_guides(py::module_& module) {
                        const Interpolation& lookaheads, Array<int32_t> by_row) {
              return std::make_unique<ActionGuide>(table, actions, lookaheads, copy(by_row));
            }),
-           py::keep_alive<1, 2>());
+           py::keep_alive<1, 2>())
+      .def("mark", [](ActionGuide& guide, Ints is_marked, double fallback) {
+        guide.mark(std::move(is_marked), fallback);
+      });
 }
 
 // Starts, ends, terminals and log weights.

@@ -1,8 +1,10 @@
 #include "bindings/arrays.hpp"
 #include "forest/kbest.hpp"
 #include "forest/outline.hpp"
+#include "forest/partial_parser.hpp"
 #include "forest/projection.hpp"
 #include "forest/sweeps.hpp"
+#include "table/table.hpp"
 
 namespace glr {
 namespace {
@@ -86,6 +88,20 @@ void bind_forest(py::module_& module) {
                                        const Array<double>& posteriors) {
     return to_array(conditional_weights(view(edges), view(images), view(posteriors)));
   });
+
+  py::class_<PartialParser>(module, "PartialParser")
+      .def(py::init([](const Table& table, Ints origins, Ints closes) {
+        return std::make_unique<PartialParser>(table.rules(), std::move(origins),
+                                               std::move(closes));
+      }))
+      .def("narrow", [](const PartialParser& parser, const Array<Node>& nodes,
+                        const Array<Edge>& edges, const Array<double>& weights) {
+        auto found = without_gil_if_large(edges.size(), [&] {
+          return parser.narrow(view(nodes), Hypergraph(view(edges), view(weights)));
+        });
+        return py::make_tuple(to_array(std::move(found.nodes)), to_array(std::move(found.edges)),
+                              found.is_whole);
+      });
 
   py::class_<KBest>(module, "KBest")
       .def(py::init(

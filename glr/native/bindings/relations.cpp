@@ -4,6 +4,7 @@
 #include "forest/choices.hpp"
 #include "network/network.hpp"
 #include "relations/arc_crf.hpp"
+#include "relations/best_average.hpp"
 #include "relations/conversion_examples.hpp"
 #include "relations/head_scheme.hpp"
 #include "relations/projective_forest.hpp"
@@ -121,6 +122,16 @@ py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& i
   return results;
 }
 
+Ints best_average(Scheme& scheme, Input& input, double negligible) {
+  input.budget.lists_edges = true;
+  return without_gil([&] {
+    const LocalTrees trees = input.listed();
+    const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
+                            input.node_kinds};
+    return BestAverage(sentence, scheme, input.numbers).edges();
+  });
+}
+
 void bind_choices(py::module_& module) {
   py::class_<Choices>(module, "Choices")
       .def(py::init(
@@ -202,11 +213,13 @@ void bind_relations(py::module_& module) {
       .def_readwrite("edge_kinds", &Input::edge_kinds)
       .def_readwrite("node_kinds", &Input::node_kinds);
 
-  py::class_<Scheme>(module, "Scheme").def("relations", weigh_some);
+  py::class_<Scheme>(module, "Scheme")
+      .def("relations", weigh_some)
+      .def("best_average", best_average);
 
   py::class_<SpecScheme, Scheme>(module, "SpecScheme")
-      .def(py::init([](int32_t registers, py::function compile) {
-        return std::make_unique<SpecScheme>(registers, [compile](const auto& signature) {
+      .def(py::init([](int32_t registers, py::function compile, uint64_t following) {
+        return std::make_unique<SpecScheme>(registers, following, [compile](const auto& signature) {
           const py::gil_scoped_acquire lock;
           return to_program(compile(signature).template cast<ProgramTuple>());
         });

@@ -19,7 +19,7 @@ struct Item {
 
 // An edge's label is twice its rule, plus 1 if it does not complete the rule. Terminals follow.
 struct Labels {
-  enum Kind : int32_t { kPhrase, kHelper, kTop };
+  enum Kind : int32_t { kPhrase, kHelper, kTop, kInner };  // no fragment is cut at a kInner
 
   Ints lengths, kinds;  // of each rule; no fragment reaches down from a kTop rule
   int32_t terminals;
@@ -31,6 +31,9 @@ struct Labels {
   int32_t of_terminal(int32_t terminal) const { return 2 * (rules() + terminal); }
   bool is_word(int32_t label) const { return label >= 2 * rules(); }
   static bool is_partial(int32_t label) { return label % 2; }
+  bool is_cuttable(int32_t label) const {
+    return !is_partial(label) && (is_word(label) || kinds[label / 2] != kInner);
+  }
   bool is_top(int32_t label) const { return !is_word(label) && kinds[label / 2] == kTop; }
 
   bool is_literal(int32_t label, int32_t following) const {
@@ -100,7 +103,7 @@ class Items {
     return item.right < 0 ? item.right == kSite : daughters_[item.right];
   }
   bool is_level(int32_t label) const {
-    return !Labels::is_partial(label) && labels_.kinds[label / 2] != Labels::kHelper;
+    return labels_.is_cuttable(label) && labels_.kinds[label / 2] != Labels::kHelper;
   }
 
   std::vector<Item> rows;  // parts before wholes

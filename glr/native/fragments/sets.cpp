@@ -81,7 +81,7 @@ void add_limited(const Treebank& treebank, const Size& most, Items& items) {
   };
   for (size_t s = 0; s < rows.size(); ++s) {
     const Item& whole = rows[s];
-    if (!Labels::is_partial(whole.label)) choices[s].push_back(kSite);
+    if (treebank.labels.is_cuttable(whole.label)) choices[s].push_back(kSite);
     const auto rights =
         treebank.labels.is_word(whole.label) ? Span(&whole.right, 1) : choices_of(whole.right);
     for (int32_t left : choices_of(whole.left)) {
@@ -121,7 +121,7 @@ double count_limited(const Treebank& treebank, const Size& most, double enough) 
       tally[place->second].second += count;
     };
     const Item& item = rows[s];
-    if (!Labels::is_partial(item.label)) tally.emplace_back(Size::of_site(), 1);
+    if (treebank.labels.is_cuttable(item.label)) tally.emplace_back(Size::of_site(), 1);
     if (treebank.labels.is_word(item.label)) {
       add(Size::of_word(item.right != kNone), 1);
       continue;

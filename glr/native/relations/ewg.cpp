@@ -5,16 +5,12 @@
 namespace glr {
 namespace {
 
-struct Share {
-  int32_t arc;
-  double weight;
-};
-
 // For each register of each constituent, how likely each word is to be in it.
 class Registers {
  public:
   Registers(const Sentence& sentence, int32_t count)
-      : words_(sentence.words),
+      : forest_(sentence.forest),
+        words_(sentence.words),
         count_(count),
         ranges_(sentence.forest.constituents.size() * count),
         gathered_(count) {
@@ -27,6 +23,11 @@ class Registers {
 
   template <class Visit>
   void for_each(int32_t constituent, const Pick& pick, Visit visit) const {
+    if (pick.source == kFirstWord) {
+      const int32_t arc = forest_.constituents[constituent].arc;
+      if (arc != kNone) visit(Share{arc, 1});
+      return;
+    }
     const auto [begin, end] = ranges_[static_cast<size_t>(constituent) * count_ + pick.source];
     for (size_t i = begin; i < end; ++i) {
       const uint64_t classes = words_[shares_[i].arc].classes;
@@ -57,6 +58,7 @@ class Registers {
   }
 
  private:
+  const LocalTrees& forest_;
   const Span<Word> words_;
   const int32_t count_;
   std::vector<Share> shares_;
@@ -88,16 +90,15 @@ void add_links(const Sentence& sentence, const LocalTree& tree, const Program& p
   }
 }
 
+}  // namespace
+
 void sweep(const Sentence& sentence, Scheme& scheme, Tally& tally) {
   const LocalTrees& forest = sentence.forest;
   Registers registers(sentence, scheme.registers());
   Program lifting;
-  for (int32_t r = 0; r < scheme.registers(); ++r) lifting.moves.push_back({r, {0, r}});
   for (size_t t = 0; t < forest.trees.size(); ++t) {
     const LocalTree& tree = forest.trees[t];
-    const bool is_hidden = forest.constituents[tree.mother].label == kNone;
-    require(!is_hidden || tree.count == 1, "the forest's root has no label");
-    const Program& program = is_hidden ? lifting : scheme.program(sentence, tree);
+    const Program& program = program_of(sentence, scheme, tree, lifting);
     add_links(sentence, tree, program, registers, tally);
     for (const Move& move : program.moves) {
       const double weight = tree.share * move.weight;
@@ -116,8 +117,6 @@ void sweep(const Sentence& sentence, Scheme& scheme, Tally& tally) {
     tally.add({scheme.root_label(), kNone, head.arc, kNone, head.weight});
   });
 }
-
-}  // namespace
 
 std::vector<Relation> weighted_relations(const Sentence& sentence, Scheme& scheme,
                                          Span<int32_t> numbers, double threshold) {

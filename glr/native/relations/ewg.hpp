@@ -2,7 +2,7 @@
 //
 // Going up the forest, each constituent gets a distribution over its lexical heads. A relation
 // between two daughters then weighs its local tree's posterior times the shares of its two words.
-// Registers generalise the head: see `glr/relations/programs.py`.
+// Registers generalise the head: see `glr/analysis/relations/specs/programs.py`.
 #pragma once
 
 #include "index_map.hpp"
@@ -12,10 +12,16 @@
 namespace glr {
 
 constexpr int32_t kHeadRegister = 0;
+constexpr int32_t kFirstWord = -1;  // in place of a register
 
 struct Pick {
   int32_t daughter, source;  // the source is a register
   uint64_t need = 0, ban = 0;
+};
+
+struct Share {
+  int32_t arc;
+  double weight;
 };
 
 struct Move {
@@ -48,8 +54,7 @@ class Tally {
  public:
   // Returns its place in `relations`.
   int32_t add(const Relation& r) {
-    int32_t& index =
-        index_.at(mix(pack(r.head, r.dependent)) ^ static_cast<uint32_t>(r.marker), r.label);
+    int32_t& index = index_.at(key_of(r), r.label);
     if (index != kNone) {
       relations[index].weight += r.weight;
     } else {
@@ -57,6 +62,10 @@ class Tally {
       relations.push_back(r);
     }
     return index;
+  }
+  double weight_of(const Relation& r) const {
+    const int32_t index = index_.find(key_of(r), r.label);
+    return index == kNone ? 0 : relations[index].weight;
   }
   void clear() {
     index_.clear();
@@ -66,6 +75,10 @@ class Tally {
   std::vector<Relation> relations;
 
  private:
+  static uint64_t key_of(const Relation& r) {
+    return mix(pack(r.head, r.dependent)) ^ static_cast<uint32_t>(r.marker);
+  }
+
   IndexMap index_;
 };
 
@@ -93,6 +106,22 @@ class Scheme {
     out.push_back(relation);
   }
 };
+
+// What a local tree does. A hidden mother only passes her daughter up, by `lifting`.
+inline const Program& program_of(const Sentence& sentence, Scheme& scheme, const LocalTree& tree,
+                                 Program& lifting) {
+  if (sentence.forest.constituents[tree.mother].label != kNone) {
+    return scheme.program(sentence, tree);
+  }
+  require(tree.count == 1, "the forest's root has no label");
+  for (int32_t r = size_of(lifting.moves); r < scheme.registers(); ++r) {
+    lifting.moves.push_back({r, {0, r}});
+  }
+  return lifting;
+}
+
+// Every relation between arcs, before `Scheme::finish`.
+void sweep(const Sentence& sentence, Scheme& scheme, Tally& tally);
 
 // `numbers` gives each arc its word's number, which stands for the arc in the result. That is in
 // order of dependent, and then heaviest first.

@@ -9,8 +9,13 @@ constexpr double kFirstCut = 1e-5;
 
 class Listing {
  public:
-  Listing(Span<Node> nodes, const Hypergraph& graph, const Labelling& labelling, bool full)
-      : nodes_(nodes), graph_(graph), labelling_(labelling), full_(full) {
+  Listing(Span<Node> nodes, const Hypergraph& graph, const Labelling& labelling, bool full,
+          bool lists_edges)
+      : nodes_(nodes),
+        graph_(graph),
+        labelling_(labelling),
+        full_(full),
+        lists_edges_(lists_edges) {
     const auto totals = inside<LogSum>(graph);
     shares_.resize(graph.edges.size());
     for (int32_t e = 0; e < size_of(graph.edges); ++e) {
@@ -51,7 +56,7 @@ class Listing {
     int32_t pending, daughters;
     double share;
     bool is_greedy;
-    int32_t edge = kNone;
+    int32_t edge = kNone, edges = kNone;
   };
 
   bool is_word(const Node& node) const {
@@ -79,7 +84,7 @@ class Listing {
     return mother;
   }
 
-  void branch(int32_t node, const Partial& from, double least) {
+  void branch(int32_t node, const Partial& from, double least, LocalTrees& found) {
     const auto first = shares_.begin() + graph_.first_edge(node);
     const auto best = std::max_element(first, shares_.begin() + graph_.end_edge(node));
     for (int32_t e = graph_.first_edge(node); e < graph_.end_edge(node); ++e) {
@@ -89,7 +94,9 @@ class Listing {
       if (!is_greedy && !(share > least)) continue;
       const int32_t pending = cons(graph_.edges[e].right, cons(graph_.edges[e].left, from.pending));
       const int32_t edge = from.edge == kNone ? e : from.edge;
-      open_.push_back({pending, from.daughters, share, is_greedy, edge});
+      if (lists_edges_) found.edge_lists.emplace_back(e, from.edges);
+      open_.push_back(
+          {pending, from.daughters, share, is_greedy, edge, size_of(found.edge_lists) - 1});
     }
   }
 
@@ -98,7 +105,7 @@ class Listing {
     const size_t first_tree = found.trees.size();
     lists_.clear();
     open_.clear();
-    branch(node, {kNone, kNone, 1, true}, least);
+    branch(node, {kNone, kNone, 1, true}, least, found);
     double total = 0;
     while (!open_.empty()) {
       if (!spend(1)) return false;
@@ -109,8 +116,8 @@ class Listing {
         for (int32_t d = partial.daughters; d != kNone; d = lists_[d].rest) {
           found.daughters.push_back(lists_[d].node);
         }
-        found.trees.push_back(
-            {mother, first, size_of(found.daughters) - first, partial.share, 0, partial.edge});
+        found.trees.push_back({mother, first, size_of(found.daughters) - first, partial.share, 0,
+                               partial.edge, partial.edges});
         total += partial.share;
         if (!spend(found.trees.back().count)) return false;
         continue;
@@ -121,7 +128,7 @@ class Listing {
         partial.daughters = cons(next, partial.daughters);
         open_.push_back(partial);
       } else {
-        branch(next, partial, least);
+        branch(next, partial, least, found);
       }
     }
     for (size_t t = first_tree; t < found.trees.size(); ++t) {
@@ -141,7 +148,7 @@ class Listing {
   const Span<Node> nodes_;
   const Hypergraph& graph_;
   const Labelling& labelling_;
-  const bool full_;
+  const bool full_, lists_edges_;
   std::vector<double> shares_;  // of each edge, among its head's
   std::vector<double> posteriors_;
   std::vector<Cons> lists_;
@@ -163,7 +170,7 @@ LocalTrees local_trees(Span<Node> nodes, const Hypergraph& graph, const Labellin
                 (!is_word || (node.arc != kNone && node.start < node.end)),
             "a node of the forest does not fit its grammar or lattice");
   }
-  Listing listing(nodes, graph, labelling, full);
+  Listing listing(nodes, graph, labelling, full, budget.lists_edges);
   LocalTrees found;
   for (double cut = budget.cut; cut < 1; cut = std::max(10 * cut, kFirstCut)) {
     if (listing.run(cut, budget.steps, found)) return found;

@@ -20,13 +20,15 @@ struct LocalTree {
   int32_t first, count;  // in `daughters`
   double share;          // among its mother's local trees
   double posterior;
-  int32_t edge = kNone;  // the one that completes it; kNone within a unary chain
+  int32_t edge = kNone;   // the one that completes it; kNone within a unary chain
+  int32_t edges = kNone;  // a list of that one and the hidden ones under it, if they were asked for
 };
 
 struct LocalTrees {
   std::vector<Constituent> constituents;
   std::vector<LocalTree> trees;  // daughters' trees first, and each mother's together
   Ints daughters;
+  std::vector<std::pair<int32_t, int32_t>> edge_lists;  // an edge, and the rest of its list
   int32_t root = kNone;
   bool pruned = false;
 
@@ -47,6 +49,7 @@ struct Labelling {
 struct Budget {
   double cut;
   size_t steps;
+  bool lists_edges = false;
 };
 
 LocalTrees local_trees(Span<Node> nodes, const Hypergraph& graph, const Labelling& labelling,

@@ -15,14 +15,19 @@ class SpecScheme : public Scheme {
   using Signature = std::vector<uint64_t>;
   using Compile = std::function<Program(const Signature&)>;
 
-  SpecScheme(int32_t registers, Compile compile)
-      : registers_(registers), compile_(std::move(compile)) {
+  // A daughter has the classes in `following` from the word after it.
+  SpecScheme(int32_t registers, uint64_t following, Compile compile)
+      : registers_(registers), following_(following), compile_(std::move(compile)) {
     require(0 < registers && registers <= kMostRegisters, "a spec has too many registers");
   }
 
   int32_t registers() const override { return registers_; }
 
-  void begin(const Sentence&) override {
+  void begin(const Sentence& sentence) override {
+    next_classes_.assign(sentence.words.size() + 1, 0);
+    for (const Constituent& word : sentence.forest.constituents) {
+      if (word.is_word) next_classes_[word.start] |= sentence.words[word.arc].classes & following_;
+    }
     if (remembered_ < kMostRemembered) return;
     programs_.clear();
     remembered_ = 0;
@@ -39,7 +44,10 @@ class SpecScheme : public Scheme {
           d < size_of(sentence.node_kinds) ? sentence.node_kinds[d] : daughter.label;
       signature_.push_back(daughter.is_word ? sentence.words[daughter.arc].label : label);
       signature_.push_back(daughter.is_word);
-      signature_.push_back(daughter.arc == kNone ? 0 : sentence.words[daughter.arc].classes);
+      signature_.push_back(daughter.arc == kNone
+                               ? 0
+                               : (sentence.words[daughter.arc].classes & ~following_) |
+                                     next_classes_[daughter.end]);
     }
     const auto known = programs_.find(signature_);
     if (known != programs_.end()) return known->second;
@@ -55,7 +63,7 @@ class SpecScheme : public Scheme {
 
   void check(const Program& program, int32_t daughters) const {
     auto fits = [&](const Pick& pick, int32_t lowest) {
-      return lowest <= pick.daughter && pick.daughter < daughters && 0 <= pick.source &&
+      return lowest <= pick.daughter && pick.daughter < daughters && kFirstWord <= pick.source &&
              pick.source < registers_;
     };
     for (const Move& move : program.moves) {
@@ -69,7 +77,9 @@ class SpecScheme : public Scheme {
   }
 
   const int32_t registers_;
+  const uint64_t following_;
   const Compile compile_;
+  std::vector<uint64_t> next_classes_;  // by position
   std::unordered_map<Signature, Program, SequenceHash> programs_;
   size_t remembered_ = 0;
   Signature signature_;

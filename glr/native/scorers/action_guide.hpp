@@ -28,13 +28,14 @@ class Interpolation {
     }
   }
 
-  // `base` is the probability below the last level.
+  // `base` is the probability below the last level. The outcome kNone was never seen.
   double probability(int32_t state, int64_t condition, int32_t outcome, double base) const {
     for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
       const int64_t history =
           find(level->histories, level->context[state] * conditions_ + condition);
       if (history == kNone) continue;
-      const int64_t event = find(level->events, history * outcomes_ + outcome);
+      const int64_t event =
+          outcome == kNone ? kNone : find(level->events, history * outcomes_ + outcome);
       base = (event == kNone ? 0 : level->shares[event]) + level->reserved[history] * base;
     }
     return base;
@@ -72,6 +73,7 @@ class ActionGuide : public Guide {
   double weight(int32_t state, int32_t lookahead, int32_t action) const override {
     const double size = table.cell_size(state, lookahead);
     if (size == 0) return kLogZero;
+    if (0 <= action && action < size_of(is_marked_) && is_marked_[action]) return marked_weight_;
     double probability = actions_.probability(state, lookahead, action - kShift, 1 / size);
     if (row_sizes_[state]) {
       probability *= lookaheads_.probability(state, 0, lookahead, size / row_sizes_[state]);
@@ -79,9 +81,31 @@ class ActionGuide : public Guide {
     return probability > 0 ? std::min(0.0, std::log(probability)) : kLogZero;
   }
 
+  // Watson 2.6.2: whatever its count, a reduction by one of these rules is as probable as the least
+  // probable unseen action. Without smoothing, that is `fallback`.
+  void mark(Ints is_marked, double fallback) {
+    double least = 1;
+    for (int32_t state = 0; state < table.states(); ++state) {
+      for (int32_t lookahead = 0; lookahead < table.rules().terminals; ++lookahead) {
+        const double size = table.cell_size(state, lookahead);
+        if (size == 0) continue;
+        double unseen = actions_.probability(state, lookahead, kNone, 1 / size);
+        if (row_sizes_[state]) {
+          unseen *= lookaheads_.probability(state, 0, lookahead, size / row_sizes_[state]);
+        }
+        if (unseen == 0) least = std::min(least, fallback);
+        if (unseen > 0) least = std::min(least, unseen);
+      }
+    }
+    is_marked_ = std::move(is_marked);
+    marked_weight_ = std::log(least);
+  }
+
  private:
   Interpolation actions_, lookaheads_;
   Ints row_sizes_;  // 0 for a state normalised by cell
+  Ints is_marked_;
+  double marked_weight_ = 0;
 };
 
 }  // namespace glr

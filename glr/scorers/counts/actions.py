@@ -11,6 +11,7 @@ from glr.core.grammar import ACCEPT, SHIFT
 from glr.grammar.model import Model
 from glr.scorers.counts.action_counts import SMOOTHINGS, CountingScorer, Longs
 from glr.scorers.counts.smoothing import Observations, estimate, state_contexts
+from glr.scorers.scorer import MARKED_PENALTY
 
 
 class _ActionScorer(CountingScorer):
@@ -28,12 +29,14 @@ class _ActionScorer(CountingScorer):
         cell_sizes = table.cell_sizes(states, lookaheads)
         in_cells = Observations(states, lookaheads, actions - SHIFT, counts, cell_sizes)
         in_rows = Observations(states, 0 * states, lookaheads, counts, table.row_sizes()[states])
-        self.guide = _native.ActionGuide(
+        self.guide = guide = _native.ActionGuide(
             table,
             estimate(in_cells, contexts, smoothing, terminals, len(grammar.rules) - SHIFT),
             estimate(in_rows, contexts, smoothing, 1, terminals),
             self._normalised_by_row(),
         )
+        if grammar.features and any(grammar.features.marked):
+            guide.mark(list(map(int, grammar.features.marked)), MARKED_PENALTY)
 
     def _normalised_by_row(self) -> NDArray[np.bool_]:
         raise NotImplementedError

@@ -22,7 +22,7 @@ from glr.grammar.model import Parameters
 SITE = -2
 """In place of a part of a fragment: a substitution site."""
 
-_PHRASE, _HELPER, _TOP = range(3)
+_PHRASE, _HELPER, _TOP, _INNER = range(4)
 
 KINDS = ("recurring", "all", "limited", "min-max", "head-driven")
 """A model holds its kind's place in this list."""
@@ -236,6 +236,8 @@ class FragmentSet:
                 opened = labels or (name,)
                 text = "".join(f"({escape(x)} " for x in opened) + text + ")" * len(opened)
             items = self._matching(label, *sides)
+            if is_leaf and not len(items):
+                items = self._matching(label, sides[0], np.array([NONE]))
             if roots[index] != NONE:
                 below.insert(0, (text, float(self.counts[items].sum())))
                 text, items = f"({escape(name)})", np.array([SITE])
@@ -254,16 +256,20 @@ class FragmentSet:
         return self.transitions.rows["label"].copy()
 
 
-def native_labels(grammar: Grammar, literals: Set[int] = frozenset()) -> _native.Labels:
+def native_labels(
+    grammar: Grammar, literals: Set[int] = frozenset(), inner: int = 0
+) -> _native.Labels:
     """The rules as `native/fragments/items.hpp` takes them.
 
     A rule of `ROOT` is never part of a larger fragment, since `ROOT` is no real phrase.
     `literals` are the terminals that are themselves words, which only the limits need to know.
+    The last `inner` symbols are inside partial trees, where SDOP does not cut.
     """
     start = grammar.rules[ACCEPT].rhs[0]
     kinds = [_PHRASE if symbol.labels else _HELPER for symbol in grammar.symbols]
     if grammar.symbols[start].labels == (ROOT,):
         kinds[start] = _TOP
+    kinds[len(kinds) - inner :] = [_INNER] * inner
     lengths = [len(rule.rhs) for rule in grammar.rules]
     flags = [[x in literals for x in rule.rhs] for rule in grammar.rules] if literals else []
     return _native.Labels(

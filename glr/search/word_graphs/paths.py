@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ from glr.core.forest import NONE, VITERBI, Forest, Ints, Parse, Ranking
 from glr.core.lattice import Lattice
 from glr.core.single_tree import with_total
 from glr.core.status import Status
+
+MOST_PATHS = 50
+"""How many of a graph's paths are weighed one by one."""
 
 
 class Path(NamedTuple):
@@ -90,6 +94,22 @@ def distinct_paths(forest: Forest, labels: Sequence[Hashable]) -> Iterator[Parse
     shown[leaves] = by_arc[forest.nodes["arc"][leaves]]
     ranking = _native.KBest(forest.edges, forest.ranking_weights, shown)
     return (Parse(forest, derivation) for derivation in iter(ranking.next, None))
+
+
+def most_probable_sentences(forest: Forest, k: int) -> list[Parse]:
+    """The best tree of each of the `k` word sequences whose trees weigh most (Sima'an 5.4.6).
+
+    That is NP-hard, so only the paths with the best derivations are summed.
+    """
+    lattice = forest.lattice
+    places = list(zip(lattice.starts, lattice.ends, lattice.words, strict=True))
+    sums: dict[tuple[str, ...], tuple[float, Parse]] = {}
+    for parse in islice(distinct_paths(forest, places), max(k, MOST_PATHS)):
+        path = [places[arc] for arc in parse.arcs()]
+        weight = confined(forest, list(map(set(path).__contains__, places))).log_total
+        before, best = sums.get(words := tuple(x for _, _, x in path), (-math.inf, parse))
+        sums[words] = float(np.logaddexp(before, weight)), best
+    return [parse for _, parse in sorted(sums.values(), key=lambda pair: -pair[0])[:k]]
 
 
 def confined(forest: Forest, is_allowed: Sequence[bool]) -> Forest:

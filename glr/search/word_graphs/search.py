@@ -18,17 +18,15 @@ import numpy as np
 from glr.core.forest import Floats, Forest
 from glr.core.lattice import Lattice
 from glr.core.status import Status
+from glr.grammar.model import Model
 from glr.io.limits import MOST_ARCS
 from glr.search.driver import EXACT, Driver
 from glr.search.plain import PlainSearch
 from glr.search.specialised import credited
 from glr.search.strategy import Scoring, Search
 from glr.search.word_graphs.lexicon import Lexicon
-from glr.search.word_graphs.paths import Path, confined, distinct_paths, joined
+from glr.search.word_graphs.paths import MOST_PATHS, Path, confined, distinct_paths, joined
 from glr.search.word_graphs.pruning import on_whole_paths, pushed, shortfalls, within_limit
-
-MOST_PATHS = 50
-"""How many paths are parsed by a scorer that is conditioned on the words."""
 
 # The HMM is less accurate than the parser, so it prunes at this multiple of the beam.
 _HMM_MARGIN = 1.5
@@ -50,9 +48,14 @@ class WordGraphSearch(Search):
     """`path_scorer` is generative, and compares the paths. `sentences` parses one path."""
 
     def __init__(
-        self, sentences: PlainSearch, path_scorer: Scoring | None, driver: Driver, beam: float
+        self,
+        model: Model,
+        sentences: PlainSearch,
+        path_scorer: Scoring | None,
+        driver: Driver,
+        beam: float,
     ) -> None:
-        self._model, self._sentences = sentences.model, sentences
+        self._model, self._sentences = model, sentences
         self._path_scorer, self._driver, self._beam = path_scorer, driver, beam
         self._lexicon = Lexicon(self._model)
         self._is_conditional = not sentences.scorer.is_generative

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.lib.recfunctions import structured_to_unstructured
 from glr import _native
 from glr._util.files import Source, shipped
 from glr.analysis.relations.specs.programs import HEAD, Daughter
-from glr.core.forest import Floats, Forest, Ints
+from glr.core.forest import NONE, Floats, Forest, Ints
 from glr.core.grammar import Grammar, Symbol
 from glr.errors import GlrError
 from glr.grammar.model import Parameters
@@ -21,6 +22,7 @@ from glr.scorers.fragments.fragment_set import KINDS, FragmentSet, native_labels
 DEFAULT_HEADS = "grammars/rasp.yaml"
 
 _UNLIMITED = 2**31 - 1
+_RARE = 1  # a word's key
 _LIMIT_OPTIONS = "--max-depth", "--max-sites", "--max-words", "--max-adjacent"
 # Counting stops at this many times the limit, since the options will be refused anyway.
 _COUNTING_CUTOFF = 1000
@@ -54,16 +56,38 @@ class FragmentOptions:
         return [_UNLIMITED if limit is None else min(limit, _UNLIMITED) for limit in given]
 
 
-def treebank_of(grammar: Grammar, gold: Sequence[Forest]) -> _native.Treebank:
-    """The trees, with each distinct subtree held once."""
+def treebank_of(
+    grammar: Grammar, gold: Sequence[Forest], inner: int = 0, mismatch: bool = False
+) -> _native.Treebank:
+    """The trees, with each distinct subtree held once. With `mismatch`, rare words are one word."""
     literals = set()
     if grammar.reads_words:
         tags = {tag for forest in gold for tag in forest.lattice.tags}
         literals = {number for name, number in grammar.terminal_ids.items() if name not in tags}
-    treebank = _native.Treebank(native_labels(grammar, literals))
+    treebank = _native.Treebank(native_labels(grammar, literals, inner))
+    seen = Counter(x for forest in gold for x in _tagged_keys(forest)) if mismatch else None
     for forest in gold:
-        treebank.add(forest.nodes, forest.edges, forest.weights, word_keys(forest))
+        keys = word_keys(forest)
+        if seen:
+            keys = [_RARE if seen[x] == 1 and x[0] != NONE else x[0] for x in _tagged_keys(forest)]
+        treebank.add(forest.nodes, forest.edges, forest.weights, keys)
     return treebank
+
+
+def _tagged_keys(forest: Forest) -> Iterator[tuple[int, str | None]]:
+    return zip(word_keys(forest), forest.lattice.tags, strict=True)
+
+
+def _with_unknown_for_rare(fragments: FragmentSet) -> FragmentSet:
+    """Bod's mismatching subtrees: an unknown word matches wherever one seen once stood.
+
+    So each shape of fragment keeps Good-Turing's share for the words not yet seen in it.
+    """
+    items, is_word = fragments.items.copy(), fragments.is_word
+    is_rare = is_word & (items[:, 2] == _RARE)
+    is_replaced = is_word & (items[:, 2] == NONE) & np.isin(items[:, 0], items[is_rare, 0])
+    items[is_rare, 2], items[is_replaced, 2] = NONE, _RARE
+    return replace(fragments, items=items, is_fragment=fragments.is_fragment & ~is_replaced)
 
 
 def count(fragments: FragmentSet, treebank: _native.Treebank) -> tuple[Floats, Floats]:
@@ -84,8 +108,10 @@ def depths(fragments: FragmentSet) -> Ints:
     return found[:-2] + ~is_level
 
 
-def extract(grammar: Grammar, treebank: _native.Treebank, options: FragmentOptions) -> FragmentSet:
-    """The chosen fragments, with their counts."""
+def extract(
+    grammar: Grammar, treebank: _native.Treebank, options: FragmentOptions, is_sdop: bool = False
+) -> FragmentSet:
+    """The chosen fragments, with their counts. SDOP's depth is counted in marked nodes."""
     builder = _native.FragmentSet(treebank)
     if options.kind in ("all", "min-max"):
         subtrees = builder.add_maximal()
@@ -102,7 +128,8 @@ def extract(grammar: Grammar, treebank: _native.Treebank, options: FragmentOptio
     if options.kind == "all":
         counts[subtrees] = treebank.subtree_counts()
         return found
-    measures = depths(found), sizes["sites"], sizes["words"], sizes["adjacent"]
+    levels = sizes["depth"] if is_sdop else depths(found)
+    measures = levels, sizes["sites"], sizes["words"], sizes["adjacent"]
     wanted = np.all([x <= most for x, most in zip(measures, options.limits, strict=True)], axis=0)
     found = found.keeping(wanted & _is_allowed_root(grammar, options.roots)[found.roots])
     found = replace(found, counts=count(found, treebank)[0])
@@ -114,10 +141,13 @@ def train_dop(
     gold: Sequence[Forest],
     options: FragmentOptions,
     estimator: str = ESTIMATORS[0],
+    mismatch: bool = False,
 ) -> Parameters:
     """Choose the fragments of one-tree forests, and count them."""
-    treebank = treebank_of(grammar, gold)
-    return dop_parameters(extract(grammar, treebank, options), treebank, estimator)
+    treebank = treebank_of(grammar, gold, mismatch=mismatch)
+    found = extract(grammar, treebank, options)
+    stored = dop_parameters(found, treebank, estimator)
+    return {**stored, **_with_unknown_for_rare(found).to_parameters()} if mismatch else stored
 
 
 def dop_parameters(

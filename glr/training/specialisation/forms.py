@@ -98,6 +98,16 @@ class Reduced:
                 found = Forms(length, places, numbers, nodes[chosen], index[starts[chosen]])
                 yield _narrowed(found, least)
 
+    def without_repeats(self) -> Reduced:
+        """With each run of equal sisters cut to two, so that such SSFs count as one (6.1.1.C)."""
+        is_phrase = self.nodes.is_constituent[self.left]
+        repeats = np.r_[False, self.frontier[1:] == self.frontier[:-1]] & (self.frontier != END)
+        repeats[self.starts[is_phrase]] = repeats[self.ends[is_phrase]] = False
+        stays = ~(repeats & np.r_[False, repeats[:-1]])
+        moved = np.cumsum(stays) - stays
+        spans = moved[self.starts], moved[self.ends]
+        return Reduced(self.nodes, self.frontier[stays], self.left, *spans)
+
     def reducing(self, marked: Flags) -> tuple[Reduced, Longs]:
         """After the partial trees under these nodes are reduced; and those trees' inner nodes."""
         mothers, is_root = self.nodes.mothers[self.left], marked[self.left]

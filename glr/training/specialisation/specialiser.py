@@ -7,17 +7,24 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from glr.core.forest import Forest
-from glr.core.grammar import Grammar
 from glr.errors import GlrError
 from glr.grammar.model import Model, Parameters, Specialised
 from glr.grammar.table import Table
 from glr.scorers.counts.action_counts import CountingScorer
 from glr.scorers.fragments.dop import Dop
+from glr.scorers.fragments.estimation import ESTIMATORS
 from glr.training import options as known
 from glr.training.data import Data
 from glr.training.fragments.extraction import FragmentOptions, dop_parameters, extract, treebank_of
 from glr.training.gold import Treebank, gold_forests
-from glr.training.specialisation.covering import MEASURES, Criterion, Marks, incomplete, markings
+from glr.training.specialisation.covering import (
+    LEARNERS,
+    MEASURES,
+    Criterion,
+    Marks,
+    incomplete,
+    markings,
+)
 from glr.training.specialisation.nodes import Nodes
 from glr.training.specialisation.partial_trees import PartialTrees
 from glr.training.tally import expected_counts, stored
@@ -29,8 +36,12 @@ _CRITERION = {
     "min_frequency": known.whole(1),
     "max_length": known.whole(2),
     "context": known.FLAG,
+    "learner": known.one_of(LEARNERS),
+    "classes": known.FLAG,
 }
-OPTIONS = {**_CRITERION, **known.READING}
+SDOP_LIMITS = {"max_depth": 2, "max_sites": 2, "max_words": 7, "max_adjacent": 3}
+"""The thesis's."""
+OPTIONS = {**_CRITERION, **known.among(known.FRAGMENTS, SDOP_LIMITS), **known.READING}
 
 # The threshold falls in steps of 0.05, so the stages are at 1, 0.8, 0.6 and so on.
 _STEPS_BETWEEN_STAGES = 4
@@ -53,7 +64,7 @@ def specialise(
     gold, criterion = _prepared(model, data, criterion, {**options, "sdop": sdop})
     nodes = Nodes.of(model.grammar, gold)
     *_, (reached, marks) = markings(nodes, criterion)
-    return _compiled(model, gold, nodes, reached, marks, sdop)
+    return _compiled(model, gold, nodes, reached, marks, _limits(options) if sdop else None)
 
 
 def stages(
@@ -64,7 +75,12 @@ def stages(
     nodes = Nodes.of(model.grammar, gold)
     for step, (reached, marks) in enumerate(markings(nodes, criterion)):
         if reached == criterion or step % _STEPS_BETWEEN_STAGES == 0:
-            yield _compiled(model, gold, nodes, reached, marks, sdop)
+            yield _compiled(model, gold, nodes, reached, marks, _limits(options) if sdop else None)
+
+
+def _limits(options: known.Options) -> FragmentOptions:
+    given = {name: options[name] for name in SDOP_LIMITS if options.get(name) is not None}
+    return FragmentOptions("limited", **SDOP_LIMITS | given)
 
 
 def _prepared(
@@ -85,30 +101,36 @@ def _prepared(
 
 
 def _compiled(
-    model: Model, gold: Sequence[Forest], nodes: Nodes, reached: Criterion, marks: Marks, sdop: bool
+    model: Model,
+    gold: Sequence[Forest],
+    nodes: Nodes,
+    reached: Criterion,
+    marks: Marks,
+    sdop: FragmentOptions | None,
 ) -> Model:
     trees = PartialTrees.cut(nodes, marks.inner, incomplete(nodes, marks))
     small = Model(Table.build(trees.grammar), model.backbone, model.profile)
     derived = trees.forests(small.table, gold)
     small.parameters[CountingScorer.stored_as] = stored(expected_counts(derived))
     if sdop and Dop.is_ready(model):
-        first_inner = len(model.grammar.symbols)
-        small.parameters[Dop.stored_as] = _train_sdop(trees.grammar, first_inner, derived)
+        estimator = ESTIMATORS[model.parameters[Dop.stored_as]["estimator"].item()]
+        small.parameters[Dop.stored_as] = _train_sdop(trees, derived, sdop, estimator)
     facts = {**asdict(reached), "trees": len(gold), "completions": trees.completions}
     specialised = Specialised(small, model.grammar, trees.origins, facts)
     return replace(model, parameters=dict(model.parameters), specialised=specialised)
 
 
-def _train_sdop(grammar: Grammar, first_inner: int, gold: Sequence[Forest]) -> Parameters:
-    """SDOP (Sima'an 4.4.4): the recurring fragments that are cut only at marked nodes.
+def _train_sdop(
+    trees: PartialTrees, gold: Sequence[Forest], limits: FragmentOptions, estimator: str
+) -> Parameters:
+    """SDOP (Sima'an 4.4.4): every subtree, within the limits, that is cut only at marked nodes.
 
-    An inner symbol has one rule, so two trees never differ there and no recurring fragment stops at
-    one. That rule is left as its only fragment, with probability 1, and so a partial tree weighs
-    what its top rule does.
+    An inner symbol has one rule. That is left as its only fragment, with probability 1, and so a
+    partial tree weighs what its top rule does.
     """
-    treebank = treebank_of(grammar, gold)
-    fragments = extract(grammar, treebank, FragmentOptions("recurring"))
-    is_inner = fragments.roots >= first_inner
+    treebank = treebank_of(trees.grammar, gold, inner=len(trees.origins))
+    fragments = extract(trees.grammar, treebank, limits, is_sdop=True)
+    is_inner = fragments.roots >= len(trees.grammar.symbols) - len(trees.origins)
     # A fragment that is just one partial tree would be counted twice.
     is_single = fragments.built_from(is_inner | fragments.is_partial)
-    return dop_parameters(fragments.keeping(~is_inner & ~is_single), treebank)
+    return dop_parameters(fragments.keeping(~is_inner & ~is_single), treebank, estimator)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from glr.analysis.relations.specs.programs import HEAD, Daughter
+from glr.analysis.relations.specs.programs import FIRST, HEAD, Daughter
 from glr.core.tree import Tree
 
 
@@ -21,17 +21,23 @@ def relations_of(tree, compiler):
     words = [None]
     classes = [0]
     relations = []
+    following, leaves = compiler.following, [*tree.leaves(), ""]
+
+    def seen(own):
+        after = compiler.word_classes(leaves[len(words) - 1], None) & following
+        return own and own & ~following | after
 
     def word(text, tag):
         words.append(text)
         classes.append(compiler.word_classes(text, tag))
         number = len(words) - 1
-        daughter = Daughter(text if tag is None else tag, True, classes[number])
+        daughter = Daughter(text if tag is None else tag, True, seen(classes[number]))
         return Constituent(daughter, number, {HEAD: [number]})
 
     def phrase(label, below):
         def picked(pick):
             held = below[pick.daughter].registers.get(pick.register, [])
+            held = [below[pick.daughter].first] if pick.register == FIRST else held
             need, ban = pick.need, pick.ban
             return [n for n in held if classes[n] & need == need and not classes[n] & ban]
 
@@ -47,7 +53,7 @@ def relations_of(tree, compiler):
         for move in program.moves:
             registers[move.register] += picked(move.source)
         first = next((each.first for each in below if each.first), None)
-        return Constituent(Daughter(label, False, classes[first or 0]), first, registers)
+        return Constituent(Daughter(label, False, seen(classes[first or 0])), first, registers)
 
     done = []
     stack = [(tree, False)]

@@ -31,7 +31,7 @@ from tests.strategies import grammars
 class RandomSpec:
     """Any daughter may be a head, so a forest's node has several."""
 
-    registers = 2
+    registers, following = 2, 0
     labels = (Label("x"), Label("y", "sub", "x"))
 
     def __init__(self, seed):
@@ -98,6 +98,24 @@ def test_weights_equal_brute_force_on_random_grammars(data, grammar, seed):
     found = SpecScheme(spec).weigh(forest)
     assert not found.pruned
     assert by_key(found.relations) == summed(trees, spec)
+
+
+@settings(max_examples=150)
+@given(st.data(), grammars(), st.integers(0, 99))
+def test_best_average_equals_brute_force(data, grammar, seed):
+    rng, spec = random.Random(seed), RandomSpec(seed)
+    grammar = replace(grammar, probabilities=[rng.uniform(0.1, 1) for _ in grammar.rules])
+    words = data.draw(sentences(grammar))
+    assume(0 < len(list(derivations(grammar, words))) <= 16)
+    forest = Parser(Model(Table.build(grammar))).parse([(word, word) for word in words])
+    scheme = SpecScheme(spec)
+    weights = by_key(scheme.weigh(forest).relations)
+
+    def average(parse):
+        own = relations_of(parse.tree, spec)
+        return sum(weights[x] for x in own) / len(own) if own else 0
+
+    assert average(scheme.best_average(forest)) == pytest.approx(max(map(average, forest)))
 
 
 def test_a_node_with_several_heads_shares_its_relations_between_them(write):

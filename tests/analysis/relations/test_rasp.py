@@ -35,11 +35,11 @@ CASES = {
     ),
     "pcomp": (
         "(VP came/VBD (PP from/IN (PP under/IN (NP it/PRP))))",
-        "pcomp came from; pcomp from under; dobj under it",
+        "pcomp came from; iobj from under; dobj under it",
     ),
     "pmod": (
         "(VP slept/VBD (PP until/IN (PP after/IN (NP dawn/NN))))",
-        "pmod slept until; pcomp until after; dobj after dawn",
+        "pmod slept until; iobj until after; dobj after dawn",
     ),
     "preposition over a gerund": (
         "(VP won/VBD (PP by/IN (S (VP cheating/VBG))))",
@@ -69,12 +69,11 @@ CASES = {
     ),
     "coordinated voices": (
         "(S (NP it/PRP) (VP (VP ran/VBD) but/CC (VP was/VBD (VP caught/VBN))))",
-        "conj but ran; conj but caught; ncsubj ran it; ncsubj caught it obj; aux caught was;"
-        "passive caught",
+        "conj but ran; conj but caught; ncsubj but it; aux caught was;passive caught",
     ),
     "coordinated verbs": (
         "(S (NP we/PRP) (VP cut/VBP and/CC paste/VBP (NP it/PRP)))",
-        "conj and cut; conj and paste; ncsubj cut we; ncsubj paste we; dobj and it",
+        "conj and cut; conj and paste; ncsubj and we; dobj and it",
     ),
     "coordinated clauses": (
         "(S (S (NP I/PRP) (VP came/VBD)) and/CC (S (NP he/PRP) (VP left/VBD)))",
@@ -82,7 +81,7 @@ CASES = {
     ),
     "an opening conjunction": (
         "(S But/CC (NP he/PRP) (VP left/VBD))",
-        "ncmod left But; ncsubj left he",
+        "conj But left; ncsubj left he",
     ),
     "subject control": (
         "(S (NP we/PRP) (VP hope/VBP (S (VP to/TO (VP be/VB (VP seen/VBN))))))",
@@ -122,7 +121,7 @@ CASES = {
     ),
     "small clause": (
         "(VP made/VBD (S (NP us/PRP) (ADJP glad/JJ)))",
-        "ccomp made glad; ncsubj glad us",
+        "xcomp made glad; dobj made us; ncsubj glad us",
     ),
     "xsubj": ("(S (S (VP Flying/VBG)) (VP helps/VBZ))", "xsubj helps Flying"),
     "csubj": (
@@ -131,7 +130,7 @@ CASES = {
     ),
     "subject relative": (
         "(NP (NP owls/NNS) (SBAR (WHNP which/WDT) (S (VP hunt/VBP))))",
-        "cmod:which owls hunt; ncsubj hunt owls",
+        "cmod owls hunt; ncsubj hunt which",
     ),
     "object relative": (
         "(NP (NP mice/NNS) (SBAR (WHNP that/WDT) (S (NP owls/NNS) (VP hunt/VBP))))",
@@ -177,11 +176,52 @@ CASES = {
     ),
     "brackets": (
         "(NP (NP owls/NNS) (PRN -LRB-/-LRB- (NP Strix/NNP) -RRB-/-RRB-))",
-        "ta:brack owls Strix",
+        "ta:bal owls Strix",
     ),
     "quotation": (
         "(SINV ``/`` (S (NP I/PRP) (VP won/VBD)) ,/, ''/'' (VP said/VBD) (NP Kim/NNP))",
-        "ta:quote said won; ncsubj won I; ncsubj said Kim",
+        "ta:quote said won; ncsubj won I; ncsubj said Kim inv",
+    ),
+    "an amount": (
+        "(NP (QP $/$ 5/CD million/CD))",
+        "ncmod:num $ 5; ncmod:num 5 million",
+    ),
+    "more than": (
+        "(VP saw/VBD (NP (QP more/JJR than/IN ten/CD) owls/NNS))",
+        "dobj saw more; ncmod more than; dobj than owls; ncmod:num owls ten",
+    ),
+    "apposition, whose comma is outside it": (
+        "(S (NP (NP Kim/NNP) ,/, (NP a/DT lawyer/NN)) ,/, (VP left/VBD))",
+        "ta:bal Kim lawyer; det lawyer a; ncsubj left Kim",
+    ),
+    "apposition at the end": (
+        "(S (VP Ask/VB (NP (NP Kim/NNP) ,/, (NP a/DT lawyer/NN))) ./.)",
+        "ta:end Kim lawyer; det lawyer a; dobj Ask Kim",
+    ),
+    "a report without quotes": (
+        "(S (S (NP it/PRP) (VP rained/VBD)) ,/, (NP Kim/NNP) (VP said/VBD))",
+        "ta:end rained said; ncsubj rained it; ncsubj said Kim",
+    ),
+    "a participle before its noun": (
+        "(NP the/DT proposed/VBN deal/NN)",
+        "det deal the; ncmod deal proposed; ncsubj proposed deal obj; passive proposed",
+    ),
+    "all": ("(NP all/PDT the/DT men/NNS)", "ncmod:part men all; det men the"),
+    "the second object of a passive": (
+        "(S (NP Kim/NNP) (VP was/VBD (VP given/VBN (NP it/PRP))))",
+        "ncsubj given Kim obj; passive given; aux given was; obj2 given it",
+    ),
+    "the object of a perfect": (
+        "(S (NP Kim/NNP) (VP has/VBZ (VP given/VBN (NP it/PRP))))",
+        "ncsubj given Kim; aux given has; dobj given it",
+    ),
+    "a place": (
+        "(VP was/VBD (PP in/IN (NP town/NN)))",
+        "pcomp was in; dobj in town",
+    ),
+    "purpose": (
+        "(S (NP we/PRP) (VP sold/VBD (NP it/PRP) (S (VP to/TO (VP eat/VB)))))",
+        "ncsubj sold we; dobj sold it; xmod:to sold eat; ncsubj eat we",
     ),
     "fragments": ("(ROOT (NP the/DT owl/NN) of/IN (PP in/IN))", "det owl the"),
 }

@@ -201,3 +201,13 @@ def test_a_marked_rule_is_dispreferred_but_not_by_uniform(write):
     assert [x.tree.children[0].label for x in (best, other)] == ["S", "NP"]
     assert (best.posterior, other.posterior) == pytest.approx((100 / 101, 1 / 101))
     assert glr.load(path, "uniform").parse(sentence).best().posterior == pytest.approx(0.5)
+
+
+def test_a_marked_rule_keeps_its_penalty_however_often_it_is_seen(write):
+    sentence, best = [("owls", "NNS"), ("hunt", None)], []
+    for text in SMALL, SMALL.replace("marked: true", "marked: false"):
+        parser = glr.load(write("g.yaml", text))
+        plain, marked = sorted((x.tree for x in parser.parse(sentence)), key=str, reverse=True)
+        parser.train([marked] * 3 + [plain], "lookahead")
+        best.append(parser.parse(sentence).best().tree.children[0].label)
+    assert best == ["S", "NP"]

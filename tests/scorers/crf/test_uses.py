@@ -12,10 +12,10 @@ import pytest
 import glr
 from glr import Lattice, Parser
 from glr._util.files import shipped
-from glr.cli.options import DECODER_NAMES
 from glr.core.decoders import bracket_posteriors
 from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
+from glr.parser import DECODER_NAMES
 from tests.fuzz.uses import fixture, fixture_file, pairs_in
 
 ENGLISH = shipped("grammars/english.mrg")

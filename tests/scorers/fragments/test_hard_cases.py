@@ -11,9 +11,9 @@ import pytest
 import glr
 from glr import GlrError, Parser
 from glr._util.files import shipped
-from glr.cli.options import DECODER_NAMES
 from glr.io.model_file import load_model, save_model
 from glr.io.trees.penn import parse_tree
+from glr.parser import DECODER_NAMES
 from glr.scorers.fragments import fragment_set
 from glr.training.building import Settings, Treebank, gold_forests, train_scorer
 from glr.training.fragments.gibbs import GibbsPlan
@@ -192,3 +192,13 @@ def test_damaged_arrays_give_a_message_or_a_tree(model_file, scorer):
             assert "damaged" in str(error)
             refused += 1
     assert refused > 50
+
+
+def test_an_unknown_word_mismatches_inside_a_deep_fragment(write):
+    # Only rare words follow `in` as a town, though most names are of people.
+    towns = [f"(S (P in) (TOWN (N town{i})))" for i in range(4)]
+    people = [f"(S (P with) (PERSON (N {x})))" for x in ("Kim", "Lee") * 4]
+    trees = write("t.mrg", "\n".join(towns + people))
+    parser = glr.build(trees, counts_only=True).train(trees, "dop", mismatch=True)
+    best = glr.Parser(parser.model, "dop:pure").parse([("in", "P"), ("Oslo", "N")]).best()
+    assert ("(S (P in) (TOWN (N Oslo)))", 4) in best.fragments()

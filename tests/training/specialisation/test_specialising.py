@@ -14,7 +14,7 @@ from glr.io.forests import forest_from_json, forest_to_json
 from glr.io.model_file import load_model, save_model
 from glr.parser import Parser
 from glr.training.building import Treebank, build_model, gold_forests, train_scorer
-from glr.training.specialisation.covering import MEASURES, Criterion
+from glr.training.specialisation.covering import MEASURES, Criterion, markings
 from glr.training.specialisation.measures import ParseSpace
 from glr.training.specialisation.nodes import Nodes
 from glr.training.specialisation.specialiser import specialise, stages
@@ -140,6 +140,66 @@ def test_ambiguity_that_the_domain_lacks_is_gone_and_the_rest_falls_back(treeban
     assert (forest.status.full, forest.status.grammar) == (True, "full")
 
 
+def test_the_full_grammar_fills_only_the_spans_that_are_left_open(treebank):
+    left, right = "(S (A a b) c)", "(S a (B b c))"
+    model, gold = treebank(left, right, f"(T {left} d)", f"(T {right} d)", domain=[left, left])
+    special = specialise(model, gold, LOOSE)
+    assert Parser(model, beam=math.inf).parse(tagged("abcd")).count() == 2
+    forest = Parser(special, beam=math.inf).parse(tagged("abcd"))
+    assert (forest.count(), forest.status.grammar) == (1, "full")
+    assert str(forest.best()) == "(ROOT (T (S (A (a a) (b b)) (c c)) (d d)))"
+
+
+def test_narrowing_a_forest_keeps_what_the_specialised_table_finds(general, narrow):
+    model, gold = general
+    by_table = Parser(narrow, "inui", beam=math.inf)
+    # A scorer given as an object searches the full table.
+    by_spans = Parser(narrow, Parser(model, "inui").scorer, beam=math.inf)
+    for lattice in [x.lattice for x in gold if x.lattice.length < 8][:25]:
+        one, other = by_table.parse(lattice), by_spans.parse(lattice)
+        assert one.status.grammar == other.status.grammar
+        assert set(map(str, one)) <= set(map(str, other))
+
+
+def test_a_specialised_model_keeps_its_network():
+    parser = glr.load().specialise(ENGLISH, sdop=False)
+    forest = parser.parse("She chased the mice.")
+    assert type(parser.scorer) is type(glr.load().scorer)
+    assert forest.status.pruned_mass is not None
+    assert forest.log_total == pytest.approx(0, abs=1e-9)
+
+
+def test_a_competitor_in_any_tree_keeps_a_form_from_being_learned(treebank):
+    # `a b c` (2 * 4) has `a b` (1 * 12) inside it in half its trees.
+    trees = [*["(S (A a b) c)"] * 2, *["(S a (B b) c)"] * 2, *["(A a b)"] * 10]
+    model, gold = treebank(*trees)
+    first = [
+        next(markings(Nodes.of(model.grammar, gold[2:3] + gold), Criterion("grf", 1, 4, learner=x)))
+        for x in ("thesis", "pilot")
+    ]
+    assert [bool(marks.inner[:5].any()) for _, marks in first] == [False, True]
+
+
+def test_forms_that_only_repeat_a_sister_are_counted_together(treebank):
+    model, gold = treebank("(S x (A a a))", "(S x (A a a a))", "(S x (A a a a a))")
+    found = [
+        partial_trees(specialise(model, gold, threshold=1, min_frequency=3, classes=x))
+        for x in (False, True)
+    ]
+    assert ["(S x (A a a a))" in x for x in found] == [False, True]
+
+
+def test_sdops_depth_is_counted_in_marked_nodes(treebank):
+    model, gold = treebank(*["(P p (N d n))"] * 3)
+    train_scorer(model, gold, "dop")
+    sizes = []
+    for depth in 1, 2:
+        found = specialise(model, gold, threshold=1, min_frequency=2, max_depth=depth, max_sites=3)
+        sizes.append(Parser(found, "sdop:none", beam=math.inf).parse(tagged("pdn")).count())
+    # One partial tree, under which each of three words may be in the fragment or not.
+    assert sizes == [1, 8]
+
+
 def test_sdop_cuts_only_at_marked_nodes(treebank):
     # P roots one partial tree, with no fragment at its N, and N has two that are equally frequent.
     trees = [*["(P p (N d n))"] * 4, "(S (N m) v)", "(S (N d n) w)"]
@@ -183,8 +243,6 @@ def test_coverage_never_falls(general, narrow, scorer):
         assert after.status.full >= before.status.full
         model.forest_of(after.best().tree)
         used.add(after.status.grammar)
-        if after.status.grammar == "full":
-            assert str(after.best()) == str(before.best())
     assert used == {"specialised", "full"}
 
 

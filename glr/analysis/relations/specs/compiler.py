@@ -53,6 +53,11 @@ class Spec:
         """The number of registers."""
         return len(self._registers)
 
+    @property
+    def following(self) -> int:
+        """The classes that a daughter has from the word after it."""
+        return self._classes.following
+
     def word_classes(self, word: str, tag: str | None) -> int:
         """The classes that a word belongs to, as bits. It is never 0."""
         return self._classes.of(word, tag)

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from glr._util.yaml_files import Entry, check_name
-from glr.analysis.relations.specs.programs import HEAD, Label
+from glr.analysis.relations.specs.programs import FIRST, HEAD, Label
 from glr.analysis.relations.specs.rules import Category, Pattern, Slot, Template
 from glr.grammar.metagrammar.templates import read_relation
 
@@ -86,12 +86,12 @@ class Notation:
         return self.registers[name]
 
     def slot(self, entry: Entry, text: str, pattern: Pattern) -> Slot:
-        """Such as `2`, `^`, `2.active` or `1(-time)`."""
-        match = _SLOT.fullmatch(text)
-        if not match:
+        """Such as `2`, `^`, `2.active`, `@2` or `1(-time)`."""
+        match = _SLOT.fullmatch(text.removeprefix("@"))
+        if not match or (text.startswith("@") and match[2]):
             raise entry.error(f"cannot read {text!r}: write it as 2, ^, 2.register or 2(+class)")
         place = None if match[1] == "^" else self.place(entry, match[1], pattern)
-        register = self.register(entry, match[2] or "head")
+        register = FIRST if text.startswith("@") else self.register(entry, match[2] or "head")
         return Slot(place, register, *self._condition(entry, match[3]))
 
     def template(self, entry: Entry, pattern: Pattern) -> Template:

@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterable, Sequence
 
-from glr.analysis.relations.specs.programs import HEAD, Daughter, Label, Link, Move, Pick, Program
+from glr.analysis.relations.specs.programs import (
+    FIRST,
+    HEAD,
+    Daughter,
+    Label,
+    Link,
+    Move,
+    Pick,
+    Program,
+)
 from glr.analysis.relations.specs.rules import Register, Slot, Template, fits
 
 
@@ -64,7 +73,7 @@ class ProgramBuilder:
                     self._link(Link(label, head, None, marker))
                     continue
                 for dependent in self._picks(dependent_slot, match):
-                    if dependent.daughter != head.daughter:
+                    if dependent.daughter != head.daughter or head.register == FIRST:
                         self._link(Link(label, head, dependent, marker))
         for register, slot in carries:
             if register in self._open:
@@ -81,8 +90,11 @@ class ProgramBuilder:
         for position in self._head_positions if place is None else (match[place],):
             label, is_word, classes = self._daughters[position]
             if is_word:
-                if register == HEAD and fits(classes, need, ban):
+                if register in (HEAD, FIRST) and fits(classes, need, ban):
                     found.append(Pick(position))
+            elif register == FIRST:
+                if classes and fits(classes, need, ban):
+                    found.append(Pick(position, FIRST))
             elif classes and (not register or self._registers[register].holders.has_label(label)):
                 found.append(Pick(position, register, need, ban))
         return found
@@ -111,5 +123,7 @@ class ProgramBuilder:
         """Whether two picks from one daughter might hold the same word."""
         if pick.need & other.ban or pick.ban & other.need:
             return False
+        if FIRST in (pick.register, other.register):
+            return True
         families = self._registers[pick.register].family, self._registers[other.register].family
         return pick.register == other.register or families[0] != families[1]

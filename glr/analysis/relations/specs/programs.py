@@ -2,7 +2,7 @@
 
 Every constituent has registers, each holding a set of its words. Register 0 is its lexical head.
 A word holds itself there and nothing elsewhere. Since a program looks only at its local tree, and
-a link joins two different daughters, the forest's expectations factor exactly.
+a link joins two different daughters, or a first word, the forest's expectations factor exactly.
 """
 
 from __future__ import annotations
@@ -11,6 +11,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 HEAD = 0
+FIRST = -1
+"""In place of a register: the first word, which all of a constituent's derivations share."""
 
 
 class Daughter(NamedTuple):

@@ -76,7 +76,13 @@ def _classes(entry: Entry | None, groups: dict[str, frozenset[str]]) -> WordClas
         _check_identifier(definition, name)
         if len(classes.bits) == MOST_CLASSES:
             raise definition.error(f"a spec can have {MOST_CLASSES} classes: merge some")
-        fields = definition.fields(("words", "tags"))
+        fields = definition.fields(("words", "tags", "followed_by"))
+        if following := names_in(fields.get("followed_by")):
+            if len(fields) > 1:
+                raise definition.error("a class with `followed_by` takes no other key")
+            classes.add(name, following, ())
+            classes.following |= classes.bits[name]
+            continue
         words, tags = names_in(fields.get("words")), _labels(fields.get("tags"), groups)
         if not words and not tags:
             raise definition.error(f"the class {name!r} is empty: give it `words` or `tags`")

@@ -164,6 +164,8 @@ class WordClasses:
         self._by_word: dict[str, int] = {}
         self._by_tag: dict[str | None, int] = {}
         self._any_word = self._any_tag = WORD
+        self.following = 0
+        """The classes that a daughter has from the word after it, not from its first."""
 
     def add(self, name: str, words: Collection[str], tags: Collection[str]) -> None:
         """An empty list sets no condition."""

@@ -39,7 +39,8 @@ class SpecScheme(Scheme):
 
     def make_native(self) -> _native.Scheme:
         # The collector cannot see through native code, so the callback must not hold the scheme.
-        return _native.SpecScheme(self.spec.registers, partial(_compile, self.spec, self._names))
+        callback = partial(_compile, self.spec, self._names)
+        return _native.SpecScheme(self.spec.registers, callback, self.spec.following)
 
 
 def _compile(spec: Spec, labels: Numbering[str], signature: list[int]) -> Program:

@@ -52,7 +52,7 @@ class TemplateScheme(Scheme):
     def make_native(self) -> _native.Scheme:
         # The collector cannot see through native code, so the callback must not hold the scheme.
         callback = partial(_compile, self._compiler, self._kinds)
-        return _native.SpecScheme(len(self._compiler.registers), callback)
+        return _native.SpecScheme(len(self._compiler.registers), callback, 0)
 
     def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
         if not self._is_own(forest.grammar):
