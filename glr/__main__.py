@@ -17,8 +17,13 @@ def main() -> None:
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
     try:
         from glr import cli
+        from glr._util import interrupts
 
-        cli.main(prog_name="glr")
+        interrupts.abort_soon_after_interrupt()
+        try:
+            cli.main(prog_name="glr")
+        finally:
+            interrupts.has_aborted.set()
     except KeyboardInterrupt:  # before click is there to catch it
         sys.exit("Aborted!")
     finally:

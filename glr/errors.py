@@ -48,9 +48,30 @@ def faults_at(source: str, line: int, kind: type[Exception] = GlrError) -> Itera
         raise InputError(source, line, str(error)) from None
 
 
+def require(value: object, kind: Any, wanted: str) -> None:
+    """Refuse a public call's argument unless it is of this kind. `wanted` says what to pass."""
+    if not isinstance(value, kind):
+        raise GlrError(f"pass {wanted}, not {repr(value)[:60]}")
+
+
 def warn(source: str, line: int | None, cause: str) -> None:
     """Issue a `GlrWarning` about a place in a file."""
     warnings.warn(located(source, line, cause), GlrWarning, stacklevel=2)
+
+
+class Skips:
+    """Stands for `skip_bad=True`, and counts what is skipped."""
+
+    count = 0
+
+
+def skip(skip_bad: object, source: str, line: int | None, cause: str, what: str = "") -> None:
+    """Raise the fault, unless the user asked to read on: then warn that `what` was skipped."""
+    if not skip_bad:
+        raise InputError(source, line, cause) from None
+    if isinstance(skip_bad, Skips):
+        skip_bad.count += 1
+    warn(source, line, f"skipped{what}: {cause}")
 
 
 def warn_of_each(source: str, notes: Sequence[tuple[int, str]], the_rest: str) -> None:

@@ -16,20 +16,27 @@ from glr.core.dependencies import checked_arcs, sentence_of
 from glr.core.forest import Forest, Parse
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation, Relations
-from glr.core.sentence import Sentence, arc_count, cut_at, tokenised, with_tokens
-from glr.core.single_tree import log_share, with_total
+from glr.core.sentence import (
+    Sentence,
+    arc_count,
+    cut_at,
+    sentence_of_tokens,
+    tokenised,
+    with_tokens,
+)
+from glr.core.single_tree import forest_of_parse, log_share, with_total
 from glr.core.status import Status
-from glr.core.tree import Tree
+from glr.core.tree import EITHER_QUOTE, Tree
 from glr.errors import GlrError, warn
 from glr.grammar.model import Model
 from glr.io.model_file import save_model
 from glr.io.models import built_in_name, open_built_in, open_model
-from glr.scorers.assembly import ModelSearch
+from glr.scorers.assembly import ModelSearch, check_settings
 from glr.scorers.scorer import Scorer
 from glr.search.driver import PACKINGS, Limits
 from glr.search.gold import gold_forest
 from glr.tagging.cuts import likeliest_path
-from glr.tagging.stage import ready_taggers
+from glr.tagging.stage import is_sentence, ready_taggers
 from glr.text.language import language_of
 
 if TYPE_CHECKING:
@@ -88,11 +95,15 @@ class Parser:
         )
 
     def _use(self, model: Model, **settings: Any) -> None:
+        check_settings(model, settings)
         self._search = ModelSearch(model, **settings)
         self.model, self._settings = model, settings
         self.scorer, self.beam = self._search.scorer, self._search.beam
         choose = partial(likeliest_path, model) if "neural" in ready_taggers(model) else None
-        self.language = language_of(model, self._search.tagging.is_whole, choose)
+        tagging = self._search.tagging
+        knows = tagging.knows if ready_taggers(model) else None
+        self._spelling = tagging.spelling if model.backbone else None
+        self.language = language_of(model, tagging.is_whole, choose, knows)
         """How the model's text is split, tokenised and lemmatised."""
         self._schemes: dict[Source | None, Scheme] = {}
         self._has_warned_of_tags = False
@@ -154,6 +165,9 @@ class Parser:
 
     def parse_text(self, text: str, jobs: int = 1) -> Iterator[Forest]:
         """Split raw text into sentences, and parse each. `forest.sentence` has the offsets."""
+        if not isinstance(text, str):
+            mend = "for a file, use parser.parse_all(glr.read_sentences(path))"
+            raise GlrError(f"pass the text as a string, not {type(text).__name__}: {mend}")
         return self.parse_all(self.language.split(text.splitlines(True)), jobs)
 
     def parse_unscored(self, sentence: Input) -> Forest:
@@ -220,6 +234,7 @@ class Parser:
         from glr.analysis.relations.sentences import with_best_tags
 
         chosen = self._scheme(scheme)
+        sentence = self._forest(sentence) if isinstance(sentence, Parse) else sentence
         if isinstance(sentence, Forest):
             forest, found = sentence, chosen.weigh(sentence, threshold)
         else:
@@ -284,7 +299,7 @@ class Parser:
         """
         from glr.analysis.meanings.interpreter import meanings_of
 
-        return meanings_of(self.model, self.language, self.scorer, self._forest(sentence, k), k)
+        return meanings_of(self.model, self.language.own, self.scorer, self._forest(sentence, k), k)
 
     def rmrs(self, sentence: Input | Forest) -> Rmrs:
         """An English sentence's RMRS, with a weight on each argument. It prints as SimpleMRS."""
@@ -328,6 +343,8 @@ class Parser:
     def _forest(self, given: Input | Forest, k: int = 1) -> Forest:
         if type(k) is not int or k < 1:
             raise GlrError(f"k must be a whole number from 1, not {k!r}")
+        if isinstance(given, Parse):
+            return forest_of_parse(given)
         return given if isinstance(given, Forest) else self.parse(given)
 
     def _in_readings(
@@ -380,6 +397,7 @@ class Parser:
         to `require` or `forbid`, each (type or None, head, dependent), only those readings count.
         """
         arcs = checked_arcs(require), checked_arcs(forbid)
+        sentence = self._forest(sentence) if isinstance(sentence, Parse) else sentence
         if enhanced or any(arcs):
             from glr.analysis.patterns.search import checked_threshold
 
@@ -435,7 +453,9 @@ class Parser:
         """A forest that holds this tree alone, weighted by the scorer."""
         if not isinstance(tree, Tree):
             raise GlrError("pass a glr.Tree, such as glr.read_trees returns")
-        gold = gold_forest(self.model, tree)
+        gold = gold_forest(
+            self.model, self._spelling.tree_as_read(tree) if self._spelling else tree
+        )
         scored = self.scorer.score(gold)
         if self.scorer.is_normalised:
             return scored
@@ -450,8 +470,7 @@ class Parser:
             return tokenised(given, self.language.sentence if self.model.backbone else _at_spaces)
         if isinstance(given, Lattice):
             return Sentence(given)
-        pairs = [(token, None) if isinstance(token, str) else token for token in given]
-        return Sentence([word for word, _ in pairs], tags=[tag for _, tag in pairs])
+        return sentence_of_tokens(given)
 
     def _lattice(self, sentence: Sentence) -> Lattice:
         """Untagged rival words are read as a word graph, if there is an HMM to weigh them."""
@@ -480,15 +499,33 @@ class Parser:
         return tags
 
     def _parse_batch(self, batch: list[Sentence], keep_encoding: bool = False) -> Iterator[Forest]:
-        forests = self._search.parse_all(list(map(self._lattice, batch)), keep_encoding)
-        for sentence, forest in zip(batch, forests, strict=True):
+        given, spelling = list(map(self._lattice, batch)), self._spelling
+        places = [x.text_offsets or x.offsets for x in batch]
+        read = [
+            spelling.as_read(x, offsets) if spelling and is_sentence(x) else x
+            for x, offsets in zip(given, places, strict=True)
+        ]
+        forests = self._search.parse_all(read, keep_encoding)
+        for at, forest in enumerate(forests):
             # The forest is new, so it can be completed in place, which is quicker than a copy.
-            object.__setattr__(forest, "sentence", sentence)
+            object.__setattr__(forest, "sentence", batch[at])
+            if (
+                spelling
+                and (read[at] is not given[at] or EITHER_QUOTE in forest.lattice.tags)
+                and is_sentence(given[at])
+            ):
+                written = spelling.as_written(forest.lattice, given[at], places[at])
+                for each in forest, *(forest.derivations or ())[:1]:
+                    object.__setattr__(each, "lattice", written)
             yield forest
 
     def _in_batches(
         self, work: Callable[[list[Sentence]], Iterable[T]], sentences: Iterable[Input], jobs: int
     ) -> Iterator[T]:
+        if isinstance(sentences, os.PathLike | bytes) or not isinstance(sentences, Iterable):
+            raise GlrError("pass a list of sentences: for a file, use glr.read_sentences")
+        if isinstance(sentences, str):
+            raise GlrError("pass a list of sentences: for one string, use parse or parse_text")
         return map_in_batches(work, map(self._sentence, sentences), jobs, size=arc_count)
 
     def _scheme(self, name: Source | Scheme | None) -> Scheme:
@@ -497,6 +534,8 @@ class Parser:
 
         if isinstance(name, Scheme):
             return name
+        if not isinstance(name, str | os.PathLike | None):
+            raise GlrError(f"the scheme must be ud, rasp or a spec's path, not {name!r}")
         if name not in self._schemes:
             self._schemes[name] = make_scheme(self.model, name)
         return self._schemes[name]

@@ -5,7 +5,9 @@
 # A tree with any other label is put under a new ROOT.
 root_labels: [TOP, S1, VROOT]
 
-# NP-SBJ-1 and NP=2 become NP. Labels such as -LRB- stay whole.
+# For other ways to write leaves, add `dialect:` with escaped, spaced, bracketed or lemmas.
+
+# NP-SBJ-1 and NP=2 become NP. Labels such as -LRB-, v-fin and the tag PRO-N stay whole.
 strip_function_tags: true
 
 # (NP (NP ...)) becomes (NP ...). Deleting traces leaves many such repeats.

@@ -7,6 +7,7 @@ import gzip
 import io
 import os
 import re
+import stat
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,12 @@ STANDARD_INPUT = "-"
 LONGEST_LINE = 10_000_000
 AROUND_A_LINE = "\ufeff\r\n"  # a byte-order mark and an ending, which limits do not count
 
+unfinished: set[Path] = set()
+"""The files that `replacing` has begun."""
+
+_MOST_NAMED = 20
+_DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(?:dev|proc/self)/fd/([0-9]{1,6})")
+_NUL = "a NUL byte: remove it, unless this is a binary file"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -87,6 +94,8 @@ def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tup
                     ended -= 1
                 number, starts_line, last = ended + 1, last in "\r\n", piece[-1]
                 ended += last in "\r\n"
+                if "\0" in piece:
+                    raise InputError(name, number, _NUL)
                 if not piece.isascii():
                     # Files joined with `cat` have marks further in.
                     piece = piece.removeprefix("\ufeff") if starts_line else piece
@@ -152,57 +161,112 @@ def _detect_encoding(head: bytes, name: str) -> str:
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
-    if len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
+    if head.startswith(b"%PDF-") or len(_CONTROL_BYTES.findall(head)) > 2 + len(head) / 50:
         raise InputError(name, None, "this is a binary file, not text")
     if b"\0" in head:
         line = head.count(b"\n", 0, head.index(0)) + 1
-        raise InputError(name, line, "a NUL byte: remove it, unless this is a binary file")
+        raise InputError(name, line, _NUL)
     return "utf-8"
 
 
 def files_under(sources: Iterable[Source]) -> list[Source]:
-    """Replace each folder by the files below it, in order of name, leaving out hidden ones."""
+    """Replace each folder by the text files below it, in order of name, and warn of the rest.
+
+    Links are followed, and no folder is entered twice.
+    """
     found: list[Source] = []
     for source in sources:
         if source == STANDARD_INPUT or not os.path.isdir(source):
             found.append(source)
             continue
-        below = [
-            path
-            for path in sorted(Path(source).rglob("*"))
-            if path.is_file() and not any(p.startswith(".") for p in path.relative_to(source).parts)
-        ]
+        below, skipped = [], []
+        for path, why in _walk(Path(source)):
+            if why := why or _why_not_text(path):
+                skipped.append(f"{os.path.relpath(path, source)} ({why})")
+            else:
+                below.append(path)
+        names = ", ".join(skipped[:_MOST_NAMED])
+        names += f" and {len(skipped) - _MOST_NAMED:,} more" * (len(skipped) > _MOST_NAMED)
         if not below:
-            raise InputError(name_of(source), None, "the folder has no files")
+            raise InputError(
+                name_of(source), None, f"the folder has no files{names and ' but '}{names}"
+            )
+        if skipped:
+            warn(name_of(source), None, f"skipped {names}")
         found += below
     return found
 
 
-def refuse_overwriting(output: Source, inputs: Iterable[Source | None]) -> None:
-    """Refuse to write to an input, under any name; or to a file that an input folder holds."""
+def _walk(folder: Path) -> Iterator[tuple[Path, str | None]]:
+    """Each path that is no folder to enter, with any reason not to read it."""
+    stack, entered = [folder], set()
+    while stack:
+        path = stack.pop()
+        try:
+            found = path.stat()
+            if path is not folder and path.name.startswith("."):
+                yield path, "hidden"
+            elif not stat.S_ISDIR(found.st_mode):
+                yield path, None if stat.S_ISREG(found.st_mode) else "no ordinary file"
+            elif (found.st_dev, found.st_ino) in entered:
+                yield path, "a folder that is already read"
+            else:
+                entered.add((found.st_dev, found.st_ino))
+                stack += sorted(path.iterdir(), reverse=True)
+        except OSError as error:
+            yield path, "a broken link" if path.is_symlink() else error.strerror
+
+
+def _why_not_text(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            head = file.read(4096)
+        if not head.startswith(b"\x1f\x8b"):
+            _detect_encoding(head, "")
+    except OSError as error:
+        return error.strerror
+    except InputError as error:
+        return "not text" if error.line is None else None
+    return None
+
+
+def refuse_overwriting(output: Source | int, inputs: Iterable[Source | None]) -> None:
+    """Refuse to write to an input, under any name; or to a file that an input folder holds.
+
+    `output` may be a file descriptor.
+    """
     if not os.path.isfile(output):
         return
+    written = os.stat(output)
     for source in filter(None, inputs):
-        with suppress(OSError, ValueError, AttributeError, InputError):
-            files = [sys.stdin.fileno()] if source == STANDARD_INPUT else files_under([source])
-            if any(os.path.samestat(os.stat(output), os.stat(file)) for file in files):
-                break
-    else:
-        return
-    raise InputError(
-        name_of(output), None, "it is also an input, and would be lost: write elsewhere"
-    )
+        files: Iterable[Source | int] = [source]
+        with suppress(OSError, ValueError, AttributeError):
+            if source == STANDARD_INPUT:
+                files = [sys.stdin.fileno()]
+            elif os.path.isdir(source):
+                files = (path for path, why in _walk(Path(source)) if not why)
+            if any(os.path.samestat(written, os.stat(file)) for file in files):
+                name = name_of(source if isinstance(output, int) else output)
+                raise InputError(
+                    name, None, "it is also an input, and would be lost: write elsewhere"
+                )
 
 
 @contextmanager
 def replacing(path: Source) -> Iterator[BinaryIO]:
-    """Open a file that takes the place of `path` only once it is complete."""
+    """Open a file that takes the place of `path` only once it is complete.
+
+    A device or a pipe is simply written to.
+    """
     target = Path(os.path.realpath(path))
     # The name is shortened, since the target's may be as long as a name can be.
     partial = target.parent / f".{target.name[:50]}.{os.urandom(4).hex()}.partial"
     try:
-        if target.exists() and not target.is_file():
-            raise InputError(os.fspath(path), None, "cannot write it: not an ordinary file")
+        if stream := _stream(path):
+            with stream:
+                yield stream
+            return
+        unfinished.add(partial)
         with open(partial, "xb") as file:
             with suppress(OSError):  # there may be no old file, or no permissions to keep
                 partial.chmod(target.stat().st_mode & 0o777)
@@ -210,11 +274,24 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         os.replace(partial, target)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(os.fspath(path), None, f"cannot write it: {error.strerror}") from None
     finally:
         if os.path.lexists(partial):
             partial.unlink()
+        unfinished.discard(partial)
+
+
+def _stream(path: Source) -> BinaryIO | None:
+    """An open descriptor is shared, not opened again, so that a shell's `>>` still appends."""
+    if named := _DESCRIPTOR.fullmatch(os.path.abspath(path)):
+        sys.stdout.flush()
+        return os.fdopen(os.dup(int(named[2] or 1 + (named[1] == "err"))), "wb")
+    if os.path.isdir(path):
+        raise InputError(os.fspath(path), None, "cannot write it: it is a folder")
+    return open(path, "wb") if os.path.exists(path) and not os.path.isfile(path) else None
 
 
 _PACKAGE = Path(__file__).parents[1]

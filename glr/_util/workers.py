@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from numbers import Integral
 from typing import Protocol, TypeVar
 
 from glr.errors import GlrError
@@ -39,7 +41,7 @@ def map_in_batches(
     Whenever the next item `may_wait` for a person or a program, all results come first.
     `size` is an item's number of words.
     """
-    if jobs < 1:
+    if not isinstance(jobs, Integral) or jobs < 1:
         raise GlrError("the number of jobs must be at least 1")
     if jobs == 1:
         for batch, _ in _batches(items, may_wait, size):
@@ -58,7 +60,10 @@ def map_in_batches(
             while len(pending) > (0 if is_urgent else _BATCHES_AHEAD_PER_JOB * jobs):
                 yield from pending.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        # After Ctrl-C, waiting for a long sentence would hold up the cleaning of files.
+        pool.shutdown(
+            wait=sys.exc_info()[0] not in (KeyboardInterrupt, GeneratorExit), cancel_futures=True
+        )
 
 
 def _batches(

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -11,8 +10,8 @@ from typing import Any
 import click
 
 from glr.cli import options
+from glr.cli.destination import check_destination
 from glr.cluster.mapping import mapper_for
-from glr.errors import InputError
 from glr.grammar.backbone import Backbone
 from glr.grammar.model import Model
 from glr.grammar.table import MAX_STATES, METHODS
@@ -80,23 +79,13 @@ def build(sources: tuple[str, ...], output: str, scheduler: str | None, **given:
     """Build a model from treebank files or folders, or from a grammar file."""
     # A wrong option is refused before any wait for a scheduler.
     building.check_options({**given, "mapper": None if scheduler is None else map})
-    check_destination(output, sources)
+    check_destination(output)
     with mapper_for(scheduler) as mapper:
         report = partial(click.echo, err=True)
         model = building.build(
             sources, **given, report=report, mapper=None if scheduler is None else mapper
         )
     save(model, output)
-
-
-def check_destination(output: str, sources: Sequence[str]) -> None:
-    """Fail before the long work, not after it."""
-    if not os.path.isdir(os.path.dirname(output) or "."):
-        raise InputError(output, None, "cannot write it: there is no such folder")
-    if os.path.isdir(output):
-        raise InputError(output, None, "cannot write it: it is a folder")
-    if os.path.realpath(output) in map(os.path.realpath, sources):
-        raise InputError(output, None, "the model would overwrite its own source")
 
 
 def save(model: Model, output: str) -> None:

@@ -9,6 +9,7 @@ import click
 
 from glr.cli import options
 from glr.cli.build import usage_errors
+from glr.cli.destination import check_destination
 from glr.evaluation.compare import comparison_of, draw
 from glr.evaluation.comparison import OWN_GUIDE
 from glr.evaluation.curves import AXES
@@ -71,6 +72,7 @@ def compare(
     Every scorer ranks the same forests: those that --guide finds, by default lexical or inui.
     With --guide own, each scorer steers its own beam.
     """
+    check_destination(given["plot"])
     if as_json and as_csv:
         raise click.UsageError("choose one of --json and --csv")
     rows = comparison_of(model_file, gold, {**given, "fragments": kind})

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, redirect_stdout
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import Any
 
 import click
 
-from glr._util.files import Source, refuse_overwriting, replacing
+from glr._util.files import STANDARD_INPUT, Source, refuse_overwriting, replacing, shipped
 from glr.cli.drawings import DRAWINGS
 from glr.cli.streaming import Command, Run
+from glr.errors import InputError
+from glr.io.models import BUILT_IN_MODELS
 
 _SHARD_SIZE = 1_000_000
-_NAMED_FILES = "model_file", "scheme_name", "word_list"
+_INPUTS = "files", "sources", "gold", "test", "report", "params", "word_list", "rules", "heads"
+_MODELS = "model_file", "scheme_name"
 
 
 def deliver(
@@ -40,8 +45,7 @@ def deliver(
         raise click.UsageError("drawings do not go with --shards or --scheduler")
     run = Run.of(**settings)
     answer = command.answerer(run)
-    inputs = [*run.sources, *(settings[name] for name in _NAMED_FILES)]
-    with writing_to(destination, inputs):
+    with writing_to(destination):
         if is_sharded:
             from glr.cli.sharding import answer_in_shards
 
@@ -50,13 +54,38 @@ def deliver(
             run.print_all(command, answer)
 
 
+def named_inputs(in_folders: bool = True, with_model: bool = True) -> Iterator[Source]:
+    """Every file that the command's arguments say to read."""
+    context = click.get_current_context()
+    given = [context.params.get(name) for name in (*_INPUTS, *_MODELS[not with_model :])]
+    given += [context.meta.get("profile"), STANDARD_INPUT * (context.params.get("files") == ())]
+    for value in given:
+        paths = value if isinstance(value, tuple) else [value] if isinstance(value, str) else []
+        yield from (path for path in paths if in_folders or not os.path.isdir(path))
+    if with_model:
+        yield from map(shipped, BUILT_IN_MODELS.values())
+
+
+def check_destination(output: str | None, with_model: bool = True) -> None:
+    """Refuse, before the long work, a file that cannot be written or that the command reads."""
+    if output is None:
+        return
+    if not os.path.isdir(os.path.dirname(output) or "."):
+        raise InputError(output, None, "cannot write it: there is no such folder")
+    if os.path.isdir(output):
+        raise InputError(output, None, "cannot write it: it is a folder")
+    refuse_overwriting(output, named_inputs(with_model=with_model))
+
+
 @contextmanager
-def writing_to(path: str | None, inputs: Iterable[Source | None]) -> Iterator[None]:
+def writing_to(path: str | None) -> Iterator[None]:
     """Send standard output to a file, which takes the place of any old one once it is whole."""
     if path is None or path == "-":
+        with suppress(io.UnsupportedOperation):
+            refuse_overwriting(sys.stdout.fileno(), named_inputs(in_folders=False))
         yield
         return
-    refuse_overwriting(path, inputs)
+    check_destination(path)
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         try:

@@ -10,6 +10,7 @@ import click
 
 from glr.cli import options
 from glr.cli.build import usage_errors
+from glr.cli.destination import check_destination
 from glr.evaluation.evaluate import scores_and_plot
 from glr.evaluation.relations import THRESHOLD
 from glr.grammar.semantics.registry import NOTATIONS
@@ -46,6 +47,7 @@ def evaluate(gold: str, test: str, as_json: bool, **given: Any) -> None:
     """Score the trees, relations, meanings or words in TEST against GOLD, a file or folder."""
     if math.isnan(given["threshold"] or 0):
         raise click.BadParameter("it must be a number from 0 to 1", param_hint="--threshold")
+    check_destination(given["plot"])
     scores, draw = scores_and_plot(gold, test, given)
     click.echo(json.dumps(scores, indent=2) if as_json else str(scores))
     if draw:

@@ -12,9 +12,9 @@ from typing import Any
 
 import click
 
-from glr._util.files import refuse_overwriting
 from glr.analysis.patterns.search import pattern_of
 from glr.cli import options
+from glr.cli.destination import check_destination
 from glr.core.sentence import Sentence
 from glr.explorer.explorer import Explorer
 from glr.explorer.server import Server
@@ -74,7 +74,7 @@ def explore(
     if pattern is not None:
         pattern_of(pattern)
     if save:
-        refuse_overwriting(save, [*files, model_file, scheme_name])
+        check_destination(save)
 
     def sentences(parser: Parser) -> Iterator[Sentence]:
         format = input_format or (DOCUMENTS if parser.model.backbone else "tokens")

@@ -11,7 +11,7 @@ import click
 
 from glr.core.constraints import Constraint
 from glr.core.dependencies import Arc
-from glr.grammar.profile import Profile
+from glr.grammar.profile import DIALECTS, Profile
 from glr.io.plug_ins import plug_in_names
 from glr.io.sentences import FORMAT_GROUP, FORMATS
 from glr.scorers.counts.action_counts import SMOOTHINGS
@@ -60,11 +60,17 @@ encoding = click.option(
     "--encoding", metavar="NAME", help="The input's encoding, if it is not recognised."
 )
 
+
+def _read_profile(context: click.Context, option: click.Parameter, path: str | None) -> Any:
+    context.meta["profile"] = path
+    return Profile.read(path) if path else None
+
+
 profile = click.option(
     "--profile",
     metavar="FILE",
-    callback=lambda context, option, path: Profile.read(path) if path else None,
-    help="YAML that says what to strip or repair in trees.",
+    callback=_read_profile,
+    help=f"YAML that says what to strip or repair in trees; or a dialect: {', '.join(DIALECTS)}.",
 )
 
 reading_trees = together(

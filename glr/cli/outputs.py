@@ -19,7 +19,7 @@ from glr.core.forest import Forest, Parse
 from glr.core.head_words import with_arcs
 from glr.core.sentence import Sentence
 from glr.core.tree import ROOT, Tree
-from glr.errors import GlrError
+from glr.errors import GlrError, warn
 from glr.grammar.model import NotDerivable
 from glr.io.forests import finite, forest_to_json
 from glr.io.sentences import format_tagged
@@ -227,8 +227,14 @@ def _drawings(printer: Printer, sentence: Sentence, forest: Forest) -> str:
     from glr.drawing.terminal import draw
 
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-    trees = map(printer.tree, printer.run.parses(sentence, forest))
-    return "\n".join(draw(tree, width=width) + "\n" for tree in trees)
+    drawn = []
+    for tree in map(printer.tree, printer.run.parses(sentence, forest)):
+        try:
+            drawn.append(draw(tree, width=width) + "\n")
+        except GlrError as error:
+            warn(sentence.source, sentence.line, f"{error}, so it is in brackets")
+            drawn.append(f"{tree}\n")
+    return "\n".join(drawn)
 
 
 def _picture(printer: Printer, sentence: Sentence, forest: Forest) -> str:

@@ -134,7 +134,7 @@ def _run(
         is_given = context.get_parameter_source(str(option.name)) != ParameterSource.DEFAULT
         if is_given and option.name not in _FOR_A_CORPUS:
             raise click.UsageError(f"a corpus is parsed already, so it takes no {option.opts[-1]}")
-    with writing_to(settings["destination"], corpora):
+    with writing_to(settings["destination"]):
         sys.stdout.writelines(command.lines(chain.from_iterable(map(stored, map(Corpus, corpora)))))
 
 

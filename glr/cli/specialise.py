@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from glr.cli import options
-from glr.cli.build import check_destination
+from glr.cli.destination import check_destination
 from glr.evaluation.specialisation import COLUMNS, compare_stages
 from glr.evaluation.tables import table_text
 from glr.io.model_file import save_model
@@ -103,7 +103,7 @@ def specialise(
     """Learn a domain's grammar from its trees, to be tried before MODEL's own."""
     if (scorer or as_json) and not report:
         raise click.UsageError("--scorer and --json need --report")
-    check_destination(output, [*sources, report] if report else sources)
+    check_destination(output)
     model = open_model(model_file)
     specialiser.check_specialisable(model)
     if report:

@@ -16,7 +16,7 @@ from glr._util.escaping import json_line
 from glr._util.files import Source
 from glr.analysis.patterns.passages import Text, source_of
 from glr.cli import options
-from glr.cli.destination import writing_to
+from glr.cli.destination import check_destination, writing_to
 from glr.cli.streaming import Answer, Constrain, Run, from_forests
 from glr.cluster.mapping import mapper_for
 from glr.core.decoders import doubt
@@ -66,6 +66,8 @@ def store(destination: str, scheduler: str | None, **settings: Any) -> None:
 
     Run it again to add files, to take in those that have changed, or to resume.
     """
+    if not is_corpus(destination):
+        check_destination(destination)
     run, corpus = _run_of(settings), Corpus(destination)
     with mapper_for(scheduler) as mapper:
         work = _Work(run.parser.model, {**settings, "files": ()})
@@ -107,6 +109,7 @@ def rank(output: str, destination: str | None, **settings: Any) -> None:
 
     The doubt is one less the F1 that the best tree can expect against the right one.
     """
+    check_destination(destination)
     files = settings["files"]
     if files and all(map(is_corpus, files)):
         found = [_ranked(forest) for file in files for forest in Corpus(file)]
@@ -121,7 +124,7 @@ def rank(output: str, destination: str | None, **settings: Any) -> None:
 
         found = list(filter(None, run.answers(answer, run.reader.read_all(run.sources))))
     found.sort(key=lambda line: -json.loads(line)["doubt"])
-    with writing_to(destination, files):
+    with writing_to(destination):
         for line in found:
             record = json.loads(line)
             text = f"{record['doubt']:.3f}  {' '.join(record['text'].split())}"

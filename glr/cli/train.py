@@ -10,7 +10,8 @@ import click
 from click.core import ParameterSource
 
 from glr.cli import options
-from glr.cli.build import check_destination, save, usage_errors
+from glr.cli.build import save, usage_errors
+from glr.cli.destination import check_destination
 from glr.cluster.mapping import mapper_for
 from glr.io.model_file import is_model_file
 from glr.io.models import is_built_in, open_model
@@ -124,7 +125,10 @@ def train(
         raise click.UsageError("MODEL is the built-in model, so name the model to write with -o")
     if output is None and not is_model_file(model_file):
         raise click.UsageError("MODEL is a grammar file, so name the model to write with -o")
-    check_destination(output or model_file, sources)
+    # Training may rewrite a model file, which it only adds to, but not a grammar.
+    check_destination(
+        output or model_file, with_model=is_built_in(model_file) or not is_model_file(model_file)
+    )
     with mapper_for(scheduler) as mapper:
         given["mapper"] = None if scheduler is None else mapper
         model = training.train(model, sources, report=partial(click.echo, err=True), **given)

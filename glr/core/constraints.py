@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from glr.core.status import Status
 from glr.core.tree import ROOT
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 Constraint = tuple[str | None, int, int]
 """A label, or None for any; a start; and an end."""
@@ -63,6 +63,7 @@ class Restriction(NamedTuple):
 
 def checked(constraints: Iterable[Constraint]) -> list[Constraint]:
     """A user's constraints, or an error that says what one is."""
+    require(constraints, Iterable, "a list of constraints, each (label or None, start, end)")
     found: list[Constraint] = []
     for constraint in constraints:
         match constraint:

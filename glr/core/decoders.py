@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from itertools import islice
+from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from glr.core.derivations import every_derivation, flagged, summed, tree_forest
 from glr.core.forest import NONE, VITERBI, Floats, Forest, Parse
 from glr.core.tree import ROOT, spans_of
 from glr.core.tree_matching import may_repeat_trees
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 Bracket = tuple[str, int, int]
 
@@ -36,6 +37,7 @@ def bracket_posteriors(forest: Forest) -> dict[Bracket, float]:
 
 def constituents(forest: Forest) -> tuple[list[tuple[tuple[str, ...], int, int]], NDArray[np.intp]]:
     """The distinct (labels, start, end) of a forest, and each node's index among them."""
+    require(forest, Forest, "a forest")
     nodes, symbols = forest.nodes, forest.grammar.symbols
     width = forest.lattice.length + 1
     keys = (nodes["symbol"].astype(np.int64) * width + nodes["start"]) * width + nodes["end"]
@@ -55,6 +57,8 @@ def most_brackets(forest: Forest, cost: float = BRACKET_COST) -> Parse:
 
     A cost of 0 is Goodman's labelled recall, which adds brackets however unlikely they are.
     """
+    require(forest, Forest, "a forest")
+    require(cost, Real, "the cost as a number")
     if forest.derivations:
         return summed(forest, most_brackets(tree_forest(forest), cost).derivation)
     posteriors = bracket_posteriors(forest)

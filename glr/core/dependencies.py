@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from glr.core.sentence import Sentence
 from glr.core.tree import ROOT, MeaningTree, Tree
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 ROOT_TYPE = "root"
 LIFT = "^"
@@ -57,6 +57,7 @@ def sentence_of(tree: Tree) -> Sentence:
 
 def checked_arcs(given: Iterable[tuple[str | None, int, int]]) -> list[Arc]:
     """A user's arcs, or an error that says what one is."""
+    require(given, Iterable, "a list of arcs, each (type or None, head, dependent)")
     found = []
     for arc in given:
         match arc:

@@ -86,14 +86,16 @@ def summed(forest: Forest, tree_edges: Sequence[int] | Ints, by_text: bool | Non
         text = text_of(Parse(found.trees, tree_edges))
         log_sum, best = sum_with_text(forest, forest.ranking_weights, text)
         return SummedParse(forest, log_sum, lambda: best)
-    chosen = np.zeros(len(found.trees.edges), bool)
-    chosen[tree_edges] = True
-    in_tree = chosen[found.origins]
-    weights = np.where(in_tree, forest.ranking_weights, -math.inf)
-    log_sum = float(_native.inside(forest.edges, weights)[-1])
-    if log_sum == -math.inf:
-        weights = np.where(in_tree, 0, -math.inf)
-    return SummedParse(forest, log_sum, lambda: _native.best(forest.edges, weights))
+
+    # Made again when wanted: kept for each of many parses, these would dwarf the forest.
+    def confined(weights: Floats | float) -> Floats:
+        chosen = np.zeros(len(found.trees.edges), bool)
+        chosen[tree_edges] = True
+        return np.where(chosen[found.origins], weights, -math.inf)
+
+    log_sum = float(_native.inside(forest.edges, confined(forest.ranking_weights))[-1])
+    own = forest.ranking_weights if log_sum > -math.inf else 0.0
+    return SummedParse(forest, log_sum, lambda: _native.best(forest.edges, confined(own)))
 
 
 def flagged(parses: list[Parse]) -> list[Parse]:

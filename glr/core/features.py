@@ -63,6 +63,12 @@ class Features:
             raise ValueError(f"the first feature is not {CATEGORY}")
         return features
 
+    def of_rules(self, rules: Sequence[int]) -> Features:
+        """Enough to print the categories and names in a forest that uses these rules."""
+        columns: tuple[Sequence[Any], ...] = self.lines, self.rule_names, self.marked
+        lines, names, marked = ([column[rule] for rule in rules] for column in columns)
+        return Features(self.source, self.names, self.atoms, [], [], lines, names, marked)
+
     def rule_name(self, rule: int, mother: str) -> str:
         """The name that the writer gave a rule; or else its mother and line, as in `NP@12`."""
         return self.rule_names[rule] or f"{mother}@{self.lines[rule]}"

@@ -8,6 +8,7 @@ from copy import copy, deepcopy
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import islice
+from numbers import Integral
 from typing import Any, NamedTuple, NoReturn, Self, TypeVar
 
 import numpy as np
@@ -17,14 +18,14 @@ from glr import _native
 from glr._util.notebook import Drawn, notebook_html
 from glr.core.bracketings import bracketings
 from glr.core.categories import LABELS
-from glr.core.constraints import Constraint, Restriction, checked, restrict
+from glr.core.constraints import Constraint, Restriction, Unsatisfiable, checked, restrict
 from glr.core.encoding import Encoding
 from glr.core.grammar import GrammarExcerpt
 from glr.core.hypergraph import NONE, Floats, Hypergraph, Ints
 from glr.core.local_trees import LocalTree, fold, local_trees
 from glr.core.sentence import Sentence
-from glr.core.tree import ROOT, Tree, escape, needs_escape
-from glr.errors import GlrError
+from glr.core.tree import EITHER_QUOTE, ROOT, Tree, escape, needs_escape
+from glr.errors import GlrError, require
 
 __all__ = ["NONE", "VITERBI", "Derivations", "Floats", "Forest", "Ints", "Parse", "Ranking"]
 
@@ -32,6 +33,7 @@ T = TypeVar("T")
 
 # Bracketings are found by their best tags, so the order of their sums may differ a little.
 _SPARE_BRACKETINGS = 4
+_MOST_SAMPLES = 10_000_000
 
 
 class Derivations(NamedTuple):
@@ -115,6 +117,9 @@ class Forest(Hypergraph):
         With `ignore_tags`, trees that differ only in their tags count as one. It has their summed
         probability, and the tags of the best of them.
         """
+        require(k, Integral, "k as a whole number")
+        if k < 0:
+            raise GlrError(f"pass k as 0 or more, not {k}")
         if not ignore_tags:
             return self.ranking.kbest(self, k)
         found = islice(bracketings(self), k + _SPARE_BRACKETINGS)
@@ -123,6 +128,10 @@ class Forest(Hypergraph):
 
     def sample(self, count: int = 1, seed: int = 0) -> list[Parse]:
         """Draw derivations independently, each with its posterior probability."""
+        for number in count, seed:
+            require(number, Integral, "count and seed as whole numbers")
+        if not 0 <= count <= _MOST_SAMPLES:
+            raise GlrError(f"pass a count from 0 to {_MOST_SAMPLES:,}, not {count}")
         drawn = _native.sample(self.edges, self.ranking_weights, count, seed % 2**64)
         return [Parse(self, derivation) for derivation in drawn]
 
@@ -167,7 +176,10 @@ class Forest(Hypergraph):
 
     def reweighted(self, weights: ArrayLike) -> Forest:
         """The same forest with other log weights on its edges."""
-        array = np.ascontiguousarray(weights, np.float64)
+        try:
+            array = np.ascontiguousarray(weights, np.float64)
+        except (TypeError, ValueError):
+            array = np.zeros(0)
         if array.shape != self.weights.shape or not (array < math.inf).all():
             raise GlrError(f"the forest needs {len(self.edges)} log weights, none NaN or +inf")
         derivations = self.derivations and self.derivations._replace(closure=None)
@@ -184,6 +196,12 @@ class Forest(Hypergraph):
         wanted, unwanted = checked(require), checked(forbid)
         if not wanted and not unwanted:
             return self
+        shown = {*self.lattice.tags, *self.grammar.terminal_ids, None}
+        shown.update(*(symbol.labels for symbol in self.grammar.symbols))
+        if lacking := [label for label, _, _ in wanted if label not in shown and label != ROOT]:
+            raise Unsatisfiable(
+                f"no tree meets the constraints: the model has no label {lacking[0]}"
+            )
         result, kept = self._restricted(wanted, unwanted)
         if not (old := self.derivations):
             return result
@@ -350,7 +368,7 @@ class Parse(Drawn):
             return str(self.tree)
         # What a treebank's parser mostly prints, at a tenth of the cost of building the tree.
         words = forest.lattice.words
-        words = list(map(escape, words) if needs_escape("".join(words)) else words)
+        words = list(map(escape, words) if needs_escape("".join(words)) or "" in words else words)
         pieces = _native.spell(
             forest.nodes,
             forest.edges,
@@ -359,7 +377,9 @@ class Parse(Drawn):
             grammar.brackets,
             words,
         )
-        return "".join(pieces)[1:]
+        text = "".join(pieces)[1:]
+        # The lattice may tell such a quote's direction, which the grammar does not.
+        return str(self.tree) if f"({EITHER_QUOTE} " in text else text
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"

@@ -80,7 +80,10 @@ class Lattice:
         """A word graph with one first and one last node. Nodes may have any names."""
         import networkx as nx
 
-        rows = [Arc(*arc) for arc in arcs]
+        try:
+            rows = [Arc(*arc) for arc in arcs]
+        except TypeError:
+            raise GlrError("pass a list of glr.Arc(start, end, word, tag, weight)") from None
         graph = nx.DiGraph([(arc.start, arc.end) for arc in rows])
         if not nx.is_directed_acyclic_graph(graph):
             raise GlrError(f"the lattice has a cycle through node {nx.find_cycle(graph)[0][0]!r}")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from glr._util.notebook import Drawn
+from glr.errors import GlrError
 
 
 class Relation(NamedTuple):
@@ -28,3 +29,12 @@ class Relations(list[Relation], Drawn):
     def __init__(self, relations: Iterable[Relation] = (), words: Sequence[str] = ()) -> None:
         super().__init__(relations)
         self.words = words
+
+
+def checked_relations(given: Iterable[Relation]) -> list[Relation]:
+    """A user's relations, or an error that says what to pass."""
+    found: list[object] = list(given) if isinstance(given, Iterable) else [given]
+    for each in found:
+        if not (isinstance(each, tuple | list) and len(each) == len(Relation._fields)):
+            raise GlrError(f"pass a list such as parser.relations gives, not {repr(each)[:60]}")
+    return [Relation(*each) for each in found]  # type: ignore[misc]

@@ -40,7 +40,7 @@ class Sentence:
     offsets: list[tuple[int, int]] | None = None
     """Where each token starts and ends, in characters of the whole document."""
     text_offsets: list[tuple[int, int]] | None = None
-    """The same in `text`, if that lacks markup which the document has."""
+    """The same in `text`, if that lacks markup or invisible characters which the document has."""
     lemmas: Sequence[str | None] | None = None
     upos: Sequence[str | None] | None = None
     xpos: Sequence[str | None] | None = None
@@ -117,6 +117,18 @@ def _words(tokens: Iterable[str]) -> list[str]:
     return words
 
 
+def sentence_of_tokens(given: Any) -> Sentence:
+    """From words, or pairs of word and tag."""
+    try:
+        pairs = [(x, None) if isinstance(x, str) else tuple(x) for x in given]
+        if not all(isinstance(x, str) and isinstance(tag, str | None) for x, tag in pairs):
+            raise TypeError
+    except (TypeError, ValueError):
+        wanted = "a string, a list of words or of (word, tag) pairs, a Lattice or a Sentence"
+        raise GlrError(f"a sentence must be {wanted}, not {repr(given)[:60]}") from None
+    return Sentence([word for word, _ in pairs], tags=[tag for _, tag in pairs])
+
+
 def _is_column(value: object, length: int) -> bool:
     return isinstance(value, list | tuple) and len(value) == length
 
@@ -126,7 +138,10 @@ def tokenised(sentence: Sentence, cut: Callable[[str], Sentence]) -> Sentence:
     if sentence.tokens or not (text := sentence.text):
         return sentence
     own = {name: vars(sentence)[name] for name in ("source", "line", "text", "relations")}
-    return sentence._replace(**vars(cut(text)) | own)
+    found = cut(text)
+    return sentence._replace(
+        **vars(found) | own | ({"text": found.text} if found.text_offsets else {})
+    )
 
 
 def cut_at(text: str, offsets: list[tuple[int, int]]) -> Sentence:

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from glr._util.notebook import Drawn
 
 ROOT = "ROOT"
+OPENING_QUOTE, CLOSING_QUOTE, EITHER_QUOTE = "``", "''", '"'
+"""Penn's tags for quotes, and MASC's third."""
 
 _ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(" \t\n\r\f\v", "_")})
 
@@ -20,7 +22,7 @@ def escape(text: str) -> str:
     >>> escape("f(x)")
     'f-LRB-x-RRB-'
     """
-    return text.translate(_ESCAPES) if needs_escape(text) else text
+    return text.translate(_ESCAPES) if needs_escape(text) else text or "_"
 
 
 def unescape(word: str) -> str:
@@ -83,7 +85,7 @@ class Tree(Drawn):
             elif isinstance(node, str):
                 parts.append(" " + escape(node))
             else:
-                parts.append(" (" + escape(node.label))
+                parts.append(" (" + (node.label and escape(node.label)))
                 stack.append(None)
                 stack.extend(reversed(node.children))
         return "".join(parts)[1:]

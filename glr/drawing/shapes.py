@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 
-from glr.core.relation import Relation
+from glr.core.relation import Relation, checked_relations
 from glr.core.tree import Tree
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 from glr.io.relations.writers import relation_label
 
 Posteriors = Mapping[tuple[str, int, int], float]
@@ -48,6 +48,7 @@ def nodes_of(
     tree: Tree, posteriors: Posteriors | None, positions: Sequence[int] | None
 ) -> list[Node]:
     """Mothers first and left to right. `positions` renumbers the gaps between words."""
+    require(tree, Tree, "a tree, such as forest.best().tree")
     nodes: list[Node] = []
     stack: list[tuple[Tree | str, Node | None]] = [(tree, None)]
     words = 0
@@ -76,8 +77,9 @@ def nodes_of(
 
 def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Relation]:
     """The relations, checked against the words. Each one's `type` is its whole label."""
+    require(words, Sized, "the words as a list")
     links = []
-    for kind, head, dependent, weight, subtype, initial in relations:
+    for kind, head, dependent, weight, subtype, initial in checked_relations(relations):
         ends = [head] if dependent is None else [dependent, head or dependent]
         if not all(1 <= end <= len(words) for end in ends):
             if head == 0 and dependent is None:

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from rich.cells import cell_len
 
 from glr.core.tree import Tree
+from glr.errors import GlrError
 
 _GAP = 2
+_MOST_CELLS = 5_000_000
 # Controls, line separators, lone surrogates, and the marks that reorder a line.
 _HARMFUL = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -36,6 +38,10 @@ def draw(tree: Tree, width: int | None = None) -> str:
     owls  hunt
     """
     boxes = _boxes(tree)
+    if (boxes[0].width + boxes[0].height) * boxes[0].height > _MOST_CELLS:
+        raise GlrError(
+            f"a tree {boxes[0].height:,} deep and {boxes[0].width:,} wide is too large to draw"
+        )
     if width is not None and boxes[0].width > width:
         return _sideways(tree)
     return _top_down(boxes)

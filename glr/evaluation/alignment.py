@@ -63,7 +63,10 @@ def score_files(
 ) -> list[SentenceScore]:
     """Score every pair, with a warning for each whose words differ."""
     name, scores, errors = name_of(test_source), [], 0
-    for gold, test, line in paired_trees(gold_source, test_source, profile, encoding):
+    pairs = paired_trees(gold_source, test_source, profile, encoding)
+    if parameters.bracket_label(ROOT) and any(x.test and x.test.label == ROOT for x in pairs):
+        warn(name, None, f"{ROOT} is being scored: add DELETE_LABEL {ROOT} to the parameters")
+    for gold, test, line in pairs:
         score = score_sentence(gold.tree, test, parameters)
         scores.append(score)
         if score.mismatch is None:

@@ -70,6 +70,8 @@ def score_sentence(
     gold_kept, test_kept = _kept(gold_tagged, parameters), _kept(test_tagged, parameters)
     if parameters.score_all:
         test_kept = _kept_as_in_gold(gold_tagged, test_tagged, parameters) or test_kept
+    elif sum(gold_kept) != sum(test_kept):
+        _restore_quotes(gold_tagged, test_tagged, gold_kept, test_kept, parameters)
     gold_words, test_words = _select(gold_tagged, gold_kept), _select(test_tagged, test_kept)
     length = sum(tag not in parameters.delete_for_length for _, tag in gold_tagged)
     words = len(gold_words)
@@ -144,6 +146,22 @@ def _kept_as_in_gold(gold: _Tagged, test: _Tagged, parameters: Parameters) -> li
         return None
     remaining = iter(decisions)
     return [tag not in traces and next(remaining) for _, tag in test]
+
+
+def _restore_quotes(
+    gold: _Tagged,
+    test: _Tagged,
+    gold_kept: list[bool],
+    test_kept: list[bool],
+    parameters: Parameters,
+) -> None:
+    """QUOTE_LABEL: a mark that one tree has as a quote and the other as a word counts in both."""
+    traces = parameters.delete_for_length
+    places = ([i for i, (_, tag) in enumerate(x) if tag not in traces] for x in (gold, test))
+    for i, j in zip(*places, strict=False):
+        is_mark = gold[i][0] == test[j][0] and gold[i][0] in ("'", '"', "/")
+        if is_mark and {gold[i][1], test[j][1]} <= parameters.quote_labels:
+            gold_kept[i] = test_kept[j] = gold_kept[i] or test_kept[j]
 
 
 def _select(tagged: _Tagged, kept: list[bool]) -> _Tagged:

@@ -7,14 +7,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from glr._util.files import Source, name_of, read_lines
-from glr.core.tree import ROOT, unescape
-from glr.errors import faults_at, warn
+from glr.core.tree import CLOSING_QUOTE, EITHER_QUOTE, OPENING_QUOTE, ROOT, unescape
+from glr.errors import faults_at
 
 # Joins the top nodes of a line that has several. No label in a file can have a space.
 UNSCORED = "no bracket"
 
 _NUMBERS = {"MAX_ERROR": "max_errors", "CUTOFF_LEN": "cutoff_length", "LABELED": "labelled"}
-_SETS = {"DELETE_LABEL": "delete_labels", "DELETE_LABEL_FOR_LENGTH": "delete_for_length"}
+_SETS = {
+    "DELETE_LABEL": "delete_labels",
+    "DELETE_LABEL_FOR_LENGTH": "delete_for_length",
+    "QUOTE_LABEL": "quote_labels",
+}
 _PAIRS = {"EQ_LABEL": "equal_labels", "EQ_WORD": "equal_words"}
 _KEYS = (*_NUMBERS, *_SETS, *_PAIRS, "DEBUG")
 _FUNCTION_MARK = re.compile("[-=]")
@@ -36,6 +40,7 @@ class Parameters:
     equal_labels: tuple[tuple[str, str], ...] = ()
     equal_words: tuple[tuple[str, str], ...] = ()
     score_all: bool = False
+    quote_labels: frozenset[str] = frozenset()
 
     @staticmethod
     def read(source: Source) -> Parameters:
@@ -46,9 +51,6 @@ class Parameters:
             if not line.strip() or line.lstrip().startswith("#"):
                 continue
             key, *values = line.split()
-            if key == "QUOTE_LABEL":
-                warn(name, number, "QUOTE_LABEL is not supported, and is ignored")
-                continue
             with faults_at(name, number, ValueError):
                 _set_field(fields, key, values)
         return Parameters(**fields)
@@ -77,7 +79,7 @@ DEFAULT = Parameters(
     max_errors=None,
     delete_labels=frozenset({"", ROOT, "TOP", "-NONE-", ",", ":", "``", "''", '"', "."}),
     delete_for_length=frozenset({"-NONE-"}),
-    equal_labels=(("ADVP", "PRT"),),
+    equal_labels=(("ADVP", "PRT"), (EITHER_QUOTE, OPENING_QUOTE), (EITHER_QUOTE, CLOSING_QUOTE)),
     score_all=True,
 )
 

@@ -15,6 +15,7 @@ _RULE = "=" * 76
 _EVALB_FIGURES = {
     "Bracketing Recall": "recall",
     "Bracketing Precision": "precision",
+    "Bracketing FMeasure": "f1",
     "Complete match": "exact_match",
     "Average crossing": "average_crossing",
     "No crossing": "no_crossing",
@@ -46,7 +47,7 @@ def summary_text(summary: Mapping[str, float]) -> str:
 
 
 def evalb_report(scores: Iterable[SentenceScore], parameters: Parameters = DEFAULT) -> str:
-    """The report in the layout of EVALB's `sample.rsl`. It ends with a newline."""
+    """The report in EVALB's layout. It ends with a newline."""
     scores = list(scores)
     short = [score for score in scores if score.length <= parameters.cutoff_length]
     lines = [

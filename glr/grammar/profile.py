@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -19,7 +20,20 @@ if TYPE_CHECKING:
     from glr._util.yaml_files import Entry
     from glr.grammar.semantics.composition import Semantics
 
-_FUNCTION_TAGS = re.compile(r"(-\w+-|[^-=]+)[-=].+")
+DIALECTS = {
+    "escaped": "a backslash before a bracket in a word",
+    "spaced": "words with spaces, as in (NNP New York)",
+    "bracketed": "words in brackets of their own, as in (PRP (Kami))",
+    "lemmas": "a lemma after each word, as in (NNS dogs dog)",
+}
+"""Other ways to write the leaves of Penn trees."""
+
+_FUNCTION_TAGS = re.compile(r"(-\w+-|[^-=]+)(?:[-=][A-Z0-9*|]*+)++")
+# On a tag, any other suffix is part of its name, as in v-fin and PRO-N.
+_ON_A_TAG = re.compile(
+    r"(-\w+-|[^-=]+)(?:[-=](?:[0-9]+|ADV|BNF|CLF|CLR|DIR|DTV|ETC|EXT|HLN|IMP|LGS|LOC|MNR|NOM|PRD"
+    r"|PRP|PUT|SBJ|SEZ|TMP|TPC|TTL|UNF|VOC))+"
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +48,7 @@ class Profile:
     relabel: Mapping[str, str] = field(default_factory=dict, hash=False)
     replace_in_words: Mapping[str, str] = field(default_factory=dict, hash=False)
     repair_leaves: Mapping[str, Mapping[str, list[str]]] = field(default_factory=dict, hash=False)
+    dialect: str | None = None
     meanings: Semantics | None = None
     """Of a treebank with meanings. A build learns it, so a profile's file has no such key."""
 
@@ -45,7 +60,9 @@ class Profile:
 
     @staticmethod
     def read(source: Source) -> Profile:
-        """Read a profile from YAML."""
+        """Read a profile from YAML. The name of a dialect stands for the default in it."""
+        if source in DIALECTS and not os.path.isfile(source):
+            return replace(Profile.default(), dialect=str(source))
         # Importing PyYAML would slow the start of every command that only loads a model.
         from glr._util.yaml_files import read_yaml
 
@@ -69,7 +86,7 @@ class Profile:
 
     def to_json(self) -> dict[str, Any]:
         """The profile as plain data, for a model to store."""
-        values = ((key, getattr(self, key)) for key in _SHAPES)
+        values = ((key, getattr(self, key)) for key in _SHAPES if key != "dialect" or self.dialect)
         data = {key: list(value) if isinstance(value, tuple) else value for key, value in values}
         return data | ({"meanings": self.meanings.to_json()} if self.meanings else {})
 
@@ -111,11 +128,12 @@ class Profile:
                 if isinstance(child, str):
                     self._edit_bare_word(phrase, child)
                     continue
-                if (label := labels.get(child.label)) is None:
-                    label = labels[child.label] = self._clean_label(child.label)
-                child.label = label
                 below = child.children
-                if len(below) == 1 and isinstance(word := below[0], str):
+                is_tag = len(below) == 1 and isinstance(below[0], str)
+                if (label := labels[is_tag].get(child.label)) is None:
+                    label = labels[is_tag][child.label] = self._clean_label(child.label, is_tag)
+                child.label = label
+                if is_tag and isinstance(word := below[0], str):
                     if label in special_tags or needs_replacing(word):
                         self._edit_leaf(child, word)
                 elif label in self.delete_phrases:
@@ -142,8 +160,9 @@ class Profile:
     def _clean_word(self, word: str) -> str:
         return self._replaced_text.sub(lambda found: self.replace_in_words[found[0]], word)
 
-    def _clean_label(self, label: str) -> str:
-        if self.strip_function_tags and (parts := _FUNCTION_TAGS.fullmatch(label)):
+    def _clean_label(self, label: str, is_tag: bool = False) -> str:
+        pattern = _ON_A_TAG if is_tag else _FUNCTION_TAGS
+        if self.strip_function_tags and (parts := pattern.fullmatch(label)):
             label = parts[1]
         return self.relabel.get(label, label)
 
@@ -157,8 +176,9 @@ class Profile:
         return frozenset((*self.delete_tags, *self.repair_leaves))
 
     @cached_property
-    def _cleaned_labels(self) -> dict[str, str]:
-        return {}
+    def _cleaned_labels(self) -> tuple[dict[str, str], dict[str, str]]:
+        """Of phrases, and of tags."""
+        return {}, {}
 
 
 def _is_token(value: object) -> bool:
@@ -188,6 +208,7 @@ _SHAPES: dict[str, tuple[Callable[[object], bool], str]] = {
     "collapse_repeats": _SWITCH,
     "delete_tags": _LABELS,
     "delete_phrases": _LABELS,
+    "dialect": (lambda value: isinstance(value, str) and value in DIALECTS, " or ".join(DIALECTS)),
     "relabel": _PAIRS,
     "replace_in_words": _PAIRS,
     "repair_leaves": (_mapping_to(_mapping_to(_is_leaf)), "`tag: {word: [new tag, new word]}`"),

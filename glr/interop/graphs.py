@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from glr.core.forest import NONE, Forest
-from glr.core.relation import Relation
+from glr.core.relation import Relation, checked_relations
 from glr.core.tree import ROOT
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
@@ -18,6 +18,7 @@ def forest_to_networkx(forest: Forest) -> MultiDiGraph:
     """An and-or graph: node `n3` leads to each alternative, such as `e7`, and that to its tails."""
     import networkx as nx
 
+    require(forest, Forest, "a forest")
     grammar, lattice, status = forest.grammar, forest.lattice, forest.status
     graph = nx.MultiDiGraph(
         root=f"n{len(forest.nodes) - 1}", full=status.full, pruned=status.pruned
@@ -49,7 +50,8 @@ def relations_to_networkx(
     """An edge from head to dependent for each relation, or a loop for one with no dependent."""
     import networkx as nx
 
-    if isinstance(words, str):
+    relations = checked_relations(relations)
+    if isinstance(words, str) or not isinstance(words, Iterable | None):
         raise GlrError("give the words as a list, such as forest.best().tree.leaves()")
     graph = nx.MultiDiGraph()
     for number, word in enumerate([ROOT, *(words or ())]):

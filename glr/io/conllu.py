@@ -10,7 +10,7 @@ from typing import NamedTuple
 from glr._util.files import Source, name_of, read_lines
 from glr.core.dependencies import LIFT, ROOT_TYPE, Arcs, DependencyTree, tree_of
 from glr.core.sentence import Sentence
-from glr.errors import InputError, warn
+from glr.errors import InputError, skip
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.limits import InputLimit
 
@@ -81,7 +81,7 @@ def sentences_with_rows(
             # A fault in reading the file ends the stream, so it cannot be skipped.
             if not (skip_bad and isinstance(error, _BadSentence)):
                 raise
-            warn(name, error.line, f"skipped the sentence: {error.cause}")
+            skip(skip_bad, name, error.line, error.cause, " the sentence")
         else:
             if rows:
                 yield sentence, rows

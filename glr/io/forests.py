@@ -13,15 +13,18 @@ from numpy.typing import NDArray
 from glr import _native
 from glr._util.escaping import quote
 from glr._util.typed_json import from_json
+from glr.core.categories import Categories
 from glr.core.forest import NONE, Forest
 from glr.core.grammar import END, Grammar, Rule
 from glr.core.lattice import Lattice, TimedWord
 from glr.core.status import Failure, Status
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 FORMAT = "glr-forest"
 VERSION = 2
-"""Version 2 adds `pruned_mass` to the status. A forest without that is written as version 1."""
+"""Version 2 adds `pruned_mass` and `categories`. A forest with neither is written as version 1."""
+
+_LARGEST_TOKEN = 1 << 22
 
 
 def finite(value: float) -> float | None:
@@ -31,16 +34,21 @@ def finite(value: float) -> float | None:
 
 def forest_to_json(forest: Forest) -> dict[str, Any]:
     """A forest that stands alone: it holds the symbols and rules that it uses."""
+    require(forest, Forest, "a forest")
     forest = _with_own_grammar(forest)
+    categories = forest.categories and {
+        k: x.tolist() for k, x in forest.categories._asdict().items()
+    }
     return {
         "format": FORMAT,
-        "version": 1 if forest.status.pruned_mass is None else VERSION,
+        "version": 1 if forest.status.pruned_mass is None and not categories else VERSION,
         "status": status_to_json(forest.status),
         "grammar": forest.grammar.to_json(),
         "lattice": _lattice_to_json(forest.lattice),
         "nodes": _columns(forest.nodes),
         "edges": _columns(forest.edges),
         "weights": [finite(weight) for weight in forest.weights.tolist()],
+        **({"categories": categories} if categories else {}),
     }
 
 
@@ -58,9 +66,13 @@ def forest_from_json(data: Mapping[str, Any]) -> Forest:
             _records(data["edges"], _native.EDGE),
             np.array([-math.inf if w is None else w for w in data["weights"]], float),
             status_from_json(data["status"]),
+            Categories(**{name: np.array(x, np.int32) for name, x in data["categories"].items()})
+            if "categories" in data
+            else None,
         )
         check_forest(forest)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        _check_features(forest)
+    except (LookupError, AttributeError, TypeError, ValueError, OverflowError) as error:
         raise GlrError(f"this is not a glr forest, or it is damaged ({error!r})") from None
     return forest
 
@@ -149,6 +161,21 @@ def check_forest(forest: Forest) -> None:
     _check_spans(forest)
 
 
+def _check_features(forest: Forest) -> None:
+    """Each category must read back."""
+    if not (categories := forest.categories):
+        return
+    if not forest.grammar.features or categories.ids.shape != forest.nodes.shape:
+        raise ValueError("its features do not fit its nodes")
+    is_phrase = forest.nodes["symbol"] >= forest.grammar.terminal_count
+    phrases = np.flatnonzero(is_phrase)
+    for node in phrases[np.unique(categories.ids[phrases], return_index=True)[1]]:
+        if max(term := categories.term(node), default=0) > _LARGEST_TOKEN:
+            raise ValueError("a category is out of range")
+        forest.grammar.features.values(term)
+        forest.grammar.features.text(term)
+
+
 def _check_spans(forest: Forest) -> None:
     """Each edge's tails, or its word, must cover its head exactly."""
     nodes, edges, lattice = forest.nodes, forest.edges, forest.lattice
@@ -179,12 +206,18 @@ def _with_own_grammar(forest: Forest) -> Forest:
         [grammar.symbols[symbol] for symbol in symbols],
         [Rule(new[lhs], tuple(new[x] for x in rhs)) for lhs, rhs in kept],
         reads_words=grammar.reads_words,
+        features=grammar.features and grammar.features.of_rules(rules)
+        if forest.categories
+        else None,
     )
-    return Forest(own, forest.lattice, nodes, edges, forest.weights, forest.status)
+    return Forest(
+        own, forest.lattice, nodes, edges, forest.weights, forest.status, forest.categories
+    )
 
 
 def forest_to_dot(forest: Forest) -> str:
     """Constituents as boxes with their posteriors, and a dot for each packed alternative."""
+    require(forest, Forest, "a forest")
     lines = ["digraph forest {", "  ordering=out; node [shape=box]; edge [arrowhead=none];"]
     symbols, words = forest.grammar.symbols, forest.lattice.words
     rows = forest.nodes[["symbol", "start", "end", "arc"]].tolist()

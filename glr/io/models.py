@@ -6,7 +6,7 @@ import os
 from weakref import WeakKeyDictionary
 
 from glr._util.files import Source, name_of, shipped
-from glr.errors import InputError
+from glr.errors import GlrError, InputError
 from glr.grammar.model import Model
 from glr.grammar.table import Table
 from glr.io.model_file import is_model_file, load_model
@@ -46,6 +46,8 @@ def _parts(model: Model) -> list[object]:
 
 def open_model(source: Source | None, encoding: str | None = None) -> Model:
     """Open a built-in model or a model file, or build a grammar's table. None is the default."""
+    if not isinstance(source, str | os.PathLike | None):
+        raise GlrError(f"pass a model's name or path, not {type(source).__name__}")
     if source is None or is_built_in(source):
         return open_built_in(str(source or DEFAULT_MODEL))
     if is_model_file(source) or os.fspath(source).endswith(".glr"):

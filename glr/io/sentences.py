@@ -339,7 +339,7 @@ def _read_markup(reader: Reader, source: Source) -> Iterator[Sentence]:
     for found in reader._language.split([prose.text], reader.line_by_line):
         own = found.offsets or []
         offsets = [prose.origin(*span) for span in own]
-        local = [(start - own[0][0], end - own[0][0]) for start, end in own]
+        local = found.text_offsets or [(start - own[0][0], end - own[0][0]) for start, end in own]
         line = bisect_right(starts, offsets[0][0])
         yield found._replace(source=name, line=line, offsets=offsets, text_offsets=local)
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
+from numbers import Real
+from typing import Any
 
 from glr._util.workers import map_in_batches
 from glr.core.forest import Forest
@@ -21,6 +23,24 @@ from glr.search.plain import PlainSearch
 from glr.search.strategy import Search
 from glr.tagging.stage import Tagging
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL
+from glr.tagging.tagger import Tagger
+
+_SETTINGS: dict[str, tuple[Any, str]] = {
+    "scorer": (str | Scorer, "a name or a glr.Scorer"),
+    "beam": (Real, "a number of nats"),
+    "limits": (Limits, "a glr.Limits"),
+    "tagger": (str | Tagger, "a name"),
+}
+
+
+def check_settings(model: object, settings: Mapping[str, object]) -> None:
+    """Refuse arguments of `glr.Parser` that are of the wrong kind."""
+    if not isinstance(model, Model):
+        raise GlrError("pass a parser's model, as in glr.Parser(parser.model); or use glr.load")
+    for name, value in settings.items():
+        kind, wanted = _SETTINGS.get(name, (str, "a name"))
+        if value is not None and not isinstance(value, kind):
+            raise GlrError(f"{name} must be {wanted}, not {value!r}")
 
 
 class ModelSearch(Search):

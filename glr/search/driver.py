@@ -6,6 +6,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING
 
 from glr import _native
@@ -38,7 +39,7 @@ class Limits:
     """A longer input is parsed in pieces of this length."""
 
     def __post_init__(self) -> None:
-        if not (self.seconds > 0 and self.megabytes > 0 and self.tokens > 0):
+        if not all(isinstance(x, Real) and float(x) > 0 for x in vars(self).values()):
             raise GlrError("each limit must be above 0")
 
 

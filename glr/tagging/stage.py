@@ -12,6 +12,7 @@ from glr.encoders.encoder import Encoder
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.tagging.hmm import Hmm
+from glr.tagging.spelling import Spelling
 from glr.tagging.tag_models import DEFAULT_TAG_MODEL, TagModel, tag_model
 from glr.tagging.tagger import Neural, Tagger
 
@@ -21,6 +22,14 @@ def is_plain(lattice: Lattice) -> bool:
     return not (any(lattice.tags) or any(lattice.weights)) and len(lattice.words) == lattice.length
 
 
+def is_sentence(lattice: Lattice) -> bool:
+    """Whether it has one word between each node and the next, under any number of tags."""
+    if len(lattice.words) == lattice.length:
+        return not lattice.is_word_graph
+    arcs = set(zip(lattice.starts, lattice.ends, lattice.words, strict=True))
+    return not lattice.is_word_graph and len(arcs) == lattice.length
+
+
 class Tagging:
     """A tagger, by default the model's best if it has any, and a tag model."""
 
@@ -28,6 +37,7 @@ class Tagging:
         self, model: Model, tagger: str | Tagger | None, tags: str = DEFAULT_TAG_MODEL
     ) -> None:
         self._model, self._tags, self._power = model, tag_model(tags), 1.0
+        self.spelling = Spelling(model, self.knows)
         if tagger:
             self._tagger = make_tagger(model, tagger) if isinstance(tagger, str) else tagger
 
@@ -57,6 +67,8 @@ class Tagging:
             if shared and self._power != 1:
                 raised = shared.tag_posteriors**self._power
                 shared = shared._replace(tag_posteriors=raised / raised.sum(axis=1, keepdims=True))
+            if shared:
+                self.spelling.merge_quotes(shared.tag_posteriors)
             return [
                 self._tags.lattices(tagger, lattice.words, shared and shared.tags_of(i))
                 for i, lattice in enumerate(inputs)
@@ -70,8 +82,11 @@ class Tagging:
 
     def is_whole(self, word: str, cut: int) -> bool:
         """Whether the treebank has this word, but not the two that English would make of it."""
-        knows = self._tagger.knows if self._tagger else lambda word: False
-        return knows(word) and not (knows(word[:cut]) and knows(word[cut:]))
+        return self.knows(word) and not (self.knows(word[:cut]) and self.knows(word[cut:]))
+
+    def knows(self, word: str) -> bool:
+        """Whether the treebank has this word."""
+        return bool(self._tagger and self._tagger.knows(word))
 
 
 def _completed(lattice: Lattice, tagger: Tagger, tags: TagModel) -> Iterator[Lattice]:

@@ -7,6 +7,7 @@ from collections.abc import Container
 
 from glr.text.chunks import Chunk, Ending
 from glr.text.conventions import Conventions
+from glr.text.normalisation import Knows
 
 MOST_TOKENS = 400
 
@@ -15,9 +16,13 @@ _REFERENCE = re.compile(r"[A-Z]?\d|[IVX]+$")
 _CUT_AFTER = {**dict.fromkeys([".", "!", "?", "...", "…", ";"], 5), ":": 3, "—": 3, "--": 3, ",": 2}
 
 
-def owns_stop(tokens: list[str], ending: Ending, after: Chunk, words: Conventions) -> bool:
+def owns_stop(
+    tokens: list[str], ending: Ending, after: Chunk, words: Conventions, knows: Knows | None
+) -> bool:
     """Whether the stop that ends `tokens` is part of the token before it."""
     word = after.first_word
+    if ending is Ending.STOP and _is_short_in_brackets(tokens):
+        return not _is_starter(word, words)
     if ending is Ending.STOP:
         return len(tokens) == 2 and tokens[1] == "." and bool(_ENUMERATOR.fullmatch(tokens[0]))
     if ending is Ending.BEFORE_NUMBER:
@@ -32,7 +37,18 @@ def owns_stop(tokens: list[str], ending: Ending, after: Chunk, words: Convention
     # A number before makes it a unit, and "I" is far more often the pronoun.
     if before[0].isdigit() or (letter == "I" and before.islower()):
         return False
-    return not _is_starter(word, words) or after.ending is Ending.INITIAL
+    if after.ending is Ending.INITIAL:
+        return True
+    # A letter names something, as in "vitamin C", unless a surname follows.
+    is_common = bool(knows and before.islower() and knows(word.lower()) and not knows(word))
+    return not (_is_starter(word, words) or before.lower() in words.lettered or is_common)
+
+
+def _is_short_in_brackets(tokens: list[str]) -> bool:
+    """Whether the stop follows a short word that opens an aside, as in "the song (Feat."."""
+    if len(tokens) < 4 or tokens[-3] not in ("(", "[") or tokens[-1] != ".":
+        return False
+    return tokens[-2].isalpha() and len(tokens[-2]) <= 6
 
 
 def ends_sentence(

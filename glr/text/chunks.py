@@ -14,10 +14,10 @@ from glr.text.scanner import is_emoticon, is_title, scan
 
 WIDE_STOPS = "。！？।॥؟۔።"
 _STOPS = ".!?…‽" + WIDE_STOPS
-_CLOSERS = frozenset([*"\"'”’»)]}」』）*_", "''", "**"])
+_CLOSERS = frozenset([*"\"')]}」』）*_", "''", "**"])
 _CITATION = re.compile(r"(?:\[\d[\d,–-]{0,12}\]){1,9}$")
 _SPACE = re.compile(r"\s")
-_TRAILER = re.compile(r"(?:[”’»)\]}.!?,;:]|'')+")
+_TRAILER = re.compile(r"(?:[)\]}.!?,;:]|'')+")
 
 _LONGEST_CACHED = 32
 

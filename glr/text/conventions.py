@@ -22,6 +22,7 @@ class Conventions:
     abbreviations: frozenset[str]
     capitalised_titles: frozenset[str]
     before_numbers: frozenset[str]
+    lettered: frozenset[str]
     starters: frozenset[str]
     dangling: frozenset[str]
     never_final: frozenset[str]

@@ -53,7 +53,7 @@ def is_break(before: str, line: str, width: int, opening: str, words: Convention
         is_bare = opening.islower() and not _HAS_STOP.search(before + " " + line)
         return is_bare and not runs_on and last not in words.dangling
     if first.istitle() and first != "I" and first.lower() in words.starters:
-        return not (runs_on and (last in words.dangling or line.lstrip()[0] in "\"“‘'("))
+        return not (runs_on and (last in words.dangling or line.lstrip()[0] in "\"'("))
     if last in words.dangling or (last[-1] == "." and last[0].isupper() and len(last) <= 5):
         return False
     if not runs_on or (len(before) == width and _is_heading(before, opening, words)):
@@ -75,6 +75,8 @@ def is_full(before: str, line: str, width: int) -> bool:
     """Whether the line's first word would not have fitted on the line before."""
     if len(line) <= _WIDEST:
         width = max(width, len(line))
+    elif line.count(" ", 0, _WIDEST) > _WIDEST // 12:
+        return False  # had the text been wrapped, this line would have been
     needed = len(before) + 1 + len(line.split(None, 1)[0])
     return len(before) <= _WIDEST and needed > max(_NARROWEST, _FULL * width)
 

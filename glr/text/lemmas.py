@@ -3,17 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import Any
 
+from glr.io.sentences import Lemmatiser
 from glr.text.conventions import read_table
+from glr.text.normalisation import plain
 
 _PENN_TAG = re.compile(
     r"CC|CD|DT|EX|IN|JJ[RS]?|MD|NNS?|PDT|POS|PRP\$?|RB[RS]?|RP|TO|UH|VB[DGNPZ]?|WDT|WP\$?|WRB"
 )
 _LONGEST_WORD = 60
+_NEVER_PASSIVE = frozenset(["got", "gotten", "been", "had", "become", "come", "happened"])
+_OBJECT_TAGS = frozenset(["DT", "PRP", "PRP$", "CD", "JJ", "NN", "NNS", "NNP"])
 
 Rules = list[tuple[re.Pattern[str], str]]
+
+
+def is_penn_tag(tag: str) -> bool:
+    """Whether it is one of Penn's tags for words."""
+    return tag in ("NNP", "NNPS", "FW", "SYM", "HYPH") or bool(_PENN_TAG.fullmatch(tag))
 
 
 def lemma(word: str, tag: str | None) -> str:
@@ -25,12 +35,27 @@ def lemma(word: str, tag: str | None) -> str:
     return word if tag is None or len(word) > _LONGEST_WORD else _lemma(word, tag)
 
 
+def lemmas_of(words: Sequence[str], tags: Sequence[str | None], lemma: Lemmatiser) -> list[str]:
+    """Each word's lemma, where what follows shows that `'s` is `has`."""
+    found = list(map(lemma, words, tags))
+    for at in (i for i, x in enumerate(found) if x == "be" and plain(words[i]).lower() == "'s"):
+        rest = [
+            pair
+            for pair in zip(words[at + 1 : at + 6], tags[at + 1 :], strict=False)
+            if pair[1] != "RB"
+        ]
+        (verb, tag), (_, after) = [*rest, ("", None), ("", None)][:2]
+        if verb.lower() in _NEVER_PASSIVE or (tag in ("VBN", "VBD") and after in _OBJECT_TAGS):
+            found[at] = "have"
+    return found
+
+
 @lru_cache(1 << 15)
 def _lemma(word: str, tag: str) -> str:
     is_name = tag == "NNPS"
     if not is_name and not _PENN_TAG.fullmatch(tag):
         return word
-    lower = word.lower().replace("’", "'")
+    lower = plain(word).lower()
     word_class = _word_class(tag)
     found = (word_class.lemma(lower) if word_class else lower) or lower
     if is_name or (tag.startswith("NN") and word[1:] != word[1:].lower()):

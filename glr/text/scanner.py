@@ -12,9 +12,6 @@ from glr.text.conventions import Conventions
 # joiners, so that `\w` matches those too.
 _MARK, _JOINER = "\ua67f", "\ua69c"
 _FOLDS = {
-    **dict.fromkeys("’‘ʼ", "'"),
-    **dict.fromkeys("“”„«»", '"'),
-    **dict.fromkeys("\u2010\u2011", "-"),
     **dict.fromkeys(_MARK + _JOINER, "x"),
     "\u200d": _JOINER,
 }
@@ -66,7 +63,7 @@ def scan(chunk: str, words: Conventions) -> list[int]:
     while at < len(text):
         if has_address and (address := _ADDRESS.match(text, at)):
             ends.append(address.end())
-        elif text[at] == "'" and (end := _elision_end(text, at, chunk, words)):
+        elif text[at] == "'" and (end := _elision_end(text, at, words)):
             ends += _cuts(text, at, end, words)
         else:
             token = _TOKEN.match(text, at)
@@ -77,7 +74,7 @@ def scan(chunk: str, words: Conventions) -> list[int]:
 
 
 def fold(chunk: str) -> str:
-    """A copy of the same length with plain quotes and hyphens."""
+    """A copy of the same length in which marks and joiners are letters."""
     return chunk if chunk.isascii() else "".join(map(_fold_character, chunk))
 
 
@@ -96,7 +93,7 @@ def is_emoticon(chunk: str) -> bool:
     return bool(token and token["emoticon"]) or "\U0001f300" <= chunk[0] <= "\U0001faff"
 
 
-def _elision_end(text: str, at: int, chunk: str, words: Conventions) -> int | None:
+def _elision_end(text: str, at: int, words: Conventions) -> int | None:
     """The end of a word that starts with an apostrophe: 'em, '90s, or a clitic by itself."""
     if (year := _YEAR.match(text, at + 1)) and not text[year.end() : year.end() + 1].isalnum():
         return None if text.startswith("'", year.end()) else year.end()
@@ -106,10 +103,7 @@ def _elision_end(text: str, at: int, chunk: str, words: Conventions) -> int | No
     word = text[at:end].lower()
     if text.startswith("'", end):
         return end + 1 if word + "'" in words.elisions else None
-    is_opening_quote = chunk[at] == "‘"
-    return (
-        end if word in words.elisions or (word in words.clitics and not is_opening_quote) else None
-    )
+    return end if word in words.elisions or word in words.clitics else None
 
 
 def _word_ends(text: str, start: int, end: int, words: Conventions) -> list[int]:

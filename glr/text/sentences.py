@@ -12,11 +12,18 @@ from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
 from glr.text.conventions import Conventions, IsWhole
 from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
+from glr.text.normalisation import LOOK_ALIKES, Knows
 
 _NAME = re.compile(
     rf"{OPEN_NAME}(?=[^<]{{1,{LONGEST_NAME}}}+{CLOSE_NAME})\s*+([^<]*[^<\s])\s*{CLOSE_NAME}"
 )
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,40}[mK]")
+_RAISED = "[⁰¹²³⁴-⁹†‡]{1,3}"
+_NOTE = re.compile(
+    r"(?<=[.!?,;:\"')])(?:\[[a-z\d]{1,13}(?: [a-z\d]{1,12}){0,2}\??\]){1,9}(?!\S)"
+    rf"|(?:(?<=[.!?,;:\"'])|(?<=[a-z]{{4}})){_RAISED}(?:[,–-]{_RAISED}){{0,9}}(?!\w)"
+)
+_IN_NOTE = re.compile(r"[\[\]]|[^\s\[\]]+")
 _FINAL = (Ending.STOP, Ending.MARK)
 # Only a vast run of spaces makes a sentence longer. It then has no `text`, to bound the memory.
 _LONGEST_TEXT = 1 << 21
@@ -27,9 +34,10 @@ def split_sentences(
     words: Conventions,
     line_by_line: bool = False,
     is_whole: IsWhole | None = None,
+    knows: Knows | None = None,
 ) -> Iterator[Sentence]:
     """Stream the sentences of a text that comes in pieces, such as lines with their endings."""
-    splitter = _Splitter(words, line_by_line, is_whole)
+    splitter = _Splitter(words, line_by_line, is_whole, knows)
     for line in lines_of(map(splitter.remember, pieces)):
         splitter.read(line)
         if splitter.finished:
@@ -47,8 +55,10 @@ def without_colours(text: str) -> str:
 class _Splitter:
     """The sentence being read, and those finished since the caller last took them."""
 
-    def __init__(self, words: Conventions, line_by_line: bool, is_whole: IsWhole | None) -> None:
-        self._words, self._is_whole = words, is_whole
+    def __init__(
+        self, words: Conventions, line_by_line: bool, is_whole: IsWhole | None, knows: Knows | None
+    ) -> None:
+        self._words, self._is_whole, self._knows = words, is_whole, knows
         self.finished: list[Sentence] = []
         self._line_by_line = line_by_line
         self._tokens: list[str] = []
@@ -73,6 +83,8 @@ class _Splitter:
         self._read_to = line.offset + len(line.text)
         if "\x1b" in line.text:
             line = line._replace(text=without_colours(line.text))
+        if not line.text.isascii():
+            line = line._replace(text=line.text.translate(LOOK_ALIKES))
         text = line.text.rstrip()
         is_new = line.number != self._number
         if text:
@@ -121,6 +133,19 @@ class _Splitter:
         self._add_text(text[at:], offset + at)
 
     def _add_text(self, text: str, start: int) -> None:
+        at = 0
+        for note in _NOTE.finditer(text) if "[" in text or not text.isascii() else ():
+            self._add_words(text[at : note.start()], start + at)
+            # A footnote's mark stays with its sentence, and leaves any stop before it standing.
+            for token in _IN_NOTE.finditer(text, *note.span()):
+                self._tokens.append(token[0])
+                self._offsets.append((start + token.start(), start + token.end()))
+            if self._ending in (Ending.INITIAL, Ending.BEFORE_NUMBER):
+                self._ending = Ending.STOP
+            at = note.end()
+        self._add_words(text[at:], start + at)
+
+    def _add_words(self, text: str, start: int) -> None:
         tokens, offsets, fused = self._tokens, self._offsets, self._words.fused
         is_open = self._ending is None
         # Splitting at single spaces lets offsets be counted, not searched for.
@@ -159,7 +184,10 @@ class _Splitter:
     def _settle(self, ending: Ending, after: Chunk) -> None:
         """Decide what the last stop was, now that the next chunk is known."""
         tokens, offsets = self._tokens, self._offsets
-        if owns_stop(tokens, ending, after, self._words) and offsets[-2][1] == offsets[-1][0]:
+        if (
+            owns_stop(tokens, ending, after, self._words, self._knows)
+            and offsets[-2][1] == offsets[-1][0]
+        ):
             tokens[-2:] = [tokens[-2] + tokens[-1]]
             offsets[-2:] = [(offsets[-2][0], offsets[-1][1])]
         elif ends_sentence(
@@ -178,6 +206,10 @@ class _Splitter:
             lines.popleft()
         start, end = offsets[0][0] - self._raw_start, offsets[-1][1] - self._raw_start
         text = self._raw[start:end] if start >= 0 and end - start <= _LONGEST_TEXT else None
+        if text and not text.isascii():
+            # The rules read plain quotes, but tokens are as written.
+            first = offsets[0][0]
+            tokens = [text[start - first : end - first] for start, end in offsets]
         self.finished.append(Sentence(tokens, line=lines[0][1], text=text, offsets=offsets))
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from glr._util.files import files_under
+from glr._util.files import files_under, name_of
 from glr.analysis import functions
 from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.analysis.relations import learned
@@ -19,7 +19,7 @@ from glr.core.lattice import Lattice
 from glr.core.tree import Tree
 from glr.encoders.network import ARC_LABELS, PRETRAINED
 from glr.encoders.network import STORED_AS as NETWORK_KEY
-from glr.errors import GlrError
+from glr.errors import GlrError, warn
 from glr.grammar.model import Model, Parameters, part
 from glr.io.sentences import Reader
 from glr.scorers.assembly import ModelSearch
@@ -30,6 +30,7 @@ from glr.scorers.fragments.gibbs import Gibbs
 from glr.scorers.registry import scorer_class
 from glr.scorers.scorer import Scorer
 from glr.tagging.hmm import Hmm
+from glr.tagging.stage import Tagging, ready_taggers
 from glr.text.language import REQUESTS, TOKENISER, language_of
 from glr.text.requests import learn_requests
 from glr.training import network
@@ -61,6 +62,9 @@ from glr.training.targets import best_tree, checked_targets
 from glr.training.tokeniser import train_tokeniser
 
 _BAUM_WELCH_PASSES = 3
+
+
+_WORDS_TO_JUDGE_BY, _LEAST_KNOWN = 100, 0.6
 
 
 def _silent(line: str) -> None:
@@ -333,10 +337,20 @@ class _Conversion(Learner):
         files = job.files
         with without_cycle_collection():
             pairs = read_pairs(files.sources, parse, files.profile, files.skip_bad, files.encoding)
+            _check_language(job, [row.form for _, rows in pairs for row in rows])
             return learn_conversion(pairs)
 
     def check_without_trees(self, options: Options) -> None:
         raise OptionError("--scheme takes no --input and no --unlabelled")
+
+
+def _check_language(job: Job, words: Sequence[str]) -> None:
+    tagging, words = Tagging(job.model, None), [word for word in words if word.isalpha()]
+    known = sum(map(tagging.knows, words)) / max(len(words), 1)
+    if ready_taggers(job.model) and len(words) >= _WORDS_TO_JUDGE_BY and known < _LEAST_KNOWN:
+        cause = f"the model knows only {known:.0%} of these words"
+        mend = "for another language, run glr build on the CoNLL-U instead"
+        warn(name_of(job.files.sources[0]), None, f"{cause}: {mend}")
 
 
 class _Tokeniser(Learner):

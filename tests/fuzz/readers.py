@@ -1,5 +1,6 @@
 """Each reader of text, on a changed sample."""
 
+from contextlib import suppress
 from functools import cache, partial
 
 import glr
@@ -22,12 +23,21 @@ from glr.io.trees.bracketed import read_brackets
 from glr.io.trees.susanne import read_susanne
 from glr.io.trees.treebank import read_treebank
 from glr.io.word_graphs.kaldi import read_word_list
-from glr.text.language import English
+from glr.text.language import language_of
 from glr.training.building import Treebank, build_model
 from tests.fuzz.mutation import mutated_text
 from tests.fuzz.uses import LIMITS, SAMPLES, SENTENCES, fixture, pairs_in, use_model, use_parsed
 
 _TREES = SAMPLES / "trees.mrg"
+_MARKUP = {"html": "html", "markdown": "md"}
+_BANKS = {
+    **dict.fromkeys(["trees.export", "trees.discbracket", "tiger.xml", "alpino.xml"], "Anna hat"),
+    "sentences.conllu": "Owls hunt",
+    "requests.top": "take me to Rome",
+    "questions.csv": "rivers in ohio",
+    "schemas.mrg": "to Utrecht",
+    "bank.lfg": "John walked",
+}
 
 
 @cache
@@ -37,7 +47,9 @@ def _parser():
 
 def _sentences(kind, chance, path):
     words = read_word_list(SAMPLES / "words.txt") if chance.random() < 0.8 else None
-    reader = Reader(kind, skip_bad=chance.random() < 0.5, language=English(), word_list=words)
+    reader = Reader(
+        kind, skip_bad=chance.random() < 0.5, language=language_of(None), word_list=words
+    )
     sentences = list(reader.read(path))
     if short := [found.lattice for found in sentences if len(found.lattice.words) < 100]:
         use_parsed(chance, _parser().parse(chance.choice(short)))
@@ -83,6 +95,31 @@ def _relations(chance, path):
     compare_files(path, path)
 
 
+def _built(text, chance, path):
+    """Any treebank, through a saved model, to its own kind of answer."""
+    parser = glr.build(path, counts_only=True, skip_bad=chance.random() < 0.5)
+    parser.save(saved := path.with_suffix(".glr"))
+    _answers(glr.load(saved, limits=LIMITS), text)
+
+
+def _answers(parser, text):
+    forest = parser.parse(text)
+    for answer in parser.meanings, parser.f_structures, parser.to_conllu, parser.annotate:
+        with suppress(glr.GlrError):
+            str(answer(forest))
+
+
+def _patterns(chance, path):
+    forest = _parser().parse(pairs_in(SENTENCES["english"]))
+    for pattern in path.read_text("utf-8", "replace").splitlines()[:6]:
+        with suppress(glr.GlrError):
+            list(_parser().search(pattern, forest))
+
+
+def _rules(chance, path):
+    list(_parser().facts([pairs_in(SENTENCES["english"])], rules=path))
+
+
 def _on(sample, use):
     def target(chance, folder):
         path = folder / sample.name
@@ -117,6 +154,23 @@ TARGETS = {
         ("relations-json", "relations.jsonl", _relations),
         ("relations-csv", "relations.csv", _relations),
         ("relations-rasp", "relations.rasp", _relations),
+        *((name, f"page.{x}", partial(_sentences, name)) for name, x in _MARKUP.items()),
+        *((name, f"records.{name}", partial(_sentences, name)) for name in ("jsonl", "csv")),
+        *((name, name, partial(_built, text)) for name, text in _BANKS.items()),
+        (
+            "logic",
+            "logic.fcfg",
+            lambda chance, path: _answers(glr.load(path, limits=LIMITS), "Kim sees"),
+        ),
+        ("patterns", "patterns.txt", _patterns),
+        ("fact-rules", shipped("grammars/facts.yaml"), _rules),
+        ("depbank", "gold.gr", lambda chance, path: glr.evaluate(path, SAMPLES / "rasp.out")),
+        ("rasp-output", "rasp.out", lambda chance, path: glr.evaluate(SAMPLES / "gold.gr", path)),
+        (
+            "conll-measures",
+            "sentences.conllu",
+            lambda chance, path: glr.evaluate(path, SAMPLES / path.name),
+        ),
         ("relations-conllu", "sentences.conllu", _relations),
     ]
 }

@@ -1,7 +1,11 @@
 import gzip
+import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
+from glr._util.files import InMemory
 from glr.core.relation import Relation
 from glr.errors import InputError
 from glr.evaluation.relations import Analysis
@@ -50,6 +54,20 @@ def content(analyses):
 )
 def test_what_is_written_reads_back(write, kind, save):
     assert content(read_relations(write("out", save(written(kind))))) == content(ANALYSES)
+
+
+@pytest.mark.parametrize("kind", FORMATS)
+@given(st.lists(st.text("a(). \t\n\\\"',;=#_|:1\xa0\u2028é", max_size=3), min_size=2, max_size=4))
+def test_any_tokens_read_back_with_their_relations(kind, tokens):
+    relations = [Relation("det", i + 2, i + 1, 1.0) for i in range(len(tokens) - 1)]
+    given = Analysis(
+        tokens, ["NN"] * len(tokens), [*relations, Relation("root", 0, len(tokens), 1.0)]
+    )
+    (found,) = read_relations(InMemory("out", written(kind, [given]).encode()))
+    assert found.relations == given.relations
+    assert [re.sub(r"[\s_]", "", x) for x in found.tokens] == [
+        re.sub(r"[\s_]", "", x) for x in tokens
+    ]
 
 
 @pytest.mark.parametrize("kind", FORMATS)

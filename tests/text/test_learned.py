@@ -79,8 +79,10 @@ def test_every_character_is_in_one_token_however_the_text_arrives(language, text
     sentences = list(language.split([text]))
     assert sentences == list(language.split(text[i : i + size] for i in range(0, len(text), size)))
     spans = dict.fromkeys(span for sentence in sentences for span in sentence.offsets)
-    assert "".join("".join(text[start:end] for start, end in spans).split()) == "".join(
-        text.split()
+    seen = "".join(text.replace("\u200b", " ").split())
+    assert (
+        "".join("".join(text[start:end] for start, end in spans).replace("\u200b", " ").split())
+        == seen
     )
 
 

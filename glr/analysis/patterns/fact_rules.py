@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cache
+from os import PathLike
 from typing import TYPE_CHECKING, NamedTuple
 
 from glr._util.files import Source, shipped
 from glr.analysis.patterns.matching import TARGET
 from glr.analysis.patterns.reader import read_pattern
 from glr.analysis.patterns.syntax import Node, Pattern
-from glr.errors import faults_at
+from glr.errors import faults_at, require
 
 if TYPE_CHECKING:
     from glr._util.yaml_files import Entry
@@ -37,6 +38,7 @@ def read_rules(source: Source | None = None) -> FactRules:
 
     Its patterns add to a relation's. Its rules replace those of the same name; `none` drops one.
     """
+    require(source, str | PathLike | None, "the path of a YAML file of rules")
     return _built_in() if source is None else _extended(_built_in(), source)
 
 

@@ -15,6 +15,7 @@ from glr.io.conllu import NO_TAG
 from glr.io.relations.conllu import conllu_text
 from glr.io.sentences import Lemmatiser
 from glr.tagging.morphology import Morphology, filled
+from glr.text.lemmas import lemmas_of
 
 # The tags that UD's validator allows with a relation. The first takes the place of any other.
 _TAGS_OF = {
@@ -45,7 +46,7 @@ class Annotator:
         """Add what needs no relations: lemmas, and all of a dependency model's columns."""
         if self._morphology:
             return self._morphology.annotated(sentence, forest)
-        lemmas = list(map(self.lemma, sentence.tokens, sentence.tags))
+        lemmas = lemmas_of(sentence.tokens, sentence.tags, self.lemma)
         return sentence._replace(lemmas=filled(sentence.lemmas, lemmas))
 
     def with_tree(

@@ -8,7 +8,7 @@ from glr._util.files import InMemory, Source, shipped
 from glr.analysis.relations.dependencies import DependencyScheme
 from glr.analysis.relations.learned import MIXTURE, STORED_AS, LearnedScheme
 from glr.analysis.relations.scheme import Scheme
-from glr.analysis.relations.specs.spec_scheme import SpecScheme
+from glr.analysis.relations.specs.spec_scheme import EnglishSpec, SpecScheme
 from glr.encoders.encoder import encoder_of
 from glr.encoders.network import ARC_LABELS
 from glr.encoders.network import STORED_AS as NETWORK
@@ -41,7 +41,9 @@ def make_scheme(model: Model, name: Source | None = None) -> Scheme:
         raise GlrError(f"there is no scheme {os.fspath(name)!r}: try ud, rasp or a spec's file")
     from glr.analysis.relations.specs.reader import read_spec
 
-    return SpecScheme(read_spec(shipped(_SPECS[str(name)]) if name in _SPECS else name))
+    if name in _SPECS:
+        return EnglishSpec(read_spec(shipped(_SPECS[str(name)])))
+    return SpecScheme(read_spec(name))
 
 
 def _learned(model: Model) -> LearnedScheme:

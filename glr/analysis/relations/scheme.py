@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
+from numbers import Real
 from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
@@ -103,7 +104,7 @@ class Scheme:
     ) -> Iterator[tuple[Forest, Sentence]]:
         """The same for each of a stream of forests, in calls that leave other threads free."""
         threshold = self.default_threshold if threshold is None else threshold
-        if not 0 <= threshold <= 1:
+        if not (isinstance(threshold, Real) and 0 <= threshold <= 1):
             raise GlrError("the threshold must be between 0 and 1")
         negligible = self.negligible(threshold)
         for batch in _batches(forests):

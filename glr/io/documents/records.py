@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from glr.errors import InputError, warn
+from glr.errors import InputError, skip
 from glr.io.limits import MOST_CHARACTERS
 
 Lines = Iterable[tuple[int, str]]
@@ -32,9 +32,7 @@ class Record(NamedTuple):
 
 
 def _fault(source: str, line: int, cause: str, skip_bad: bool) -> None:
-    if not skip_bad:
-        raise InputError(source, line, cause) from None
-    warn(source, line, f"skipped the record: {cause}")
+    skip(skip_bad, source, line, cause, " the record")
 
 
 def _lacking(name: str, names: Iterable[str], flag: str) -> str:

@@ -12,7 +12,8 @@ from glr.errors import InputError, warn
 
 NO_FEATURES = "this notation has no features: the names of feature grammars end in .fcfg"
 
-_NAME = r"[\w/][\w/^<>-]*"
+# NLTK allows no @ or $, though its own binarising makes such names, as ours does.
+_NAME = r"[\w/@][\w/^<>@$-]*"
 _PROBABILITY = re.compile(r"(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -57,6 +58,10 @@ class RuleReader:
         daughters: list[Symbol] = []
         probability = None
         for symbol, bracketed, mark in self._token.findall(text + " |", head.end()):
+            if symbol in ("''", '""'):
+                warn(
+                    self._source, line, f"{symbol} is a word, as in NLTK: an empty rule has nothing"
+                )
             if symbol:
                 daughters.append(self._symbols.get(symbol) or self._new_symbol(symbol))
             elif mark == "|":

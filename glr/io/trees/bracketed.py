@@ -10,7 +10,7 @@ from typing import NamedTuple
 from glr._util.files import Source, name_of, read_lines
 from glr.core.lattice import Lattice
 from glr.core.tree import unescape
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, skip, warn
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.sentences import split_tagged
 
@@ -39,9 +39,7 @@ def read_brackets(
             tokens, brackets = _split(text)
             lattice = split_tagged(" ".join(tokens))
         except GlrError as error:
-            if not skip_bad:
-                raise InputError(name, number, str(error)) from None
-            warn(name, number, f"skipped: {error}")
+            skip(skip_bad, name, number, str(error))
             continue
         # In a line that is mostly bare, `and/or` is a word.
         if 2 * lattice.tags.count(None) >= len(tokens):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from glr.core.discontinuous import TOP, Graph, Node, continuous, rejoined
 from glr.core.tree import ROOT, Tree
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, skip
 from glr.io.limits import MOST_WORDS, InputLimit
 from glr.io.trees import penn
 
@@ -29,9 +29,7 @@ class BadTree(InputError):
 
 def skip_or_raise(error: BadTree, skip_bad: bool) -> None:
     """Warn of it, if the user asked to read on."""
-    if not skip_bad:
-        raise InputError(error.source, error.line, error.cause) from None
-    warn(error.source, error.line, f"skipped the tree: {error.cause}")
+    skip(skip_bad, error.source, error.line, error.cause, " the tree")
 
 
 def tree_from_names(

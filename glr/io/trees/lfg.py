@@ -28,7 +28,7 @@ from glr.core.f_structures import (
     is_governable,
 )
 from glr.core.tree import ROOT, Tree
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, skip
 from glr.io.limits import InputLimit
 from glr.io.trees.blocks import COMMENT_MARKS
 from glr.io.trees.penn import parse_tree
@@ -67,9 +67,7 @@ def read_lfg(
             yield line, _analysis(text)
         except GlrError as error:
             cause = error.cause if isinstance(error, InputError) else str(error)
-            if not skip_bad:
-                raise InputError(source, line, cause) from None
-            warn(source, line, f"skipped: {cause}")
+            skip(skip_bad, source, line, cause)
 
 
 def _analysis(text: str) -> LinkedTree:

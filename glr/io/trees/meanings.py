@@ -8,7 +8,7 @@ from functools import partial
 
 from glr.core.logic.notation import read_formula
 from glr.core.tree import ROOT, MeaningTree, Tree, unescape
-from glr.errors import GlrError, InputError, faults_at, warn
+from glr.errors import GlrError, faults_at, skip
 from glr.grammar.semantics.composition import NoMeaning, Semantics, Top
 from glr.grammar.semantics.funql import UNALIGNED, Funql, aligned_tree, read_term
 from glr.grammar.semantics.schemas import DECLARATION, Schemas, split_label
@@ -37,9 +37,7 @@ def _each(
         try:
             tree = read()
         except GlrError as error:
-            if not skip_bad:
-                raise InputError(source, line, str(error)) from None
-            warn(source, line, f"skipped: {error}")
+            skip(skip_bad, source, line, str(error))
         else:
             yield line, tree
 

@@ -13,7 +13,7 @@ from collections.abc import Iterator
 
 from glr._util.files import Source, name_of, read_lines
 from glr.core.lattice import Lattice
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, skip
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.trees.bracketed import Bracketed
 
@@ -43,17 +43,13 @@ def read_susanne(
         try:
             yield from sentence.read(number, text)
         except GlrError as error:
-            if not skip_bad:
-                raise InputError(name, number, str(error)) from None
-            warn(name, number, f"skipped to the next paragraph: {error}")
+            skip(skip_bad, name, number, str(error), " to the next paragraph")
             sentence, skipping = _SentenceBuilder(), True
     if not sentence.open:
         yield from sentence.finish()
         return
     label, _, number = sentence.open[-1]
-    if not skip_bad:
-        raise InputError(name, number, f"[{label} is never closed")
-    warn(name, number, f"skipped the sentence: [{label} is never closed")
+    skip(skip_bad, name, number, f"[{label} is never closed", " the sentence")
 
 
 class _SentenceBuilder:

@@ -12,7 +12,7 @@ from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_l
 from glr.core.dependencies import DependencyTree
 from glr.core.f_structures import LinkedTree
 from glr.core.tree import ROOT, MeaningTree, Tree
-from glr.errors import GlrError, GlrWarning, InputError, warn
+from glr.errors import GlrError, GlrWarning, InputError, Skips, warn
 from glr.grammar.profile import Profile
 from glr.io.limits import MOST_CHARACTERS
 from glr.io.trees import penn
@@ -23,6 +23,7 @@ from glr.io.trees.notations import READERS, sniffed
 _DOCUMENT_NAME = re.compile(r"(?i)(readme|licen[cs]e|copying|changelog)(\.(txt|md|rst|1st))?")
 _TREE_START = re.compile(r"\(\s*[^\s()]*\s*(\(|$)|\([A-Z]\S* [^\s()]+\)\s*$")
 _LINES_TO_SNIFF = 50
+_MOST_SKIPPED_FOR_EACH = 3
 
 
 class LocatedTree(NamedTuple):
@@ -90,6 +91,7 @@ def read_treebank(
         encoding=encoding,
         allow_empty=allow_empty,
         expected=semantics.notation if semantics else expected,
+        dialect=profile and profile.dialect,
     ):
         cleaned: Tree | None = tree
         if isinstance(tree, MeaningTree):
@@ -106,18 +108,31 @@ def read_raw_treebank(
     encoding: str | None = None,
     allow_empty: bool = False,
     expected: str | None = None,
+    dialect: str | None = None,
 ) -> Iterator[LocatedTree]:
     """Stream the trees in files and folders, as written. `expected` is a notation of meanings."""
+    skips, kept, sources = Skips(), 0, list(sources)
+    skipping: Any = skip_bad and skips
     for file in treebank_files(sources, encoding):
         name = name_of(file)
         notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS), expected)
         if notation == "penn":
-            trees = penn.read_trees(lines, name, skip_bad=skip_bad, allow_empty=allow_empty)
+            trees = penn.read_trees(
+                lines, name, skip_bad=skipping, allow_empty=allow_empty, dialect=dialect
+            )
         else:
-            trees = READERS[notation](lines, name, skip_bad=skip_bad)
+            trees = READERS[notation](lines, name, skip_bad=skipping)
         for line, tree in trees:
             is_old = notation == "penn" and is_historical(tree)
             yield LocatedTree(modernised(tree) if is_old else tree, name, line)
+            kept += 1
+    if skips.count > 1:
+        total = f"skipped {skips.count:,} of {skips.count + kept:,} trees"
+        if skips.count > _MOST_SKIPPED_FOR_EACH * (kept + 1):
+            raise InputError(
+                name_of(sources[0]), None, f"{total}: mend the cause that is named above"
+            )
+        warn(name_of(sources[0]), None, total)
 
 
 def _files_with_trees(folder: Source, encoding: str | None) -> list[Source]:

@@ -60,6 +60,8 @@ class Link(NamedTuple):
     word: str
     acoustic: float = 0.0
     language: float = 0.0
+    pays: bool = False
+    """Whether it has the word penalty even if it is a silence, as in HTK."""
 
 
 class Links(NamedTuple):
@@ -154,7 +156,7 @@ def _weight(link: Link, weights: Weights) -> float:
     total = (weights.acoustic or 0) * link.acoustic + (weights.language or 0) * link.language
     if not abs(total) < 1e100:
         raise GlrError(f"the link from node {link.start} has a score that is out of range")
-    return total + (weights.word_penalty or 0) * bool(link.word)
+    return total + (weights.word_penalty or 0) * bool(link.word or link.pays)
 
 
 def _add(totals: dict[Key, float], key: Key, weight: float) -> None:

@@ -65,11 +65,11 @@ def treebank_of(
         tags = {tag for forest in gold for tag in forest.lattice.tags}
         literals = {number for name, number in grammar.terminal_ids.items() if name not in tags}
     treebank = _native.Treebank(native_labels(grammar, literals, inner))
-    seen = Counter(x for forest in gold for x in _tagged_keys(forest)) if mismatch else None
+    rare = set(_rare_words(gold) if mismatch else ())
     for forest in gold:
         keys = word_keys(forest)
-        if seen:
-            keys = [_RARE if seen[x] == 1 and x[0] != NONE else x[0] for x in _tagged_keys(forest)]
+        if rare:
+            keys = [_RARE if x in rare else x[0] for x in _tagged_keys(forest)]
         treebank.add(forest.nodes, forest.edges, forest.weights, keys)
     return treebank
 
@@ -78,16 +78,27 @@ def _tagged_keys(forest: Forest) -> Iterator[tuple[int, str | None]]:
     return zip(word_keys(forest), forest.lattice.tags, strict=True)
 
 
-def _with_unknown_for_rare(fragments: FragmentSet) -> FragmentSet:
+def _mismatching(stored: Parameters, grammar: Grammar, gold: Sequence[Forest]) -> Parameters:
     """Bod's mismatching subtrees: an unknown word matches wherever one seen once stood.
 
     So each shape of fragment keeps Good-Turing's share for the words not yet seen in it.
     """
-    items, is_word = fragments.items.copy(), fragments.is_word
+    items, first_word = stored["items"].T.copy(), 2 * len(grammar.rules)
+    is_word = items[:, 0] >= first_word
     is_rare = is_word & (items[:, 2] == _RARE)
     is_replaced = is_word & (items[:, 2] == NONE) & np.isin(items[:, 0], items[is_rare, 0])
     items[is_rare, 2], items[is_replaced, 2] = NONE, _RARE
-    return replace(fragments, items=items, is_fragment=fragments.is_fragment & ~is_replaced)
+    # The rare words themselves come back, each under its tag alone.
+    rare = [(first_word + 2 * grammar.terminal_ids[x], NONE, key) for key, x in _rare_words(gold)]
+    found = {**stored, "is_fragment": stored["is_fragment"] & ~is_replaced}
+    for name in found.keys() & {"is_fragment", "counts", "shares"}:
+        found[name] = np.r_[found[name], np.ones(len(rare), found[name].dtype)]
+    return {**found, "items": np.r_[items, np.array(rare, np.int32).reshape(-1, 3)].T}
+
+
+def _rare_words(gold: Sequence[Forest]) -> list[tuple[int, str]]:
+    seen = Counter(x for forest in gold for x in _tagged_keys(forest))
+    return [(key, tag) for (key, tag), count in seen.items() if count == 1 and tag and key != NONE]
 
 
 def count(fragments: FragmentSet, treebank: _native.Treebank) -> tuple[Floats, Floats]:
@@ -147,7 +158,7 @@ def train_dop(
     treebank = treebank_of(grammar, gold, mismatch=mismatch)
     found = extract(grammar, treebank, options)
     stored = dop_parameters(found, treebank, estimator)
-    return {**stored, **_with_unknown_for_rare(found).to_parameters()} if mismatch else stored
+    return _mismatching(stored, grammar, gold) if mismatch else stored
 
 
 def dop_parameters(

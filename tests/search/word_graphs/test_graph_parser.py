@@ -169,3 +169,11 @@ def test_relations_do_not_depend_on_the_recognisers_case():
     lower, upper = map(parser.relations, graphs)
     assert lower
     assert upper == lower
+
+
+def test_the_most_probable_sentence_need_not_have_the_best_tree(write):
+    grammar = "S -> A [.4] | B [.3] | C [.3]\nA -> 'x' [1]\nB -> 'y' [1]\nC -> 'y' [1]"
+    parser = glr.load(write("g.cfg", grammar))
+    forest = parser.parse(glr.Lattice.from_arcs([glr.Arc(0, 1, "x"), glr.Arc(0, 1, "y")]))
+    assert forest.best().tree.leaves() == ["x"]
+    assert [x.tree.leaves() for x in parser.decode(forest, "mps", k=2)] == [["y"], ["x"]]

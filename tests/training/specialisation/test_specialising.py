@@ -14,7 +14,7 @@ from glr.io.forests import forest_from_json, forest_to_json
 from glr.io.model_file import load_model, save_model
 from glr.parser import Parser
 from glr.training.building import Treebank, build_model, gold_forests, train_scorer
-from glr.training.specialisation.covering import MEASURES, Criterion, markings
+from glr.training.specialisation.covering import MEASURES, Criterion
 from glr.training.specialisation.measures import ParseSpace
 from glr.training.specialisation.nodes import Nodes
 from glr.training.specialisation.specialiser import specialise, stages
@@ -170,14 +170,14 @@ def test_a_specialised_model_keeps_its_network():
 
 
 def test_a_competitor_in_any_tree_keeps_a_form_from_being_learned(treebank):
-    # `a b c` (2 * 4) has `a b` (1 * 12) inside it in half its trees.
-    trees = [*["(S (A a b) c)"] * 2, *["(S a (B b) c)"] * 2, *["(A a b)"] * 10]
+    # `a b c` (2 * 20) has `a b` (1 * 260) inside it in half its trees. Both wait for 0.95.
+    trees = [*["(S a (B b) c)", "(S (A a b) c)"] * 10, "(T a b c d)", *["(A a b)"] * 250]
     model, gold = treebank(*trees)
-    first = [
-        next(markings(Nodes.of(model.grammar, gold[2:3] + gold), Criterion("grf", 1, 4, learner=x)))
+    found = [
+        partial_trees(specialise(model, gold, threshold=0.95, min_frequency=15, learner=x))
         for x in ("thesis", "pilot")
     ]
-    assert [bool(marks.inner[:5].any()) for _, marks in first] == [False, True]
+    assert ["(S a (B b) c)" in x for x in found] == [False, True]
 
 
 def test_forms_that_only_repeat_a_sister_are_counted_together(treebank):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import warnings
 from collections.abc import Hashable
 from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Generic, TypeVar
@@ -10,10 +11,15 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from glr import _native
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.programs import Daughter, Program
+from glr.core.forest import Forest
 from glr.encoders.feature_networks import WORD
+from glr.errors import GlrWarning
+from glr.text.lemmas import is_penn_tag
 
 if TYPE_CHECKING:
     from glr.analysis.relations.specs.compiler import Spec
+
+_TAGS_TO_JUDGE_BY = 200
 
 
 class SpecScheme(Scheme):
@@ -41,6 +47,23 @@ class SpecScheme(Scheme):
         # The collector cannot see through native code, so the callback must not hold the scheme.
         callback = partial(_compile, self.spec, self._names)
         return _native.SpecScheme(self.spec.registers, callback, self.spec.following)
+
+
+class EnglishSpec(SpecScheme):
+    """Warns once if its trees do not have Penn's tags."""
+
+    _tags = _foreign = 0
+
+    def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
+        if self._tags < _TAGS_TO_JUDGE_BY and not forest.grammar.reads_words:
+            tags = [tag for tag in forest.lattice.tags if tag and tag[0].isalpha()]
+            self._tags += len(tags)
+            self._foreign += sum(not is_penn_tag(tag) for tag in tags)
+            if 2 * self._foreign > self._tags:
+                self._tags = _TAGS_TO_JUDGE_BY
+                cause = f"{self.spec.name} reads English trees with Penn's tags, which these lack"
+                warnings.warn(f"{cause}: its relations will be wrong", GlrWarning, stacklevel=2)
+        return super().native_input(forest, negligible)
 
 
 def _compile(spec: Spec, labels: Numbering[str], signature: list[int]) -> Program:
