@@ -15,6 +15,7 @@ _OUTPUTS = {
     "The best parse": ["--decode", "best"],
     "RERANK": ["--decode", "relations"],
     "BEST-AVG": ["--decode", "best-avg"],
+    "The best parse, from single tags": ["--decode", "best", "--tags", "single"],
 }
 
 

@@ -1,4 +1,4 @@
-"""Sentence splitting, tokens and lemmas on GUM."""
+"""Sentence splitting, tokens and lemmas on GUM; and the English rules beside learned ones."""
 
 from __future__ import annotations
 
@@ -13,7 +13,10 @@ from nltk.tokenize import NLTKWordTokenizer
 from nltk.tokenize.punkt import PunktSentenceTokenizer
 
 from eval.common.bench import Bench
+from eval.common.dependencies import official, written
 from eval.common.markdown import table
+from eval.common.models import model
+from eval.common.processes import run_glr
 from eval.common.timing import RUNS, median_timed
 from glr.text import chunks
 from glr.text.language import English
@@ -106,6 +109,17 @@ def _lemma_report(gold: list[Gold]) -> str:
     )
 
 
+def _beside_learned(bench: Bench) -> str:
+    measures, rows = ("Sentences", "Tokens", "Words", "Lemmas"), []
+    for corpus, name in ("gum", "GUM"), ("english", "EWT"):
+        gold, text = written(bench, corpus, "dev")
+        for how, parser in ("Rules", "english"), ("Learned from EWT", model(bench, "ewt")):
+            found = text.with_suffix(".out")
+            run_glr("relations", "-m", parser, text, "--output", "conllu", output=found)
+            rows.append([name, how, *official(gold, found, measures)])
+    return table({"Dev set": "", "Splitter": "", **dict.fromkeys(measures, ".2f")}, rows)
+
+
 def run(bench: Bench) -> Iterator[str]:
     """Score glr and NLTK on GUM's dev set."""
     gold, training = (
@@ -121,3 +135,5 @@ def run(bench: Bench) -> Iterator[str]:
     columns = {"Layout": "", "Splitter": "", "Token F1": ".2f", "Sentence boundary F1": ".2f"}
     yield table(columns | {"Tokens/s": ",.0f"}, rows)
     yield _lemma_report(gold)
+    yield "By UD's scorer, from raw text, with each model's own tags:"
+    yield _beside_learned(bench)

@@ -40,6 +40,7 @@ RECIPES = {
     "craft-third": Build(divisor=3),
     "craft-markov0": Build(("--markov", "0")),
     "craft-flat": Build(("--flat",)),
+    "ewt": Build(corpus="ud/english/train.conllu.gz"),
     "top": Build(corpus="top/train.top.gz"),
     "masc-without-jokes": Build(divisor=5, corpus="masc/train", without=("jokes",)),
 }

@@ -66,10 +66,11 @@ def named_inputs(in_folders: bool = True, with_model: bool = True) -> Iterator[S
         yield from map(shipped, BUILT_IN_MODELS.values())
 
 
-def check_destination(output: str | None, with_model: bool = True) -> None:
+def check_destination(output: Source | None, with_model: bool = True) -> None:
     """Refuse, before the long work, a file that cannot be written or that the command reads."""
     if output is None:
         return
+    output = os.fspath(output)
     if not os.path.isdir(os.path.dirname(output) or "."):
         raise InputError(output, None, "cannot write it: there is no such folder")
     if os.path.isdir(output):

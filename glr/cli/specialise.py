@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import json
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import click
 
@@ -18,8 +19,10 @@ from glr.training.gold import Treebank
 from glr.training.specialisation import specialiser
 from glr.training.specialisation.covering import LEARNERS, MEASURES, Criterion
 
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
-def _limit(name: str, least: int, what: str) -> Any:
+
+def _limit(name: str, least: int, what: str) -> Callable[[_Command], _Command]:
     return click.option(
         f"--{name.replace('_', '-')}",
         type=click.IntRange(least),

@@ -34,7 +34,8 @@ def compare_by_names(
             cause = f"{min(unknown)!r} is none of RASP's relations: use --scheme rasp"
             raise InputError(name_of(source), None, cause)
     pairs = list(map(_numbered, golds, tests))
-    comparison = Comparison(*([x[i] for x in pairs] for i in (0, 1)), rasp_hierarchy(), named=True)
+    wanted, found = ([x[i] for x in pairs] for i in (0, 1))
+    comparison = Comparison(wanted, found, rasp_hierarchy(), named=True)
     return comparison, {"sentences": len(golds), "errors": 0}
 
 
@@ -45,9 +46,14 @@ def _named(source: Source, encoding: str | None) -> Iterator[list[NamedRelation]
     for sentence in read_relations(source, encoding):
         if words := sentence.tokens:
             yield [
-                NamedRelation(kind, words[head - 1], words[x - 1] if x else None, *rest)
-                for kind, head, x, *rest in sentence.relations
-                if head
+                NamedRelation(
+                    x.type,
+                    words[x.head - 1],
+                    words[x.dependent - 1] if x.dependent else None,
+                    *x[3:],
+                )
+                for x in sentence.relations
+                if x.head
             ]
 
 
@@ -66,7 +72,14 @@ def _numbered(gold: list[NamedRelation], test: list[NamedRelation]) -> tuple[Sen
 
     sides, in_gold = [], 0
     for side in gold, test:
-        sides.append([Relation(t, number(h), number(d) if d else None, *x) for t, h, d, *x in side])
+        sides.append(
+            [
+                Relation(
+                    x.type, number(x.head), number(x.dependent) if x.dependent else None, *x[3:]
+                )
+                for x in side
+            ]
+        )
         in_gold = len(words)
     return Sentence(words, relations=sides[0]), Sentence(words, relations=sides[1])
 

@@ -8,7 +8,7 @@ from itertools import zip_longest
 
 from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
 from glr.core.sentence import Sentence
-from glr.core.tree import escape
+from glr.core.tree import CLOSING_QUOTE, EITHER_QUOTE, OPENING_QUOTE, escape
 from glr.errors import GlrError, InputError, faults_at
 from glr.evaluation.alignment import paired_sentences
 from glr.evaluation.brackets import percent
@@ -53,7 +53,8 @@ def tag_measures(
     words = offered = faulty = 0
     ranks, costs = [], []
     for gold_tags, test_tags in zip(gold, test, strict=True):
-        for wanted, weights in zip(gold_tags, test_tags, strict=True):
+        wanted_tags = list(map(_as_offered, gold_tags, test_tags))
+        for wanted, weights in zip(wanted_tags, test_tags, strict=True):
             ranking = sorted(weights, key=weights.__getitem__, reverse=True)
             offered += len(ranking)
             if wanted in weights:
@@ -61,7 +62,7 @@ def tag_measures(
             if ranking[:1] != [wanted]:
                 costs.append(tag_cost(wanted, ranking[0]) if ranking else 1.0)
         words += len(gold_tags)
-        faulty += any(tag not in found for tag, found in zip(gold_tags, test_tags, strict=True))
+        faulty += any(tag not in found for tag, found in zip(wanted_tags, test_tags, strict=True))
     return {
         "accuracy": percent(ranks.count(1), words),
         "precision": percent(len(ranks), offered),
@@ -72,6 +73,13 @@ def tag_measures(
         "average_tag_cost": sum(costs) / len(costs) if costs else 0.0,
         "sentences_with_errors": percent(faulty, len(gold)),
     }
+
+
+def _as_offered(gold: str, offered: Mapping[str, float]) -> str:
+    """Some treebanks have one tag for the quotes that Penn's tells apart."""
+    if gold != EITHER_QUOTE or gold in offered:
+        return gold
+    return max(OPENING_QUOTE, CLOSING_QUOTE, key=lambda tag: offered.get(tag, 0.0))
 
 
 def tags_text(measures: Mapping[str, float]) -> str:

@@ -128,6 +128,8 @@ class ModelSearch(Search):
         crf = scorer if isinstance(scorer, Crf) else make_scorer(model, "crf")
         assert isinstance(crf, Crf)
         beam = crf.beam if beam is None else beam
+        if not beam > 0:
+            raise GlrError("the beam must be above 0")
         tagging = self.tagging.keeping(self._tags or crf.tags, crf.encoder.network.crf_tag_power)
         marginals = MarginalDriver(model.table, crf, beam, self._limits)
         is_exact = beam == EXACT and not crf.is_lexicalised

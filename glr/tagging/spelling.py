@@ -22,7 +22,7 @@ _OTHER_NAMES = {
 
 
 class Spelling:
-    """For a treebank's model. Quotes come out with Penn's tags, even if it has MASC's one for both."""
+    """Quotes come out with Penn's two tags, even if the treebank has MASC's one for both."""
 
     def __init__(self, model: Model, knows: Knows) -> None:
         self._grammar, self._knows = model.grammar, knows

@@ -93,7 +93,8 @@ def test_a_missing_file_is_named(tmp_path):
 def test_a_folder_gives_its_visible_files_in_order(write, tmp_path):
     (tmp_path / "a").mkdir()
     second, first, _ = write("b", ""), write("a/z", ""), write(".hidden", "")
-    assert files_under([tmp_path, "-"]) == [first, second, "-"]
+    with pytest.warns(GlrWarning, match="hidden"):
+        assert files_under([tmp_path, "-"]) == [first, second, "-"]
 
 
 def test_a_file_is_replaced_only_when_complete(write, tmp_path):

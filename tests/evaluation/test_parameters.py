@@ -9,7 +9,9 @@ from glr.evaluation.parameters import DEFAULT, Parameters
 def test_the_default_extends_collins(data):
     collins = Parameters.read(data / "evalb" / "COLLINS.prm")
     deleted = collins.delete_labels | {"", "ROOT", '"'}
-    assert replace(collins, delete_labels=deleted, max_errors=None, score_all=True) == DEFAULT
+    equal = (*collins.equal_labels, ('"', "``"), ('"', "''"))
+    changes = {"delete_labels": deleted, "equal_labels": equal, "max_errors": None}
+    assert replace(collins, **changes, score_all=True) == DEFAULT
 
 
 def test_equivalences_are_folded(write):

@@ -12,7 +12,11 @@ def test_evalbs_sample_is_reproduced_byte_for_byte(data):
     parameters = Parameters.read(folder / "sample.prm")
     with pytest.warns(GlrWarning, match="not scored"):
         scores = score_files(folder / "sample.gld", folder / "sample.tst", None, parameters)
-    assert evalb_report(scores, parameters).encode() == (folder / "sample.rsl").read_bytes()
+    # The sample is older than EVALB's line for the F-measure.
+    lines = evalb_report(scores, parameters).encode().splitlines(keepends=True)
+    assert sum(b"FMeasure" in line for line in lines) == 2
+    older = b"".join(line for line in lines if b"FMeasure" not in line)
+    assert older == (folder / "sample.rsl").read_bytes()
 
 
 def test_a_report_of_nothing_divides_nothing_by_zero():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from glr.analysis.patterns.events import Event, standard_error
@@ -78,14 +79,14 @@ def checked_threshold(threshold: object, default: float) -> float:
 def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) -> list[Match]:
     """In the order of their words. Matches differ in their first node or in a named one."""
     floor, sentence = threshold * _NEGLIGIBLE, readings.sentence
-    structures: Sequence[tuple[float, Structure]]
+    structures: Sequence[tuple[float, Any]]
     if pattern.is_of_relations:
         structures = [(share, Dependencies(graph, floor)) for share, graph in readings.graphs]
         samples = readings.samples
     else:
         structures, samples = readings.phrases(floor)
     try:
-        found, drawn = summed(structures, lambda x, matcher: _events(pattern, x, matcher))
+        found, drawn = summed(structures, partial(_events, pattern))
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None

@@ -117,7 +117,7 @@ def _json_slots(subtype: str | None, initial: str | None) -> str:
 
 
 def _csv(sentence: Sentence, lemma: Lemmatiser) -> str:
-    tokens = [_SPACE.sub("_", token) for token in sentence.tokens]
+    tokens = [_SPACE.sub("_", token) or "_" for token in sentence.tokens]
     words = ["", *map(inert, tokens)]
     tags = ["", *(inert(tag or "") for tag in sentence.tags)]
     name = inert(sentence_id(sentence))

@@ -64,7 +64,7 @@ def read_trees(
     `skip_bad` warns of a bad tree and reads on. `allow_empty` accepts childless nodes.
     A tree may have `most` characters.
     """
-    any_read, may_warn = False, not allow_empty
+    any_read, may_warn = False, not allow_empty and most < math.inf
     if dialect in _REWRITES:
         lines = ((number, _REWRITES[dialect](text)) for number, text in lines)
     for block in blocks(lines, source, most):
@@ -87,9 +87,8 @@ def read_trees(
                 node.children = [" ".join(words[:-1] if dialect == "lemmas" else words)]
             if crowded and may_warn and not dialect:
                 may_warn, mends = False, f"{_mend('spaced')}; {_mend('lemmas')}"
-                warn(
-                    source, block[0].number, f"{crowded[0]} is read as words with no tags: {mends}"
-                )
+                shown = str(crowded[0])[:60]
+                warn(source, block[0].number, f"{shown} is read as words with no tags: {mends}")
             yield from trees
 
 

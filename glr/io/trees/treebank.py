@@ -91,7 +91,7 @@ def read_treebank(
         encoding=encoding,
         allow_empty=allow_empty,
         expected=semantics.notation if semantics else expected,
-        dialect=profile and profile.dialect,
+        dialect=profile.dialect if profile else None,
     ):
         cleaned: Tree | None = tree
         if isinstance(tree, MeaningTree):

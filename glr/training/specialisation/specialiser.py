@@ -79,8 +79,8 @@ def stages(
 
 
 def _limits(options: known.Options) -> FragmentOptions:
-    given = {name: options[name] for name in SDOP_LIMITS if options.get(name) is not None}
-    return FragmentOptions("limited", **SDOP_LIMITS | given)
+    given: dict[str, Any] = {x: options[x] for x in SDOP_LIMITS if options.get(x) is not None}
+    return replace(FragmentOptions("limited"), **{**SDOP_LIMITS, **given})
 
 
 def _prepared(

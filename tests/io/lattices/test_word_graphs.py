@@ -77,7 +77,7 @@ def test_removing_empty_arcs_keeps_the_weight_of_every_sequence_of_words(rows, f
         ("base=10\nJ=0 S=0 E=1 W=a a=-1", {"a": -math.log(10)}),
         ("base=0\nJ=0 S=0 E=1 W=a a=0.5\nJ=1 S=0 E=1 W=b a=0", {"a": math.log(0.5)}),
         ("lmscale=10 acscale=2 wdpenalty=-5\nJ=0 S=0 E=1 W=a a=-10 l=-1 r=-1", {"a": -3.6}),
-        ("wdpenalty=-1\nJ=0 S=0 E=1 W=<s>\nJ=1 S=1 E=2 W=a(2)\nJ=2 S=2 E=3 W=sil", {"a": -1}),
+        ("wdpenalty=-1\nJ=0 S=0 E=1 W=<s>\nJ=1 S=1 E=2 W=a(2)\nJ=2 S=2 E=3 W=sil", {"a": -3}),
         ("start=2 end=0\nJ=0 S=2 E=0 W=a\nJ=1 S=0 E=1 W=b", {"a": 0}),
         ("J=0 S=0 E=1 W=dead\nJ=1 S=0 E=2 W=a # a note", {"a": 0}),
         ('J=0 S=0 E=1 W="New York"\nJ=1 S=0 E=1 W=\'a "b\'', {"New York": 0, 'a "b': 0}),

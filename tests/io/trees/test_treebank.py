@@ -25,14 +25,16 @@ def test_each_tree_is_located_and_wordless_ones_stay(write, tmp_path, content):
     assert found == [("(ROOT (NP (NN café)))", name, 1), ("(ROOT)", name, 3)]
 
 
-def test_other_files_in_a_folder_get_one_warning(write, tmp_path):
+def test_other_files_in_a_folder_are_named(write, tmp_path):
     write("a.mrg", BANK)
     write("a.conllu", CONLLU)
     write("README.md", f"For example:\n{BANK}")
     write("logo.png", bytes(range(256)))
-    with pytest.warns(GlrWarning, match="README.md, a.conllu, logo.png") as caught:
+    with pytest.warns(GlrWarning) as caught:
         assert len(list(read_treebank([tmp_path]))) == 2
-    assert len(caught) == 1
+    unreadable, others = (str(warning.message) for warning in caught)
+    assert "logo.png" in unreadable
+    assert "README.md, a.conllu" in others
 
 
 def test_a_damaged_treebank_in_a_folder_is_not_passed_over(write, tmp_path):
