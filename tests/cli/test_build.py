@@ -60,7 +60,7 @@ def test_training_replaces_the_counts_and_can_leave_the_old_model(
         (["build", "empty.mrg", "-o", "m.glr"], "there are no trees"),
         (["build", "good.mrg", "-o", "absent/m.glr"], "no such folder"),
         (["build", "good.mrg", "-o", "."], "it is a folder"),
-        (["build", "good.mrg", "-o", "good.mrg"], "overwrite its own source"),
+        (["build", "good.mrg", "-o", "good.mrg"], "also an input"),
         (["build", "good.mrg", G2, "-o", "m.glr"], "must be the only source"),
         (["build", "good.mrg", "-o", "m.glr", "--flat", "--markov", 1], "needs --binarise"),
         (["build", "bare.mrg", "-o", "m.glr"], "bare.mrg:1: the word 'the' has no tag"),

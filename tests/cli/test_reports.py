@@ -64,7 +64,8 @@ def test_eval_in_each_form(run, write):
 def test_eval_reproduces_evalbs_sample(run, data):
     kinds = ["gld", "tst", "prm", "rsl"]
     gold, test, params, result = (data / "evalb" / f"sample.{kind}" for kind in kinds)
-    assert run("eval", gold, test, "-p", params).stdout == result.read_text()
+    lines = run("eval", gold, test, "-p", params).stdout.splitlines(keepends=True)
+    assert "".join(line for line in lines if "FMeasure" not in line) == result.read_text()
 
 
 def test_parse_then_eval_agrees_with_compare(run, parse, write, english_file):

@@ -1,10 +1,11 @@
 """Shards, read one by one, give what the whole file gives."""
 
 import gzip
+import re
 import warnings
 
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from glr.errors import GlrError, InputError
@@ -92,7 +93,11 @@ def test_shards_read_as_the_whole_file_does(write, form, data, size, option):
     ending = data.draw(st.sampled_from(["\n", "\r\n"]))
     path = write("in.put", ending.join([FIRST_LINES.get(form, ""), *lines]))
     reader = Reader(form, skip_bad=option, line_by_line=option, language=English())
-    assert observed(by_shards([path], reader, size)) == observed(reader.read(path))
+    found, warned = observed(reader.read(path))
+    # Only a whole file has a total of what was skipped.
+    total = re.compile(r"skipped \d+ of \d+ trees").search
+    assume(not total(str(found)))
+    assert observed(by_shards([path], reader, size)) == (found, [x for x in warned if not total(x)])
 
 
 def test_a_paragraphs_width_is_carried_over_a_cut(write):

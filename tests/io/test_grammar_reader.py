@@ -1,4 +1,5 @@
 import gzip
+import warnings
 
 import nltk
 import pytest
@@ -46,10 +47,11 @@ def read_by_nltk(text, probabilistic=False):
         "S -> A [0.5] | [.25] | [0.25] 'b' A\nA -> 'a' [1.]",
     ],
 )
-@pytest.mark.filterwarnings("ignore::glr.errors.GlrWarning")  # The empty word gets one.
 def test_the_notation_is_nltks(write, text):
     expected = read_by_nltk(text, probabilistic="[.25]" in text)
-    assert as_nltk(read_nltk_notation(write("g.cfg", text))) == expected
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*'' is a word")
+        assert as_nltk(read_nltk_notation(write("g.cfg", text))) == expected
 
 
 def test_atis_reads_as_in_nltk(data):

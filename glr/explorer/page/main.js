@@ -15,8 +15,8 @@ const VIEWS = {
   trees: showReadings,
   relations: showRelations,
   scorers: showScorers,
-  stack: showStack,
   search: showMatches,
+  stack: showStack,
 };
 const NAMES = Object.keys(VIEWS);
 let current = NAMES[0];

@@ -99,7 +99,7 @@ class TreeMatcher:
         self, forest: Forest, edge: int, options: list[tuple[int, _Match]]
     ) -> list[tuple[int, _Match]]:
         """From matches of a rule's daughters to matches of its mother."""
-        labels = {escape(forest.label(edge, style)) for style in LABELS}
+        labels = {(x := forest.label(edge, style)) and escape(x) for style in LABELS}
         if labels == {""}:
             return options
         if forest.edges["left"][edge] != NONE:

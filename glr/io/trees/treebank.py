@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from glr._util.files import STANDARD_INPUT, Source, files_under, name_of, read_lines
+from glr._util.files import STANDARD_INPUT, InMemory, Source, files_under, name_of, read_lines
 from glr.core.dependencies import DependencyTree
 from glr.core.f_structures import LinkedTree
 from glr.core.tree import ROOT, MeaningTree, Tree
@@ -126,7 +126,8 @@ def read_raw_treebank(
             is_old = notation == "penn" and is_historical(tree)
             yield LocatedTree(modernised(tree) if is_old else tree, name, line)
             kept += 1
-    if skips.count > 1:
+    # A shard is too small a sample to judge a file by.
+    if skips.count > 1 and not isinstance(sources[0], InMemory):
         total = f"skipped {skips.count:,} of {skips.count + kept:,} trees"
         if skips.count > _MOST_SKIPPED_FOR_EACH * (kept + 1):
             raise InputError(

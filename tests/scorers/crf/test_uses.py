@@ -159,12 +159,13 @@ def test_plain_dop_mixes_in_the_guide(with_dop):
     assert forest.best().fragments()
 
 
-def test_a_specialised_model_keeps_it_for_the_full_grammar(small):
+def test_a_specialised_model_keeps_it_as_its_default(small):
     narrow = Parser(small).specialise(ENGLISH, min_frequency=2)
-    assert narrow.parse(PAIRS).status.grammar == "specialised"
-    forest = Parser(narrow.model, "crf").parse(PAIRS)
-    assert forest.status.grammar == "full"
-    assert posteriors(forest) == posteriors(Parser(small).parse(PAIRS))
+    forest, whole = narrow.parse(PAIRS), Parser(small).parse(PAIRS)
+    assert isinstance(narrow.scorer, type(Parser(small, "crf").scorer))
+    assert forest.status.grammar == "specialised"
+    kept = {str(parse) for parse in forest}
+    assert [str(x) for x in forest] == [str(x) for x in whole if str(x) in kept]
 
 
 @pytest.mark.parametrize("beam", [None, math.inf])
