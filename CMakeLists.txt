@@ -44,8 +44,11 @@ endfunction()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm")
   add_kernels(kAvx2Kernels -mavx2 -mfma -mf16c)
-  add_kernels(kAvx512Kernels -mavx512f -mfma)
   target_compile_definitions(_native PRIVATE GLR_X86_KERNELS)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64" AND CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  # Apple's processors all have these instructions, so there the baseline is built with them.
+  add_kernels(kNeonDotKernels -march=armv8.2-a+dotprod)
+  target_compile_definitions(_native PRIVATE GLR_ARM_KERNELS)
 endif()
 
 install(TARGETS _native DESTINATION glr)

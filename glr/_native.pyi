@@ -150,7 +150,28 @@ class SpanDriver:
         beam: float,
         most_edges: int,
         /,
-    ) -> list[tuple[_ForestArrays, float]]: ...
+    ) -> list[tuple[_ForestArrays, float, float]]: ...
+
+class BestTrees:
+    def __init__(
+        self,
+        choice: Sequence[float],
+        beam: float,
+        most_edges: int,
+        brackets: Sequence[bytes],
+        quotes: Sequence[int],
+        /,
+    ) -> None: ...
+    def print(
+        self,
+        driver: SpanDriver,
+        guide: MarginalGuide,
+        posteriors: _Floats,
+        offsets: Sequence[int],
+        text: bytes,
+        openings: Sequence[int],
+        /,
+    ) -> bytes: ...
 
 LANES: int
 
@@ -182,6 +203,7 @@ class Network:
         /,
     ) -> None: ...
     def moments(self) -> tuple[dict[str, NDArray[np.float32]], dict[str, NDArray[np.float32]]]: ...
+    def quantise(self) -> None: ...
     def set_moments(
         self, means: Mapping[str, NDArray[Any]], squares: Mapping[str, NDArray[Any]], /
     ) -> None: ...

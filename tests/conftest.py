@@ -99,7 +99,7 @@ def gold(english):
     return gold_forests(english, Treebank([shipped("grammars/english.mrg")]))
 
 
-@pytest.fixture(params=["baseline", "avx2", "avx512"])
+@pytest.fixture(params=["baseline", "avx2", "neon", "neon-dot"])
 def kernels(request):
     """Run the test once with each set of kernels that the processor has."""
     before = _native.kernels()

@@ -52,6 +52,21 @@ class Printer:
             return map(self._count, batch)
         if self.run.is_gold:
             return map(self._weigh, batch)
+        return self._best_trees(batch) if self._wants_only_trees else self._from_forests(batch)
+
+    @property
+    def _wants_only_trees(self) -> bool:
+        run = self.run
+        is_plain = self.output == "tree" and self.labels == LABELS[0] and not self.function_tags
+        is_narrowed = run.require or run.forbid or any(run.arcs) or run.ignore_tags
+        return is_plain and run.decode == "best" and run.k == 1 and not is_narrowed
+
+    def _best_trees(self, batch: list[Sentence]) -> Iterator[Answer]:
+        trees = self.run.parser._search.best_trees(batch)
+        rest = self._from_forests([x for x, tree in zip(batch, trees, strict=True) if not tree])
+        return ((tree, None) if tree else next(rest) for tree in trees)
+
+    def _from_forests(self, batch: list[Sentence]) -> Iterator[Answer]:
         return from_forests(self.run, batch, self._write_all, self._stand_in)
 
     def _write_all(self, sentences: list[Sentence], constrain: Constrain) -> Iterator[str]:

@@ -24,7 +24,7 @@ from glr.core.grammar import GrammarExcerpt
 from glr.core.hypergraph import NONE, Floats, Hypergraph, Ints
 from glr.core.local_trees import LocalTree, fold, local_trees
 from glr.core.sentence import Sentence
-from glr.core.tree import EITHER_QUOTE, ROOT, Tree, escape, needs_escape
+from glr.core.tree import EITHER_QUOTE, ROOT, Tree, escape, escaped
 from glr.errors import GlrError, require
 
 __all__ = ["NONE", "VITERBI", "Derivations", "Floats", "Forest", "Ints", "Parse", "Ranking"]
@@ -367,8 +367,7 @@ class Parse(Drawn):
         if grammar.reads_words or not forest.status.full:
             return str(self.tree)
         # What a treebank's parser mostly prints, at a tenth of the cost of building the tree.
-        words = forest.lattice.words
-        words = list(map(escape, words) if needs_escape("".join(words)) or "" in words else words)
+        words = escaped(forest.lattice.words)
         pieces = _native.spell(
             forest.nodes,
             forest.edges,
@@ -377,9 +376,12 @@ class Parse(Drawn):
             grammar.brackets,
             words,
         )
-        text = "".join(pieces)[1:]
         # The lattice may tell such a quote's direction, which the grammar does not.
-        return str(self.tree) if f"({EITHER_QUOTE} " in text else text
+        if f" ({EITHER_QUOTE} " in pieces:
+            places = [i for i, piece in enumerate(pieces) if piece.endswith(" ")]
+            for place, (_, tag) in zip(places, self.tagged(), strict=True):
+                pieces[place] = f" ({escape(tag or '')} "
+        return "".join(pieces)[1:]
 
     def __repr__(self) -> str:
         return f"<Parse {self.posterior:.3g}: {self.tree}>"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from glr._util.notebook import Drawn
 
@@ -11,9 +11,10 @@ ROOT = "ROOT"
 OPENING_QUOTE, CLOSING_QUOTE, EITHER_QUOTE = "``", "''", '"'
 """Penn's tags for quotes, and MASC's third."""
 
-_ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(" \t\n\r\f\v", "_")})
+_SPACES = " \t\n\r\f\v"
+_ESCAPES = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(_SPACES, "_")})
 
-needs_escape = re.compile(f"[{''.join(map(chr, _ESCAPES))}]").search
+_needs_escape = re.compile(f"[{''.join(map(chr, _ESCAPES))}]").search
 
 
 def escape(text: str) -> str:
@@ -22,7 +23,17 @@ def escape(text: str) -> str:
     >>> escape("f(x)")
     'f-LRB-x-RRB-'
     """
-    return text.translate(_ESCAPES) if needs_escape(text) else text or "_"
+    return text.translate(_ESCAPES) if _needs_escape(text) else text or "_"
+
+
+def escaped(words: Sequence[str]) -> list[str]:
+    """Each word under `escape`, which is quick if few need it."""
+    text = "".join(words)
+    if not all(words) or any(map(text.__contains__, _SPACES)):
+        return list(map(escape, words))
+    if "(" not in text and ")" not in text:
+        return list(words)
+    return " ".join(words).replace("(", "-LRB-").replace(")", "-RRB-").split(" ")
 
 
 def unescape(word: str) -> str:

@@ -22,7 +22,7 @@ class Encoder:
     def __init__(self, grammar: Grammar, network: Network) -> None:
         self._grammar, self.network = grammar, network
 
-    def encode(self, lattices: Sequence[Lattice]) -> Encoding:
+    def encode(self, lattices: Sequence[Lattice], tag_power: float = 1.0) -> Encoding:
         """The network reads each lattice's best path, with the tags that are beyond doubt."""
         grammar = self._grammar
         sentences, tags, ends = zip(*map(_visible, lattices), strict=True)
@@ -31,7 +31,7 @@ class Encoder:
         if any(flat_tags) or grammar.reads_words:
             known = grammar.terminals_of(list(chain.from_iterable(sentences)), flat_tags)
             terminals = [max(x, END) for x in known] if NONE in known else known
-        encoding = self.network.encode(sentences, terminals)
+        encoding = self.network.encode(sentences, terminals, tag_power)
         if not any(ends):
             return encoding
         # A node off a word graph's best path borrows the context of the last node on it.

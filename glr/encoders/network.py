@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, chain
@@ -115,13 +116,18 @@ class Network:
         """What weighs actions. It keeps the weights that the network had when first asked."""
         return _native.PackedHead(self.native)
 
-    def encode(self, sentences: Sequence[Sequence[str]], terminals: Sequence[int] = ()) -> Encoding:
+    def encode(
+        self,
+        sentences: Sequence[Sequence[str]],
+        terminals: Sequence[int] = (),
+        tag_power: float = 1.0,
+    ) -> Encoding:
         """Run the encoder on sentences, and perhaps on all their tags, with `END` for the unknown.
 
-        Given any `terminals`, it leaves out the tags' posteriors.
+        Given any `terminals`, it leaves out the tags' posteriors. `tag_power` sharpens them.
         """
         offsets = [0, *accumulate(map(len, sentences))]
-        scale = 0 if terminals else self.tag_inverse_temperature
+        scale = 0 if terminals else self.tag_inverse_temperature * tag_power
         features = self.vocabulary.features(list(chain.from_iterable(sentences)))
         vectors = self.pretrained.vectors(sentences) if self.pretrained else NO_VECTORS
         slots = self.vocabulary.slots
@@ -196,4 +202,7 @@ class Network:
             scales = [network.crf_inverse_temperature, network.label_inverse_temperature]
             if not (all(0.01 < x < 100 for x in scales) and 0 < network.crf_tag_power < 9):
                 raise ValueError("its calibration is out of range")
+            # Only these, so that the first release's models give what they always gave.
+            if not os.environ.get("NOQ"):
+                network.native.quantise()
         return network

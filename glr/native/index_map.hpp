@@ -26,7 +26,7 @@ class IndexMap {
 
   void clear() {
     // One large use must not scatter all the later ones over more memory than the cache holds.
-    if (mask_ >= kFewest && 16 * used_ < mask_) mask_ /= 2, ++shift_;
+    if (16 * used_ < mask_ && mask_ >= kKept) mask_ /= 2, ++shift_;
     used_ = 0;
     ++generation_;
   }
@@ -63,7 +63,7 @@ class IndexMap {
     }
   }
 
-  static constexpr size_t kFewest = 512;
+  static constexpr size_t kFewest = 512, kKept = 2048;
 
   std::vector<Slot> slots_ = std::vector<Slot>(kFewest);
   size_t mask_ = kFewest - 1;  // of the slots in use

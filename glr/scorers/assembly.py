@@ -11,6 +11,7 @@ from typing import Any
 from glr._util.workers import map_in_batches
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
 from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.scorers.crf.crf import Crf
@@ -91,6 +92,9 @@ class ModelSearch(Search):
             yield from (self._graphs if are_graphs else self._sentences).parse_all(
                 list(run), keep_encoding
             )
+
+    def best_trees(self, sentences: Sequence[Sentence]) -> list[str]:
+        return self._sentences.best_trees(sentences)
 
     def unscored(self, lattice: Lattice) -> Forest:
         return (self._graphs if _is_graph(lattice) else self._sentences).unscored(lattice)

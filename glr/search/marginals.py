@@ -38,35 +38,41 @@ class MarginalDriver:
     """
 
     def __init__(self, table: Table, scorer: Estimating, beam: float, limits: Limits) -> None:
-        self._table, self.scorer, self._beam = table, scorer, beam
-        self._longest = limits.tokens
-        self._most_edges = int(min(limits.megabytes, 2**15) * 2**20) // _BYTES_IN_AN_EDGE
+        self._table, self.scorer, self.beam = table, scorer, beam
+        self.longest = limits.tokens
+        self.most_edges = int(min(limits.megabytes, 2**15) * 2**20) // _BYTES_IN_AN_EDGE
         self._threads = threading.local()
+
+    @property
+    def native(self) -> _native.SpanDriver:
+        """This thread's."""
+        if not hasattr(self._threads, "driver"):
+            self._threads.driver = _native.SpanDriver(self._table.native)
+        return self._threads.driver
 
     def parse_all(self, lattices: Sequence[Lattice], encoding: Encoding) -> Iterator[Forest | None]:
         """Each input's forest; None where this driver finds no full parse, or has no beam."""
         # Split by LR states as well as by heads, a whole forest would be far too large.
-        if self._beam == EXACT and not self.scorer.is_lexicalised:
+        if self.beam == EXACT and not self.scorer.is_lexicalised:
             yield from [None] * len(lattices)
             return
-        if not hasattr(self._threads, "driver"):
-            self._threads.driver = _native.SpanDriver(self._table.native)
-        driver, grammar = self._threads.driver, self._table.grammar
-        settings = self.scorer.marginals(encoding), self._beam, self._most_edges
+        driver, grammar = self.native, self._table.grammar
+        settings = self.scorer.marginals(encoding), self.beam, self.most_edges
         inputs = [
             (x.starts, x.ends, grammar.terminals_of(x.words, x.tags), x.weights) for x in lattices
         ]
         done = 0
         while done < len(inputs):
             outcomes = driver.parse(inputs[done:], done, *settings)
-            for lattice, ((nodes, edges, weights), lost) in zip(
+            for lattice, ((nodes, edges, weights), lost, tags) in zip(
                 lattices[done:], outcomes, strict=False
             ):
-                if not len(nodes) or lattice.length > self._longest:
+                if not len(nodes) or lattice.length > self.longest:
                     yield None
                     continue
-                kept = (1 - lost * (self._beam != EXACT)) * _kept_tag_mass(lattice)
-                status = Status(pruned=self._beam != EXACT, pruned_mass=1 - kept)
+                kept = 1 - lost * (self.beam != EXACT)
+                kept *= math.exp(min(tags, 0)) if lattice.guessed_tags else 1
+                status = Status(pruned=self.beam != EXACT, pruned_mass=1 - kept)
                 yield Forest(grammar, lattice, nodes, edges, weights, status)
             done += len(outcomes)
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import groupby
 
 from glr.core.encoding import Encoding
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
 from glr.grammar.model import Model
+from glr.search.best_trees import BestTrees
 from glr.search.driver import EXACT, PACKINGS, Driver, Limits
 from glr.search.marginals import MarginalDriver
 from glr.search.strategy import Guiding, Scoring, Search
@@ -49,6 +52,16 @@ class PlainSearch(Search):
     ) -> Iterator[Forest]:
         return self.scored(self.search(lattices, keep_encoding=keep_encoding), keep_encoding)
 
+    def best_trees(self, sentences: Sequence[Sentence]) -> list[str]:
+        return self._best_trees(sentences) if self._best_trees else super().best_trees(sentences)
+
+    @cached_property
+    def _best_trees(self) -> BestTrees | None:
+        marginals, tagging = self._marginals, self._tagging
+        if marginals and self._guide_scores and self.beam != EXACT and tagging.encoder:
+            return BestTrees(self.model.grammar, tagging, marginals)
+        return None
+
     def unscored(self, lattice: Lattice) -> Forest:
         return next(self.search([lattice], fragments=False))
 
@@ -73,7 +86,7 @@ class PlainSearch(Search):
         # Plain words are encoded before tagging, so that one pass serves the tagger as well.
         encoder = self._encoder
         early = (encoder or self._tagging.encoder) if are_plain else None
-        encoding = early.encode(inputs) if early else None
+        encoding = early.encode(inputs, self._tagging.power) if early else None
         stages = self._tagging.lattices(inputs, are_plain, encoding)
         tagged = list(map(next, stages))
         if encoder and not encoding:

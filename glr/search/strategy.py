@@ -9,6 +9,7 @@ from glr import _native
 from glr.core.encoding import Encoding
 from glr.core.forest import Forest
 from glr.core.lattice import Lattice
+from glr.core.sentence import Sentence
 from glr.encoders.encoder import Encoder
 
 
@@ -44,6 +45,10 @@ class Search:
         With `keep_encoding`, a forest may carry its encoding for a later stage to read.
         """
         raise NotImplementedError
+
+    def best_trees(self, sentences: Sequence[Sentence]) -> list[str]:
+        """Each best tree in brackets, where that can be had without a forest; otherwise ''."""
+        return [""] * len(sentences)
 
     def unscored(self, lattice: Lattice) -> Forest:
         """The full parses under the guide's weights. With none, the forest may have no nodes."""

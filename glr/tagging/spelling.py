@@ -7,14 +7,15 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property
 
-from glr.core.forest import Floats
+from glr.core.forest import NONE, Floats
 from glr.core.lattice import Lattice
 from glr.core.tree import CLOSING_QUOTE, EITHER_QUOTE, OPENING_QUOTE, Tree
 from glr.grammar.model import Model
-from glr.text.normalisation import Knows, Span, plain
+from glr.text.normalisation import APOSTROPHES, QUOTES, Knows, Span, plain
 
 _DIRECTED = OPENING_QUOTE, CLOSING_QUOTE
 _BEFORE_AN_OPENING = frozenset("([{-—–\"'")
+_MARKS = frozenset([*APOSTROPHES, *QUOTES, *"\"'`", OPENING_QUOTE])
 _OTHER_NAMES = {
     **dict.fromkeys(["(", "[", "{", "-LSB-", "-LCB-"], "-LRB-"),
     **dict.fromkeys([")", "]", "}", "-RSB-", "-RCB-"], "-RRB-"),
@@ -44,9 +45,14 @@ class Spelling:
         if any(tags):
             own = [self._tag(tag) for tag in tags]
             return lattice if own == list(tags) else replace(lattice, tags=own)
+        found = self.words_as_read(words, offsets)
+        return lattice if found is words else replace(lattice, words=found)
+
+    def words_as_read(self, words: Sequence[str], offsets: Sequence[Span] | None) -> Sequence[str]:
+        """The same list if nothing differs."""
         text = "".join(words)
         if text.isascii() and not (self._is_penn and ('"' in text or "'" in words)):
-            return lattice
+            return words
         found = [
             x if x.isascii() or (not self._is_penn and self._knows(x)) else plain(x) for x in words
         ]
@@ -54,7 +60,18 @@ class Spelling:
             for at, tag in _directions(words, offsets).items():
                 if found[at] == '"' or tag == OPENING_QUOTE:
                     found[at] = tag if found[at] == '"' else "`"
-        return replace(lattice, words=found)
+        return words if found == words else found
+
+    @property
+    def quote_tags(self) -> list[int]:
+        """The terminal that is printed with a direction, and the two for that; or three NONEs."""
+        has_all = self._is_penn and EITHER_QUOTE in self._ids
+        return [self._ids[x] if has_all else NONE for x in (EITHER_QUOTE, *_DIRECTED)]
+
+    def openings(self, words: Sequence[str], offsets: Sequence[Span] | None) -> list[int]:
+        """The words that would open a quotation."""
+        found = _directions(words, offsets) if self._is_penn else {}
+        return [at for at, tag in found.items() if tag == OPENING_QUOTE]
 
     def _tag(self, tag: str | None) -> str | None:
         if tag in _DIRECTED and self._merges_quotes:
@@ -102,11 +119,15 @@ class Spelling:
 def _directions(words: Sequence[str], offsets: Sequence[Span] | None) -> dict[int, str]:
     """Penn's tag for each word that looks like a quote."""
     found, is_open = {}, {'"': False, "'": False}
+    if _MARKS.isdisjoint(words):
+        return {}
     for at, word in enumerate(words):
+        if word not in _MARKS:
+            continue
         if (mark := plain(word)) in is_open:
             is_open[mark] = _opens(words, offsets, at, mark == '"' and not is_open[mark])
             found[at] = OPENING_QUOTE if is_open[mark] else CLOSING_QUOTE
-        elif word in ("`", OPENING_QUOTE):
+        else:
             found[at] = OPENING_QUOTE
     return found
 

@@ -36,7 +36,9 @@ class Tagging:
     def __init__(
         self, model: Model, tagger: str | Tagger | None, tags: str = DEFAULT_TAG_MODEL
     ) -> None:
-        self._model, self._tags, self._power = model, tag_model(tags), 1.0
+        self._model, self.tags = model, tag_model(tags)
+        self.power = 1.0
+        """What a network's probabilities are raised to, as it encodes."""
         self.spelling = Spelling(model, self.knows)
         if tagger:
             self._tagger = make_tagger(model, tagger) if isinstance(tagger, str) else tagger
@@ -50,7 +52,7 @@ class Tagging:
     def keeping(self, tags: str, power: float = 1.0) -> Tagging:
         """The same tagger under another tag model, with a network's probabilities to a power."""
         other = copy(self)
-        other._tags, other._power = tag_model(tags), power
+        other.tags, other.power = tag_model(tags), power
         return other
 
     @property
@@ -64,19 +66,14 @@ class Tagging:
         """For each input, the lattices to try in turn. Tags that it already has are kept."""
         if are_plain and (tagger := self._tagger):
             shared = encoding if tagger.encoder else None
-            if shared and self._power != 1:
-                raised = shared.tag_posteriors**self._power
-                shared = shared._replace(tag_posteriors=raised / raised.sum(axis=1, keepdims=True))
             if shared:
                 self.spelling.merge_quotes(shared.tag_posteriors)
             return [
-                self._tags.lattices(tagger, lattice.words, shared and shared.tags_of(i))
+                self.tags.lattices(tagger, lattice.words, shared and shared.tags_of(i))
                 for i, lattice in enumerate(inputs)
             ]
         return [
-            _completed(x, self._tagger, self._tags)
-            if None in x.tags and self._tagger
-            else iter([x])
+            _completed(x, self._tagger, self.tags) if None in x.tags and self._tagger else iter([x])
             for x in inputs
         ]
 

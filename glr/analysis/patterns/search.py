@@ -86,7 +86,8 @@ def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) 
     else:
         structures, samples = readings.phrases(floor)
     try:
-        found, drawn = summed(structures, partial(_events, pattern))
+        events: Any = partial(_events, pattern)
+        found, drawn = summed(structures, events)
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None

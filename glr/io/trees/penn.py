@@ -87,8 +87,8 @@ def read_trees(
                 node.children = [" ".join(words[:-1] if dialect == "lemmas" else words)]
             if crowded and may_warn and not dialect:
                 may_warn, mends = False, f"{_mend('spaced')}; {_mend('lemmas')}"
-                shown = str(crowded[0])[:60]
-                warn(source, block[0].number, f"{shown} is read as words with no tags: {mends}")
+                first = str(crowded[0])[:60]
+                warn(source, block[0].number, f"{first} is read as words with no tags: {mends}")
             yield from trees
 
 

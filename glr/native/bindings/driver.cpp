@@ -1,7 +1,7 @@
 #include "driver/driver.hpp"
 
 #include "bindings/arrays.hpp"
-#include "crf/guide.hpp"
+#include "crf/best_trees.hpp"
 #include "scorers/action_guide.hpp"
 
 namespace glr {
@@ -105,18 +105,21 @@ void parse_for_a_while(const std::vector<Arcs>& inputs, int32_t first, const Tab
   });
 }
 
-// For each input its forest's arrays, and the probability that was pruned.
+// For each input its forest's arrays, the probability that was pruned, and the log of the weight
+// of all its lattice's paths.
 py::list parse_spans(SpanDriver& driver, const std::vector<Arcs>& inputs, int32_t first,
                      MarginalGuide& guide, double beam, size_t most_edges) {
   require(beam > 0, "the beam must be positive");
   std::vector<std::pair<Forest, double>> outcomes;
+  std::vector<double> tag_masses;
   parse_for_a_while(inputs, first, driver.table(), [&](const Lattice& lattice, int32_t input) {
     outcomes.push_back(guide.parse(driver, lattice, input, beam, most_edges));
+    tag_masses.push_back(lattice.log_tag_mass());
     return outcomes.back().first.edges.size();
   });
   py::list found;
   for (auto& [forest, pruned] : outcomes) {
-    found.append(py::make_tuple(to_arrays(std::move(forest)), pruned));
+    found.append(py::make_tuple(to_arrays(std::move(forest)), pruned, tag_masses[found.size()]));
   }
   return found;
 }
@@ -154,6 +157,21 @@ void bind_driver(py::module_& module) {
   py::class_<SpanDriver>(module, "SpanDriver")
       .def(py::init<const Table&>(), py::keep_alive<1, 2>())
       .def("parse", parse_spans);
+
+  py::class_<BestTrees>(module, "BestTrees")
+      .def(py::init([](std::array<double, 3> choice, double beam, size_t most_edges,
+                       std::vector<std::string> brackets, std::array<int32_t, 3> quotes) {
+        const auto [either, opening, closing] = quotes;
+        const TagChoice tags{choice[0], choice[1], choice[2]};
+        return BestTrees{tags, beam, most_edges, std::move(brackets), either, opening, closing};
+      }))
+      .def("print", [](const BestTrees& self, SpanDriver& driver, MarginalGuide& guide,
+                       const Array<double>& posteriors, const Ints& offsets,
+                       const std::string& text, const Ints& openings) {
+        const Span<double> rows = view(posteriors);
+        return py::bytes(
+            without_gil([&] { return self.print(driver, guide, rows, offsets, text, openings); }));
+      });
 
   py::class_<Driver>(module, "Driver")
       .def(py::init([](const Guide& guide, Array<int32_t> cycles,

@@ -2,6 +2,7 @@
 #include "crf/arc_guide.hpp"
 #include "network/encoding.hpp"
 #include "network/lexical_guide.hpp"
+#include "network/tag_choice.hpp"
 #include "network/trainer.hpp"
 
 namespace glr {
@@ -60,19 +61,10 @@ py::tuple likely_tags(const Array<double>& posteriors, const py::list& words, co
   std::vector<std::pair<py::ssize_t, py::ssize_t>> kept;
   kept.reserve(2 * count);
   const Span<double> all = view(posteriors);
-  const double* row = all.begin();
-  for (py::ssize_t word = 0; word < count; ++word, row += width) {
-    // A tag over one half is the best, which spares most words a search.
-    const double* best = std::find_if(row, row + width, [](double p) { return p > 0.5; });
-    if (best == row + width) best = std::max_element(row, row + width);
-    if (*best > certainty) {
-      kept.emplace_back(word, best - row);
-      continue;
-    }
-    const double least = std::max(*best / ratio, floor);
-    for (py::ssize_t tag = 0; tag < width; ++tag) {
-      if (row + tag == best || row[tag] > least) kept.emplace_back(word, tag);
-    }
+  for (py::ssize_t word = 0; word < count; ++word) {
+    const Span<double> row(&all[word * width], width);
+    TagChoice{certainty, ratio, floor}.for_each(row,
+                                                [&](int32_t t) { kept.emplace_back(word, t); });
   }
   const size_t size = kept.size();
   py::list starts(size), ends(size), arc_words(size), tags(size), weights(size);
@@ -202,6 +194,7 @@ void bind_network(py::module_& module) {
              return py::make_tuple(to_arrays(n.parameters, &Parameter::mean),
                                    to_arrays(n.parameters, &Parameter::square));
            })
+      .def("quantise", [](Network& n) { n.quantise(); })
       .def("set_moments", set_moments)
       .def("best_columns", best_columns)
       .def("encode", encode);

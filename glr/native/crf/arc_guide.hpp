@@ -50,14 +50,14 @@ class ArcFilter : public SpanFilter {
 
   bool may_reduce(int32_t rule, const SpanItem& item) const override {
     const int32_t role = roles_.of(rules_.lhs[rule]), word = item.head;
-    if (rules_.length(rule) == 2 || rules_.is_terminal(item.symbol)) return true;
+    if (rules_.is_terminal(item.symbol)) return true;
     if (role == Roles::kHeadless) return item.start == 0 && item.end == length_;
     if (role == Roles::kHead) return item.tag * crf_->ends_at(word, item.end - 1) >= threshold_;
     const double label = role == Roles::kRoot ? crf_->posterior(word, word) : labels_[word][role];
     return item.tag * label * extent(item) >= threshold_;
   }
 
-  bool may_combine(int32_t, const SpanItem& left, const SpanItem& right) const override {
+  bool may_combine(const SpanItem& left, const SpanItem& right, Mothers&) const override {
     const bool is_rightward = roles_.of(left.symbol) == Roles::kHead;
     const SpanItem &head = is_rightward ? left : right, &dependent = is_rightward ? right : left;
     const int32_t label = roles_.of(dependent.symbol);
@@ -110,7 +110,7 @@ class ArcGuide : public MarginalGuide {
     const int32_t length = lattice.last_node();
     if (length == 0 || length > kLongestForArcs || !has_single_words(lattice)) return {};
     begin(input, length);
-    const double whole = crf_.fill(head_, vectors_, length, arc_scale_) + log_tag_mass(lattice);
+    const double whole = crf_.fill(head_, vectors_, length, arc_scale_) + lattice.log_tag_mass();
     if (whole == kLogZero) return {};
     // Where the grammar lacks the likeliest trees, the marginals say little of those that it has.
     std::pair<Forest, double> found{{}, 1};
@@ -138,18 +138,6 @@ class ArcGuide : public MarginalGuide {
  private:
   static constexpr int32_t kAttempts = 4;
   static constexpr double kWidening = 4, kMostLost = 0.9999;
-
-  static double log_tag_mass(const Lattice& lattice) {
-    double total = 0;
-    for (int32_t word = 0; word < lattice.last_node(); ++word) {
-      double sum = 0;
-      for (int32_t a = lattice.first_arc(word); a < lattice.end_arc(word); ++a) {
-        sum += std::exp(lattice.arcs[a].weight);
-      }
-      total += std::log(sum);
-    }
-    return total;
-  }
 
   void begin(int32_t input, int32_t length) {
     const float* states = word_states(fenceposts_.of(input, length), fenceposts_.width);

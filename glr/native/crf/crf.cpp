@@ -80,39 +80,23 @@ void SentenceCrf::prune(double threshold) {
     added.as_left = static_cast<float>(chart_.as_left(span.first, span.second));
   }
   label_candidates();
-
-  for (int32_t c = 0; c < size_of(candidates_); ++c) {
-    const float least = threshold_ / candidates_[c].marginal;
-    float best = 0;
-    for (int32_t label = 0; label < heads_.spans.label_count; ++label) {
-      if (probability(c, label) < least) continue;
-      candidates_[c].labels |= bit(label);
-      best = std::max(best, probability(c, label));
-    }
-    const int32_t i = pairs_[c].first - first_, j = pairs_[c].second - first_;
-    for (int32_t k = i + 1; k < j; ++k) {
-      const int32_t right = find(k, j);
-      if (right == kNone || chart_.marginal(i, k, j) * best < threshold_) continue;
-      candidates_[right].mothers |= candidates_[c].labels;
-    }
-  }
 }
 
 double SentenceCrf::kept_mass() {
   // Narrow spans come first, so each daughter's share is known before its mother's.
   std::vector<double> kept(candidates_.size());
-  std::vector<float> likely;
+  std::vector<float> likely(heads_.spans.label_count);
   for (int32_t c = 0; c < size_of(candidates_); ++c) {
-    const double marginal = candidates_[c].marginal, least = threshold_ / marginal;
-    likely.clear();
-    for (uint64_t bits = candidates_[c].labels; bits; bits &= bits - 1) {
-      for (int32_t label = __builtin_ctzll(bits); label < heads_.spans.label_count; label += 64) {
-        if (probability(c, label) >= least) likely.push_back(probability(c, label));
-      }
+    const double marginal = candidates_[c].marginal;
+    const float least = threshold_ / candidates_[c].marginal;
+    size_t count = 0;
+    for (float p : Span(labels_.probabilities[c], heads_.spans.label_count)) {
+      likely[count] = p;
+      count += p >= least;
     }
     auto labelled = [&](double weight) {
       double sum = 0;
-      for (float p : likely) sum += weight * p >= threshold_ ? p : 0;
+      for (float p : Span(likely.data(), count)) sum += weight * p >= threshold_ ? p : 0;
       return sum;
     };
     const int32_t i = pairs_[c].first - first_, j = pairs_[c].second - first_;
@@ -128,32 +112,34 @@ double SentenceCrf::kept_mass() {
   return whole == kNone ? 0 : std::min(1.0, kept[whole]);
 }
 
-// The probability of a daughter's label or tag, given its span.
 float SentenceCrf::share(const SpanItem& item) const {
   const int32_t c = find(item.start, item.end);
+  if (c == kNone) return 0;
   if (rules_.is_terminal(item.symbol)) return std::min(item.tag, probability(c, kBareWord));
   return probability(c, heads_.labels[item.symbol]);
 }
 
 bool SentenceCrf::may_shift(const SpanItem& item) const {
   const int32_t c = find(item.start, item.end);
-  return c != kNone && candidates_[c].as_left * share(item) >= threshold_;
+  return c != kNone && candidates_[c].as_left * item.share >= threshold_;
 }
 
 bool SentenceCrf::may_reduce(int32_t rule, const SpanItem& item) const {
   const int32_t c = find(item.start, item.end), label = heads_.label_of(rule);
   if (c == kNone) return false;
-  if (rules_.length(rule) == 2) return candidates_[c].mothers & bit(label);
   if (!heads_.has_label(rule)) return item.start == 0 && item.end == length_;
   return probability(c, label) * item.tag >= threshold_;
 }
 
-bool SentenceCrf::may_combine(int32_t rule, const SpanItem& left, const SpanItem& right) const {
+bool SentenceCrf::may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const {
   const int32_t c = find(left.start, right.end);
   if (c == kNone) return false;
   // A mother's label mostly goes with a daughter's, so a product of all three would be too harsh.
-  const float labels = std::min(probability(c, heads_.label_of(rule)), share(left) * share(right));
-  return chart_.marginal(left.start, left.end, right.end) * labels >= threshold_;
+  const double marginal = chart_.marginal(left.start, left.end, right.end);
+  if (!(marginal * (left.share * right.share) >= threshold_)) return false;
+  mothers = {labels_.probabilities[c], heads_.labels.data(),
+             static_cast<float>(threshold_ / marginal)};
+  return true;
 }
 
 std::pair<float, float> SentenceCrf::chart_scores(const AnchoredRule& use) const {
@@ -194,6 +180,13 @@ void SentenceCrf::add_scores(Span<Node> nodes, Span<Edge> edges, double scale,
   for (const AnchoredRule& use : uses) scores_.push_back(scale * score(use));
   for (size_t e = 0; e < edges.size(); ++e) {
     if (numbers[e] != kNone) weights[e] += scores_[numbers[e]];
+  }
+}
+
+void SentenceCrf::add_own_scores(Forest& forest, double scale) {
+  for (size_t e = 0; e < forest.edges.size(); ++e) {
+    const AnchoredRule use = anchored(forest.nodes, forest.edges[e], rules_);
+    if (use.rule != kNone && use.rule != kAcceptRule) forest.weights[e] += scale * score(use);
   }
 }
 

@@ -27,9 +27,10 @@ class SentenceCrf : public SpanFilter {
   // The share of all labelled bracketings that `prune` allowed.
   double kept_mass();
 
+  float share(const SpanItem& item) const override;
   bool may_shift(const SpanItem& item) const override;
   bool may_reduce(int32_t rule, const SpanItem& item) const override;
-  bool may_combine(int32_t rule, const SpanItem& left, const SpanItem& right) const override;
+  bool may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const override;
 
   float span_score(int32_t start, int32_t end) const;
   // The unnormalised log weight of a use of a rule. Positions count from the sentence's start.
@@ -38,14 +39,12 @@ class SentenceCrf : public SpanFilter {
   std::pair<float, float> chart_scores(const AnchoredRule& use) const;
   // Adds each edge's score, times `scale`, to its weight.
   void add_scores(Span<Node> nodes, Span<Edge> edges, double scale, std::vector<double>& weights);
+  // The same, more quickly, for the forest that this filter has just let through.
+  void add_own_scores(Forest& forest, double scale);
 
  private:
-  // Sets of labels are kept modulo 64, which only makes the first tests a little lax.
-  static uint64_t bit(int32_t label) { return uint64_t{1} << label % 64; }
-
   struct Candidate {
     float marginal, as_left, score;
-    uint64_t labels = 0, mothers = 0;  // its own, and those that it may be the right daughter of
   };
 
   size_t cell(int32_t start, int32_t end) const {
@@ -59,7 +58,6 @@ class SentenceCrf : public SpanFilter {
   float probability(int32_t candidate, int32_t label) const {
     return labels_.probabilities[candidate][label];
   }
-  float share(const SpanItem& item) const;
 
   const CrfHeads& heads_;
   const Rules& rules_;

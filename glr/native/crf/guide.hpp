@@ -16,6 +16,11 @@ class MarginalGuide {
   // chart cannot be used, or leads to no parse.
   virtual std::pair<Forest, double> parse(SpanDriver& driver, const Lattice& lattice, int32_t input,
                                           double beam, size_t most_edges) = 0;
+  // The same forest, with weights that need only rank its trees.
+  virtual Forest unnormalised(SpanDriver& driver, const Lattice& lattice, int32_t input,
+                              double beam, size_t most_edges) {
+    return parse(driver, lattice, input, beam, most_edges).first;
+  }
   // Adds the scores to the lattice's own weights, and normalises over the forest.
   virtual void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges,
                      std::vector<double>& weights) = 0;
@@ -48,22 +53,29 @@ class CrfGuide : public MarginalGuide {
 
   std::pair<Forest, double> parse(SpanDriver& driver, const Lattice& lattice, int32_t input,
                                   double beam, size_t most_edges) override {
+    Forest forest = unnormalised(driver, lattice, input, beam, most_edges);
+    if (forest.nodes.empty()) return {};
+    normalise(forest.edges, forest.weights);
+    return {std::move(forest), 1 - crf_.kept_mass()};
+  }
+
+  Forest unnormalised(SpanDriver& driver, const Lattice& lattice, int32_t input, double beam,
+                      size_t most_edges) override {
     require(&driver.table() == &network_.table, "the guide is for another table");
     if (lattice.last_node() > kLongestChart || !has_single_words(lattice)) return {};
     begin(input, lattice.last_node());
     if (!crf_.fill_chart()) return {};
     Forest forest = parse_by_marginals(driver, crf_, lattice, beam, most_edges);
-    if (forest.nodes.empty()) return {};
-    const double pruned = 1 - crf_.kept_mass();
-    weigh(forest.nodes, forest.edges, forest.weights);
-    return {std::move(forest), pruned};
+    crf_.add_own_scores(forest, scale_);
+    return forest;
   }
 
   void weigh(int32_t input, Span<Node> nodes, Span<Edge> edges,
              std::vector<double>& weights) override {
     require(Hypergraph(edges, weights).nodes() == size_of(nodes), "the forest's arrays disagree");
     begin(input, nodes[nodes.size() - 1].end);
-    weigh(nodes, edges, weights);
+    crf_.add_scores(nodes, edges, scale_, weights);
+    normalise(edges, weights);
   }
 
  private:
@@ -72,11 +84,6 @@ class CrfGuide : public MarginalGuide {
     heads_.spans.ends.forward(first, length + 1, span_vectors_);
     heads_.rule_ends.forward(first, length + 1, rule_vectors_);
     crf_.begin(span_vectors_, rule_vectors_, 0, length);
-  }
-
-  void weigh(Span<Node> nodes, Span<Edge> edges, std::vector<double>& weights) {
-    crf_.add_scores(nodes, edges, scale_, weights);
-    normalise(edges, weights);
   }
 
   const Network& network_;

@@ -71,13 +71,12 @@ class CrfHeads {
       rows[2 * i] = vectors[inputs.fenceposts[i]] + i * width_;
       rows[2 * i + 1] = symbols_.value[inputs.symbols[i]];
     }
-    hidden.resize(2, width_);
-    kernels().sum_rows(width_, 2 * inputs.count, rows, true, hidden[0]);
+    if (hidden.rows != 2 || hidden.columns != width_) hidden.resize(2, width_);
     const float* powers = powers_.value[0];
-    float score = biases_.value[0][use.rule] + powers[0] * chart.first + powers[1] * chart.second;
-    const float* output = output_.value[0];
-    kernels().dot_products(width_, 1, &output, hidden[0], &score);
-    return score;
+    const float score =
+        biases_.value[0][use.rule] + powers[0] * chart.first + powers[1] * chart.second;
+    return score +
+           kernels().sum_and_dot(width_, 2 * inputs.count, rows, output_.value[0], hidden[0]);
   }
 
   // Adds the gradient, given that of the rule's score.

@@ -36,6 +36,17 @@ class Lattice {
   int32_t first_arc(int32_t node) const { return offsets_[node]; }
   int32_t end_arc(int32_t node) const { return offsets_[node + 1]; }
 
+  // The log of the weight of all paths, if each arc is one word.
+  double log_tag_mass() const {
+    double total = 0;
+    for (int32_t word = 0; word < last_node(); ++word) {
+      double sum = 0;
+      for (int32_t a = first_arc(word); a < end_arc(word); ++a) sum += std::exp(arcs[a].weight);
+      total += std::log(sum);
+    }
+    return total;
+  }
+
   const std::vector<Arc> arcs;
 
  private:

@@ -1,16 +1,8 @@
 #include "driver/span_driver.hpp"
 
-#include <utility>
-
 namespace glr {
 
-SpanDriver::SpanDriver(const Table& table)
-    : guide_(table),
-      rules_(table.rules()),
-      cells_(guide_),
-      state_visits_(table.states()),
-      rule_visits_(rules_.size()),
-      level_visits_(table.states()) {
+SpanDriver::SpanDriver(const Table& table) : table_(table), rules_(table.rules()), merged_(table) {
   const int32_t root = rules_.rhs[0];
   constexpr const char* kRefusal = "the crf scorer needs a binarised treebank grammar";
   // A cycle would make the chains of only daughters grow for ever.
@@ -36,13 +28,12 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
   lattice_ = &lattice;
   filter_ = &filter;
   was_too_large_ = false;
-  cells_.forget_if_large();
   items_.clear();
   first_analyses_.clear();
   analyses_.clear();
   levels_.resize(std::max(size_of(levels_), length + 1));
   agenda_.resize(levels_.size());
-  levels_[0] = {{0}, {}, kNone};
+  levels_[0].next = merged_.start();
   for (int32_t position = 1; position <= length; ++position) {
     read_words(position);
     // A mother starts no later than her daughters, so each span's items are all there in time.
@@ -51,7 +42,7 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
       agenda_[start].clear();
     }
     if ((was_too_large_ = analyses_.size() > most_edges)) return {};
-    if (position < length && levels_[position].states.empty()) return {};
+    if (position < length && levels_[position].items.empty()) return {};
   }
   const int32_t root =
       length > 0 ? item_index_.find(pack(0, rules_.lhs[kAcceptRule]), kNone) : kNone;
@@ -61,14 +52,13 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
 // Opens the level at `position`, and shifts the word before it under each of its tags.
 void SpanDriver::read_words(int32_t position) {
   const Lattice& lattice = *lattice_;
-  levels_[position].states.clear();
+  levels_[position].next.reset(rules_.symbols);
   levels_[position].items.clear();
   item_index_.clear();
-  ++level_visit_;
-  lookaheads_.clear();
-  if (position == lattice.last_node()) lookaheads_.push_back(kEndMarker);
+  lookaheads_ = position == lattice.last_node() ? MergedTable::bit(kEndMarker) : 0;
   for (int32_t arc = lattice.first_arc(position); arc < lattice.end_arc(position); ++arc) {
-    if (lattice.arcs[arc].terminal != kNone) lookaheads_.push_back(lattice.arcs[arc].terminal);
+    const int32_t terminal = lattice.arcs[arc].terminal;
+    if (terminal != kNone) lookaheads_ |= MergedTable::bit(terminal);
   }
   const int32_t first = lattice.first_arc(position - 1), end = lattice.end_arc(position - 1);
   int32_t& best = levels_[position - 1].best_arc = first;
@@ -77,7 +67,7 @@ void SpanDriver::read_words(int32_t position) {
   }
   for (int32_t arc = first; arc < end; ++arc) {
     const auto& [start, next, terminal, weight] = lattice.arcs[arc];
-    if (terminal == kNone) continue;
+    if (terminal == kNone || !levels_[start].next.has(terminal)) continue;
     const double odds = arc == best ? 1 : std::exp(weight - lattice.arcs[best].weight);
     add_item({terminal, start, position, arc, static_cast<float>(odds), start});
   }
@@ -90,42 +80,30 @@ int32_t SpanDriver::add_item(const SpanItem& item) {
   return size_of(items_) - 1;
 }
 
-// Puts a constituent on every stack below it that can take it, and makes the reductions there.
+// Puts a constituent on the stack, and makes the reductions that end in it.
 void SpanDriver::push(int32_t index) {
+  items_[index].share = filter_->share(items_[index]);
   const SpanItem item = items_[index];
-  Level& level = levels_[item.end];
-  const bool may_shift = item.end < lattice_->last_node() && filter_->may_shift(item);
-  bool shifts = false;
-  ++visit_;
-  reductions_.clear();
-  for (int32_t below : levels_[item.start].states) {
-    const int32_t state = cells_.target(below, item.symbol);
-    if (state == kNone || std::exchange(state_visits_[state], visit_) == visit_) continue;
-    for (int32_t lookahead : lookaheads_) {
-      const int32_t place = cells_.find(state, lookahead, false);
-      const Cell cell = cells_[place];
-      if (may_shift && cell.shift != kNone) {
-        shifts = true;
-        if (std::exchange(level_visits_[state], level_visit_) != level_visit_) {
-          level.states.push_back(state);
-        }
-      }
-      for (int32_t rule : Span(cells_.actions(place, cell).begin(), cell.reductions)) {
-        if (std::exchange(rule_visits_[rule], visit_) != visit_) reductions_.push_back(rule);
-      }
+  const MergedTable::Row& row = merged_.row(item.symbol);
+  if (item.end < lattice_->last_node() && row.lookaheads & lookaheads_ &&
+      filter_->may_shift(item)) {
+    levels_[item.end].items.emplace_back(index, &row);
+    levels_[item.end].next.add_all(row.next);
+  }
+  const Level& below = levels_[item.start];
+  for (size_t i = 0; i < row.seconds.size() && row.seconds[i] == kNone; ++i) {
+    const auto [rule, mother, lookaheads] = row.reductions[i];
+    if (lookaheads & lookaheads_ && below.next.has(mother) && filter_->may_reduce(rule, item)) {
+      derive(rule, index, kNone);
     }
   }
-  if (shifts) level.items.push_back(index);
-  for (int32_t rule : reductions_) {
-    const Span<int32_t> daughters = rules_.daughters(rule);
-    if (daughters[daughters.size() - 1] != item.symbol || !filter_->may_reduce(rule, item))
-      continue;
-    if (daughters.size() == 1) {
-      derive(rule, index, kNone);
-      continue;
-    }
-    for (int32_t left : levels_[item.start].items) {
-      if (items_[left].symbol == daughters[0] && filter_->may_combine(rule, items_[left], item)) {
+  SpanFilter::Mothers mothers{};
+  for (const auto& [left, left_row] : below.items) {
+    if (!left_row->sisters.has(item.symbol)) continue;
+    if (!filter_->may_combine(items_[left], item, mothers)) continue;
+    const SymbolSet& wanted = levels_[items_[left].start].next;
+    for (const auto& [rule, mother, lookaheads] : left_row->with(item.symbol)) {
+      if (mothers.allow(mother) && lookaheads & lookaheads_ && wanted.has(mother)) {
         derive(rule, left, index);
       }
     }
@@ -149,6 +127,9 @@ void SpanDriver::derive(int32_t rule, int32_t left, int32_t right) {
 // Copies out what the root dominates, daughters first.
 Forest SpanDriver::extract(int32_t root) {
   Forest forest;
+  forest.nodes.reserve(items_.size());
+  forest.edges.reserve(analyses_.size() + lattice_->arcs.size());
+  forest.weights.reserve(forest.edges.capacity());
   Ints nodes(items_.size(), kNone), path{root}, cursors = first_analyses_;
   auto enter = [&](int32_t item) {
     if (item == kNone || nodes[item] != kNone) return false;

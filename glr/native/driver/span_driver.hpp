@@ -1,15 +1,16 @@
 // The GLR driver for a scorer that ignores LR states, and has an outside estimate for each span.
 //
 // Such a scorer needs one forest node for each symbol and span, as in Tomita's own algorithm, where
-// `Driver` has one for each state and lookahead too: a tenth as many. So each level of the stack is
-// kept as the set of its states. The table still says what may be shifted and reduced.
+// `Driver` has one for each state and lookahead too: a tenth as many. So it needs no states on its
+// stack either: `MergedTable` says what may be shifted and reduced.
 #pragma once
 
 #include <mutex>
 
-#include "driver/cells.hpp"
 #include "driver/lattice.hpp"
+#include "driver/merged_table.hpp"
 #include "forest/hypergraph.hpp"
+#include "index_map.hpp"
 
 namespace glr {
 
@@ -19,6 +20,7 @@ struct SpanItem {
   int32_t arc;           // a word's own, or the heaviest at a phrase's start
   float tag = 1;         // a word's tag's probability, against the best tag's
   int32_t head = kNone;  // where its head word starts, if the filter finds heads; `tag` is then its
+  float share = 1;       // from `SpanFilter::share`
 };
 
 // Says which constituents are probable enough to build, from what it knows of the whole sentence.
@@ -26,11 +28,24 @@ class SpanFilter {
  public:
   virtual ~SpanFilter() = default;
 
+  // The probability of a daughter's label or tag, given its span.
+  virtual float share(const SpanItem&) const { return 1; }
   // Whether a constituent may be a left daughter.
   virtual bool may_shift(const SpanItem& item) const = 0;
-  // Whether it may be a rule's last daughter.
+  // Whether it may be a rule's only daughter.
   virtual bool may_reduce(int32_t rule, const SpanItem& item) const = 0;
-  virtual bool may_combine(int32_t rule, const SpanItem& left, const SpanItem& right) const = 0;
+
+  struct Mothers {
+    const float* probabilities;  // null if all are allowed
+    const int32_t* labels;       // each symbol's place in those
+    float least;
+
+    bool allow(int32_t symbol) const {
+      return !probabilities || probabilities[labels[symbol]] >= least;
+    }
+  };
+  // Whether two constituents may be sisters; and if so, under which mothers.
+  virtual bool may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const = 0;
   // If it names one, constituents with different head words are kept apart. The only daughter of a
   // rule is given as both.
   virtual const SpanItem* head_daughter(int32_t, const SpanItem&, const SpanItem&) const {
@@ -47,7 +62,7 @@ class SpanDriver {
   // Each arc must be one word. With no full parse, or over `most_edges`, the forest is empty.
   // Only the words' edges have weights.
   Forest parse(const Lattice& lattice, const SpanFilter& filter, size_t most_edges);
-  const Table& table() const { return guide_.table; }
+  const Table& table() const { return table_; }
   // Whether the last parse went over `most_edges`.
   bool was_too_large() const { return was_too_large_; }
 
@@ -58,7 +73,8 @@ class SpanDriver {
   };
   // What is on top of the stack before a word is shifted.
   struct Level {
-    Ints states, items;
+    std::vector<std::pair<int32_t, const MergedTable::Row*>> items;
+    SymbolSet next;
     int32_t best_arc;
   };
 
@@ -68,9 +84,9 @@ class SpanDriver {
   int32_t add_item(const SpanItem& item);
   Forest extract(int32_t root);
 
-  const Guide guide_;
+  const Table& table_;
   const Rules& rules_;
-  Cells cells_;
+  MergedTable merged_;
   std::mutex busy_;
   bool was_too_large_ = false;
 
@@ -82,10 +98,7 @@ class SpanDriver {
   std::vector<Level> levels_;
   std::vector<Ints> agenda_;  // by their starts, the items that end at the latest level
   IndexMap item_index_;
-  Ints lookaheads_, reductions_;
-  // The last visit to see each state and rule, which saves clearing any set.
-  std::vector<uint64_t> state_visits_, rule_visits_, level_visits_;
-  uint64_t visit_ = 0, level_visit_ = 0;
+  uint64_t lookaheads_ = 0;
 };
 
 }  // namespace glr

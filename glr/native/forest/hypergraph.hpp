@@ -43,6 +43,7 @@ class Hypergraph {
  public:
   Hypergraph(Span<Edge> edges, Span<double> weights) : edges(edges), weights(weights) {
     require(edges.size() > 0 && edges.size() == weights.size(), "each edge needs one weight");
+    offsets_.reserve(std::min<size_t>(edges.size(), edges[edges.size() - 1].head + size_t{1}) + 1);
     for (size_t e = 0; e < edges.size(); ++e) {
       const Edge& edge = edges[e];
       if (edge.head == size_of(offsets_)) offsets_.push_back(static_cast<int32_t>(e));

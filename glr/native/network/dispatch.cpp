@@ -4,6 +4,11 @@
 
 #include "network/kernels.hpp"
 
+#ifdef GLR_ARM_KERNELS
+#include <asm/hwcap.h>
+#include <sys/auxv.h>
+#endif
+
 namespace glr {
 namespace {
 
@@ -13,8 +18,10 @@ std::vector<const Kernels*> supported() {
   __builtin_cpu_init();
   if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
     sets.push_back(&kAvx2Kernels);
-    if (__builtin_cpu_supports("avx512f")) sets.push_back(&kAvx512Kernels);
   }
+#endif
+#ifdef GLR_ARM_KERNELS
+  if (getauxval(AT_HWCAP) & HWCAP_ASIMDDP) sets.push_back(&kNeonDotKernels);
 #endif
   return sets;
 }

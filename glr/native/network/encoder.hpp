@@ -70,6 +70,11 @@ class Encoder {
   int32_t terminals() const { return terminals_; }
   int32_t feature_count() const { return features_.value.rows; }
 
+  void quantise() {
+    for (int d : {0, 1}) lower_[d].quantise(), upper_[d].quantise();
+    for (Linear* layer : {&tagger_, &own_tagger_, &upper_tagger_}) layer->quantise();
+  }
+
   // `random` is null except in training.
   void forward(const Words& words, Pass& pass, float dropout, Random* random) const;
   // After `forward`.

@@ -83,6 +83,83 @@ void affine(int m, int n, int k, const float* a, long a_row, const float* b, con
   run({k, a, a_row, 1, b, n, c, n, bias}, m, n);
 }
 
+// Returns the scale.
+float round_to_bytes(int n, const float* row, Byte* bytes) {
+  Vector high = Vector{} + 1e-20f;
+  for (int i = 0; i < n; i += kWidth) {
+    const auto size = reinterpret_cast<Vector>(reinterpret_cast<Wholes>(at(row + i)) & 0x7fffffff);
+    high = size > high ? size : high;
+  }
+  const float scale = largest(high) / 127, inverse = 1 / scale;
+  for (int i = 0; i < n; i += kLanes) {
+    Wholes wholes[kLanes / kWidth];
+    for (int j = 0; j < kLanes / kWidth; ++j) {
+      wholes[j] = __builtin_convertvector(at(row + i + j * kWidth) * inverse + 128.5f, Wholes);
+    }
+    store_bytes(wholes, bytes + i);
+  }
+  return scale;
+}
+
+struct ByteProduct {
+  static constexpr int kBand = 24, kColumns = kLanes / kWidth;
+
+  // The arrays are left unset.
+  ByteProduct(const ByteWeights& b, const float* bias, float* c) : b(b), bias(bias), c(c) {}
+
+  const ByteWeights& b;
+  const float* bias;
+  float* c;
+  float scales[kBand];
+  alignas(64) Byte a[kBand * kMostByteRows];
+
+  template <int Rows>
+  void block(int row, int column) const {
+    typedef int Four __attribute__((may_alias));
+    const int steps = b.rows / 4;
+    const Four* left = reinterpret_cast<const Four*>(a) + row * steps;
+    const Wholes* right = reinterpret_cast<const Wholes*>(b.values + column * b.rows);
+    Wholes sums[Rows][kColumns] = {};
+    for (int step = 0; step < steps; ++step, right += kColumns) {
+#pragma GCC unroll 4
+      for (int i = 0; i < Rows; ++i) {
+        const Wholes inputs = Wholes{} + left[i * steps + step];
+#pragma GCC unroll 4
+        for (int j = 0; j < kColumns; ++j) sums[i][j] = add_dots(sums[i][j], right[j], inputs);
+      }
+    }
+#pragma GCC unroll 4
+    for (int j = 0; j < kColumns; ++j) {
+      const int first = column + j * kWidth;
+      const Wholes excess = kByteOffset * *reinterpret_cast<const Wholes*>(b.sums + first);
+#pragma GCC unroll 4
+      for (int i = 0; i < Rows; ++i) {
+        float* target = c + static_cast<long>(row + i) * b.columns + first;
+        const Vector sum = __builtin_convertvector(sums[i][j] - excess, Vector);
+        at(target) =
+            sum * (at(b.scales + first) * scales[row + i]) + at(bias ? bias + first : target);
+      }
+    }
+  }
+};
+
+void byte_affine(int m, const float* a, long a_row, const ByteWeights& b, const float* bias,
+                 float* c) {
+  for (int done = 0; done < m; done += ByteProduct::kBand) {
+    const int count = m - done < ByteProduct::kBand ? m - done : ByteProduct::kBand;
+    ByteProduct product(b, bias, c + static_cast<long>(done) * b.columns);
+    for (int i = 0; i < count; ++i) {
+      product.scales[i] = round_to_bytes(b.rows, a + (done + i) * a_row, product.a + i * b.rows);
+    }
+    for (int column = 0; column < b.columns; column += kLanes) {
+      int row = 0;
+      for (; row + 4 <= count; row += 4) product.block<4>(row, column);
+      if (row + 2 <= count) product.block<2>(row, column), row += 2;
+      if (row < count) product.block<1>(row, column);
+    }
+  }
+}
+
 void add_scaled(int n, float scale, const float* source, float* target) {
   for (int i = 0; i < n; i += kWidth) at(target + i) += scale * at(source + i);
 }
@@ -110,6 +187,16 @@ void sum(int n, int count, Read read, bool rectified, float* target) {
 
 void sum_rows(int n, int count, const float* const* rows, bool rectified, float* target) {
   sum(n, count, [=](int row, int i) { return at(rows[row] + i); }, rectified, target);
+}
+
+float sum_and_dot(int n, int count, const float* const* rows, const float* with, float* target) {
+  Vector dots = {};
+  for (int i = 0; i < n; i += 2 * kWidth) {
+    sum_columns<2>(i, count, [=](int row, int j) { return at(rows[row] + j); }, true, target);
+    dots += at(target + i) * at(with + i);
+    dots += at(target + i + kWidth) * at(with + i + kWidth);
+  }
+  return total(dots);
 }
 
 void sum_bytes(int n, int count, const Byte* const* rows, const float* scales, bool rectified,
@@ -173,8 +260,13 @@ void lstm_backward(int n, float* gates, const float* old_cell, const float* cell
 }
 
 void softmax(int count, float inverse_temperature, float* scores, float* probabilities) {
-  float high = scores[0];
-  for (int i = 1; i < count; ++i) high = scores[i] > high ? scores[i] : high;
+  Vector highs = Vector{} + scores[0];
+  int whole = 0;
+  for (; whole + kWidth <= count; whole += kWidth) {
+    highs = at(scores + whole) > highs ? at(scores + whole) : highs;
+  }
+  float high = largest(highs);
+  for (int i = whole; i < count; ++i) high = scores[i] > high ? scores[i] : high;
   Vector sums = {}, lane;
   for (int i = 0; i < kWidth; ++i) lane[i] = static_cast<float>(i);
   for (int i = 0; i < count; i += kWidth) {
@@ -265,8 +357,8 @@ void adam(long n, AdamStep step, float* __restrict gradient, float* __restrict m
 
 }  // namespace
 
-const Kernels GLR_KERNELS{kName,        multiply,      affine,     add_scaled, sum_rows,
-                          sum_bytes,    dot_products,  pair_score, softmax,    choose,
-                          lstm_forward, lstm_backward, adam};
+const Kernels GLR_KERNELS{kName,    multiply,    affine,       byte_affine,   add_scaled,
+                          sum_rows, sum_and_dot, sum_bytes,    dot_products,  pair_score,
+                          softmax,  choose,      lstm_forward, lstm_backward, adam};
 
 }  // namespace glr

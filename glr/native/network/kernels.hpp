@@ -33,6 +33,17 @@ struct Decision {
   float inverse_temperature;
 };
 
+constexpr int kMostByteRows = 1024;
+
+// A matrix as bytes, with a scale for each column. It is in panels of kLanes columns, and within
+// those in groups of four rows, whose bytes lie together. See `ByteMatrix`.
+struct ByteWeights {
+  int rows, columns;
+  const Byte* values;
+  const float* scales;
+  const int* sums;  // of each column
+};
+
 struct Kernels {
   const char* name;
   // c[m, n] += a[m, k] b[k, n], where a[i, j] is at a + i * a_row + j * a_column.
@@ -41,11 +52,17 @@ struct Kernels {
   // c[m, n] = a[m, k] b[k, n] + bias[n]
   void (*affine)(int m, int n, int k, const float* a, long a_row, const float* b, const float* bias,
                  float* c);
+  // The same with each row of `a` rounded to bytes. Without a `bias`, it adds to `c`.
+  void (*byte_affine)(int m, const float* a, long a_row, const ByteWeights& b, const float* bias,
+                      float* c);
   // target += scale * source
   void (*add_scaled)(int n, float scale, const float* source, float* target);
   // target = the sum of the rows; if rectified, with 0 for what is negative
   void (*sum_rows)(int n, int count, const float* const* rows, bool rectified, float* target);
-  // The same for rows of bytes, each times its scale.
+  // The same, rectified; and returns target . with
+  float (*sum_and_dot)(int n, int count, const float* const* rows, const float* with,
+                       float* target);
+  // As `sum_rows`, for rows of bytes, each times its scale.
   void (*sum_bytes)(int n, int count, const Byte* const* rows, const float* scales, bool rectified,
                     float* target);
   // out[i] += rows[i] . with
@@ -68,7 +85,7 @@ struct Kernels {
   void (*adam)(long n, AdamStep step, float* gradient, float* mean, float* square, float* value);
 };
 
-extern const Kernels kBaselineKernels, kAvx2Kernels, kAvx512Kernels;
+extern const Kernels kBaselineKernels, kAvx2Kernels, kNeonDotKernels;
 
 const Kernels& kernels();
 // For tests of the narrower sets. False if the processor lacks the set.

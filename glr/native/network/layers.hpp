@@ -1,7 +1,9 @@
 // Layers over a batch of sentences, a row for each word.
 #pragma once
 
-#include "network/matrix.hpp"
+#include <optional>
+
+#include "network/byte_matrix.hpp"
 #include "network/packing.hpp"
 
 namespace glr {
@@ -16,6 +18,11 @@ class Linear {
 
   int32_t inputs() const { return weights_.value.rows; }
 
+  // From now on it multiplies in bytes, and so must not be trained.
+  void quantise() {
+    if (ByteMatrix::fits(weights_.value)) bytes_.emplace(weights_.value);
+  }
+
   // Reads as many of the input's first columns as the layer has inputs.
   void forward(const Matrix& input, Matrix& output) const {
     forward(input[0], input.rows, input.columns, output);
@@ -25,9 +32,7 @@ class Linear {
   }
 
   void forward_rows(const Matrix& input, int32_t first, int32_t count, float* output) const {
-    const Matrix& w = weights_.value;
-    kernels().affine(count, w.columns, w.rows, input[first], input.columns, w[0], bias_.value[0],
-                     output);
+    apply(count, input[first], input.columns, output);
   }
 
   // Adds to the layer's own gradients, and to `d_input` unless that is null.
@@ -46,20 +51,25 @@ class Linear {
   }
 
  private:
-  void forward(const float* input, int32_t rows, int32_t stride, Matrix& output) const {
+  void apply(int32_t count, const float* input, int32_t stride, float* output) const {
     const Matrix& w = weights_.value;
+    if (bytes_) return bytes_->apply(count, input, stride, bias_.value[0], output);
+    kernels().affine(count, w.columns, w.rows, input, stride, w[0], bias_.value[0], output);
+  }
+
+  void forward(const float* input, int32_t rows, int32_t stride, Matrix& output) const {
     output.resize(rows, outputs());
     // A band of rows stays in the first-level cache while the weights stream past it.
     for (int32_t first = 0; first < rows; first += kBand) {
-      kernels().affine(std::min(kBand, rows - first), w.columns, w.rows,
-                       input + static_cast<size_t>(first) * stride, stride, w[0], bias_.value[0],
-                       output[first]);
+      apply(std::min(kBand, rows - first), input + static_cast<size_t>(first) * stride, stride,
+            output[first]);
     }
   }
 
   static constexpr int32_t kBand = 48;
 
   Parameter &weights_, &bias_;
+  std::optional<ByteMatrix> bytes_;
 };
 
 // One direction of a bidirectional LSTM. Its forget gate is one minus its input gate, which saves
@@ -78,6 +88,11 @@ class Lstm {
         recurrent_(all.shaped(name + "_recurrent", size, kGates * size)),
         zero_(1, size) {}
 
+  void quantise() {
+    input_.quantise();
+    if (ByteMatrix::fits(recurrent_.value)) bytes_.emplace(recurrent_.value);
+  }
+
   // The rightward half of `output` comes first. Only `training` keeps each step's gates.
   void forward(const Matrix& input, const Packing& packing, bool training, Tape& tape,
                Matrix& output) const {
@@ -88,8 +103,13 @@ class Lstm {
       const auto [first, count, before, continued] = packing.step(i, leftward_);
       float* gates = tape.gates[training ? first : 0];
       input_.forward_rows(input, first, count, gates);
-      kernels().multiply(continued, width, size_, output[before] + half(), output.columns, 1,
-                         recurrent_.value[0], width, gates, width);
+      const float* states = output[before] + half();
+      if (bytes_) {
+        bytes_->apply(continued, states, output.columns, nullptr, gates);
+      } else {
+        kernels().multiply(continued, width, size_, states, output.columns, 1, recurrent_.value[0],
+                           width, gates, width);
+      }
       for (int32_t j = 0; j < count; ++j, gates += width) {
         kernels().lstm_forward(size_, gates, cell(tape, j < continued ? before + j : kNone),
                                tape.cells[first + j], output[first + j] + half());
@@ -131,6 +151,7 @@ class Lstm {
   const bool leftward_;
   Linear input_;
   Parameter& recurrent_;
+  std::optional<ByteMatrix> bytes_;
   const Matrix zero_;
 };
 

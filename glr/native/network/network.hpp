@@ -30,6 +30,14 @@ struct Network {
   }
   Network(const Network&) = delete;
 
+  // Rounds the large layers to bytes. It is for a network that will only parse.
+  void quantise() {
+    require(!parameters.at("features").bytes.empty(), "only a stored network can be quantised");
+    encoder.quantise();
+    if (crf) crf->spans.quantise(), crf->rule_ends.quantise();
+    if (arcs) arcs->quantise();
+  }
+
   const CrfHeads& checked_crf() const {
     require(crf.has_value(), "the network has no CRF");
     return *crf;

@@ -42,6 +42,8 @@ class PairHead {
     }
   }
 
+  void quantise() { ends.quantise(), labels_.quantise(); }
+
   // `vectors` is the output of `ends`.
   float score(const Matrix& vectors, Pair pair) const {
     return kernels().pair_score(hidden_, half_, vectors[pair.first], vectors[pair.second] + half_,

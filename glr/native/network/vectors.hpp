@@ -3,19 +3,24 @@
 
 #include "network/kernels.hpp"
 
-#ifdef __AVX2__
+#if defined(__SSE2__)
 #include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 namespace glr {
 namespace {
 
-#if defined(__AVX512F__)
-constexpr int kWidth = 16, kBlockColumns = 4;
-constexpr const char* kName = "avx512";
-#elif defined(__AVX2__)
+#if defined(__AVX2__)
 constexpr int kWidth = 8, kBlockColumns = 2;
 constexpr const char* kName = "avx2";
+#elif defined(__ARM_FEATURE_DOTPROD)
+constexpr int kWidth = 4, kBlockColumns = 4;
+constexpr const char* kName = "neon-dot";
+#elif defined(__aarch64__)
+constexpr int kWidth = 4, kBlockColumns = 4;
+constexpr const char* kName = "neon";
 #else
 constexpr int kWidth = 4, kBlockColumns = 2;
 constexpr const char* kName = "baseline";
@@ -23,17 +28,18 @@ constexpr const char* kName = "baseline";
 constexpr int kBlockRows = 6;
 
 typedef float Vector __attribute__((vector_size(4 * kWidth), aligned(4), may_alias));
+typedef int Wholes __attribute__((vector_size(4 * kWidth), aligned(4), may_alias));
 
 inline Vector& at(float* p) { return *reinterpret_cast<Vector*>(p); }
 inline const Vector& at(const float* p) { return *reinterpret_cast<const Vector*>(p); }
 
 inline Vector widened(const Byte* p) {
-  typedef int Wholes __attribute__((vector_size(4 * kWidth)));
-#if defined(__AVX512F__)
-  const auto wholes =
-      _mm512_maskz_cvtepi8_epi32(0xffff, _mm_loadu_si128(reinterpret_cast<const __m128i*>(p)));
-#elif defined(__AVX2__)
+#if defined(__AVX2__)
   const auto wholes = _mm256_cvtepi8_epi32(_mm_loadl_epi64(reinterpret_cast<const __m128i*>(p)));
+#elif defined(__aarch64__)
+  int four;
+  __builtin_memcpy(&four, p, 4);
+  const auto wholes = vmovl_s16(vget_low_s16(vmovl_s8(vreinterpret_s8_s32(vdup_n_s32(four)))));
 #else
   const Wholes wholes{p[0], p[1], p[2], p[3]};
 #endif
@@ -41,10 +47,10 @@ inline Vector widened(const Byte* p) {
 }
 
 inline Vector widened(const Half* p) {
-#if defined(__AVX512F__)
-  return _mm512_maskz_cvtph_ps(0xffff, _mm256_loadu_si256(reinterpret_cast<const __m256i*>(p)));
-#elif defined(__AVX2__)
+#if defined(__AVX2__)
   return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(p)));
+#elif defined(__aarch64__)
+  return vcvt_f32_f16(vreinterpret_f16_u16(vld1_u16(p)));
 #else
   typedef unsigned Bits __attribute__((vector_size(4 * kWidth)));
   const Bits half{p[0], p[1], p[2], p[3]};
@@ -52,16 +58,55 @@ inline Vector widened(const Half* p) {
 #endif
 }
 
+// AVX2 multiplies signed bytes only by unsigned ones, so there the inputs are held with this added.
+#if defined(__AVX2__)
+constexpr int kByteOffset = 128;
+#else
+constexpr int kByteOffset = 0;
+#endif
+
+// Each lane of `weights` and of `inputs` is four bytes. Adds their dot product to that of `sums`.
+inline Wholes add_dots(Wholes sums, Wholes weights, Wholes inputs) {
+#if defined(__AVX2__)
+  const __m256i pairs = _mm256_maddubs_epi16(__m256i(inputs), __m256i(weights));
+  return sums + Wholes(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+#elif defined(__SSE2__)
+  auto odd = [](Wholes x) { return _mm_srai_epi16(__m128i(x), 8); };
+  auto even = [](Wholes x) { return _mm_srai_epi16(_mm_slli_epi16(__m128i(x), 8), 8); };
+  return sums + Wholes(_mm_madd_epi16(odd(weights), odd(inputs))) +
+         Wholes(_mm_madd_epi16(even(weights), even(inputs)));
+#elif defined(__ARM_FEATURE_DOTPROD)
+  return Wholes(vdotq_s32(int32x4_t(sums), int8x16_t(weights), int8x16_t(inputs)));
+#elif defined(__aarch64__)
+  const auto w = int8x16_t(weights), x = int8x16_t(inputs);
+  const int16x8_t pairs = vpaddq_s16(vmull_s8(vget_low_s8(w), vget_low_s8(x)), vmull_high_s8(w, x));
+  return Wholes(vpadalq_s16(int32x4_t(sums), pairs));
+#else
+  typedef Byte Bytes __attribute__((vector_size(4 * kWidth)));
+  const auto w = Bytes(weights), x = Bytes(inputs);
+  for (int i = 0; i < 4 * kWidth; ++i) sums[i / 4] += w[i] * x[i];
+  return sums;
+#endif
+}
+
+// Stores kLanes numbers from 0 to 255 as bytes, less 128 and plus kByteOffset.
+inline void store_bytes(const Wholes (&all)[kLanes / kWidth], Byte* target) {
+#if defined(__AVX2__)
+  const __m256i halves =
+      _mm256_permute4x64_epi64(_mm256_packs_epi32(__m256i(all[0]), __m256i(all[1])), 0xd8);
+  _mm_storeu_si128(
+      reinterpret_cast<__m128i*>(target),
+      _mm_packus_epi16(_mm256_castsi256_si128(halves), _mm256_extracti128_si256(halves, 1)));
+#else
+  for (int i = 0; i < kLanes; ++i) target[i] = static_cast<Byte>(all[i / kWidth][i % kWidth] - 128);
+#endif
+}
+
 typedef float Quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 // Adds four lanes at a time, since adding them singly is one long chain.
 inline Quad folded(const Vector& lanes) {
-#if defined(__AVX512F__)
-  const __m512d wide = _mm512_castps_pd(lanes);
-  const __m256 half = _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xf, wide, 0)) +
-                      _mm256_castpd_ps(_mm512_maskz_extractf64x4_pd(0xf, wide, 1));
-  return _mm256_castps256_ps128(half) + _mm256_extractf128_ps(half, 1);
-#elif defined(__AVX2__)
+#if defined(__AVX2__)
   return _mm256_castps256_ps128(lanes) + _mm256_extractf128_ps(lanes, 1);
 #else
   return lanes;
@@ -71,6 +116,12 @@ inline Quad folded(const Vector& lanes) {
 inline float total(const Vector& lanes) {
   const Quad sum = folded(lanes);
   return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
+
+inline float largest(const Vector& lanes) {
+  float high = lanes[0];
+  for (int i = 1; i < kWidth; ++i) high = lanes[i] > high ? lanes[i] : high;
+  return high;
 }
 
 // The sum of each of four vectors' lanes.
