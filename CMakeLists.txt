@@ -26,7 +26,7 @@ pybind11_add_module(_native ${sources})
 
 # Most of the build is pybind11's templates, which the bindings share if compiled together.
 set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-foreach(name table forest driver fragments module)
+foreach(name table forest driver fragments trees module)
   set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP forests)
 endforeach()
 foreach(name network features relations)

@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -27,7 +28,7 @@ AROUND_A_LINE = "\ufeff\r\n"  # a byte-order mark and an ending, which limits do
 unfinished: set[Path] = set()
 """The files that `replacing` has begun."""
 
-_MOST_NAMED = 20
+_MOST_NAMED, _PIECE = 20, 1 << 18
 _DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(?:dev|proc/self)/fd/([0-9]{1,6})")
 _NUL = "a NUL byte: remove it, unless this is a binary file"
 _MARKS = (
@@ -114,6 +115,18 @@ def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tup
         raise InputError(name, ended + 1, f"the gzip data is damaged ({error})") from None
     except OSError as error:
         raise InputError(name, None, f"cannot read it: {error.strerror}") from None
+
+
+def whole_text(source: Source, encoding: str | None, most: int) -> bytes | None:
+    """An ordinary file's text in UTF-8; or None if it is long, or needs `read_lines`."""
+    if source == STANDARD_INPUT or isinstance(source, InMemory) or not os.path.isfile(source):
+        return None
+    faults = GlrError, UnicodeError, EOFError, zlib.error, OSError
+    with suppress(*faults), _open_text(source, encoding) as file:
+        text = "".join(islice(iter(lambda: file.read(_PIECE), ""), most // _PIECE))
+        if not (file.read(1) or "\ufeff" in text):
+            return text.encode()
+    return None
 
 
 def _as_windows_1252(line: str) -> str:

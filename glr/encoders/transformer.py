@@ -14,6 +14,10 @@ import torch
 import transformers
 from numpy.typing import NDArray
 
+from glr import _native
+from glr.encoders.quantised import quantise
+
+_SAMPLE_PIECES, _COMMON_PIECES = 100, 3001
 _PIECES_AT_ONCE = 1024
 _LONGEST_WINDOW = 512
 # A URL or a chemical name would otherwise crowd its sentence out of the window.
@@ -131,6 +135,16 @@ class Transformer:
         with torch.no_grad():
             for name, values in weights.items():
                 own[name].copy_(torch.from_numpy(values.astype(np.float32)))
+
+    def quantise(self) -> None:
+        """On a processor, multiply in bytes from now on. It can then no longer be trained."""
+        if self.module.device.type == "cpu" and _native.kernels() != "baseline":
+            size, last = (
+                min(_SAMPLE_PIECES, self._window),
+                min(len(self._tokeniser), _COMMON_PIECES),
+            )
+            ids = [*self._opening, *(i * 37 % last for i in range(5, 5 + size)), *self._closing]
+            quantise(self.module, lambda: self._states([ids], len(ids)))
 
     def pieces(self, words: Sequence[str]) -> dict[str, list[int]]:
         """The ids of each word's subword pieces: at least one."""

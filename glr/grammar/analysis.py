@@ -5,6 +5,7 @@ from __future__ import annotations
 import graphlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,6 +62,7 @@ def useful_rules(grammar: Grammar) -> list[int]:
     return sorted(useful)
 
 
+@lru_cache(1)  # each of a model's parsers asks
 def cycle_numbers(grammar: Grammar) -> NDArray[np.int32]:
     """For each symbol that derives itself, the number of its component; -1 for the others.
 

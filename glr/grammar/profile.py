@@ -116,11 +116,11 @@ class Profile:
                     and not is_part(only.label)
                 ):
                     phrase.children = only.children
-        return self._under_root(top.children) if top.children else None
+        return self.under_root(top.children) if top.children else None
 
     def _edit_nodes(self, top: Tree) -> list[Tree]:
         """Mend labels and words, empty the deleted nodes, and list the phrases, mothers first."""
-        labels, special_tags = self._cleaned_labels, self._special_tags
+        labels, special_tags = self._cleaned_labels, self.special_tags
         needs_replacing = self._replaced_text.search
         phrases = [top]
         for phrase in phrases:
@@ -131,7 +131,7 @@ class Profile:
                 below = child.children
                 is_tag = len(below) == 1 and isinstance(below[0], str)
                 if (label := labels[is_tag].get(child.label)) is None:
-                    label = labels[is_tag][child.label] = self._clean_label(child.label, is_tag)
+                    label = labels[is_tag][child.label] = self.clean_label(child.label, is_tag)
                 child.label = label
                 if is_tag and isinstance(word := below[0], str):
                     if label in special_tags or needs_replacing(word):
@@ -147,11 +147,18 @@ class Profile:
             phrase.children[phrase.children.index(word)] = cleaned
 
     def _edit_leaf(self, leaf: Tree, word: str) -> None:
-        word = self._clean_word(word)
-        leaf.label, word = self.repair_leaves.get(leaf.label, {}).get(word, (leaf.label, word))
-        leaf.children = [] if leaf.label in self.delete_tags else [word]
+        leaf.children = []
+        if cleaned := self.clean_leaf(leaf.label, word):
+            leaf.label, leaf.children = cleaned[0], [cleaned[1]]
 
-    def _under_root(self, nodes: list[Tree | str]) -> Tree:
+    def clean_leaf(self, tag: str, word: str) -> tuple[str, str] | None:
+        """A cleaned tag and its word after any repair, or None if they are deleted."""
+        word = self._clean_word(word)
+        tag, word = self.repair_leaves.get(tag, {}).get(word, (tag, word))
+        return None if tag in self.delete_tags else (tag, word)
+
+    def under_root(self, nodes: list[Tree | str]) -> Tree:
+        """One `ROOT` over cleaned nodes, in place of any that they have."""
         roots = ("", ROOT, *self.root_labels)
         while len(nodes) == 1 and isinstance(top := nodes[0], Tree) and top.label in roots:
             nodes = top.children
@@ -160,7 +167,8 @@ class Profile:
     def _clean_word(self, word: str) -> str:
         return self._replaced_text.sub(lambda found: self.replace_in_words[found[0]], word)
 
-    def _clean_label(self, label: str, is_tag: bool = False) -> str:
+    def clean_label(self, label: str, is_tag: bool = False) -> str:
+        """A label without its function tags, and renamed."""
         pattern = _ON_A_TAG if is_tag else _FUNCTION_TAGS
         if self.strip_function_tags and (parts := pattern.fullmatch(label)):
             label = parts[1]
@@ -172,7 +180,8 @@ class Profile:
         return re.compile("|".join(map(re.escape, longest_first)) or "(?!)")
 
     @cached_property
-    def _special_tags(self) -> frozenset[str]:
+    def special_tags(self) -> frozenset[str]:
+        """Those whose leaves may be repaired or deleted."""
         return frozenset((*self.delete_tags, *self.repair_leaves))
 
     @cached_property

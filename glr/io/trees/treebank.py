@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 from glr._util.files import STANDARD_INPUT, InMemory, Source, files_under, name_of, read_lines
@@ -19,6 +20,7 @@ from glr.io.trees import penn
 from glr.io.trees.blocks import COMMENT_MARKS
 from glr.io.trees.historical import is_historical, modernised
 from glr.io.trees.notations import READERS, sniffed
+from glr.io.trees.plain_brackets import plain_trees
 
 _DOCUMENT_NAME = re.compile(r"(?i)(readme|licen[cs]e|copying|changelog)(\.(txt|md|rst|1st))?")
 _TREE_START = re.compile(r"\(\s*[^\s()]*\s*(\(|$)|\([A-Z]\S* [^\s()]+\)\s*$")
@@ -83,48 +85,67 @@ def read_treebank(
 
     A tree with no word left comes as a childless `ROOT`, so that each input has a result.
     """
-    clean = (profile or Profile.default()).clean_in_place
-    semantics = profile.meanings if profile else None
-    for tree, source, line in read_raw_treebank(
-        sources,
-        skip_bad=skip_bad,
-        encoding=encoding,
-        allow_empty=allow_empty,
-        expected=semantics.notation if semantics else expected,
-        dialect=profile.dialect if profile else None,
-    ):
-        cleaned: Tree | None = tree
-        if isinstance(tree, MeaningTree):
-            cleaned = semantics.labelled(tree) if semantics else tree
-        elif not isinstance(tree, DependencyTree | LinkedTree):
-            cleaned = clean(tree)
-        yield LocatedTree(cleaned or Tree(ROOT), source, line)
+    cleaning = profile or Profile.default()
+    semantics, dialect = cleaning.meanings, cleaning.dialect
+    expected = semantics.notation if semantics else expected
+
+    def read(file: Source, skipping: Any) -> Iterator[tuple[int, Tree]]:
+        is_usual = not (expected or dialect)
+        if is_usual and (trees := plain_trees(file, encoding, cleaning)):
+            return trees
+        raw = _file_trees(file, skipping, encoding, allow_empty, expected, dialect)
+        return ((line, _cleaned(tree, cleaning)) for line, tree in raw)
+
+    return _read_all(sources, encoding, skip_bad, read)
+
+
+def _cleaned(tree: Tree, profile: Profile) -> Tree:
+    if isinstance(tree, MeaningTree):
+        return profile.meanings.labelled(tree) if profile.meanings else tree
+    if isinstance(tree, DependencyTree | LinkedTree):
+        return tree
+    return profile.clean_in_place(tree) or Tree(ROOT)
 
 
 def read_raw_treebank(
-    sources: Iterable[Source],
-    *,
-    skip_bad: bool = False,
-    encoding: str | None = None,
-    allow_empty: bool = False,
+    sources: Iterable[Source], *, encoding: str | None = None, allow_empty: bool = False
+) -> Iterator[LocatedTree]:
+    """Stream the trees in files and folders, as written."""
+    read = partial(_file_trees, encoding=encoding, allow_empty=allow_empty)
+    return _read_all(sources, encoding, False, read)
+
+
+def _file_trees(
+    file: Source,
+    skipping: Any,
+    encoding: str | None,
+    allow_empty: bool,
     expected: str | None = None,
     dialect: str | None = None,
+) -> Iterator[tuple[int, Tree]]:
+    """`expected` is a notation of meanings."""
+    name = name_of(file)
+    notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS), expected)
+    if notation != "penn":
+        yield from READERS[notation](lines, name, skip_bad=skipping)
+        return
+    for line, tree in penn.read_trees(
+        lines, name, skip_bad=skipping, allow_empty=allow_empty, dialect=dialect
+    ):
+        yield line, modernised(tree) if is_historical(tree) else tree
+
+
+def _read_all(
+    sources: Iterable[Source],
+    encoding: str | None,
+    skip_bad: bool,
+    read: Callable[[Source, Any], Iterable[tuple[int, Tree]]],
 ) -> Iterator[LocatedTree]:
-    """Stream the trees in files and folders, as written. `expected` is a notation of meanings."""
     skips, kept, sources = Skips(), 0, list(sources)
-    skipping: Any = skip_bad and skips
     for file in treebank_files(sources, encoding):
         name = name_of(file)
-        notation, lines = sniffed(read_lines(file, encoding, MOST_CHARACTERS), expected)
-        if notation == "penn":
-            trees = penn.read_trees(
-                lines, name, skip_bad=skipping, allow_empty=allow_empty, dialect=dialect
-            )
-        else:
-            trees = READERS[notation](lines, name, skip_bad=skipping)
-        for line, tree in trees:
-            is_old = notation == "penn" and is_historical(tree)
-            yield LocatedTree(modernised(tree) if is_old else tree, name, line)
+        for line, tree in read(file, skip_bad and skips):
+            yield LocatedTree(tree, name, line)
             kept += 1
     # A shard is too small a sample to judge a file by.
     if skips.count > 1 and not isinstance(sources[0], InMemory):

@@ -81,5 +81,6 @@ void bind_network(py::module_& module);
 void bind_features(py::module_& module);
 void bind_relations(py::module_& module);
 void bind_fragments(py::module_& module);
+void bind_trees(py::module_& module);
 
 }  // namespace glr

@@ -9,4 +9,5 @@ PYBIND11_MODULE(_native, module) {
   glr::bind_features(module);
   glr::bind_relations(module);
   glr::bind_fragments(module);
+  glr::bind_trees(module);
 }

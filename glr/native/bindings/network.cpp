@@ -164,6 +164,7 @@ void set_moments(Network& network, const NamedMatrices& means, const NamedMatric
 
 void bind_network(py::module_& module) {
   module.attr("LANES") = kLanes;
+  module.attr("MOST_BYTE_ROWS") = kMostByteRows;
   module.def("likely_tags", likely_tags);
   module.def("lexicalised", [](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
                                Ints roles, size_t most_edges) {
@@ -198,6 +199,31 @@ void bind_network(py::module_& module) {
       .def("set_moments", set_moments)
       .def("best_columns", best_columns)
       .def("encode", encode);
+
+  py::class_<ByteMatrix>(module, "ByteMatrix")
+      .def(py::init([](const Array<float>& weights) {
+        require(weights.ndim() == 2 && 0 < weights.size() && weights.shape(1) % kLanes == 0,
+                "the weights do not fit the kernels");
+        const Span<float> values = view(weights);
+        Matrix matrix(static_cast<int32_t>(weights.shape(0)),
+                      static_cast<int32_t>(weights.shape(1)));
+        require(ByteMatrix::fits(matrix) && std::all_of(values.begin(), values.end(),
+                                                        [](float x) { return std::abs(x) < 1e9; }),
+                "the weights do not fit the kernels");
+        std::copy(values.begin(), values.end(), matrix[0]);
+        return ByteMatrix(matrix);
+      }))
+      .def("apply", [](const ByteMatrix& self, const Array<float>& input,
+                       const Array<float>& bias) {
+        const Span<float> rows = view(input), offsets = view(bias);
+        require(rows.size() % self.rows() == 0 && size_of(offsets) == self.columns(),
+                "the input does not fit the weights");
+        const int32_t count = size_of(rows) / self.rows();
+        py::array_t<float> output({count, self.columns()});
+        float* target = output.mutable_data();
+        without_gil([&] { self.apply(count, rows.begin(), self.rows(), offsets.begin(), target); });
+        return output;
+      });
 
   py::class_<PackedHead>(module, "PackedHead")
       .def(py::init<const Network&>(), py::keep_alive<1, 2>());

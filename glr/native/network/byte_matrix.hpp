@@ -31,6 +31,9 @@ class ByteMatrix {
     }
   }
 
+  int32_t rows() const { return rows_; }
+  int32_t columns() const { return size_of(sums_); }
+
   // As `Kernels::byte_affine`.
   void apply(int32_t count, const float* input, long stride, const float* bias,
              float* output) const {

@@ -33,7 +33,7 @@ struct Decision {
   float inverse_temperature;
 };
 
-constexpr int kMostByteRows = 1024;
+constexpr int kMostByteRows = 4096;
 
 // A matrix as bytes, with a scale for each column. It is in panels of kLanes columns, and within
 // those in groups of four rows, whose bytes lie together. See `ByteMatrix`.

@@ -91,6 +91,18 @@ void Graph::merge_slots(int32_t into, int32_t from) {
   }
 }
 
+QuickCheck Graph::quick_check(int32_t root) const {
+  QuickCheck check;
+  const Value& top = values_[resolve(root)];
+  if (top.kind != kStructure) return check;
+  for (int32_t s = top.content; s != kNone; s = slots_[s].next) {
+    const Value& value = values_[resolve(slots_[s].value)];
+    if (slots_[s].feature >= size_of(check.values) || value.kind == kVariable) continue;
+    check.values[slots_[s].feature] = value.kind == kAtom ? 1 + value.content % 254 : 255;
+  }
+  return check;
+}
+
 Mismatch Graph::mismatch() {
   auto atom = [&](int32_t index) {
     const Value& value = values_[resolve(index)];

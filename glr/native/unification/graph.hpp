@@ -5,6 +5,8 @@
 // order of feature. Written terms are canonical: equal information gives equal tokens.
 #pragma once
 
+#include <array>
+
 #include "common.hpp"
 
 namespace glr::unification {
@@ -16,6 +18,20 @@ enum Kind : int32_t { kAtom, kVariable, kReference, kStructure };
 struct Mismatch {
   Ints path;
   int32_t wanted = kNone, found = kNone;
+};
+
+// A byte for the value of each of a structure's first features: 0 if it is open. Most
+// unifications that fail can be seen to from these alone (Kiefer and others 1999).
+struct QuickCheck {
+  std::array<uint8_t, 96> values{};
+
+  bool clashes(const QuickCheck& other) const {
+    uint8_t found = 0;
+    for (size_t i = 0; i < values.size(); ++i) {
+      found |= (values[i] != 0) & (other.values[i] != 0) & (values[i] != other.values[i]);
+    }
+    return found;
+  }
 };
 
 class Graph {
@@ -30,6 +46,7 @@ class Graph {
   void write(Span<int32_t> roots, Ints& term);
   // After a failure the graph is good only for `mismatch`.
   bool unify(int32_t wanted, int32_t found);
+  QuickCheck quick_check(int32_t root) const;
   Mismatch mismatch();
   bool names_within(int32_t features, int32_t atoms) const;
 

@@ -24,6 +24,8 @@ void FeatureRules::check(const Rules& rules) const {
 void Unifier::forget() {
   ids_.clear();
   terms_.clear();
+  checks_.clear();
+  roots_.clear();
   starts_.assign(rules_.terms.size(), kNone);
   steps_ = subsumptions_ = IndexMap();
   bytes_ = 0;
@@ -35,7 +37,8 @@ int32_t Unifier::intern() {
   const auto [entry, added] = ids_.try_emplace(written_, size_of(terms_));
   if (added) {
     terms_.push_back(&entry->first);
-    bytes_ += kBytesPerEntry + written_.size() * sizeof(int32_t);
+    checks_.push_back(roots_.empty() ? QuickCheck() : graph_.quick_check(roots_.back()));
+    bytes_ += kBytesPerEntry + sizeof(QuickCheck) + written_.size() * sizeof(int32_t);
   }
   return entry->second;
 }

@@ -35,6 +35,7 @@ class Unifier {
   int32_t begin(int32_t rule, int32_t category);
   // The same for the next daughter to the left.
   int32_t step(int32_t bindings, int32_t category) {
+    if (checks_[bindings].clashes(checks_[category])) return kNone;
     int32_t& known = steps_.at(pack(bindings, category));
     if (known == kNone) known = work_out(bindings, category);
     return known == kClash ? kNone : known;
@@ -57,11 +58,13 @@ class Unifier {
   void forget();
   bool unify_last(int32_t bindings, int32_t category);
   int32_t work_out(int32_t bindings, int32_t category);
+  // Numbers the term in `written_`, which was written from `roots_`.
   int32_t intern();
 
   const FeatureRules& rules_;
   std::unordered_map<Ints, int32_t, SequenceHash> ids_;
   std::vector<const Ints*> terms_;
+  std::vector<QuickCheck> checks_;  // of each term's last value
   Ints starts_;
   IndexMap steps_, subsumptions_;
   size_t bytes_ = 0;
