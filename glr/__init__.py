@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from glr.cascade import Cascade as Cascade
     from glr.core.decoders import bracket_posteriors as bracket_posteriors
     from glr.core.decoders import doubt as doubt
     from glr.core.decoders import most_brackets as most_brackets
@@ -49,6 +50,7 @@ __version__ = "0.1.0"
 
 # Each name is imported when it is first used, so that the command can prepare for NumPy.
 _HOMES = {
+    "cascade": ("Cascade",),
     "drawing.latex": ("relations_latex", "tree_latex"),
     "drawing.relations": ("relations_svg",),
     "drawing.trees": ("tree_svg",),

@@ -15,6 +15,8 @@ class Experiment(NamedTuple):
 EXPERIMENTS = {
     "english_accuracy": Experiment(8, "The built-in models' accuracy and calibration"),
     "english_speed": Experiment(3, "The built-in models' speed and memory"),
+    "peers": Experiment(12, "Accuracy against speed, beside spaCy, UDPipe 1 and the first release"),
+    "cascade": Experiment(3, "The cascade, beside its two models"),
     "readings": Experiment(0.3, "The readings of fifty ambiguous sentences"),
     "languages": Experiment(12, "Five languages from CoNLL-U, beside UDPipe 1"),
     "languages_large": Experiment(15, "Three of them on a multilingual encoder"),
@@ -42,7 +44,7 @@ EXPERIMENTS = {
     "relations": Experiment(0.5, "Weighted relations"),
     "specialisation": Experiment(3, "Specialised grammars"),
     "training": Experiment(1.5, "Training without full trees"),
-    "tokenising": Experiment(0.1, "Sentence splitting, tokens and lemmas"),
+    "tokenising": Experiment(0.4, "Sentence splitting, tokens and lemmas"),
     "lattices": Experiment(0.5, "Simulated word graphs"),
     "coverage": Experiment(0.1, "Coverage of the English tag grammar"),
     "atis": Experiment(1, "Exact parsing of ATIS, beside NLTK"),

@@ -5,21 +5,26 @@ from __future__ import annotations
 import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
 
 from glr._util.files import STANDARD_INPUT, Source, refuse_overwriting, replacing, shipped
+from glr.cascade import TOLERANCE, Cascade
 from glr.cli.drawings import DRAWINGS
-from glr.cli.streaming import Command, Run
+from glr.cli.streaming import Answerer, Command, Run
 from glr.errors import InputError
-from glr.io.models import BUILT_IN_MODELS
+from glr.grammar.model import Model
+from glr.io.models import BUILT_IN_MODELS, open_model
+from glr.parser import Parser
 
 _SHARD_SIZE = 1_000_000
 _INPUTS = "files", "sources", "gold", "test", "report", "params", "word_list", "rules", "heads"
-_MODELS = "model_file", "scheme_name"
+_MODELS = "model_file", "scheme_name", "cascade"
 
 
 def deliver(
@@ -29,6 +34,8 @@ def deliver(
     scheduler: str | None,
     shards: str | None,
     shard_size: int | None,
+    cascade: str | None,
+    tolerance: float | None,
     **settings: Any,
 ) -> None:
     """Answer every sentence, as `options.destination` asks. `settings` are for `Run.of`."""
@@ -43,6 +50,13 @@ def deliver(
         raise click.UsageError("--shard-size needs --shards or --scheduler")
     if is_sharded and command.output in (*DRAWINGS, "draw"):
         raise click.UsageError("drawings do not go with --shards or --scheduler")
+    if tolerance is not None and cascade is None:
+        raise click.UsageError("--tolerance needs --cascade")
+    if cascade is not None:
+        if settings["gold"]:
+            raise click.UsageError("--gold leaves nothing for --cascade to parse")
+        second = open_model(cascade), TOLERANCE if tolerance is None else tolerance
+        command = replace(command, answerer=partial(_cascaded, command.answerer, *second))
     run = Run.of(**settings)
     answer = command.answerer(run)
     with writing_to(destination):
@@ -52,6 +66,15 @@ def deliver(
             answer_in_shards(command, run, settings, scheduler, shards, shard_size or _SHARD_SIZE)
         else:
             run.print_all(command, answer)
+
+
+def _cascaded(
+    answerer: Callable[[Run], Answerer], model: Model, tolerance: float, run: Run
+) -> Answerer:
+    large = Parser(model, **run.parser._settings)
+    answers = {run.parser: answerer(run), large: answerer(replace(run, parser=large))}
+    cascade = Cascade(run.parser, large, tolerance)
+    return partial(cascade.map, lambda parser, batch: answers[parser](batch))
 
 
 def named_inputs(in_folders: bool = True, with_model: bool = True) -> Iterator[Source]:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import click
 
+from glr.cascade import TOLERANCE
 from glr.core.constraints import Constraint
 from glr.core.dependencies import Arc
 from glr.grammar.profile import DIALECTS, Profile
@@ -233,6 +234,18 @@ destination = together(
         help="Characters of input in a shard.  [default: 1000000]",
     ),
     scheduler,
+    click.option(
+        "--cascade",
+        metavar="MODEL",
+        help="A larger model, for the sentences that the first doubts.",
+    ),
+    click.option(
+        "--tolerance",
+        type=click.FloatRange(0),
+        metavar="X",
+        help="For --cascade: the wrong brackets a word that the first may expect."
+        f"  [default: {TOLERANCE}]",
+    ),
 )
 
 _ARC = re.compile(r"(?:(.*):)?([0-9]{1,9})>([1-9][0-9]{0,8})")

@@ -118,7 +118,8 @@ def _answerer(
         return starmap(text, found)
 
     def text(forest: Forest, sentence: Sentence, best: Parse | None = None) -> str:
-        sentence = with_best_tags(sentence, forest)
+        if best or output != "text":
+            sentence = with_best_tags(sentence, forest)
         if best:
             sentence = with_times(sentence, best.forest.lattice, best)
         if output in DRAWINGS:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import accumulate, chain
@@ -203,6 +202,5 @@ class Network:
             if not (all(0.01 < x < 100 for x in scales) and 0 < network.crf_tag_power < 9):
                 raise ValueError("its calibration is out of range")
             # Only these, so that the first release's models give what they always gave.
-            if not os.environ.get("NOQ"):
-                network.native.quantise()
+            network.native.quantise()
         return network

@@ -85,7 +85,7 @@ class Pretrained:
                 with _explaining(name):
                     loaded.set_weights(self.tuned)
                     # The cache is for training too, and holds only exact vectors.
-                    if not (self.cache or os.environ.get("NOQ2")):
+                    if not self.cache:
                         loaded.quantise()
                 self._transformer = loaded
             return self._transformer
