@@ -32,6 +32,9 @@ endforeach()
 foreach(name network features relations)
   set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP networks)
 endforeach()
+foreach(name patterns text)
+  set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP patterns)
+endforeach()
 
 # The network's kernels are compiled again for each wider instruction set.
 function(add_kernels name)

@@ -1,6 +1,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from enum import Enum
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -174,7 +174,6 @@ class BestTrees:
     ) -> bytes: ...
 
 LANES: int
-MOST_BYTE_ROWS: int
 
 class ByteMatrix:
     def __init__(self, weights: NDArray[np.float32], /) -> None: ...
@@ -352,18 +351,83 @@ class Choices:
         self, edges: _Records, weights: ArrayLike, choices: ArrayLike, count: int, /
     ) -> None: ...
     def marginals(self) -> list[float]: ...
-    def without(self, bits: bytes, /) -> float: ...
-    def sample(self, size: int, seed: int, /) -> NDArray[np.uint8]: ...
+
+SAMPLES: int
+
+class Events:
+    def __init__(
+        self,
+        choices: Choices | None,
+        groups: Sequence[int],
+        negligible: float,
+        most_products: int,
+        /,
+    ) -> None: ...
+    def made(self, choices: Sequence[int], /) -> int: ...
+    def both(self, one: int, other: int, /) -> int: ...
+    def either(self, one: int, other: int, /) -> int: ...
+    def at_most(self, event: int, /) -> float: ...
+    def probability(self, event: int, /) -> float: ...
+    def is_drawn(self, event: int, /) -> bool: ...
+
+class Patterns:
+    def __init__(
+        self,
+        nodes: Sequence[tuple[int, int, list[int]]],
+        conditions: Sequence[tuple[int, list[int], int, int, int]],
+        derived: Sequence[Sequence[int]],
+        links: int,
+        names: int,
+        /,
+    ) -> None: ...
+
+class Semgrex:
+    def __init__(
+        self, nodes: Sequence[tuple[bool, bool]], links: Sequence[tuple[int, int, int]], /
+    ) -> None: ...
+
+_Findings = list[tuple[int, int]]
+
+class Dependencies:
+    def __init__(
+        self,
+        semgrex: Semgrex,
+        events: Events,
+        heads: Sequence[int],
+        dependents: Sequence[int],
+        words: Sequence[int],
+        links: bytes,
+        nodes: bytes,
+        floor: float,
+        /,
+    ) -> None: ...
+    def arcs(self) -> _Findings: ...
+
+class Matcher:
+    @overload
+    def __init__(self, patterns: Patterns, words: Dependencies, /) -> None: ...
+    @overload
+    def __init__(
+        self,
+        patterns: Patterns,
+        events: Events,
+        starts: Callable[[int], _Findings],
+        related: Callable[[int, int], _Findings],
+        /,
+    ) -> None: ...
+    def matches(self, root: int, least: float, /) -> list[tuple[int, list[int], int]]: ...
+    def follow(self, relation: int, item: int, /) -> _Findings: ...
 
 def projective_forest(
-    length: int, heads: ArrayLike, words: ArrayLike, weights: ArrayLike, /
+    length: int, heads: Sequence[int], words: Sequence[int], weights: ArrayLike, /
 ) -> tuple[_Records, _Records, _Floats]: ...
 
 class RelationInput:
-    gives_factors: bool
     edge_kinds: list[int]
     node_kinds: list[int]
-    def add_evidence(self, scorer: ArcScorer, fenceposts: ArrayLike, /) -> None: ...
+    def add_evidence(
+        self, scorer: ArcScorer, fenceposts: ArrayLike, cut: float, negligible: float, /
+    ) -> None: ...
     def __init__(
         self,
         nodes: _Records,
@@ -386,6 +450,9 @@ class Scheme:
         threshold: float,
         /,
     ) -> list[RelationColumns]: ...
+    def factors(
+        self, input: RelationInput, negligible: float, lightest: float, /
+    ) -> tuple[list[int], list[int], list[int], list[float], _Floats]: ...
     def best_average(self, forest: RelationInput, negligible: float, /) -> list[int]: ...
 
 class HeadScheme(Scheme): ...
@@ -469,3 +536,13 @@ class FeaturedForest:
     def learn(
         self, network: FeatureNetwork, dropout: float, seed: int, gradient: ArrayLike, /
     ) -> None: ...
+
+def add_plain_words(
+    text: str,
+    at: int,
+    offset: int,
+    special: dict[str, int],
+    tokens: list[str] | None,
+    offsets: list[tuple[int, int]],
+    /,
+) -> tuple[int, int]: ...

@@ -7,6 +7,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
+from glr.encoders.encoder import encoder_of
 from glr.encoders.network import STORED_AS, Network
 from glr.errors import GlrError
 from glr.training.neural import loop
@@ -37,6 +38,13 @@ def trained(model, gold, config):
 
 def with_network(model, stored):
     return replace(model, parameters={**model.parameters, STORED_AS: stored})
+
+
+def in_floats(model):
+    """The model with its network loaded unrounded, to compare with a reference digit by digit."""
+    with patch("glr.encoders.network._NARROWEST_IN_BYTES", np.inf):
+        encoder_of(model)
+    return model
 
 
 def accepted(model, damaged):

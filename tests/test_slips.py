@@ -122,7 +122,9 @@ def test_ctrl_c_ends_a_native_loop_and_leaves_no_file(write, tmp_path, jobs):
         tmp_path / "out",
     )
     with subprocess.Popen(
-        [*GLR, "parse", "-m", grammar, text, *options], stderr=subprocess.PIPE
+        [*GLR, "parse", "-m", grammar, text, *options],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as child:
         child.stderr.readline()
         with pytest.raises(subprocess.TimeoutExpired):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from glr.core.arborescence import heaviest_arborescence
 from glr.core.dependencies import ROOT_TYPE, crossing_arcs, is_below
@@ -12,6 +13,7 @@ from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 
 _MOST_REPAIRS = 20
+_NO_ARC = Relation("", 0, None, 0.0)
 # Universal Dependencies' rules, as its validator has them.
 _ONE_FOR_EACH_HEAD = {"nsubj": "subject", "csubj": "subject", "obj": "object"}
 _HEAD_FIRST = frozenset(["appos", "conj", "fixed", "flat", "goeswith"])
@@ -44,6 +46,7 @@ _Arcs = dict[tuple[int, int], tuple[float, Relation]]
 """For a dependent and a head, their best label's weight and its heaviest relation."""
 
 
+@lru_cache(4096)
 def universal(type: str) -> str:
     """A type without its subtype, as labelled attachment compares it.
 
@@ -116,6 +119,8 @@ def _without(relations: list[Relation], arc: Relation) -> list[Relation]:
 
 
 def _heaviest_tree(sentence: Sentence, relations: list[Relation]) -> list[Relation]:
+    if tree := _unrivalled_tree(len(sentence.tokens), relations):
+        return tree
     size, arcs = len(sentence.tokens), _best_labels(relations)
     heads = _heaviest_heads(arcs)
     if not _is_forest(heads):
@@ -131,6 +136,24 @@ def _heaviest_tree(sentence: Sentence, relations: list[Relation]) -> list[Relati
         return Relation("punct" if _is_punctuation(sentence, word) else "dep", root, word, 0.0)
 
     return [arc(word) for word in range(1, size + 1)]
+
+
+def _unrivalled_tree(size: int, relations: list[Relation]) -> list[Relation] | None:
+    """A short cut for the usual case, in which each word's best arc is all that a tree needs."""
+    totals, heaviest = [0.0] * (size + 1), [_NO_ARC] * (size + 1)
+    for relation in relations:
+        if (word := relation[2]) and word != relation[1]:
+            if word > size:
+                return None
+            totals[word] += relation[3]
+            if relation[3] > heaviest[word][3]:
+                heaviest[word] = relation
+    if doubtful := {i for i in range(1, size + 1) if not 2 * heaviest[i][3] > totals[i]}:
+        arcs = _best_labels([x for x in relations if x[2] in doubtful])
+        for word, head in _heaviest_heads(arcs).items():
+            heaviest[word] = arcs[word, head][1]
+    heads = {arc[2] or 0: arc[1] for arc in heaviest[1:]}
+    return heaviest[1:] if 0 not in heads and _is_forest(heads) else None
 
 
 def _best_labels(relations: list[Relation]) -> _Arcs:

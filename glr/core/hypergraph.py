@@ -101,12 +101,15 @@ class Hypergraph:
         """The log of the summed weight of all derivations."""
         return float(self.inside()[-1])
 
-    @cached_property
+    @property
     def ranking_weights(self) -> Floats:
         """The weights, with zeros made tiny if no derivation at all has any probability."""
-        if _native.is_finite(self.weights) or self.log_total > -math.inf:
-            return self.weights
-        return np.maximum(self.weights, _LOG_TINY)
+        # Not a `cached_property`, whose lock would make threads wait for each other.
+        if (found := self.__dict__.get("_ranking_weights")) is None:
+            is_possible = _native.is_finite(self.weights) or self.log_total > -math.inf
+            found = self.weights if is_possible else np.maximum(self.weights, _LOG_TINY)
+            self.__dict__["_ranking_weights"] = found
+        return found
 
     @cached_property
     def _log_ranking_total(self) -> float:

@@ -106,6 +106,14 @@ class Sentence:
         return self.id if self.alternatives and self.alternatives.is_word_graph else None
 
 
+def unchecked(tokens: list[str], **more: Any) -> Sentence:
+    """`Sentence(tokens, **more)` for a tokeniser, in a quarter of the time."""
+    sentence = object.__new__(Sentence)
+    tags = [None] * len(tokens)
+    sentence.__dict__.update(tokens=tokens, tags=tags, relations=[], source="", **more)
+    return sentence
+
+
 def _words(tokens: Iterable[str]) -> list[str]:
     if isinstance(tokens, str):
         raise GlrError("pass a sentence's tokens as a list, or raw text as Sentence(text=...)")

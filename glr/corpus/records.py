@@ -101,7 +101,8 @@ def forest_from(value: bytes, grammar: Grammar, sentence: Sentence) -> Forest:
 def graphs_value(readings: Readings) -> bytes:
     """The readings' relations."""
     headers, arrays = [], []
-    for share, (arcs, words, edges, weights) in readings.graphs:
+    for share, graph in readings.graphs:
+        arcs, words, edges, weights = graph.arcs, graph.words, graph.edges, graph.weights
         headers.append((share, arcs, words, 0 if edges is None else len(edges)))
         if edges is not None and weights is not None:
             arrays += [*_columns(edges), weights.astype("<f4")]
@@ -120,7 +121,7 @@ def graphs_from(value: bytes, length: int) -> tuple[list[tuple[float, Graph]], i
             raise ValueError("an arc is not between the sentence's words")
         if count:
             edges, numbers = _records(numbers, count, _native.EDGE)
-            graph = graph._replace(edges=edges, weights=numbers[:count].view("<f4").astype(float))
+            graph = replace(graph, edges=edges, weights=numbers[:count].view("<f4").astype(float))
             numbers = numbers[count:]
         graphs.append((float(share), graph))
     return graphs, int(samples)

@@ -22,7 +22,7 @@ WORD = Struct("=Qiiii")
 
 def key_of(*texts: str | None) -> int:
     """A hash that fits a signed 32-bit number, and is never negative."""
-    return crc32("\n".join(text or "" for text in texts).encode("utf-8", "surrogatepass")) >> 1
+    return crc32("\n".join([text or "" for text in texts]).encode("utf-8", "surrogatepass")) >> 1
 
 
 @lru_cache(maxsize=50_000)

@@ -34,6 +34,9 @@ CRF_LABELS, ARC_LABELS, PRETRAINED = "crf_labels", "arc_labels", "encoder"
 ARC_CRF, COLUMNS = "label_inverse_temperature", "columns"
 """Among its arrays, the names that show which optional parts it has."""
 
+# A narrower LSTM gains little time from bytes, and has fewer terms to average their errors over.
+_NARROWEST_IN_BYTES = 64
+
 NO_VECTORS = np.zeros(0, np.float32)
 
 
@@ -201,6 +204,7 @@ class Network:
             scales = [network.crf_inverse_temperature, network.label_inverse_temperature]
             if not (all(0.01 < x < 100 for x in scales) and 0 < network.crf_tag_power < 9):
                 raise ValueError("its calibration is out of range")
-            # Only these, so that the first release's models give what they always gave.
-            network.native.quantise()
+            # Not the first release's networks, which must give what they always gave.
+            if len(weights["lower_right_recurrent"]) >= _NARROWEST_IN_BYTES:
+                network.native.quantise()
         return network

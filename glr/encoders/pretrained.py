@@ -84,8 +84,9 @@ class Pretrained:
                     raise GlrError(f"the model was trained on {name}, and this is another encoder")
                 with _explaining(name):
                     loaded.set_weights(self.tuned)
-                    # The cache is for training too, and holds only exact vectors.
-                    if not self.cache:
+                    # The cache is for training too, and holds only exact vectors. The effect of
+                    # rounding has been measured only for frozen encoders.
+                    if not (self.cache or self.tuned):
                         loaded.quantise()
                 self._transformer = loaded
             return self._transformer

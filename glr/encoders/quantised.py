@@ -54,6 +54,6 @@ def quantise(module: torch.nn.Module, run: Callable[[], object]) -> None:
 
 
 def _fits(layer: torch.nn.Module) -> bool:
-    if type(layer) is not torch.nn.Linear or layer.in_features > _native.MOST_BYTE_ROWS:
+    if type(layer) is not torch.nn.Linear:
         return False
     return layer.in_features % _native.LANES == layer.out_features % _native.LANES == 0

@@ -52,6 +52,16 @@ inline bool cuts_into_rows(const Ints& offsets, size_t rows, size_t items) {
          std::is_sorted(offsets.begin(), offsets.end());
 }
 
+inline double dot(const double* a, const double* b, int32_t count) {
+  double sums[4] = {};
+  int32_t i = 0;
+  for (; i + 4 <= count; i += 4) {
+    for (int32_t lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
+  }
+  for (; i < count; ++i) sums[0] += a[i] * b[i];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
 // The finaliser of SplitMix64.
 inline uint64_t mix(uint64_t x) {
   x = (x ^ (x >> 30)) * 0xbf58476d1ce4e5b9ULL;

@@ -100,7 +100,10 @@ class PlainSearch(Search):
             while not (forest.status.full or forest.status.limit) and (more := next(wider, None)):
                 own = encoder.encode([more]) if encoder and not are_plain else own
                 forest = next(self._drive([more], own, fragments))
-            yield replace(forest, encoding=own) if own else forest
+            if own:
+                # The forest is new, so it can be completed in place.
+                object.__setattr__(forest, "encoding", own)
+            yield forest
 
     def _drive(
         self, lattices: list[Lattice], encoding: Encoding | None, fragments: bool

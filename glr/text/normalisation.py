@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 from unicodedata import normalize
 
@@ -35,9 +36,11 @@ _FORMATS = (
     "\xad\u034f\u061c\u200e\u200f\u202a-\u202e\u2060-\u206f\ufeff\ufff9-\ufffb"
     "\U00013430-\U0001343f\U0001bca0-\U0001bca3\U0001d173-\U0001d17a\U000e0001"
 )
-_INVISIBLE = re.compile(f"[{_BLANKS}{_JOINERS}{_FORMATS}]+")
-_BLANK, _JOINER = re.compile(f"[{_BLANKS}]"), re.compile(f"[{_JOINERS}]")
-_TAKES_JOINERS = re.compile("[\xa9\xae\u0590-\u1dff\u203c\u2049\u2100-\ufaff\ufb50-\U0001ffff]")
+# These are slow to compile, and most text never needs them.
+_compiled = cache(re.compile)
+_INVISIBLE = f"[{_BLANKS}{_JOINERS}{_FORMATS}]+"
+_BLANK, _JOINER = f"[{_BLANKS}]", f"[{_JOINERS}]"
+_TAKES_JOINERS = "[\xa9\xae\u0590-\u1dff\u203c\u2049\u2100-\ufaff\ufb50-\U0001ffff]"
 _LINE_END = re.compile(r"[ \t]*+[\r\n]")
 _BROKEN = re.compile(r"(?<=[^\W\d_])[-\u2010]([ \t]*+(?:\r\n?|\n)[ \t]*+)(?=[^\W\d_])")
 # After these the hyphen is left hanging, as in "pre- and post-war".
@@ -65,9 +68,9 @@ class Visible:
         """Those at the ends of lines, which have become plain ones."""
 
     def __call__(self, piece: str) -> str:
-        if _INVISIBLE.search(piece):
+        if not (piece.isascii() and piece.rstrip("\r\n").isprintable()):
             before = self._removed[-1]
-            piece = _INVISIBLE.sub(lambda run: self._in_place_of(run, before), piece)
+            piece = _compiled(_INVISIBLE).sub(lambda run: self._in_place_of(run, before), piece)
         self._length, self._last = self._length + len(piece), piece[-1:] or self._last
         return piece
 
@@ -75,9 +78,11 @@ class Visible:
         text, (start, end) = run.string, run.span()
         place = self._length + start - (self._removed[-1] - before)
         last = text[start - 1] if start else self._last
-        is_joined = _TAKES_JOINERS.match(last) or text[end : end + 1] == "\u20e3"
-        kept = "".join(_JOINER.findall(run[0])) if is_joined and not last.isspace() else ""
-        if _BLANK.search(run[0]):
+        is_joined = _compiled(_TAKES_JOINERS).match(last) or text[end : end + 1] == "\u20e3"
+        kept = (
+            "".join(_compiled(_JOINER).findall(run[0])) if is_joined and not last.isspace() else ""
+        )
+        if _compiled(_BLANK).search(run[0]):
             kept += " "
         elif _SOFT_HYPHEN in run[0] and last.isalpha() and _LINE_END.match(text, end):
             self.soft_hyphens.add(place + len(kept))

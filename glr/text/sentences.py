@@ -6,7 +6,8 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from glr.core.sentence import Sentence
+from glr._native import add_plain_words
+from glr.core.sentence import Sentence, unchecked
 from glr.text import layout
 from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
@@ -146,23 +147,17 @@ class _Splitter:
         self._add_words(text[at:], start + at)
 
     def _add_words(self, text: str, start: int) -> None:
-        tokens, offsets, fused = self._tokens, self._offsets, self._words.fused
-        is_open = self._ending is None
-        # Splitting at single spaces lets offsets be counted, not searched for.
-        for word in text.replace("\t", " ").split(" "):
-            end = start + len(word)
-            # Most chunks are plain words in mid-sentence, so this path sets the speed.
-            if is_open and word.isalpha() and word not in fused:
-                tokens.append(word)
-                offsets.append((start, end))
-            elif word in fused and self._is_whole and self._is_whole(word, fused[word]):
-                self._add_chunk(Chunk(((word, 0, len(word)),), None, word, False), start)
-                is_open = True
+        fused, at = self._words.fused, 0
+        while at < len(text):
+            # Most chunks are plain words in mid-sentence, which need no more thought.
+            tokens = self._tokens if self._ending is None else None
+            first, at = add_plain_words(text, at, start, fused, tokens, self._offsets)
+            word = text[first:at]
+            if word in fused and self._is_whole and self._is_whole(word, fused[word]):
+                self._add_chunk(Chunk(((word, 0, len(word)),), None, word, False), start + first)
             elif word:
                 for chunk in chunks_of(word, self._words):
-                    self._add_chunk(chunk, start)
-                is_open = self._ending is None
-            start = end + 1
+                    self._add_chunk(chunk, start + first)
 
     def _add_chunk(self, chunk: Chunk, offset: int) -> None:
         ending = chunk.ending
@@ -210,7 +205,7 @@ class _Splitter:
             # The rules read plain quotes, but tokens are as written.
             first = offsets[0][0]
             tokens = [text[start - first : end - first] for start, end in offsets]
-        self.finished.append(Sentence(tokens, line=lines[0][1], text=text, offsets=offsets))
+        self.finished.append(unchecked(tokens, line=lines[0][1], text=text, offsets=offsets))
 
 
 def _ending_with_trailer(ending: Ending, trailer: Chunk) -> Ending | None:

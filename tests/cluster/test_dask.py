@@ -9,12 +9,14 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from subprocess import PIPE
 
 import pytest
 
 import glr
 from glr._util.files import shipped
+from glr.cli import store
 from glr.training import counting
 from glr.training.bootstrap import corpus
 
@@ -148,6 +150,36 @@ def test_a_cluster_that_falls_apart(run, empty_cluster, g2, tagged, tmp_path, jo
         pool.submit(kill_scheduler)
         said = run(*command, stdin=tagged).stderr
     assert said.endswith(f"Error: lost the connection to the cluster at {cluster.address}\n")
+
+
+def test_each_command_outlives_a_worker(run, empty_cluster, write, tmp_path, monkeypatch):
+    """One worker dies at its second task of each job. Nothing is lost, and nothing comes twice."""
+    fixtures, cluster = Path(__file__).parents[1] / "fixtures", empty_cluster
+    text = write("in.txt", "".join(f"The owl saw {n} men in the park.\n\n" for n in range(12)))
+    model = "-m", fixtures / "crf-v2.glr"
+    remote = "--scheduler", cluster.address
+
+    def despite_a_death(*command):
+        mortal = cluster.add_worker(fatal=2)
+        result = run(*command, *remote)
+        assert (result.exit_code, mortal.wait(60)) == (0, -signal.SIGKILL), result.stderr
+        return result.stdout
+
+    cluster.add_worker()
+    for command in (
+        ("search", "NP < NN", *model),
+        ("facts", *model, "--output", "csv"),
+        ("meanings", "-m", fixtures / "requests-v2.glr", "--output", "json"),
+        ("relations", *model, "--cascade", fixtures / "crf-v2.glr", "--output", "conllu"),
+    ):
+        local = run(*command, text, "--jobs", 2).stdout
+        assert local.count("\n") >= 12
+        assert despite_a_death(*command, text, "--shard-size", 20) == local
+    monkeypatch.setattr(store, "_SHARD_SIZE", 20)
+    despite_a_death("store", *model, text, "-o", tmp_path / "remote.db")
+    run("store", *model, text, "-o", tmp_path / "local.db", "--jobs", 2)
+    found, wanted = (run("search", "NP", tmp_path / x).stdout for x in ("remote.db", "local.db"))
+    assert found == wanted != ""
 
 
 def test_an_unreachable_scheduler(run, g2, impatient):

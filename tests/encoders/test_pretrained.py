@@ -406,3 +406,12 @@ def test_weights_that_are_not_the_encoders_are_refused(folder):
     save_file({"other": np.zeros(1, np.float32)}, folder / "model.safetensors")
     with pytest.raises(glr.GlrError, match="cannot load the encoder"):
         Pretrained.named(folder, 1)
+
+
+def test_bytes_give_nearly_the_same_vectors_whatever_the_batch(snapshot):
+    transformer = Pretrained.named(snapshot, 2).transformer
+    exact = np.concatenate(transformer.vectors(SENTENCES)).astype(float)
+    transformer.quantise()
+    found = np.concatenate(transformer.vectors(SENTENCES)).astype(float)
+    assert np.linalg.norm(found - exact) < 0.1 * np.linalg.norm(exact)
+    np.testing.assert_allclose(transformer.vectors(SENTENCES[:1])[0], found[:4], atol=0.03)

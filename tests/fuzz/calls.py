@@ -145,6 +145,7 @@ def _find(name, pattern):
     (sentence,) = parser.language.split(["Paul parle du chat."])
     forest = parser.parse(sentence)
     parser.annotate(forest), list(parser.search(pattern, forest))
+    parser._search.best_trees([glr.Sentence(sentence.tokens)])
     parser.relations(forest, forbid=[(None, 2, 1)])
     with patch.object(events, "_MOST_PRODUCTS", 0):
         list(parser.search(pattern, forest))
@@ -163,6 +164,7 @@ def _jobs():
         yield partial(_train, "dop", FragmentOptions(kind))
     yield partial(_train, "dop", FragmentOptions("limited", max_depth=2))
     yield from (partial(_train, "gibbs", method=method) for method in ("gradient", "iis"))
+    yield lambda: _native.ByteMatrix(np.ones((16, 16))).apply(np.ones((3, 16)), np.ones(16))
     yield from (partial(_train, "lexical"), _train_crf, _convert, _train_dependencies)
     yield from (partial(_find, name, "{} > {} !> {upos:X}") for name in ("crf", "french"))
 

@@ -24,11 +24,14 @@ double sigmoid(double x) { return 1 / (1 + std::exp(-x)); }
 
 void check_products(int m, int n, int k) {
   Matrix a = drawn(m, k), b = drawn(k, n), bias = drawn(1, n), c(m, n), sum(m, n), bytes(m, n);
-  // Whole numbers that fill a byte's range lose nothing to rounding, so the sums must be exact.
-  for (float& x : a.values) x = std::round(127 * x);
-  for (float& x : b.values) x = std::round(63 * x);
-  for (int i = 0; i < m; ++i) a[i][0] = 127, a[i][1] = i % 2 ? 127 : -127;
-  for (int j = 0; j < n; ++j) b[0][j] = j % 2 ? 64 : -64, b[1][j] = j % 2 ? 63 : -63;
+  // Small whole numbers lose nothing to rounding if the largest sets the scale at 1, so the sums
+  // must be exact.
+  for (float& x : a.values) x = std::round(20 * x);
+  for (float& x : b.values) x = std::round(20 * x);
+  for (int x = 0; x < k; x += 80) {
+    for (int i = 0; i < m; ++i) a[i][x] = i % 2 ? 127 : -127;
+    for (int j = 0; j < n; ++j) b[x][j] = j % 2 ? 64 : -64, b[x + 1][j] = j % 2 ? 63 : -63;
+  }
   kernels().affine(m, n, k, a[0], k, b[0], bias[0], c[0]);
   kernels().multiply(m, n, k, a[0], k, 1, b[0], n, sum[0], n);
   ByteMatrix(b).apply(m, a[0], k, bias[0], bytes[0]);
@@ -105,8 +108,8 @@ void check_choice() {
 int main() {
   for (const char* name : {"baseline", "avx2", "neon", "neon-dot"}) {
     if (!glr::use_kernels(name)) continue;
-    for (int m : {1, 2, 7, 30}) {
-      for (int n : {16, 80, 288}) glr::check_products(m, n, 16 * (1 + m % 13));
+    for (int m : {1, 2, 3, 9, 30, 100}) {
+      for (int n : {16, 80, 288}) glr::check_products(m, n, m % 2 ? 160 : 16 * (1 + m % 4));
     }
     for (int n : {16, 48, 208}) glr::check_rows(n), glr::check_curves(n, n - 5);
     glr::check_choice();

@@ -7,9 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from glr.analysis.patterns.events import Event, Events
+from glr.analysis.patterns.events import ALWAYS, NEVER, Event, any_of, opposite, summed
 from glr.analysis.patterns.graphs import Dependencies, Graph, weighted
-from glr.analysis.patterns.matching import summed
 from glr.core.dependencies import Arc
 from glr.core.dependency_tree import universal
 from glr.core.relation import Relation
@@ -30,36 +29,38 @@ def enhanced(
     """The enhanced relations of some readings; and whether any weight had to be estimated."""
     floor = threshold * _NEGLIGIBLE
     basic = [(share, Dependencies(graph, floor, best_tags=True)) for share, graph in graphs]
-    found, drawn = summed(basic, lambda own, matcher: _Enhancer(own, matcher.events).arcs())
+    found, drawn = summed(basic, lambda own: _Enhancer(own).arcs(threshold * (len(basic) == 1)))
     return weighted(found, found.values(), threshold), bool(drawn)
 
 
 class _Enhancer:
-    def __init__(self, basic: Dependencies, events: Events) -> None:
-        self._events = events
-        self._words = [tags[0][1] if tags else None for tags in basic.words]
-        self._below = [basic.arcs(word, events) for word in range(basic.length + 1)]
-        self._above = [basic.arcs(word, events, upward=True) for word in range(basic.length + 1)]
+    def __init__(self, basic: Dependencies) -> None:
+        self._events = basic.events
+        self._words = [None, *basic.graph.words[: basic.length]]
+        self._below: list[_Found] = [[] for _ in self._words]
+        self._above: list[_Found] = [[] for _ in self._words]
+        for found in basic.arcs():
+            self._below[found[0].head].append(found)
+            self._above[found[0].dependent].append(found)
 
-    def arcs(self) -> dict[Arc, Event]:
+    def arcs(self, least: float) -> dict[Arc, Event]:
+        """Some that are less probable are left out."""
         events, found = self._events, dict[Arc, Event]()
         for word in range(1, len(self._words)):
             for arc, event in *self._to(word), *self._shared_subjects(word, 0):
                 for resolved, both in self._resolved(arc, event):
                     if resolved.head != resolved.dependent:
-                        found[resolved] = events.either(found.get(resolved, events.never), both)
-        return found
+                        found[resolved] = events.either(found.get(resolved, NEVER), both)
+        return {arc: event for arc, event in found.items() if events.at_most(event) >= least}
 
     def _dependents(self, word: int, *kinds: str) -> _Found:
         return [x for x in self._below[word] if universal(x[0].type) in kinds]
 
     def _lacks(self, word: int, *kinds: str) -> Event:
-        return self._events.opposite(
-            self._events.any_of(x for _, x in self._dependents(word, *kinds))
-        )
+        return opposite(any_of(self._events, (x for _, x in self._dependents(word, *kinds))))
 
     def _given(self, event: Event, found: _Found | Iterator[tuple[Arc, Event]]) -> _Found:
-        if event is self._events.never:
+        if event == NEVER:
             return []
         return [(arc, self._events.both(event, own)) for arc, own in found]
 
@@ -84,11 +85,11 @@ class _Enhancer:
             ]
         elif first:
             markers += self._dependents(first, *kinds)[::-1]
-        rest = events.always
+        rest = ALWAYS
         for marker, event in markers:
-            if rest is not events.never and (name := self._name(marker.dependent)):
+            if rest != NEVER and (name := self._name(marker.dependent)):
                 yield arc._replace(type=f"{arc.type}:{name}"), events.both(rest, event)
-                rest = events.both(rest, events.opposite(event))
+                rest = events.both(rest, opposite(event))
         yield arc, rest
 
     def _name(self, word: int) -> str:
@@ -116,7 +117,7 @@ class _Enhancer:
             if arc.type not in ("conj", "xcomp"):
                 continue
             event = events.both(event, self._lacks(word, "nsubj", "csubj", "expl"))
-            if event is events.never:
+            if event == NEVER:
                 continue
             subjects = self._subjects(arc.head, depth)
             if arc.type == "xcomp":
@@ -128,12 +129,12 @@ class _Enhancer:
 
     def _as_subject(self, word: int, subject: Arc, is_controlled: bool) -> _Found:
         events, own = self._events, self._words[word]
-        passive = events.any_of(x for arc, x in self._below[word] if arc.type == "aux:pass")
+        passive = any_of(events, (x for arc, x in self._below[word] if arc.type == "aux:pass"))
         if not is_controlled and ":pass" in subject.type and own and own.tag == "VBN":
             passive = events.either(passive, self._lacks(word, "aux", "obj"))
         kind = "csubj" if subject.type.startswith("csubj") else "nsubj"
         end = ":xsubj" if is_controlled or subject.type.endswith(":xsubj") else ""
-        voices = (":pass", passive), ("", events.opposite(passive))
+        voices = (":pass", passive), ("", opposite(passive))
         return [(Arc(kind + voice + end, word, subject.dependent), x) for voice, x in voices]
 
     def _resolved(self, arc: Arc, event: Event) -> _Found:
@@ -142,15 +143,11 @@ class _Enhancer:
         is_relative = word and (
             word.word.lower() in _RELATIVES or "PronType=Rel" in (word.feats or "")
         )
-        if (
-            event is events.never
-            or not is_relative
-            or universal(arc.type) in ("mark", "det", "acl")
-        ):
-            return [] if event is events.never else [(arc, event)]
+        if event == NEVER or not is_relative or universal(arc.type) in ("mark", "det", "acl"):
+            return [] if event == NEVER else [(arc, event)]
         clauses = self._relative_clauses(arc.head, 0)
         type = "obl" if arc.type == "advmod" else arc.type
-        found = [(arc, events.both(event, events.opposite(events.any_of(x for _, x in clauses))))]
+        found = [(arc, events.both(event, opposite(any_of(events, (x for _, x in clauses)))))]
         for clause, both in self._given(event, clauses):
             found += (
                 (Arc("ref", clause.head, arc.dependent), both),

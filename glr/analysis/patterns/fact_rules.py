@@ -29,7 +29,7 @@ class Rule(NamedTuple):
 class FactRules(NamedTuple):
     """The derived relations, and the rules by name."""
 
-    relations: Mapping[str, Sequence[Node]]
+    relations: Mapping[str, tuple[Node, ...]]
     facts: Mapping[str, Rule]
 
 
@@ -55,7 +55,7 @@ def _extended(old: FactRules, source: Source) -> FactRules:
     relations, facts = dict(old.relations), dict(old.facts)
     for name, patterns in pairs(parts.get("relations")):
         own = [_pattern(entry, [TARGET]).root for entry in listed(patterns)]
-        relations[name] = [*relations.get(name, ()), *own]
+        relations[name] = (*relations.get(name, ()), *own)
     for name, entry in pairs(parts.get("facts")):
         if entry.is_text and entry.text() == "none":
             facts.pop(name, None)

@@ -6,13 +6,22 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
-from glr.analysis.patterns.events import Event, standard_error
+from glr.analysis.patterns.events import (
+    NEVER,
+    SAMPLES,
+    Event,
+    any_of,
+    opposite,
+    standard_error,
+    summed,
+)
 from glr.analysis.patterns.fact_rules import ROLES, FactRules
-from glr.analysis.patterns.graphs import Dependencies
-from glr.analysis.patterns.matching import Matcher, summed
+from glr.analysis.patterns.graphs import Dependencies, Graph
+from glr.analysis.patterns.matching import patterns_of
 from glr.analysis.patterns.passages import Passage, Text, source_of
 from glr.analysis.patterns.readings import Readings
 from glr.analysis.patterns.search import trust_of
+from glr.core.dependencies import Arc
 from glr.core.dependency_tree import universal
 from glr.core.sentence import Sentence
 
@@ -74,11 +83,11 @@ def facts(rules: FactRules, readings: Readings, threshold: float = THRESHOLD) ->
     floor = threshold * _NEGLIGIBLE
     graphs = [(x, Dependencies(graph, floor, best_tags=True)) for x, graph in readings.graphs]
     least = threshold if len(graphs) == 1 else 0
-    found, drawn = summed(graphs, partial(_events, rules, least), rules.relations)
+    found, drawn = summed(graphs, partial(_events, rules, least))
     cores = [core for (core, detail, _), x in found.items() if not detail and x >= threshold and x]
     if not cores:
         return []
-    phrases = _Phrases(max(graphs, key=lambda pair: pair[0])[1], readings)
+    phrases = _Phrases(max(readings.graphs, key=lambda pair: pair[0])[1], readings)
     result = []
     for core in sorted(cores, key=lambda x: (x.predicate or x.clause, -found[x, "", 0], x)):
         probability, roles = found[core, "", 0], {*core[:3], core.clause}
@@ -99,7 +108,7 @@ def facts(rules: FactRules, readings: Readings, threshold: float = THRESHOLD) ->
                 object,
                 core.negated,
                 probability,
-                standard_error(probability, readings.samples or drawn),
+                standard_error(probability, readings.samples or SAMPLES * ((core, "", 0) in drawn)),
                 " ".join(map(phrases.lemma, sorted(details["modality"]))) or None,
                 phrases.filling(speakers[0], apart) if speakers else None,
                 [(phrases.argument(x, apart), found[core, "argument", x]) for x in further],
@@ -111,41 +120,52 @@ def facts(rules: FactRules, readings: Readings, threshold: float = THRESHOLD) ->
 
 
 def _events(
-    rules: FactRules, least: float, _: Dependencies, matcher: Matcher
+    rules: FactRules, least: float, words: Dependencies
 ) -> dict[tuple[_Core, str, int], Event]:
     """Each fact by itself, and then with each of its details."""
-    events, cores = matcher.events, dict[_Core, Event]()
-    for name, rule in rules.facts.items():
-        for clause, bindings, event in matcher.matches(rule.root):
-            subject, predicate, object = (dict(bindings).get(role, 0) for role in ROLES)
+    roots = tuple(rule.root for rule in rules.facts.values())
+    patterns = patterns_of(roots, tuple(rules.relations.items()))
+    events, matcher, cores = words.events, words.matcher(patterns), dict[_Core, Event]()
+    places = [patterns.names.get(role) for role in ROLES]
+    for name, root in zip(rules.facts, patterns.roots, strict=True):
+        for clause, named, event in matcher.matches(root, least):
+            subject, predicate, object = [0 if x is None else max(named[x], 0) for x in places]
             if subject == object or events.probability(event) < least:
                 continue
             # What is said in passing, as by an apposition, is not denied with its clause.
-            denied = events.any_of(matcher.follow("negation", clause).values() if predicate else ())
-            for negated, polarity in (True, denied), (False, events.opposite(denied)):
-                core = _Core(subject, predicate, object, negated, clause, name)
-                own = events.both(event, polarity)
-                cores[core] = events.either(cores.get(core, events.never), own)
+            denials = matcher.follow(patterns.relations["negation"], clause) if predicate else ()
+            denied = any_of(events, (own for _, own in denials))
+            for negated, polarity in (True, denied), (False, opposite(denied)):
+                if (own := events.both(event, polarity)) != NEVER:
+                    core = _Core(subject, predicate, object, negated, clause, name)
+                    cores[core] = events.either(cores.get(core, NEVER), own)
     found = {}
     for core, event in cores.items():
-        if (probability := events.probability(event)) and probability >= least:
+        probability = events.at_most(event) >= least and events.probability(event)
+        if probability and probability >= least:
             found[core, "", 0] = event
             for name in _DETAILS if core.predicate else ():
-                for word, detail in matcher.follow(name, core.clause).items():
-                    found[core, name, word] = events.both(event, detail)
+                for word, detail in matcher.follow(patterns.relations[name], core.clause):
+                    if events.at_most(detail) > probability / 2:
+                        found[core, name, word] = events.both(event, detail)
     return found
 
 
 class _Phrases:
     """The words below each head, by every word's likeliest arc."""
 
-    def __init__(self, dependencies: Dependencies, readings: Readings) -> None:
-        self._arcs, self._words = dependencies.heaviest, [readings.words[0], *readings.words]
+    def __init__(self, graph: Graph, readings: Readings) -> None:
+        self._words = [readings.words[0], *readings.words]
+        self._arcs = [Arc("", 0, 0)] * len(self._words)
+        best = [0.0] * len(self._words)
+        for arc, weight in zip(graph.arcs, graph.marginals, strict=True):
+            if weight > best[arc[2]] and arc[0]:
+                self._arcs[arc[2]], best[arc[2]] = arc, weight
         self._text = Text(readings.sentence)
         self._kinds = [universal(arc.type) for arc in self._arcs]
         self._below: list[list[int]] = [[] for _ in self._arcs]
-        for arc in self._arcs[1:]:
-            self._below[arc.head].append(arc.dependent)
+        for word, arc in enumerate(self._arcs[1:], 1):
+            self._below[arc.head].append(word)
 
     def lemma(self, word: int) -> str:
         return self._words[word].lemma or self._words[word].word

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from operator import or_
 from typing import NamedTuple
@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from glr import _native
-from glr.analysis.patterns.events import Event, Events, bits_of
+from glr.analysis.patterns.events import ALWAYS, Event, events_of, opposite
+from glr.analysis.patterns.matching import Patterns
 from glr.analysis.patterns.syntax import Link, Node, Test
 from glr.core.forest import NONE, Forest
 from glr.core.tree import ROOT, Tree
@@ -35,7 +36,7 @@ class Item(NamedTuple):
     end: int
     depth: int
     is_word: bool = False
-    choices: int = 0
+    choices: Sequence[int] = ()
     """It is in the readings that make any of these; or in all, if there are none."""
     probability: float = 1.0
 
@@ -54,7 +55,10 @@ class Phrases:
         choices: _native.Choices | None = None,
         floor: float = 0.0,
     ) -> None:
-        self.items, self.choices, self._lookup = items, choices, lookup
+        self.items, self._lookup = items, lookup
+        self.events = events_of(
+            choices, [NONE] * len(choices.marginals()) if choices else [], floor
+        )
         length = max((item.end for item in items), default=0)
         self._starting, self._ending = [0] * (length + 1), [0] * (length + 1)
         self._likely = self._certain = 0
@@ -107,24 +111,27 @@ class Phrases:
         for choice, (labels, start, end, word) in enumerate(numbers):
             top = _TAG_DEPTH if word is not None else -1 if labels == (ROOT,) else 0
             for depth, label in enumerate(labels, top):
-                items.append(Item(label, start, end, depth, False, 1 << choice, shares[choice]))
+                items.append(Item(label, start, end, depth, False, [choice], shares[choice]))
             if word is not None:
                 tagged[word, start, end].append(choice)
         for place, own in tagged.items():
-            made = sum(1 << choice for choice in own), sum(shares[choice] for choice in own)
-            items.append(Item(*place, _TAG_DEPTH + 1, True, *made))
+            items.append(Item(*place, _TAG_DEPTH + 1, True, own, sum(shares[x] for x in own)))
         return cls(items, lookup, choices, floor)
 
-    def starts(self, node: Node, events: Events) -> Iterable[tuple[int, Event]]:
-        return ((x, self._present(x, events)) for x in bits_of(self._fitting(node)))
+    def matcher(self, patterns: Patterns) -> _native.Matcher:
+        """Its items are places in `items`."""
 
-    def passes(self, node: Node, item: int, events: Events) -> Event:
-        passes = bool(self._fitting(node) >> item & 1) != node.is_negated
-        return events.always if passes else events.never
+        def starts(node: int) -> list[tuple[int, Event]]:
+            return [(x, self._present(x)) for x in _bits_of(self._fitting(patterns.nodes[node]))]
 
-    def related(self, link: Link, item: int, events: Events) -> Iterator[tuple[int, Event]]:
+        def related(link: int, item: int) -> list[tuple[int, Event]]:
+            return list(self._related(patterns.links[link], item))
+
+        return _native.Matcher(patterns.native, self.events, starts, related)
+
+    def _related(self, link: Link, item: int) -> Iterator[tuple[int, Event]]:
         operator = link.operator
-        for other in bits_of(self._placed(operator, item) & self._fitting(link.target)):
+        for other in _bits_of(self._placed(operator, item) & self._fitting(link.target)):
             between = 0
             if operator[0] == "$":
                 between = self._above(item) ^ self._above(other)
@@ -133,13 +140,14 @@ class Phrases:
                 between = self._below(mother) & self._above(daughter)
                 between &= ~self._with(link.test) if link.test else between
             if not between & self._certain:
-                banned = sum({self.items[x].choices for x in bits_of(between)})
-                yield other, events.both(self._present(other, events), events.absent(banned))
+                banned = [y for x in _bits_of(between) for y in self.items[x].choices]
+                yield (
+                    other,
+                    self.events.both(self._present(other), opposite(self.events.made(banned))),
+                )
 
-    def _present(self, item: int, events: Events) -> Event:
-        if self._certain >> item & 1:
-            return events.always
-        return events.opposite(events.absent(self.items[item].choices))
+    def _present(self, item: int) -> Event:
+        return ALWAYS if self._certain >> item & 1 else self.events.made(self.items[item].choices)
 
     def _placed(self, operator: str, number: int) -> int:
         """The items whose spans allow the relation."""
@@ -165,7 +173,7 @@ class Phrases:
     def _same(self, number: int, depth: int, sign: int) -> int:
         """The items with its span that are not deeper; or with a sign of -1, not higher."""
         item = self.items[number]
-        same = bits_of(self._starting[item.start] & self._ending[item.end])
+        same = _bits_of(self._starting[item.start] & self._ending[item.end])
         return sum(1 << x for x in same if sign * (self.items[x].depth - depth) <= 0)
 
     def _fitting(self, node: Node) -> int:
@@ -186,6 +194,13 @@ class Phrases:
         if test.attribute in ("label", "category"):
             return test.passes(item.label if test.attribute == "label" else category(item.label))
         return item.is_word and self._lookup(test, item.start)
+
+
+def _bits_of(number: int) -> Iterator[int]:
+    while number:
+        lowest = number & -number
+        yield lowest.bit_length() - 1
+        number ^= lowest
 
 
 def category(label: str) -> str:

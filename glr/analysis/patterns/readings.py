@@ -7,13 +7,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice
+from itertools import count, islice, repeat
 
 import numpy as np
 
 from glr import _native
 from glr.analysis.patterns.enhanced import enhanced
-from glr.analysis.patterns.graphs import Dependencies, Graph, Word, weighted
+from glr.analysis.patterns.graphs import Graph, Word, weighted
 from glr.analysis.patterns.phrases import Phrases
 from glr.analysis.patterns.syntax import Test
 from glr.analysis.relations.annotation import Annotator
@@ -32,8 +32,8 @@ from glr.core.single_tree import forest_of_parse, forest_of_tree
 from glr.errors import GlrError
 from glr.tagging.forest_tags import arc_posteriors
 
-LIGHTEST_ARC = 1e-4
-"""Under a model of phrases, a lighter arc is in no reading."""
+LIGHTEST_ARC = 1e-3
+"""Under a model of phrases, a lighter arc or tag matches nothing."""
 
 _TREES_LISTED = 200
 
@@ -71,7 +71,7 @@ class Readings:
         """Each arc with its probability."""
         totals: dict[Arc, float] = defaultdict(float)
         for share, graph in self.graphs:
-            for arc, weight in zip(graph.arcs, Dependencies(graph).marginals, strict=False):
+            for arc, weight in zip(graph.arcs, graph.marginals, strict=True):
                 totals[arc] += share * weight
         return weighted(totals, totals.values(), threshold)
 
@@ -96,8 +96,8 @@ def words_of(sentence: Sentence) -> list[Word]:
     """Each word with the columns that the sentence has."""
     blank = [None] * len(sentence.tokens)
     columns = sentence.tags, sentence.lemmas, sentence.upos, sentence.xpos, sentence.features
-    rows = zip(sentence.tokens, *(column or blank for column in columns), strict=True)
-    return [Word(number, *row) for number, row in enumerate(rows, 1)]
+    rows = zip(count(1), sentence.tokens, *[column or blank for column in columns])
+    return list(map(tuple.__new__, repeat(Word), rows))
 
 
 def enhanced_tree(sentence: Sentence, tree: Sequence[Relation]) -> list[Relation]:
@@ -112,7 +112,7 @@ def _listed(forest: Forest) -> tuple[list[tuple[float, Parse]], int]:
         return [(parse.posterior, parse) for parse in islice(forest, _TREES_LISTED)], 0
     drawn = forest.sample(_TREES_LISTED)
     counts, parses = Counter(map(str, drawn)), {str(parse): parse for parse in drawn}
-    return [(count / len(drawn), parses[text]) for text, count in counts.items()], len(drawn)
+    return [(times / len(drawn), parses[text]) for text, times in counts.items()], len(drawn)
 
 
 class Analyser:
@@ -197,24 +197,24 @@ class Analyser:
         """In a model of phrases the encoder weighs the arcs, so tags are independent of them."""
         scheme, lattice, size = self._scheme(), forest.lattice, len(sentence.tokens)
         assert isinstance(scheme, LearnedScheme)
-        if not (factors := scheme.arc_factors(forest, lightest)):
+        arcs, shares, factors = scheme.arc_factors(forest, lightest)
+        if not arcs:
             return None
         own, others = [1.0] * size, []
-        shares = arc_posteriors(forest, forest.posteriors()).tolist()
-        for place, tag, share in zip(lattice.starts, lattice.tags, shares, strict=True):
+        tags = arc_posteriors(forest, forest.posteriors()).tolist()
+        for place, tag, share in zip(lattice.starts, lattice.tags, tags, strict=True):
             if tag == sentence.tags[place]:
                 own[place] = max(share, LIGHTEST_ARC)
             elif share > LIGHTEST_ARC:
                 others.append((place, tag, share))
-        arcs = [Arc(*factor[:3]) for factor in factors]
-        heads = [arc.head for arc in arcs] + [NONE] * (size + len(others))
-        ends = [*(arc.dependent for arc in arcs), *range(1, size + 1), *(x[0] + 1 for x in others)]
-        weights = np.log([*(x[3] for x in factors), *own, *(x[2] for x in others)])
+        _, heads, ends = zip(*arcs, strict=True)
+        heads += (NONE,) * (size + len(others))
+        ends += (*range(1, size + 1), *(x[0] + 1 for x in others))
+        weights = np.concatenate([factors, np.log([*own, *(x[2] for x in others)])])
         _, edges, weights = _native.projective_forest(size, heads, ends, weights)
         if not len(edges):
             return None
-        marginals = _native.Choices(edges, weights, edges["rule"], len(heads)).marginals()
-        relations = weighted(arcs, marginals, scheme.default_threshold)
+        relations = weighted(arcs, shares, scheme.default_threshold)
         sentence, tree = self._annotator.with_tree(
             sentence._replace(relations=relations), forest, scheme
         )

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from glr.analysis.patterns.events import Event, standard_error
+from glr.analysis.patterns.events import NEVER, SAMPLES, Event, standard_error, summed
 from glr.analysis.patterns.graphs import Dependencies
-from glr.analysis.patterns.matching import Matcher, Structure, summed
+from glr.analysis.patterns.matching import Patterns, patterns_of
 from glr.analysis.patterns.passages import Passage, Text, source_of
 from glr.analysis.patterns.phrases import Phrases
 from glr.analysis.patterns.reader import read_pattern
 from glr.analysis.patterns.readings import Readings
 from glr.analysis.patterns.syntax import Pattern
+from glr.core.forest import NONE
 from glr.core.sentence import Sentence
 from glr.errors import GlrError, located
 
@@ -79,15 +80,14 @@ def checked_threshold(threshold: object, default: float) -> float:
 def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) -> list[Match]:
     """In the order of their words. Matches differ in their first node or in a named one."""
     floor, sentence = threshold * _NEGLIGIBLE, readings.sentence
-    structures: Sequence[tuple[float, Any]]
+    structures: Sequence[tuple[float, Dependencies | Phrases]]
     if pattern.is_of_relations:
         structures = [(share, Dependencies(graph, floor)) for share, graph in readings.graphs]
         samples = readings.samples
     else:
         structures, samples = readings.phrases(floor)
     try:
-        events: Any = partial(_events, pattern)
-        found, drawn = summed(structures, events)
+        found, drawn = summed(structures, partial(_events, patterns_of((pattern.root,))))
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None
@@ -106,14 +106,14 @@ def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) 
         nodes = {
             name: passage(*dict(named)[name]) for name in pattern.names() if name in dict(named)
         }
-        error_of = standard_error(probability, samples or drawn)
+        error_of = standard_error(probability, samples or SAMPLES * ((root, named) in drawn))
         whole = passage(first, last, None, False)
         result.append(Match(*whole[:3], probability, error_of, nodes, first, last, sentence))
     return sorted(result, key=lambda match: (match.first, -match.last, -match.probability))
 
 
 def _events(
-    pattern: Pattern, structure: Structure, matcher: Matcher
+    patterns: Patterns, structure: Dependencies | Phrases
 ) -> dict[tuple[_Place, tuple[tuple[str, _Place], ...]], Event]:
     def place(number: int) -> _Place:
         if not isinstance(structure, Phrases):
@@ -122,7 +122,8 @@ def _events(
         return item.start + 1, item.end, item.label, item.is_word
 
     found: dict[Any, Event] = {}
-    for root, bindings, event in matcher.matches(pattern.root):
-        key = place(root), tuple((name, place(number)) for name, number in bindings)
-        found[key] = matcher.events.either(found.get(key, matcher.events.never), event)
+    for root, named, event in structure.matcher(patterns).matches(patterns.roots[0], 0):
+        pairs = zip(patterns.names, named, strict=True)
+        key = place(root), tuple((name, place(x)) for name, x in pairs if x != NONE)
+        found[key] = structure.events.either(found.get(key, NEVER), event)
     return found

@@ -54,8 +54,12 @@ def _own(word: str, tag: str | None) -> Features:
 def features_of(sentence: Sentence, tree: Sequence[Relation]) -> list[str | None]:
     """The FEATS of words that have Penn tags and UPOS."""
     reader = _Reader(sentence, tree)
-    found = (reader.features(word) for word in range(1, len(tree) + 1))
-    return ["|".join(f"{k}={x[k]}" for k in sorted(x, key=str.lower)) or None for x in found]
+    return [_written(*reader.features(word).items()) for word in range(1, len(tree) + 1)]
+
+
+@lru_cache(1024)
+def _written(*features: tuple[str, str]) -> str | None:
+    return "|".join(map("=".join, sorted(features, key=lambda pair: pair[0].lower()))) or None
 
 
 class _Reader:
@@ -67,6 +71,7 @@ class _Reader:
         self._heads = [0, *(arc.head for arc in tree)]
         self._types = ["", *(arc.type for arc in tree)]
         self._kinds = list(map(universal, self._types))
+        self._has_joined_words = "fixed" in self._kinds or "goeswith" in self._kinds
         self._below: dict[int, list[int]] = defaultdict(list)
         for word, head in enumerate(self._heads[1:], 1):
             self._below[head].append(word)
@@ -83,9 +88,9 @@ class _Reader:
             found = found | {"Case": "Nom" if is_subject else "Acc"}
         elif tag == "NNP" and self._upos[word] == "ADJ":
             found = {"Degree": "Pos"}
-        if word in self._below and self._dependents(word, "fixed"):
+        if self._has_joined_words and self._dependents(word, "fixed"):
             found = found | {"ExtPos": _FIXED.get(kind, "PRON" if kind in _NOMINALS else "ADV")}
-        if word in self._below and self._dependents(word, "goeswith"):
+        if self._has_joined_words and self._dependents(word, "goeswith"):
             found = found | {"Typo": "Yes"}
         return {} if kind == "goeswith" else found
 
@@ -160,12 +165,13 @@ def multiword_tokens(sentence: Sentence) -> Iterator[tuple[int, int, str]]:
         pairwise([*(sentence.offsets or ()), (-1, -1)]), 1
     ):
         following = words[last] if last < len(words) else ""
-        plain = following.lower().replace("’", "'")
-        is_clitic = plain in rules.clitics or (plain == "'" and sentence.tags[last] == "POS")
-        is_fused = (form + plain).lower().replace("’", "'") in rules.fused
-        if end == start and (is_fused or (is_clitic and form[-1:].isalnum())):
-            form += following
-            continue
+        if end == start:
+            plain = following.lower().replace("’", "'")
+            is_clitic = plain in rules.clitics or (plain == "'" and sentence.tags[last] == "POS")
+            is_fused = (form + plain).lower().replace("’", "'") in rules.fused
+            if is_fused or (is_clitic and form[-1:].isalnum()):
+                form += following
+                continue
         if last > first:
             yield first, last, form
         first, form = last + 1, following

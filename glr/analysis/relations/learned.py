@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from functools import cached_property, lru_cache
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from glr import _native
-from glr.analysis.relations.scheme import Scheme, word_numbers
+from glr.analysis.relations.scheme import Scheme, word_count
 from glr.analysis.relations.specs.programs import Label
-from glr.core.dependencies import ROOT_TYPE
+from glr.core.dependencies import ROOT_TYPE, Arc
 from glr.core.derivations import tree_forest
-from glr.core.forest import Forest
+from glr.core.forest import NONE, Floats, Forest
 from glr.encoders.encoder import Encoder
 from glr.encoders.feature_networks import hashed_word, key_of, trained
 from glr.encoders.storage import inverse_temperatures_of, names_in
@@ -28,6 +29,8 @@ MIXTURE = "mixture"
 
 _MOST_NEGLIGIBLE = 5e-4
 _LONGEST_FOR_ARCS = 250
+# Beside the encoder's arcs, a lighter local tree or link barely moves a weight.
+_LIGHTEST_EVIDENCE = 0.05, 0.002
 
 
 def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
@@ -101,31 +104,33 @@ class LearnedScheme(Hashing):
 
     def native_input(self, forest: Forest, negligible: float = 0.0) -> _native.RelationInput:
         given, lattice = super().native_input(forest, negligible), forest.lattice
-        is_sentence = (
-            not lattice.is_word_graph and max(word_numbers(lattice), default=0) == lattice.length
-        )
+        is_sentence = not lattice.is_word_graph and word_count(lattice) == lattice.length
         if self._encoder and is_sentence and 0 < lattice.length <= _LONGEST_FOR_ARCS:
             encoding = forest.encoding or self._encoder.encode([lattice])
             # Only crf's own forests have this estimate. Constraints and decoders remove it.
             is_chosen = forest.status.pruned_mass is None and forest.status.full
-            given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts)
+            least = _LIGHTEST_EVIDENCE if forest.status.pruned and not is_chosen else (0, 0)
+            given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts, *least)
         return given
 
-    def arc_factors(self, forest: Forest, lightest: float) -> list[tuple[str, int, int, float]]:
-        """Each arc with what a projective tree's weight is multiplied by for having it.
+    def arc_factors(self, forest: Forest, lightest: float) -> tuple[list[Arc], list[float], Floats]:
+        """Arcs, their weights, and the log of what a projective tree gains by having each.
 
-        There are none unless the encoder weighs this sentence's arcs.
+        There are none unless the encoder weighs this sentence's arcs. One with no type stands for
+        all of a word's that are lighter than `lightest`.
         """
         if not self._encoder:
-            return []
+            return [], [], np.zeros(0)
         negligible = self.negligible(self.default_threshold)
         given = self.native_input(tree_forest(forest), negligible)
-        given.gives_factors = True
-        labels, heads, words, _, factors, _ = self._own_native().relations(
-            [given], negligible, lightest
-        )[0]
-        rows = zip(labels, heads, words, factors, strict=True)
-        return [(self.labels[label].type, head, word or 0, x) for label, head, word, x in rows if x]
+        labels, *ends, weights, logs = self._own_native().factors(given, negligible, lightest)
+        rows = zip(map(self._types.__getitem__, labels), *ends, strict=True)
+        return list(map(tuple.__new__, repeat(Arc), rows)), weights, logs
+
+    @cached_property
+    def _types(self) -> list[str]:
+        """With one more at the end, for `NONE`."""
+        return [*(label.type for label in self.labels), ""]
 
     def make_native(self) -> _native.Scheme:
         attachments, labels = self._networks
@@ -137,13 +142,16 @@ class LearnedScheme(Hashing):
     def universal_tags(
         self, tagged: Sequence[tuple[str, str | None]], types: Sequence[str]
     ) -> list[str]:
-        known = self._upos
-        return [
-            next((known[key] for key in upos_keys(word, tag, kind) if key in known), "X")
-            for (word, tag), kind in zip(tagged, types, strict=True)
-        ]
+        return list(map(self._upos_of, tagged, types))
 
     @cached_property
-    def _upos(self) -> dict[int, str]:
-        names = [self._upos_names[i] for i in self._stored["upos_values"].tolist()]
-        return dict(zip(self._stored["upos_keys"].tolist(), names, strict=True))
+    def _upos_of(self) -> Callable[[tuple[str, str | None], str], str]:
+        values, names = self._stored["upos_values"], self._upos_names
+        places = _native.KeyIndex(self._stored["upos_keys"].astype(np.uint32)).places
+
+        @lru_cache(50_000)
+        def upos_of(tagged: tuple[str, str | None], kind: str) -> str:
+            found = memoryview(places(upos_keys(*tagged, kind))).cast("i")
+            return next((names[values[place]] for place in found if place != NONE), "X")
+
+        return upos_of

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import repeat
 from numbers import Real
+from operator import itemgetter
 from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
@@ -32,6 +33,7 @@ _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
 # After a beam, a local tree is left out if it weighs less than this many negligible parts.
 _CUT = 30
+_TYPE, _SUBTYPE, _INITIAL = map(itemgetter, range(3))
 
 
 class Scheme:
@@ -88,7 +90,7 @@ class Scheme:
         words = word_array(map(self.packed_word, forms, tags))
         numbers, budget = word_numbers(lattice), (0.0, _EXACT_STEPS)
         if forest.status.pruned and not self.lists_every_tree:
-            budget = _CUT * negligible, _PRUNED_STEPS + 20 * max(numbers, default=0)
+            budget = _CUT * negligible, _PRUNED_STEPS + 20 * word_count(lattice)
         arrays = forest.nodes, forest.edges, forest.ranking_weights, words
         return _native.RelationInput(*arrays, labelling, numbers, forest.status.full, *budget)
 
@@ -139,9 +141,11 @@ class Scheme:
 
     def _sentence(self, forest: Forest, columns: RelationColumns) -> Sentence:
         labels, heads, dependents, markers, weights, pruned = columns
-        words = numbered_words(forest.lattice)
-        slots = list(zip(*map(self.labels.__getitem__, labels), strict=True))
-        types, subtypes, initials = slots or ((), (), ())
+        lattice, given = forest.lattice, forest.sentence
+        is_tagged = given and lattice.guessed_tags and len(given.tokens) == lattice.length
+        words = given.tokens if given and is_tagged else numbered_words(lattice)
+        own = list(map(self.labels.__getitem__, labels))
+        types, subtypes, initials = map(_TYPE, own), map(_SUBTYPE, own), map(_INITIAL, own)
         rows = zip(types, heads, dependents, weights, subtypes, initials, strict=True)
         # Several times as quick as calling the class.
         relations = list(map(tuple.__new__, repeat(Relation), rows))
@@ -202,6 +206,12 @@ def word_numbers(lattice: Lattice) -> Sequence[int]:
     known: dict[tuple[int, int, str], int] = {}
     arcs = zip(lattice.starts, lattice.ends, lattice.words, strict=True)
     return [known.setdefault(arc, len(known) + 1) for arc in arcs]
+
+
+def word_count(lattice: Lattice) -> int:
+    """The greatest of those numbers."""
+    numbers = word_numbers(lattice)
+    return lattice.length if numbers is lattice.ends else max(numbers, default=0)
 
 
 def numbered_words(lattice: Lattice) -> list[str]:

@@ -7,7 +7,6 @@ import io
 import re
 from collections.abc import Callable, Iterable
 from functools import cache, lru_cache
-from itertools import repeat
 from typing import Any
 
 from glr._util.escaping import inert, json_line
@@ -39,18 +38,20 @@ def _table(sentence: Sentence, lemma: Lemmatiser) -> str:
     types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
     if any(subtypes) or any(initials):
         types = tuple(map(relation_label, types, subtypes, initials))
-    type_column = _column(["type", *types])
-    head_column = _column(["head", *map(words.__getitem__, heads)])
-    named: dict[int | None, str] = {None: "-"}
-    named.update(enumerate(words))
-    rows = zip(
-        ["  weight", *map(_weight_text, map(round, map((1000.0).__mul__, weights)))],
-        type_column,
-        head_column,
-        ["dependent", *map(named.__getitem__, dependents)],
-        strict=True,
-    )
-    return "\n".join([title, *map("  ".join, rows), ""])
+    head_words = list(map(words.__getitem__, heads))
+    if None in dependents:
+        dependents = tuple(x or -1 for x in dependents)
+    cells: list[str] = ["  weight", "type", "head", "dependent"] * (len(relations) + 1)
+    cells[4::4] = map(_weight_text, map(round, map((1000.0).__mul__, weights)))
+    cells[5::4], cells[6::4] = types, head_words
+    cells[7::4] = map([*words, "-"].__getitem__, dependents)
+    if not "".join([*tokens, *types]).isascii():
+        cells[1::4], cells[2::4] = _padded(cells[1::4]), _padded(cells[2::4])
+        row = "%s  %s  %s  %s\n"
+    else:
+        row = f"%s  %-{max(map(len, cells[1::4]))}s  %-{max(map(len, cells[2::4]))}s  %s\n"
+    # One format for the whole table is several times as quick as one for each row.
+    return f"{title}\n{row * (len(relations) + 1) % tuple(cells)}"
 
 
 @cache
@@ -65,10 +66,8 @@ def relation_label(type: str, subtype: str | None, initial: str | None) -> str:
     return f"{type} ({slots})" if slots else type
 
 
-def _column(cells: list[str]) -> Iterable[str]:
-    """Padded to the same width on a terminal."""
-    if "".join(cells).isascii():
-        return map(str.ljust, cells, repeat(max(map(len, cells))))
+def _padded(cells: list[str]) -> Iterable[str]:
+    """To the same width on a terminal."""
     from rich.cells import cell_len
 
     width = max(map(cell_len, cells))

@@ -80,7 +80,9 @@ void bind_driver(py::module_& module);
 void bind_network(py::module_& module);
 void bind_features(py::module_& module);
 void bind_relations(py::module_& module);
+void bind_patterns(py::module_& module);
 void bind_fragments(py::module_& module);
+void bind_text(py::module_& module);
 void bind_trees(py::module_& module);
 
 }  // namespace glr

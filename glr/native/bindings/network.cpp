@@ -164,7 +164,6 @@ void set_moments(Network& network, const NamedMatrices& means, const NamedMatric
 
 void bind_network(py::module_& module) {
   module.attr("LANES") = kLanes;
-  module.attr("MOST_BYTE_ROWS") = kMostByteRows;
   module.def("likely_tags", likely_tags);
   module.def("lexicalised", [](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
                                Ints roles, size_t most_edges) {

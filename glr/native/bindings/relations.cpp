@@ -1,13 +1,11 @@
 #include <optional>
 
 #include "bindings/arrays.hpp"
-#include "forest/choices.hpp"
 #include "network/network.hpp"
 #include "relations/arc_crf.hpp"
 #include "relations/best_average.hpp"
 #include "relations/conversion_examples.hpp"
 #include "relations/head_scheme.hpp"
-#include "relations/projective_forest.hpp"
 #include "relations/spec_scheme.hpp"
 
 namespace glr {
@@ -50,7 +48,7 @@ struct Input {
   Ints edge_kinds = {}, node_kinds = {};
   const ArcScorer* arc_scorer = nullptr;
   Array<float> fenceposts = {};
-  bool gives_factors = false;  // in place of weights
+  double negligible = 0;  // at least
 
   LocalTrees listed() const {
     require(labelling != nullptr, "the forest has no labelling");
@@ -92,8 +90,41 @@ std::vector<Relation> relations_of(const Input& input, const Sentence& sentence,
                          weighted_relations(sentence, scheme, input.numbers, 0), threshold);
   auto is_light = [&](const Relation& r) { return r.weight < threshold; };
   found.erase(std::remove_if(found.begin(), found.end(), is_light), found.end());
-  for (Relation& r : found) r.weight = input.gives_factors ? r.factor : r.weight;
   return found;
+}
+
+// The relations, and whether any local tree was left out.
+std::pair<std::vector<Relation>, bool> relations_of(const Input& input, Scheme& scheme,
+                                                    double negligible, double threshold) {
+  const LocalTrees trees = input.listed();
+  const Sentence sentence{trees, view(input.words), std::max(negligible, input.negligible),
+                          input.edge_kinds, input.node_kinds};
+  return {relations_of(input, sentence, scheme, threshold), trees.pruned};
+}
+
+// Labels, heads, dependents, weights and the logs of factors; none if the encoder gave no factors.
+// Each word's lighter arcs are lumped into one more, with the label kNone and its likeliest head.
+py::tuple factors(Scheme& scheme, const Input& input, double negligible, double lightest) {
+  const auto found = without_gil([&] { return relations_of(input, scheme, negligible, lightest); });
+  Ints labels, heads, words;
+  std::vector<double> weights, logs;
+  auto add = [&](int32_t label, const Relation& like, double weight) {
+    labels.push_back(label);
+    heads.push_back(std::max(like.head, 0));
+    words.push_back(like.dependent);
+    weights.push_back(weight);
+    logs.push_back(std::log(like.factor * weight / like.weight));
+  };
+  const std::vector<Relation>& arcs = found.first;
+  for (size_t first = 0, end = 0; first < arcs.size() && arcs[first].factor > 0; first = end) {
+    double rest = 1;
+    for (; end < arcs.size() && arcs[end].dependent == arcs[first].dependent; ++end) {
+      add(arcs[end].label, arcs[end], arcs[end].weight);
+      rest -= arcs[end].weight;
+    }
+    if (lightest > 0 && rest > 1e-6) add(kNone, arcs[first], rest);
+  }
+  return py::make_tuple(labels, heads, words, weights, to_array(std::move(logs)));
 }
 
 // It stops early if the results grow large, or before a forest that it cannot read.
@@ -105,11 +136,7 @@ py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& i
     for (size_t i = 0, held = 0; i < inputs.size() && held < kMostRelations; ++i) {
       try {
         require(inputs[i] != nullptr, "there is no forest");
-        const Input& input = *inputs[i];
-        const LocalTrees trees = input.listed();
-        const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
-                                input.node_kinds};
-        found.emplace_back(relations_of(input, sentence, scheme, threshold), trees.pruned);
+        found.push_back(relations_of(*inputs[i], scheme, negligible, threshold));
         held += found.back().first.size();
       } catch (const std::invalid_argument&) {
         if (i == 0) throw;
@@ -129,27 +156,6 @@ Ints best_average(Scheme& scheme, Input& input, double negligible) {
     const Sentence sentence{trees, view(input.words), negligible, input.edge_kinds,
                             input.node_kinds};
     return BestAverage(sentence, scheme, input.numbers).edges();
-  });
-}
-
-void bind_choices(py::module_& module) {
-  py::class_<Choices>(module, "Choices")
-      .def(py::init(
-          [](Array<Edge> edges, Array<double> weights, Array<int32_t> choices, int32_t count) {
-            require(0 <= count && count < 1 << 24, "there are too many choices");
-            return Choices(Hypergraph(view(edges), view(weights)), view(choices), count);
-          }))
-      .def("marginals", [](const Choices& choices) { return choices.marginals; })
-      .def("without",
-           [](const Choices& choices, std::string_view bits) {
-             return choices.without({reinterpret_cast<const uint8_t*>(bits.data()), bits.size()});
-           })
-      .def("sample", [](const Choices& choices, int32_t bytes, uint64_t seed) {
-        return to_array(choices.sample(bytes, seed));
-      });
-  module.def("projective_forest", [](int32_t length, Array<int32_t> heads, Array<int32_t> words,
-                                     Array<double> weights) {
-    return to_arrays(ProjectiveForest::of(length, view(heads), view(words), view(weights)));
   });
 }
 
@@ -198,9 +204,11 @@ void bind_relations(py::module_& module) {
   py::class_<Input, std::shared_ptr<Input>>(module, "RelationInput")
       .def(
           "add_evidence",
-          [](Input& input, const ArcScorer& scorer, Array<float> fenceposts) {
+          [](Input& input, const ArcScorer& scorer, Array<float> fenceposts, double cut, double negligible) {
             input.arc_scorer = &scorer;
             input.fenceposts = std::move(fenceposts);
+            input.budget.cut = std::max(input.budget.cut, cut);
+            input.negligible = negligible;
           },
           py::keep_alive<1, 2>())
       .def(py::init([](Array<Node> nodes, Array<Edge> edges, Array<double> weights,
@@ -209,12 +217,12 @@ void bind_relations(py::module_& module) {
         return Input{nodes, edges,       weights, words, labelling, std::move(numbers),
                      full,  {cut, steps}};
       }))
-      .def_readwrite("gives_factors", &Input::gives_factors)
       .def_readwrite("edge_kinds", &Input::edge_kinds)
       .def_readwrite("node_kinds", &Input::node_kinds);
 
   py::class_<Scheme>(module, "Scheme")
       .def("relations", weigh_some)
+      .def("factors", factors)
       .def("best_average", best_average);
 
   py::class_<SpecScheme, Scheme>(module, "SpecScheme")
@@ -243,7 +251,6 @@ void bind_relations(py::module_& module) {
     return py::make_tuple(total, to_array(std::move(weights)));
   });
   bind_examples(module);
-  bind_choices(module);
 }
 
 }  // namespace glr

@@ -86,16 +86,6 @@ class Chart {
     cells[at(i, j)] = cells[at(j, i)] = value;
   }
 
-  static double dot(const double* a, const double* b, int32_t count) {
-    double sums[4] = {};
-    int32_t i = 0;
-    for (; i + 4 <= count; i += 4) {
-      for (int32_t lane = 0; lane < 4; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-    }
-    for (; i < count; ++i) sums[0] += a[i] * b[i];
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  }
-
   // Multiplying every word's weight by one number changes no marginal.
   void rescale(int32_t widest, double largest) {
     if (!(largest > 0)) return;

@@ -131,6 +131,13 @@ bool SentenceCrf::may_reduce(int32_t rule, const SpanItem& item) const {
   return probability(c, label) * item.tag >= threshold_;
 }
 
+void SentenceCrf::limit_lone_mothers(const SpanItem& item, Mothers& mothers) const {
+  const int32_t c = find(item.start, item.end);
+  // The root has no label to test.
+  if (c == kNone || item.end - item.start == length_) return;
+  mothers = {labels_.probabilities[c], heads_.labels.data(), 0.999f * threshold_ / item.tag};
+}
+
 bool SentenceCrf::may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const {
   const int32_t c = find(left.start, right.end);
   if (c == kNone) return false;
@@ -185,8 +192,10 @@ void SentenceCrf::add_scores(Span<Node> nodes, Span<Edge> edges, double scale,
 
 void SentenceCrf::add_own_scores(Forest& forest, double scale) {
   for (size_t e = 0; e < forest.edges.size(); ++e) {
-    const AnchoredRule use = anchored(forest.nodes, forest.edges[e], rules_);
-    if (use.rule != kNone && use.rule != kAcceptRule) forest.weights[e] += scale * score(use);
+    const auto [head, left, right, rule] = forest.edges[e];
+    if (rule == kNone || rule == kAcceptRule) continue;
+    const int32_t split = right == kNone ? kNone : forest.nodes[left].end;
+    forest.weights[e] += scale * score({rule, forest.nodes[head].start, split, forest.nodes[head].end});
   }
 }
 

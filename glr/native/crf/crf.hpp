@@ -30,6 +30,7 @@ class SentenceCrf : public SpanFilter {
   float share(const SpanItem& item) const override;
   bool may_shift(const SpanItem& item) const override;
   bool may_reduce(int32_t rule, const SpanItem& item) const override;
+  void limit_lone_mothers(const SpanItem& item, Mothers& mothers) const override;
   bool may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const override;
 
   float span_score(int32_t start, int32_t end) const;

@@ -34,7 +34,7 @@ class MarginalGuide {
   // Returns the log of what the weights summed to.
   static double normalise(Span<Edge> edges, std::vector<double>& weights) {
     const Hypergraph graph(edges, weights);
-    const double total = inside<LogSum>(graph).back();
+    const double total = edge_shares(graph).log_total;
     for (size_t e = graph.first_edge(graph.root()); total > kLogZero && e < edges.size(); ++e) {
       weights[e] -= total;
     }

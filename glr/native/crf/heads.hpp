@@ -37,28 +37,24 @@ class CrfHeads {
         powers_(all.shaped("rule_powers", 1, kLanes)),
         biases_(all.shaped("rule_biases", 1, Parameters::kAny)) {
     require(biases_.value.columns >= rules.size(), "the network is for another table");
+    for (int32_t rule = 0; rule < rules.size(); ++rule) shapes_.push_back(shape_of(rule));
   }
 
   // The accepting rule, and ROOT over one daughter, stand on a span that has its label already.
-  bool has_label(int32_t rule) const {
-    const int32_t root = rules.rhs[0];
-    return rule != kAcceptRule && (rules.length(rule) == 2 || rules.lhs[rule] != root);
-  }
-  int32_t label_of(int32_t rule) const { return labels[rules.lhs[rule]]; }
+  bool has_label(int32_t rule) const { return shapes_[rule].has_label; }
+  int32_t label_of(int32_t rule) const { return shapes_[rule].label; }
 
   // Calls `visit(start, end, label)` for each label that a use of a rule decides.
   template <class Visit>
   void for_each_label(const AnchoredRule& use, Visit visit) const {
-    const Span<int32_t> daughters = rules.daughters(use.rule);
-    if (has_label(use.rule)) visit(use.start, use.end, label_of(use.rule));
+    const Shape& shape = shapes_[use.rule];
+    if (shape.has_label) visit(use.start, use.end, shape.label);
     if (use.split == kNone) {
-      if (!has_label(use.rule) && rules.is_terminal(daughters[0])) {
-        visit(use.start, use.end, kBareWord);
-      }
+      if (!shape.has_label && shape.is_word[0]) visit(use.start, use.end, kBareWord);
       return;
     }
-    if (rules.is_terminal(daughters[0])) visit(use.start, use.split, kBareWord);
-    if (rules.is_terminal(daughters[1])) visit(use.split, use.end, kBareWord);
+    if (shape.is_word[0]) visit(use.start, use.split, kBareWord);
+    if (shape.is_word[1]) visit(use.split, use.end, kBareWord);
   }
 
   // `vectors` is the output of `rule_ends`, and `hidden` is for working. `chart` has the scores
@@ -116,19 +112,35 @@ class CrfHeads {
     return labels;
   }
 
-  Inputs inputs_of(const AnchoredRule& use) const {
+  // All that scoring reads of a rule, in one place in memory.
+  struct Shape {
+    int32_t label, symbols[3];
+    bool has_label, is_word[2];
+    uint8_t daughters;
+  };
+
+  Shape shape_of(int32_t rule) const {
     auto row = [&](int32_t symbol, int32_t role) {
       return 3 * (rules.is_terminal(symbol) ? symbol : rules.terminals + labels[symbol]) + role;
     };
-    const Span<int32_t> daughters = rules.daughters(use.rule);
-    return {size_of(daughters) + 1,
-            {use.start, use.end, use.split},
-            {row(rules.lhs[use.rule], 0), row(daughters[0], 1), row(*(daughters.end() - 1), 2)}};
+    const Span<int32_t> daughters = rules.daughters(rule);
+    const int32_t mother = rules.lhs[rule], first = daughters[0], last = *(daughters.end() - 1);
+    return {labels[mother],
+            {row(mother, 0), row(first, 1), row(last, 2)},
+            rule != kAcceptRule && (daughters.size() == 2 || mother != rules.rhs[0]),
+            {rules.is_terminal(first), rules.is_terminal(last)},
+            static_cast<uint8_t>(daughters.size())};
+  }
+
+  Inputs inputs_of(const AnchoredRule& use) const {
+    const auto& [mother, first, last] = shapes_[use.rule].symbols;
+    return {shapes_[use.rule].daughters + 1, {use.start, use.end, use.split}, {mother, first, last}};
   }
 
   Parameter& symbols_;
   const int32_t width_;
   Parameter &output_, &powers_, &biases_;
+  std::vector<Shape> shapes_;
 };
 
 }  // namespace glr

@@ -19,7 +19,24 @@ class SymbolSet {
     for (size_t i = 0; i < words_.size(); ++i) words_[i] |= other.words_[i];
   }
 
+  // For each 64 symbols, how many members come before them; and with that, a member's place.
+  Ints ranks() const {
+    Ints before{0};
+    for (uint64_t word : words_) before.push_back(before.back() + count(word));
+    return before;
+  }
+  int32_t place(int32_t symbol, const Ints& ranks) const {
+    return ranks[symbol >> 6] + count(words_[symbol >> 6] & ((uint64_t{1} << (symbol & 63)) - 1));
+  }
+
  private:
+  // The baseline x86 has no instruction for this, and the compiler would make a call.
+  static int32_t count(uint64_t x) {
+    x -= x >> 1 & 0x5555555555555555;
+    x = (x & 0x3333333333333333) + (x >> 2 & 0x3333333333333333);
+    return static_cast<int32_t>(((x + (x >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+  }
+
   std::vector<uint64_t> words_;
 };
 
@@ -38,14 +55,14 @@ class MergedTable {
     SymbolSet next;           // the symbols that can be pushed on it
     uint64_t lookaheads = 0;  // the terminals among those
     SymbolSet sisters;        // the second daughters of the rules that it begins
-    Ints seconds;             // for each reduction; sorted, with kNone for a rule of one daughter
+    // Those of one daughter come first, and then each sister's, from where `firsts` says.
     std::vector<Reduction> reductions;
+    Ints firsts, ranks;
 
-    Span<Reduction> with(int32_t second) const {
-      const auto first = std::lower_bound(seconds.begin(), seconds.end(), second);
-      auto last = first;
-      while (last != seconds.end() && *last == second) ++last;
-      return {reductions.data() + (first - seconds.begin()), static_cast<size_t>(last - first)};
+    Span<Reduction> alone() const { return {reductions.data(), static_cast<size_t>(firsts[0])}; }
+    Span<Reduction> with(int32_t sister) const {
+      const int32_t* own = &firsts[sisters.place(sister, ranks)];
+      return {reductions.data() + own[0], static_cast<size_t>(own[1] - own[0])};
     }
   };
 
@@ -101,10 +118,14 @@ class MergedTable {
     std::stable_sort(rules.begin(), rules.end(),
                      [&](int32_t a, int32_t b) { return second(a) < second(b); });
     for (int32_t rule : rules) {
-      row.seconds.push_back(second(rule));
+      if (second(rule) != kNone && !row.sisters.has(second(rule))) {
+        row.sisters.add(second(rule));
+        row.firsts.push_back(size_of(row.reductions));
+      }
       row.reductions.push_back({rule, rules_.lhs[rule], lookaheads_[rule]});
-      if (second(rule) != kNone) row.sisters.add(second(rule));
     }
+    row.firsts.push_back(size_of(row.reductions));
+    row.ranks = row.sisters.ranks();
     return row;
   }
 

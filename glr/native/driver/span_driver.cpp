@@ -2,7 +2,7 @@
 
 namespace glr {
 
-SpanDriver::SpanDriver(const Table& table) : table_(table), rules_(table.rules()), merged_(table) {
+SpanDriver::SpanDriver(const Table& table) : table_(table), rules_(table.rules()), merged_(table), allowed_(rules_.size()) {
   const int32_t root = rules_.rhs[0];
   constexpr const char* kRefusal = "the crf scorer needs a binarised treebank grammar";
   // A cycle would make the chains of only daughters grow for ever.
@@ -91,23 +91,35 @@ void SpanDriver::push(int32_t index) {
     levels_[item.end].next.add_all(row.next);
   }
   const Level& below = levels_[item.start];
-  for (size_t i = 0; i < row.seconds.size() && row.seconds[i] == kNone; ++i) {
-    const auto [rule, mother, lookaheads] = row.reductions[i];
-    if (lookaheads & lookaheads_ && below.next.has(mother) && filter_->may_reduce(rule, item)) {
-      derive(rule, index, kNone);
+  SpanFilter::Mothers mothers{};
+  if (row.alone().size()) {
+    filter_->limit_lone_mothers(item, mothers);
+    for (const auto& reduction : allowed(row.alone(), mothers, below.next)) {
+      if (filter_->may_reduce(reduction->rule, item)) derive(reduction->rule, index, kNone);
     }
   }
-  SpanFilter::Mothers mothers{};
+  mothers = {};
   for (const auto& [left, left_row] : below.items) {
     if (!left_row->sisters.has(item.symbol)) continue;
     if (!filter_->may_combine(items_[left], item, mothers)) continue;
     const SymbolSet& wanted = levels_[items_[left].start].next;
-    for (const auto& [rule, mother, lookaheads] : left_row->with(item.symbol)) {
-      if (mothers.allow(mother) && lookaheads & lookaheads_ && wanted.has(mother)) {
-        derive(rule, left, index);
-      }
+    for (const auto& reduction : allowed(left_row->with(item.symbol), mothers, wanted)) {
+      derive(reduction->rule, left, index);
     }
   }
+}
+
+// Few pass, and which is hard to predict, so no branch depends on the first two tests.
+Span<const MergedTable::Reduction*> SpanDriver::allowed(Span<MergedTable::Reduction> reductions,
+                                                        const SpanFilter::Mothers& mothers,
+                                                        const SymbolSet& wanted) {
+  const MergedTable::Reduction **const first = allowed_.data(), **last = first;
+  for (const MergedTable::Reduction& reduction : reductions) {
+    *last = &reduction;
+    last += mothers.allow(reduction.mother) & ((reduction.lookaheads & lookaheads_) != 0);
+  }
+  last = std::remove_if(first, last, [&](const auto* own) { return !wanted.has(own->mother); });
+  return {first, static_cast<size_t>(last - first)};
 }
 
 void SpanDriver::derive(int32_t rule, int32_t left, int32_t right) {

@@ -44,6 +44,8 @@ class SpanFilter {
       return !probabilities || probabilities[labels[symbol]] >= least;
     }
   };
+  // A quick test before `may_reduce`.
+  virtual void limit_lone_mothers(const SpanItem&, Mothers&) const {}
   // Whether two constituents may be sisters; and if so, under which mothers.
   virtual bool may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const = 0;
   // If it names one, constituents with different head words are kept apart. The only daughter of a
@@ -80,6 +82,8 @@ class SpanDriver {
 
   void read_words(int32_t position);
   void push(int32_t index);
+  Span<const MergedTable::Reduction*> allowed(Span<MergedTable::Reduction> reductions,
+ const SpanFilter::Mothers& mothers, const SymbolSet& wanted);
   void derive(int32_t rule, int32_t left, int32_t right);
   int32_t add_item(const SpanItem& item);
   Forest extract(int32_t root);
@@ -87,6 +91,7 @@ class SpanDriver {
   const Table& table_;
   const Rules& rules_;
   MergedTable merged_;
+  std::vector<const MergedTable::Reduction*> allowed_;
   std::mutex busy_;
   bool was_too_large_ = false;
 

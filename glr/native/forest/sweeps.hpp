@@ -40,17 +40,43 @@ inline std::vector<double> outside(const Hypergraph& graph, const std::vector<do
   return values;
 }
 
+struct Shares {
+  std::vector<double> of_edges;  // each among its head's
+  double log_total;
+};
+
+// An inside pass that takes one logarithm for each node with a choice, and none elsewhere.
+inline Shares edge_shares(const Hypergraph& graph) {
+  std::vector<double> totals(graph.nodes()), shares(graph.edges.size());
+  for (int32_t node = 0; node < graph.nodes(); ++node) {
+    const int32_t first = graph.first_edge(node), end = graph.end_edge(node);
+    double high = kLogZero, sum = 0;
+    for (int32_t e = first; e < end; ++e) {
+      high = std::max(high, shares[e] = edge_value<LogSum>(graph, totals, e));
+    }
+    totals[node] = high;
+    if (high == kLogZero || end == first + 1) {
+      std::fill(shares.begin() + first, shares.begin() + end, high > kLogZero);
+      continue;
+    }
+    for (int32_t e = first; e < end; ++e) {
+      sum += shares[e] = shares[e] == high ? 1 : std::exp(shares[e] - high);
+    }
+    for (int32_t e = first; e < end; ++e) shares[e] /= sum;
+    totals[node] += std::log(sum);
+  }
+  return {std::move(shares), totals.back()};
+}
+
 // Each edge's share of the forest's weight. Passing shares down needs no logarithms.
 inline std::vector<double> edge_posteriors(const Hypergraph& graph) {
-  const auto totals = inside<LogSum>(graph);
-  std::vector<double> shares(graph.nodes()), posteriors(graph.edges.size());
-  shares[graph.root()] = 1;
+  std::vector<double> posteriors = edge_shares(graph).of_edges, masses(graph.nodes());
+  masses[graph.root()] = 1;
   for (int32_t e = size_of(graph.edges) - 1; e >= 0; --e) {
     const auto [head, left, right, rule] = graph.edges[e];
-    if (totals[head] == kLogZero) continue;
-    posteriors[e] = shares[head] * std::exp(edge_value<LogSum>(graph, totals, e) - totals[head]);
-    if (left != kNone) shares[left] += posteriors[e];
-    if (right != kNone) shares[right] += posteriors[e];
+    posteriors[e] *= masses[head];
+    if (left != kNone) masses[left] += posteriors[e];
+    if (right != kNone) masses[right] += posteriors[e];
   }
   return posteriors;
 }

@@ -6,7 +6,7 @@ namespace {
 // A longer sentence is read in pieces, which do not see each other.
 constexpr int32_t kLongestPiece = 2000;
 // Enough for matrix products to run at full speed, and few enough to stay in the cache.
-constexpr int32_t kPiecesAtOnce = 24, kWordsAtOnce = 1500;
+constexpr int32_t kPiecesAtOnce = 48, kWordsAtOnce = 1500;
 
 struct Piece {
   int32_t word, fence, length;  // the first of each

@@ -85,12 +85,17 @@ void affine(int m, int n, int k, const float* a, long a_row, const float* b, con
 
 // Returns the scale.
 float round_to_bytes(int n, const float* row, Byte* bytes) {
-  Vector high = Vector{} + 1e-20f;
+  Vector high = Vector{} + 1e-20f, squares = {};
   for (int i = 0; i < n; i += kWidth) {
     const auto size = reinterpret_cast<Vector>(reinterpret_cast<Wholes>(at(row + i)) & 0x7fffffff);
     high = size > high ? size : high;
+    squares += size * size;
   }
-  const float scale = largest(high) / 127, inverse = 1 / scale;
+  const Quad sums = folded(squares);
+  const float first = sums[0] + sums[1], second = sums[2] + sums[3];
+  const float by_norm = __builtin_sqrtf(first > second ? first : second) * (1 / kLargestNorm);
+  const float by_size = largest(high) * (1.f / 127);
+  const float scale = by_norm > by_size ? by_norm : by_size, inverse = 1 / scale;
   for (int i = 0; i < n; i += kLanes) {
     Wholes wholes[kLanes / kWidth];
     for (int j = 0; j < kLanes / kWidth; ++j) {
@@ -101,61 +106,75 @@ float round_to_bytes(int n, const float* row, Byte* bytes) {
   return scale;
 }
 
+// Some rows of the inputs times one block of the weights.
 struct ByteProduct {
   static constexpr int kBand = 24, kColumns = kLanes / kWidth;
 
-  // The arrays are left unset.
-  ByteProduct(const ByteWeights& b, const float* bias, float* c) : b(b), bias(bias), c(c) {}
-
-  const ByteWeights& b;
+  alignas(64) Byte inputs[kBand][kLargestBlock];
+  float scales[kBand];
+  ByteWeights b;
   const float* bias;
   float* c;
-  float scales[kBand];
-  alignas(64) Byte a[kBand * kMostByteRows];
 
   template <int Rows>
-  void block(int row, int column) const {
+  __attribute__((noinline)) void tile(int row, int column) const {
     typedef int Four __attribute__((may_alias));
-    const int steps = b.rows / 4;
-    const Four* left = reinterpret_cast<const Four*>(a) + row * steps;
+    const Four* left = reinterpret_cast<const Four*>(inputs[row]);
     const Wholes* right = reinterpret_cast<const Wholes*>(b.values + column * b.rows);
-    Wholes sums[Rows][kColumns] = {};
-    for (int step = 0; step < steps; ++step, right += kColumns) {
+    Wholes sums[Rows][kColumns];
+#pragma GCC unroll 6
+    for (int i = 0; i < Rows; ++i) {
 #pragma GCC unroll 4
+      for (int j = 0; j < kColumns; ++j) sums[i][j] = first_sums(b.offsets + column + j * kWidth);
+    }
+    for (const Four* end = left + b.rows / 4; left < end; ++left, right += kColumns) {
+#pragma GCC unroll 6
       for (int i = 0; i < Rows; ++i) {
-        const Wholes inputs = Wholes{} + left[i * steps + step];
+        const Wholes four = Wholes{} + left[i * (kLargestBlock / 4)];
 #pragma GCC unroll 4
-        for (int j = 0; j < kColumns; ++j) sums[i][j] = add_dots(sums[i][j], right[j], inputs);
+        for (int j = 0; j < kColumns; ++j) add_dots(sums[i][j], right[j], four);
       }
     }
+    const long width = b.columns, step = bias ? 0 : width;
+    float* target = c + row * width + column;
+    const float *before = bias ? bias + column : target, *own = b.scales + column;
+#pragma GCC unroll 6
+    for (int i = 0; i < Rows; ++i, target += width, before += step) {
+      const float scale = scales[row + i];
 #pragma GCC unroll 4
-    for (int j = 0; j < kColumns; ++j) {
-      const int first = column + j * kWidth;
-      const Wholes excess = kByteOffset * *reinterpret_cast<const Wholes*>(b.sums + first);
-#pragma GCC unroll 4
-      for (int i = 0; i < Rows; ++i) {
-        float* target = c + static_cast<long>(row + i) * b.columns + first;
-        const Vector sum = __builtin_convertvector(sums[i][j] - excess, Vector);
-        at(target) =
-            sum * (at(b.scales + first) * scales[row + i]) + at(bias ? bias + first : target);
+      for (int j = 0; j < kLanes; j += kWidth) {
+        at(target + j) = last_sums(sums[i][j / kWidth]) * (at(own + j) * scale) + at(before + j);
       }
+    }
+  }
+
+  void run(int count) const {
+    for (int column = 0; column < b.columns; column += kLanes) {
+      int row = 0;
+      for (; row + kByteRows <= count; row += kByteRows) tile<kByteRows>(row, column);
+      if (row + 4 <= count) tile<4>(row, column), row += 4;
+      if (row + 3 == count) tile<3>(row, column), row += 3;
+      if (row + 2 <= count) tile<2>(row, column), row += 2;
+      if (row < count) tile<1>(row, column);
     }
   }
 };
 
 void byte_affine(int m, const float* a, long a_row, const ByteWeights& b, const float* bias,
                  float* c) {
+  ByteProduct product;
   for (int done = 0; done < m; done += ByteProduct::kBand) {
     const int count = m - done < ByteProduct::kBand ? m - done : ByteProduct::kBand;
-    ByteProduct product(b, bias, c + static_cast<long>(done) * b.columns);
-    for (int i = 0; i < count; ++i) {
-      product.scales[i] = round_to_bytes(b.rows, a + (done + i) * a_row, product.a + i * b.rows);
-    }
-    for (int column = 0; column < b.columns; column += kLanes) {
-      int row = 0;
-      for (; row + 4 <= count; row += 4) product.block<4>(row, column);
-      if (row + 2 <= count) product.block<2>(row, column), row += 2;
-      if (row < count) product.block<1>(row, column);
+    product.c = c + static_cast<long>(done) * b.columns;
+    for (long first = 0, place = 0; first < b.rows; first += b.block, place += b.columns) {
+      const int size = b.rows - first < b.block ? static_cast<int>(b.rows - first) : b.block;
+      for (int i = 0; i < count; ++i) {
+        product.scales[i] = round_to_bytes(size, a + (done + i) * a_row + first, product.inputs[i]);
+      }
+      product.b = {size, b.columns, size, b.values + first * b.columns, b.scales + place,
+                   b.offsets + place};
+      product.bias = first == 0 ? bias : nullptr;
+      product.run(count);
     }
   }
 }
@@ -189,14 +208,25 @@ void sum_rows(int n, int count, const float* const* rows, bool rectified, float*
   sum(n, count, [=](int row, int i) { return at(rows[row] + i); }, rectified, target);
 }
 
-float sum_and_dot(int n, int count, const float* const* rows, const float* with, float* target) {
-  Vector dots = {};
+template <int Count>
+float sum_and_dot(int n, int count, const float* const* given, const float* with, float* target) {
+  // With a fixed count, the rows' addresses stay in registers.
+  const float* fixed[Count + 1];
+  for (int row = 0; row < Count; ++row) fixed[row] = given[row];
+  const float* const* rows = Count ? fixed : given;
+  auto read = [=](int row, int j) { return at(rows[row] + j); };
+  Vector dots[2] = {};
   for (int i = 0; i < n; i += 2 * kWidth) {
-    sum_columns<2>(i, count, [=](int row, int j) { return at(rows[row] + j); }, true, target);
-    dots += at(target + i) * at(with + i);
-    dots += at(target + i + kWidth) * at(with + i + kWidth);
+    sum_columns<2>(i, Count ? Count : count, read, true, target);
+    for (int j = 0; j < 2; ++j) dots[j] += at(target + i + j * kWidth) * at(with + i + j * kWidth);
   }
-  return total(dots);
+  return total(dots[0] + dots[1]);
+}
+
+float sum_and_dot(int n, int count, const float* const* rows, const float* with, float* target) {
+  if (count == 6) return sum_and_dot<6>(n, count, rows, with, target);
+  if (count == 4) return sum_and_dot<4>(n, count, rows, with, target);
+  return sum_and_dot<0>(n, count, rows, with, target);
 }
 
 void sum_bytes(int n, int count, const Byte* const* rows, const float* scales, bool rectified,

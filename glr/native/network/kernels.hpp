@@ -33,15 +33,20 @@ struct Decision {
   float inverse_temperature;
 };
 
-constexpr int kMostByteRows = 4096;
+// A product in bytes is taken in blocks of rows, and each block of a column or an input has its own
+// scale. AVX2 is twice as quick if it sums in 16 bits: one sum for the first two of each four rows,
+// and one for the others. By Cauchy and Schwarz, those cannot overflow if the bytes that go into
+// them have at most this norm before rounding.
+constexpr int kLargestBlock = 128;
+constexpr float kLargestNorm = 176.9f;
 
-// A matrix as bytes, with a scale for each column. It is in panels of kLanes columns, and within
-// those in groups of four rows, whose bytes lie together. See `ByteMatrix`.
+// Each block is in panels of kLanes columns, and within those in groups of four rows, whose bytes
+// lie together. See `ByteMatrix`.
 struct ByteWeights {
-  int rows, columns;
+  int rows, columns, block;
   const Byte* values;
-  const float* scales;
-  const int* sums;  // of each column
+  const float* scales;  // for each block and column
+  const int* offsets;   // likewise: what its two 16-bit sums start from, if inputs have 128 added
 };
 
 struct Kernels {

@@ -73,8 +73,9 @@ class PairHead {
     out.hidden.resize(size_of(pairs), hidden_);
     for (size_t i = 0; i < pairs.size(); ++i) fill_hidden(vectors, pairs[i], out.hidden[i]);
     labels_.forward(out.hidden, out.log_probs);
-    out.probabilities.reset(size_of(pairs), labels_.outputs());
+    out.probabilities.resize(size_of(pairs), labels_.outputs());
     for (size_t i = 0; i < pairs.size(); ++i) {
+      std::fill(out.probabilities[i] + label_count, out.probabilities[i + 1], 0);
       kernels().softmax(label_count, inverse_temperature, out.log_probs[i], out.probabilities[i]);
     }
   }

@@ -13,16 +13,16 @@ namespace glr {
 namespace {
 
 #if defined(__AVX2__)
-constexpr int kWidth = 8, kBlockColumns = 2;
+constexpr int kWidth = 8, kBlockColumns = 2, kByteRows = 6;
 constexpr const char* kName = "avx2";
 #elif defined(__ARM_FEATURE_DOTPROD)
-constexpr int kWidth = 4, kBlockColumns = 4;
+constexpr int kWidth = 4, kBlockColumns = 4, kByteRows = 4;
 constexpr const char* kName = "neon-dot";
 #elif defined(__aarch64__)
-constexpr int kWidth = 4, kBlockColumns = 4;
+constexpr int kWidth = 4, kBlockColumns = 4, kByteRows = 4;
 constexpr const char* kName = "neon";
 #else
-constexpr int kWidth = 4, kBlockColumns = 2;
+constexpr int kWidth = 4, kBlockColumns = 2, kByteRows = 2;
 constexpr const char* kName = "baseline";
 #endif
 constexpr int kBlockRows = 6;
@@ -58,38 +58,43 @@ inline Vector widened(const Half* p) {
 #endif
 }
 
-// AVX2 multiplies signed bytes only by unsigned ones, so there the inputs are held with this added.
+// AVX2 multiplies signed bytes only by unsigned ones, so there the inputs are held with 128 added.
+// Its sums may wrap round on the way, but end within range: see `kLargestNorm`.
 #if defined(__AVX2__)
-constexpr int kByteOffset = 128;
+inline Wholes first_sums(const int* offsets) { return *reinterpret_cast<const Wholes*>(offsets); }
+inline Vector last_sums(Wholes sums) {
+  return _mm256_cvtepi32_ps(_mm256_madd_epi16(__m256i(sums), _mm256_set1_epi16(1)));
+}
 #else
-constexpr int kByteOffset = 0;
+inline Wholes first_sums(const int*) { return Wholes{}; }
+inline Vector last_sums(Wholes sums) { return __builtin_convertvector(sums, Vector); }
 #endif
 
 // Each lane of `weights` and of `inputs` is four bytes. Adds their dot product to that of `sums`.
-inline Wholes add_dots(Wholes sums, Wholes weights, Wholes inputs) {
+inline void add_dots(Wholes& sums, Wholes weights, Wholes inputs) {
 #if defined(__AVX2__)
+  // Left to itself, the compiler holds several products at once and runs out of registers.
   const __m256i pairs = _mm256_maddubs_epi16(__m256i(inputs), __m256i(weights));
-  return sums + Wholes(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+  asm volatile("vpaddw %1, %0, %0" : "+x"(sums) : "x"(pairs));
 #elif defined(__SSE2__)
   auto odd = [](Wholes x) { return _mm_srai_epi16(__m128i(x), 8); };
   auto even = [](Wholes x) { return _mm_srai_epi16(_mm_slli_epi16(__m128i(x), 8), 8); };
-  return sums + Wholes(_mm_madd_epi16(odd(weights), odd(inputs))) +
-         Wholes(_mm_madd_epi16(even(weights), even(inputs)));
+  sums += Wholes(_mm_madd_epi16(odd(weights), odd(inputs))) +
+          Wholes(_mm_madd_epi16(even(weights), even(inputs)));
 #elif defined(__ARM_FEATURE_DOTPROD)
-  return Wholes(vdotq_s32(int32x4_t(sums), int8x16_t(weights), int8x16_t(inputs)));
+  sums = Wholes(vdotq_s32(int32x4_t(sums), int8x16_t(weights), int8x16_t(inputs)));
 #elif defined(__aarch64__)
   const auto w = int8x16_t(weights), x = int8x16_t(inputs);
   const int16x8_t pairs = vpaddq_s16(vmull_s8(vget_low_s8(w), vget_low_s8(x)), vmull_high_s8(w, x));
-  return Wholes(vpadalq_s16(int32x4_t(sums), pairs));
+  sums = Wholes(vpadalq_s16(int32x4_t(sums), pairs));
 #else
   typedef Byte Bytes __attribute__((vector_size(4 * kWidth)));
   const auto w = Bytes(weights), x = Bytes(inputs);
   for (int i = 0; i < 4 * kWidth; ++i) sums[i / 4] += w[i] * x[i];
-  return sums;
 #endif
 }
 
-// Stores kLanes numbers from 0 to 255 as bytes, less 128 and plus kByteOffset.
+// Stores kLanes numbers from 0 to 255 as bytes; less 128, unless for AVX2.
 inline void store_bytes(const Wholes (&all)[kLanes / kWidth], Byte* target) {
 #if defined(__AVX2__)
   const __m256i halves =
@@ -119,9 +124,14 @@ inline float total(const Vector& lanes) {
 }
 
 inline float largest(const Vector& lanes) {
-  float high = lanes[0];
-  for (int i = 1; i < kWidth; ++i) high = lanes[i] > high ? lanes[i] : high;
-  return high;
+#if defined(__AVX2__)
+  const Quad high = _mm_max_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
+#else
+  const Quad high = lanes;
+#endif
+  const float left = high[0] > high[2] ? high[0] : high[2];
+  const float right = high[1] > high[3] ? high[1] : high[3];
+  return left > right ? left : right;
 }
 
 // The sum of each of four vectors' lanes.

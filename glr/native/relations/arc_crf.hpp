@@ -100,7 +100,7 @@ class ArcCrf {
     }
     level_roots(length);
     exponentiate(length, 1, weights_);
-    const std::vector<double> factors = weights_;
+    factors_ = weights_;
     if (!(eisner_.marginals(length, weights_) > kLeastTotal)) return found;
 
     std::vector<Relation> result;
@@ -112,7 +112,7 @@ class ArcCrf {
       const Pair pair{i / length, i % length};
       if (pair.first == pair.second) {
         result.push_back(
-            {root_label, kNone, pair.second + 1, kNone, std::min(1.0, weights_[i]), factors[i]});
+            {root_label, kNone, pair.second + 1, kNone, std::min(1.0, weights_[i]), factors_[i]});
       } else {
         rows_[i] = size_of(pairs);
         pairs.push_back(pair);
@@ -130,12 +130,17 @@ class ArcCrf {
     for (size_t p = 0; p < pairs.size(); ++p) {
       const auto [h, d] = pairs[p];
       const float* shares = labelled_.probabilities[p];
-      const double scale =
-          weights_[h * length + d] / std::accumulate(shares, shares + labels.size(), 0.0);
+      float sums[kLanes] = {};
+      for (int32_t i = 0; i < labelled_.probabilities.columns; i += kLanes) {
+        for (int32_t lane = 0; lane < kLanes; ++lane) sums[lane] += shares[i + lane];
+      }
+      const double scale = weights_[h * length + d] / std::accumulate(sums, sums + kLanes, 0.0);
+      const auto least = static_cast<float>(0.999 * threshold / scale);
       for (size_t i = 0; i < labels.size(); ++i) {
+        if (shares[i] < least) continue;
         const double weight = std::min(1.0, scale * shares[i]);
         if (weight < threshold) continue;
-        const double factor = factors[h * length + d] * weight / weights_[h * length + d];
+        const double factor = factors_[h * length + d] * weight / weights_[h * length + d];
         result.push_back({labels[i], h + 1, d + 1, kNone, weight, factor});
       }
     }
@@ -202,7 +207,7 @@ class ArcCrf {
   }
 
   Eisner eisner_;
-  std::vector<double> weights_, in_forest_, extents_;
+  std::vector<double> weights_, factors_, in_forest_, extents_;
   std::vector<double> bare_;  // the probabilities that a word has no dependent on each side
   int32_t length_ = 0;
   Ints rows_;

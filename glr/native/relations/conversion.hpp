@@ -29,7 +29,8 @@ inline void exponentiate(int32_t size, float inverse_temperature, std::vector<do
     for (int32_t h = 0; h < size; ++h) best = std::max(best, scores[h * size + d]);
     for (int32_t h = 0; h < size; ++h) {
       double& score = scores[h * size + d];
-      score = std::exp(std::max(kLowest, (score - best) * inverse_temperature));
+      const double log = (score - best) * inverse_temperature;
+      score = log > kLowest ? std::exp(log) : std::exp(kLowest);
     }
   }
 }

@@ -15,14 +15,8 @@ class Listing {
         graph_(graph),
         labelling_(labelling),
         full_(full),
-        lists_edges_(lists_edges) {
-    const auto totals = inside<LogSum>(graph);
-    shares_.resize(graph.edges.size());
-    for (int32_t e = 0; e < size_of(graph.edges); ++e) {
-      const double total = totals[graph.edges[e].head];
-      shares_[e] = total == kLogZero ? 0 : std::exp(edge_value<LogSum>(graph, totals, e) - total);
-    }
-  }
+        lists_edges_(lists_edges),
+        shares_(edge_shares(graph).of_edges) {}
 
   // Lists the local trees with a posterior of at least `cut`, and one for each mother in any case.
   bool run(double cut, size_t budget, LocalTrees& found) {
@@ -149,7 +143,7 @@ class Listing {
   const Hypergraph& graph_;
   const Labelling& labelling_;
   const bool full_, lists_edges_;
-  std::vector<double> shares_;  // of each edge, among its head's
+  const std::vector<double> shares_;  // of each edge, among its head's
   std::vector<double> posteriors_;
   std::vector<Cons> lists_;
   std::vector<Partial> open_;

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.recfunctions import structured_to_unstructured
 
 from glr import _native
 from glr._util.files import Source, shipped
@@ -135,7 +134,8 @@ def extract(
         builder.add_recurring()
     items, sizes, flags = builder.arrays()
     counts = np.zeros(len(items))
-    found = FragmentSet(grammar, options.kind, structured_to_unstructured(items), flags > 0, counts)
+    rows = np.column_stack([items[name] for name in items.dtype.names or ()])
+    found = FragmentSet(grammar, options.kind, rows, flags > 0, counts)
     if options.kind == "all":
         counts[subtrees] = treebank.subtree_counts()
         return found

@@ -58,6 +58,14 @@ def pruned(model, beam):
     return {**likely, "pruned_mass": found.status.pruned_mass}
 
 
+def meanings(model, *words):
+    return {str(x): x.probability for x in parser_of(model).meanings(" ".join(words), 2)}
+
+
+def features(name):
+    return {str(parse.labelled("features")): parse.posterior for parse in saved_forest(name)}
+
+
 def forest(name):
     return {str(parse): parse.log_prob for parse in saved_forest(name)}
 
@@ -67,7 +75,9 @@ def saved_forest(name):
     return glr.forest_from_json(json.loads(path.read_text()))
 
 
-RESULTS = {result.__name__: result for result in (trees, labelled, tags, relations, pruned, forest)}
+RESULTS = {
+    x.__name__: x for x in (trees, labelled, tags, relations, pruned, meanings, features, forest)
+}
 PINNED = {
     case: result
     for path in sorted(FIXTURES.glob("results-v*.json"))

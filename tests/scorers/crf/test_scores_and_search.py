@@ -10,7 +10,7 @@ from glr.encoders.network import STORED_AS
 from glr.scorers.crf.crf import Crf
 from tests.encoders.reference import doubles
 from tests.fuzz.uses import fixture, pairs_in
-from tests.networks import accepted, with_last, with_network
+from tests.networks import accepted, in_floats, with_last, with_network
 from tests.scorers.crf import reference
 
 SENTENCES = [
@@ -45,7 +45,7 @@ def model(crf):
     for name, values in stored.items():
         if name.startswith(("weights_span", "weights_rule")):
             stored[name] = 0.6 * values + random.normal(0, 0.02, values.shape)
-    return with_network(crf, {**stored, "crf_inverse_temperature": np.array(SCALE)})
+    return in_floats(with_network(crf, {**stored, "crf_inverse_temperature": np.array(SCALE)}))
 
 
 def reference_for(model, lattice):

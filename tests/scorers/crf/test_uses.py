@@ -248,7 +248,8 @@ def test_the_tag_power_raises_the_taggers_probabilities(small):
     squares = {tag: share**2 for tag, share in tags(1.0).items()}
     raised = tags(2.0)
     assert len(raised) > 1
-    assert raised == pytest.approx({x: squares[x] / sum(squares.values()) for x in raised})
+    # The kernels' exponential is good to five digits.
+    assert raised == pytest.approx({x: squares[x] / sum(squares.values()) for x in raised}, 3e-5)
 
 
 def test_the_lexical_scorer_says_why_it_cannot_rescore_its_forests(small):

@@ -1,0 +1,194 @@
+// A sentence's rival arcs and tags as the items and relations of Semgrex patterns.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "patterns/matcher.hpp"
+
+namespace glr {
+
+// What the nodes and links of some `Patterns` ask of words.
+struct Semgrex {
+  enum Step { kAnyWord, kHead, kDependent, kAncestor, kDescendant, kSister };
+  struct Link {
+    Step step;
+    int32_t nearest, farthest;  // the other word's place, less this one's
+  };
+  struct Node {
+    bool is_root, is_negated;
+  };
+
+  std::vector<Node> nodes;
+  std::vector<Link> links;
+};
+
+// The choices are arcs and then tagged words. Words count from 1, and 0 is the root.
+class Dependencies : public Structure {
+ public:
+  // `links` has a byte for each arc and link, and `nodes` for each tagged word and node: whether it
+  // passes the tests. Only the first tagged words need have them, and only those can match. Arcs of
+  // `floor` or less match nothing, and one within that of certain is taken to be so. An arc
+  // whose head is kNone stands for a word's lightest, and matches nothing either.
+  Dependencies(const Semgrex& semgrex, Events& events, Ints heads, Ints dependents,
+               const Ints& words, std::string links, std::string nodes, double floor)
+      : semgrex_(semgrex),
+        events_(events),
+        heads_(std::move(heads)),
+        dependents_(std::move(dependents)),
+        links_(std::move(links)),
+        nodes_(std::move(nodes)),
+        floor_(floor),
+        length_(words.empty() ? 0 : *std::max_element(words.begin(), words.end())) {
+    const int32_t arcs = size_of(heads_);
+    require(size_of(dependents_) == arcs && all_within(words, 1, size_of(words) + 1) &&
+                all_within(heads_, kNone, length_ + 1) && all_within(dependents_, 1, length_ + 1) &&
+                arcs + size_of(words) <= events.choice_count() &&
+                links_.size() == arcs * semgrex.links.size() &&
+                nodes_.size() == words.size() * semgrex.nodes.size(),
+            "the arcs do not fit the sentence");
+    for (auto* lists : {&below_, &above_, &tags_}) lists->resize(length_ + 1);
+    for (int32_t i = 0; i < size_of(words); ++i) tags_[words[i]].push_back(arcs + i);
+    for (int32_t arc = 0; arc < arcs; ++arc) {
+      if (heads_[arc] == kNone || !(events.marginal(arc) > floor)) continue;
+      below_[heads_[arc]].push_back(arc);
+      above_[dependents_[arc]].push_back(arc);
+    }
+  }
+
+  int32_t length() const { return length_; }
+  Events& events() const { return events_; }
+  bool fits(const Patterns& patterns) const {
+    return patterns.nodes.size() == semgrex_.nodes.size() &&
+           patterns.links == size_of(semgrex_.links);
+  }
+
+  // Each arc that can match, with the event that it is made.
+  Findings arcs() {
+    Findings found;
+    for (int32_t arc = 0; arc < size_of(heads_); ++arc) {
+      if (heads_[arc] != kNone && events_.marginal(arc) > floor_) found.push_back({arc, made({&arc, 1})});
+    }
+    return found;
+  }
+
+  Findings starts(int32_t) override {
+    Findings found;
+    for (int32_t word = 1; word <= length_; ++word) found.push_back({word, kAlways});
+    return found;
+  }
+
+  Event passes(int32_t node, int32_t word) override {
+    chosen_.clear();
+    for (int32_t tag : tags_[word]) {
+      if (nodes_[(tag - heads_.size()) * semgrex_.nodes.size() + node]) chosen_.push_back(tag);
+    }
+    Event found = chosen_.size() == tags_[word].size() ? kAlways : events_.made(chosen_);
+    if (semgrex_.nodes[node].is_root) {
+      chosen_.clear();
+      for (int32_t arc : above_[word]) {
+        if (heads_[arc] == 0) chosen_.push_back(arc);
+      }
+      found = events_.both(found, made(chosen_));
+    }
+    return semgrex_.nodes[node].is_negated ? Events::opposite(found) : found;
+  }
+
+  Findings related(int32_t link, int32_t word) override {
+    const Semgrex::Link& own = semgrex_.links[link];
+    Findings found = own.step == Semgrex::kAnyWord  ? starts(kNone)
+                     : own.step == Semgrex::kSister ? sisters(word)
+                     : own.step <= Semgrex::kDependent
+                         ? near(word, own.step == Semgrex::kHead, link)
+                         : far(word, own.step == Semgrex::kAncestor, link);
+    auto is_elsewhere = [&](const Finding& other) {
+      return other.first - word < own.nearest || other.first - word > own.farthest;
+    };
+    found.erase(std::remove_if(found.begin(), found.end(), is_elsewhere), found.end());
+    return found;
+  }
+
+ private:
+  static constexpr int32_t kMostPaths = 3000;
+
+  // That one of these arcs, which all have the same dependent, is in the reading.
+  Event made(Span<int32_t> arcs) {
+    double total = 0;
+    for (int32_t arc : arcs) total += events_.marginal(arc);
+    return arcs.size() && total >= 1 - floor_ ? kAlways : events_.made(arcs);
+  }
+
+  // By arcs that pass the link's test; or by any, if it is kNone.
+  Findings near(int32_t word, bool upward, int32_t link) {
+    const Ints &arcs = (upward ? above_ : below_)[word], &others = upward ? heads_ : dependents_;
+    auto fits = [&](int32_t arc) {
+      return heads_[arc] && (link == kNone || links_[arc * semgrex_.links.size() + link]);
+    };
+    Findings found;
+    for (size_t i = 0; i < arcs.size(); ++i) {
+      const int32_t other = others[arcs[i]];
+      auto is_same = [&](const Finding& earlier) { return earlier.first == other; };
+      if (!fits(arcs[i]) || std::any_of(found.begin(), found.end(), is_same)) continue;
+      chosen_.clear();
+      for (size_t j = i; j < arcs.size(); ++j) {
+        if (others[arcs[j]] == other && fits(arcs[j])) chosen_.push_back(arcs[j]);
+      }
+      found.push_back({other, made(chosen_)});
+    }
+    return found;
+  }
+
+  Findings sisters(int32_t word) {
+    std::map<int32_t, Event> found;
+    for (const auto& [head, above] : near(word, true, kNone)) {
+      for (const auto& [other, below] : near(head, false, kNone)) {
+        found[other] = events_.one_of(found[other], events_.both(above, below));
+      }
+    }
+    return {found.begin(), found.end()};
+  }
+
+  // The test is of the last arc on the way down, as it is of the first on the way up.
+  Findings far(int32_t start, bool upward, int32_t link) {
+    struct Path {
+      int32_t word, before;
+      Event event;
+    };
+    std::vector<Path> paths{{start, kNone, kAlways}};
+    std::vector<bool> is_reached(length_ + 1);
+    std::map<int32_t, Event> found;
+    auto has = [&](int32_t path, int32_t word) {
+      while (path != kNone && paths[path].word != word) path = paths[path].before;
+      return path != kNone;
+    };
+    for (int32_t p = 0; p < size_of(paths); ++p) {
+      if (p > kMostPaths + length_) events_.give_up();
+      const Path path = paths[p];
+      const Findings fitting = near(path.word, upward, link);
+      for (const auto& [other, step] : upward && p == 0 ? fitting : near(path.word, upward, kNone)) {
+        const Event after = events_.both(path.event, step);
+        if (has(p, other) || events_.probability(after) <= floor_) continue;
+        if (upward) found[other] = events_.one_of(found[other], after);
+        for (const auto& [word, last] : fitting) {
+          if (upward || word != other) continue;
+          found[other] = events_.one_of(found[other], events_.both(path.event, last));
+        }
+        // In one reading, a second way to a word leads to nothing new.
+        if (!(events_.has_one_reading() && is_reached[other])) paths.push_back({other, p, after});
+        is_reached[other] = true;
+      }
+    }
+    return {found.begin(), found.end()};
+  }
+
+  const Semgrex& semgrex_;
+  Events& events_;
+  const Ints heads_, dependents_;
+  const std::string links_, nodes_;
+  const double floor_;
+  const int32_t length_;
+  std::vector<Ints> below_, above_, tags_;
+  Ints chosen_;
+};
+
+}  // namespace glr
