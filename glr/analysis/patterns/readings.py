@@ -32,7 +32,7 @@ from glr.core.single_tree import forest_of_parse, forest_of_tree
 from glr.errors import GlrError
 from glr.tagging.forest_tags import arc_posteriors
 
-LIGHTEST_ARC = 1e-3
+LIGHTEST_ARC = 5e-4
 """Under a model of phrases, a lighter arc or tag matches nothing."""
 
 _TREES_LISTED = 200

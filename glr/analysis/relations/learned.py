@@ -29,8 +29,9 @@ MIXTURE = "mixture"
 
 _MOST_NEGLIGIBLE = 5e-4
 _LONGEST_FOR_ARCS = 250
-# Beside the encoder's arcs, a lighter local tree or link barely moves a weight.
-_LIGHTEST_EVIDENCE = 0.05, 0.002
+# Beside the encoder's arcs, a lighter local tree or link barely moves a weight. Only a search that
+# lost next to nothing is worth the time that they take.
+_LIGHTEST_EVIDENCE, _NEARLY_EXACT = (0.05, 0.002), 1e-3
 
 
 def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
@@ -108,8 +109,9 @@ class LearnedScheme(Hashing):
         if self._encoder and is_sentence and 0 < lattice.length <= _LONGEST_FOR_ARCS:
             encoding = forest.encoding or self._encoder.encode([lattice])
             # Only crf's own forests have this estimate. Constraints and decoders remove it.
-            is_chosen = forest.status.pruned_mass is None and forest.status.full
-            least = _LIGHTEST_EVIDENCE if forest.status.pruned and not is_chosen else (0, 0)
+            lost = forest.status.pruned_mass
+            is_chosen = lost is None and forest.status.full
+            least = _LIGHTEST_EVIDENCE if lost and lost > _NEARLY_EXACT else (0, 0)
             given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts, *least)
         return given
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any
 
+from glr._native import relation_table
 from glr._util.escaping import inert, json_line
 from glr.core.sentence import Sentence
 from glr.io.relations.conllu import conllu_text, sentence_id
@@ -21,6 +23,7 @@ _CSV_HEADER = (
 )
 _SPACE = re.compile(r"\s")
 
+_TYPE, _SUBTYPE, _INITIAL = map(attrgetter, ("type", "subtype", "initial"))
 _json_name = lru_cache(1024)(json_line)
 
 
@@ -34,30 +37,10 @@ def _table(sentence: Sentence, lemma: Lemmatiser) -> str:
         title = " ".join([f"{sentence_id(sentence)}:", *(tokens[i - 1] for i in sentence.path)])
     if not relations:
         return title + "\n"
-    words = ["ROOT:0", *[f"{token}:{number}" for number, token in enumerate(tokens, 1)]]
-    types, heads, dependents, weights, subtypes, initials = zip(*relations, strict=True)
-    if any(subtypes) or any(initials):
-        types = tuple(map(relation_label, types, subtypes, initials))
-    head_words = list(map(words.__getitem__, heads))
-    if None in dependents:
-        dependents = tuple(x or -1 for x in dependents)
-    cells: list[str] = ["  weight", "type", "head", "dependent"] * (len(relations) + 1)
-    cells[4::4] = map(_weight_text, map(round, map((1000.0).__mul__, weights)))
-    cells[5::4], cells[6::4] = types, head_words
-    cells[7::4] = map([*words, "-"].__getitem__, dependents)
-    if not "".join([*tokens, *types]).isascii():
-        cells[1::4], cells[2::4] = _padded(cells[1::4]), _padded(cells[2::4])
-        row = "%s  %s  %s  %s\n"
-    else:
-        row = f"%s  %-{max(map(len, cells[1::4]))}s  %-{max(map(len, cells[2::4]))}s  %s\n"
-    # One format for the whole table is several times as quick as one for each row.
-    return f"{title}\n{row * (len(relations) + 1) % tuple(cells)}"
-
-
-@cache
-def _weight_text(thousandths: int) -> str:
-    """Cached, since formatting each weight would be most of a table's cost."""
-    return f"{thousandths / 1000:8.3f}"
+    types = list(map(_TYPE, relations))
+    if any(map(_SUBTYPE, relations)) or any(map(_INITIAL, relations)):
+        types = [relation_label(x.type, x.subtype, x.initial) for x in relations]
+    return f"{title}\n{relation_table(relations, types, tokens, _width)}"
 
 
 def relation_label(type: str, subtype: str | None, initial: str | None) -> str:
@@ -66,12 +49,12 @@ def relation_label(type: str, subtype: str | None, initial: str | None) -> str:
     return f"{type} ({slots})" if slots else type
 
 
-def _padded(cells: list[str]) -> Iterable[str]:
-    """To the same width on a terminal."""
+@lru_cache(20_000)
+def _width(text: str) -> int:
+    """On a terminal."""
     from rich.cells import cell_len
 
-    width = max(map(cell_len, cells))
-    return (cell + " " * (width - cell_len(cell)) for cell in cells)
+    return cell_len(text)
 
 
 def _json(sentence: Sentence, lemma: Lemmatiser) -> str:

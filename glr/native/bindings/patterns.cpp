@@ -37,7 +37,9 @@ struct BoundMatcher {
     require(words.fits(patterns), "the tests are for other patterns");
   }
   BoundMatcher(const Patterns& patterns, Events& events, py::function starts, py::function related)
-      : patterns(patterns), borrowed({events, starts, related}), matcher(patterns, *borrowed, events) {}
+      : patterns(patterns),
+        borrowed({events, starts, related}),
+        matcher(patterns, *borrowed, events) {}
 
   const Patterns& patterns;
   const int32_t items = std::numeric_limits<int32_t>::max();
@@ -53,10 +55,10 @@ void bind_events(py::module_& module) {
             return Choices(Hypergraph(view(edges), view(weights)), view(choices), count);
           }))
       .def("marginals", [](const Choices& choices) { return choices.marginals; });
-  module.def("projective_forest", [](int32_t length, const Ints& heads, const Ints& words,
-                                     Array<double> weights) {
-    return to_arrays(ProjectiveForest::of(length, heads, words, view(weights)));
-  });
+  module.def("projective_forest",
+             [](int32_t length, const Ints& heads, const Ints& words, Array<double> weights) {
+               return to_arrays(ProjectiveForest::of(length, heads, words, view(weights)));
+             });
 
   module.attr("SAMPLES") = Events::kSamples;
   py::class_<Events>(module, "Events")
@@ -75,7 +77,8 @@ void bind_events(py::module_& module) {
       .def("at_most", [](Events& self, Event event) { return self.at_most(checked(self, event)); })
       .def("probability",
            [](Events& self, Event event) { return self.probability(checked(self, event)); })
-      .def("is_drawn", [](Events& self, Event event) { return self.is_drawn(checked(self, event)); });
+      .def("is_drawn",
+           [](Events& self, Event event) { return self.is_drawn(checked(self, event)); });
 }
 
 }  // namespace

@@ -86,11 +86,8 @@ std::vector<Relation> relations_of(const Input& input, const Sentence& sentence,
   const int32_t length = size_of(fenceposts) / width - 1;
   require(length >= 0, "the encoding is for another input");
   auto found = crf.weigh(*network.arcs, word_states(fenceposts.begin(), width), length, mixture,
-                         labels, scheme.root_label(),
-                         weighted_relations(sentence, scheme, input.numbers, 0), threshold);
-  auto is_light = [&](const Relation& r) { return r.weight < threshold; };
-  found.erase(std::remove_if(found.begin(), found.end(), is_light), found.end());
-  return found;
+                         labels, sentence, input.negligible > 0, scheme, input.numbers, threshold);
+  return found ? std::move(*found) : weighted_relations(sentence, scheme, input.numbers, threshold);
 }
 
 // The relations, and whether any local tree was left out.
@@ -204,7 +201,8 @@ void bind_relations(py::module_& module) {
   py::class_<Input, std::shared_ptr<Input>>(module, "RelationInput")
       .def(
           "add_evidence",
-          [](Input& input, const ArcScorer& scorer, Array<float> fenceposts, double cut, double negligible) {
+          [](Input& input, const ArcScorer& scorer, Array<float> fenceposts, double cut,
+             double negligible) {
             input.arc_scorer = &scorer;
             input.fenceposts = std::move(fenceposts);
             input.budget.cut = std::max(input.budget.cut, cut);

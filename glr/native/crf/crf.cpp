@@ -195,7 +195,8 @@ void SentenceCrf::add_own_scores(Forest& forest, double scale) {
     const auto [head, left, right, rule] = forest.edges[e];
     if (rule == kNone || rule == kAcceptRule) continue;
     const int32_t split = right == kNone ? kNone : forest.nodes[left].end;
-    forest.weights[e] += scale * score({rule, forest.nodes[head].start, split, forest.nodes[head].end});
+    forest.weights[e] +=
+        scale * score({rule, forest.nodes[head].start, split, forest.nodes[head].end});
   }
 }
 

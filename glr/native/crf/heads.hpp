@@ -134,7 +134,8 @@ class CrfHeads {
 
   Inputs inputs_of(const AnchoredRule& use) const {
     const auto& [mother, first, last] = shapes_[use.rule].symbols;
-    return {shapes_[use.rule].daughters + 1, {use.start, use.end, use.split}, {mother, first, last}};
+    return {
+        shapes_[use.rule].daughters + 1, {use.start, use.end, use.split}, {mother, first, last}};
   }
 
   Parameter& symbols_;

@@ -2,7 +2,8 @@
 
 namespace glr {
 
-SpanDriver::SpanDriver(const Table& table) : table_(table), rules_(table.rules()), merged_(table), allowed_(rules_.size()) {
+SpanDriver::SpanDriver(const Table& table)
+    : table_(table), rules_(table.rules()), merged_(table), allowed_(rules_.size()) {
   const int32_t root = rules_.rhs[0];
   constexpr const char* kRefusal = "the crf scorer needs a binarised treebank grammar";
   // A cycle would make the chains of only daughters grow for ever.

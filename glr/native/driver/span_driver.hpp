@@ -83,7 +83,8 @@ class SpanDriver {
   void read_words(int32_t position);
   void push(int32_t index);
   Span<const MergedTable::Reduction*> allowed(Span<MergedTable::Reduction> reductions,
- const SpanFilter::Mothers& mothers, const SymbolSet& wanted);
+                                              const SpanFilter::Mothers& mothers,
+                                              const SymbolSet& wanted);
   void derive(int32_t rule, int32_t left, int32_t right);
   int32_t add_item(const SpanItem& item);
   Forest extract(int32_t root);

@@ -171,8 +171,8 @@ void byte_affine(int m, const float* a, long a_row, const ByteWeights& b, const 
       for (int i = 0; i < count; ++i) {
         product.scales[i] = round_to_bytes(size, a + (done + i) * a_row + first, product.inputs[i]);
       }
-      product.b = {size, b.columns, size, b.values + first * b.columns, b.scales + place,
-                   b.offsets + place};
+      product.b = {
+          size, b.columns, size, b.values + first * b.columns, b.scales + place, b.offsets + place};
       product.bias = first == 0 ? bias : nullptr;
       product.run(count);
     }

@@ -39,7 +39,8 @@ class Choices {
     std::fill(marginals.begin(), marginals.end(), 0);
     for (int32_t node = nodes - 1; node > 0; --node) {
       if (masses[node] == 0) continue;
-      Way *const first = ways_.data() + firsts_[node], *const end = ways_.data() + firsts_[node + 1];
+      Way *const first = ways_.data() + firsts_[node], *const end =
+                                                           ways_.data() + firsts_[node + 1];
       double best = 0, total = 0;
       for (const Way* way = first; way < end; ++way) best = std::max(best, way->share);
       const double least = std::min(best, negligible / masses[node]);
@@ -75,7 +76,8 @@ class Choices {
       if (!(below[node] & marks)) continue;
       double sum = 0;
       for (const auto& [left, right, choice, share] : ways_of(node)) {
-        if (choice == kNone || !has_bit(banned, choice)) sum += share * inside[left] * inside[right];
+        if (choice == kNone || !has_bit(banned, choice))
+          sum += share * inside[left] * inside[right];
       }
       inside[node] = sum;
     }

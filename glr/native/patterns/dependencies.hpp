@@ -67,7 +67,8 @@ class Dependencies : public Structure {
   Findings arcs() {
     Findings found;
     for (int32_t arc = 0; arc < size_of(heads_); ++arc) {
-      if (heads_[arc] != kNone && events_.marginal(arc) > floor_) found.push_back({arc, made({&arc, 1})});
+      if (heads_[arc] != kNone && events_.marginal(arc) > floor_)
+        found.push_back({arc, made({&arc, 1})});
     }
     return found;
   }
@@ -165,7 +166,7 @@ class Dependencies : public Structure {
       if (p > kMostPaths + length_) events_.give_up();
       const Path path = paths[p];
       const Findings fitting = near(path.word, upward, link);
-      for (const auto& [other, step] : upward && p == 0 ? fitting : near(path.word, upward, kNone)) {
+      for (const auto& [other, step] : upward&& p == 0 ? fitting : near(path.word, upward, kNone)) {
         const Event after = events_.both(path.event, step);
         if (has(p, other) || events_.probability(after) <= floor_) continue;
         if (upward) found[other] = events_.one_of(found[other], after);

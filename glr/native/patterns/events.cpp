@@ -182,7 +182,9 @@ Events::Sum Events::sum_of(Event event) {
 
 // False if the sum would be too long.
 bool Events::expand(int32_t formula) {
-  auto is_done = [](const Formula& f) { return f.kind == kMade || f.sum != kNone || f.is_too_long; };
+  auto is_done = [](const Formula& f) {
+    return f.kind == kMade || f.sum != kNone || f.is_too_long;
+  };
   if (most_products_ == 0) return false;
   for (int32_t part : parts_of(formula, is_done)) {
     Formula& own = formulas_[part];
@@ -258,8 +260,8 @@ double Events::drawn(int32_t formula) {
   int32_t count = 0;
   for (size_t lane = 0; lane < kWidth; ++lane) {
     for (int32_t part : parts) {
-      const auto [kind, first, second] = std::tie(formulas_[part].kind, formulas_[part].first,
-                                                  formulas_[part].second);
+      const auto [kind, first, second] =
+          std::tie(formulas_[part].kind, formulas_[part].first, formulas_[part].second);
       uint64_t& own = holds[part] = 0;
       if (kind == kMade) {
         for_each_bit(bits_of(first), width_,

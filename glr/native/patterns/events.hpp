@@ -16,7 +16,8 @@ namespace glr {
 using Event = int32_t;
 constexpr Event kNever = 0, kAlways = 1;
 
-constexpr const char* kRunaway = "the pattern matches in too many ways: name fewer nodes, or say more";
+constexpr const char* kRunaway =
+    "the pattern matches in too many ways: name fewer nodes, or say more";
 
 // It is for one thread.
 class Events {
@@ -96,8 +97,8 @@ class Events {
   const double negligible_;
   size_t most_products_, steps_ = 0;
   const int32_t width_;
-  std::vector<uint64_t> marks_;   // of each choice
-  std::vector<Ints> members_;     // of each group
+  std::vector<uint64_t> marks_;  // of each choice
+  std::vector<Ints> members_;    // of each group
   std::optional<Choices> pruned_;
   std::vector<uint64_t> below_, samples_;
 

@@ -143,7 +143,8 @@ Findings Matcher::meet(int32_t condition, int32_t item, int32_t given) {
   const auto& [kind, parts, link, target, derived] = patterns_.conditions[condition];
   Gathering found;
   if (kind == Patterns::kLink) {
-    const Findings others = derived == kNone ? structure_.related(link, item) : follow(derived, item);
+    const Findings others =
+        derived == kNone ? structure_.related(link, item) : follow(derived, item);
     for (const auto& [other, linked] : others) {
       for (const auto& [bindings, event] : match(target, other, given)) {
         add(found, merged(given, bindings), events_.both(linked, event));

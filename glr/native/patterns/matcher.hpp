@@ -16,7 +16,7 @@ struct Patterns {
   enum Kind { kLink, kAll, kAny, kNot, kOptional };
   struct Condition {
     Kind kind;
-    Ints parts;                            // of a group
+    Ints parts;                             // of a group
     int32_t link, target, derived = kNone;  // of a link; `derived` is the relation that it names
   };
 

@@ -4,6 +4,8 @@
 // rest on both the phrase structure and the encoder.
 #pragma once
 
+#include <optional>
+
 #include "network/encoder.hpp"
 #include "network/pair_head.hpp"
 #include "relations/conversion.hpp"
@@ -76,35 +78,57 @@ class ArcCrf {
     return word == h ? bare_[2 * h + 1] : extents_[h * length_ + word];
   }
 
-  // `found` are the forest's relations, between words that count from 1. `labels` gives each of
-  // the encoder's labels its number there. They are returned as they are if this fails.
-  std::vector<Relation> weigh(const PairHead& head, const float* states, int32_t length,
-                              const ArcMixture& mixture, Span<int32_t> labels, int32_t root_label,
-                              std::vector<Relation> found, double threshold) {
-    if (length == 0 || length > kLongestForArcs) return found;
+  // The relations of a forest, between words that `numbers` counts from 1. `labels` gives each of
+  // the encoder's labels its number in the scheme. There are none if this fails. If
+  // `is_rough`, the forest is asked only about what the encoder leaves in doubt.
+  std::optional<std::vector<Relation>> weigh(const PairHead& head, const float* states,
+                                             int32_t length, const ArcMixture& mixture,
+                                             Span<int32_t> labels, Sentence sentence, bool is_rough,
+                                             Scheme& scheme, Span<int32_t> numbers,
+                                             double threshold) {
+    if (length == 0 || length > kLongestForArcs) return {};
+    require(numbers.size() == sentence.words.size() && all_within(numbers, 1, length + 1),
+            "the encoding is for another input");
     auto place = [&](const Relation& r) {
-      return (r.head > 0 ? r.head - 1 : r.dependent - 1) * length + r.dependent - 1;
+      return (numbers[r.head == kNone ? r.dependent : r.head] - 1) * length + numbers[r.dependent] -
+             1;
     };
-    in_forest_.assign(length * length, 0);
-    for (const Relation& r : found) {
-      require(r.head <= length && 0 < r.dependent && r.dependent <= length,
-              "the encoding is for another input");
-      in_forest_[place(r)] += r.weight;
-    }
     head.ends.forward(states, length, vectors_);
     score_all(head, vectors_, 0, length);
-    for (size_t i = 0; i < weights_.size(); ++i) {
-      weights_[i] *= mixture.encoder;
-      if (in_forest_[i] > 0)
-        weights_[i] += mixture.forest * std::log1p(in_forest_[i] / mixture.floor);
+    for (double& score : weights_) score *= mixture.encoder;
+    if (is_rough) {
+      for (const Constituent& c : sentence.forest.constituents) {
+        require(c.end <= length, "the encoding is for another input");
+      }
+      level_roots(length);
+      exponentiate(length, 1, weights_);
+      factors_ = weights_;
+      if (eisner_.marginals(length, factors_) > kLeastTotal) {
+        hints_.fill(length, factors_);
+        sentence.hints = &hints_;
+      }
     }
-    level_roots(length);
-    exponentiate(length, 1, weights_);
+    links_.clear();
+    scheme.begin(sentence);
+    sweep(sentence, scheme, links_);
+    in_forest_.assign(length * length, 0);
+    for (const Relation& r : links_.relations) {
+      require(r.dependent != kNone, "the arcs' labels are for another scheme");
+      in_forest_[place(r)] += r.weight;
+    }
+    for (size_t i = 0; i < weights_.size(); ++i) {
+      if (in_forest_[i] == 0) continue;
+      const double gain = mixture.forest * std::log1p(in_forest_[i] / mixture.floor);
+      weights_[i] = is_rough ? weights_[i] * std::exp(gain) : weights_[i] + gain;
+    }
+    if (!is_rough) level_roots(length), exponentiate(length, 1, weights_);
     factors_ = weights_;
-    if (!(eisner_.marginals(length, weights_) > kLeastTotal)) return found;
+    const double total = eisner_.marginals(length, weights_);
+    if (!(kLeastTotal < total && total < 1 / kLeastTotal)) return {};
 
     std::vector<Relation> result;
     std::vector<Pair> pairs;
+    const int32_t root_label = scheme.root_label();
     rows_.assign(length * length, kNone);
     threshold = std::max(threshold, kLightest);
     for (int32_t i = 0; i < length * length; ++i) {
@@ -121,11 +145,27 @@ class ArcCrf {
     head.label(vectors_, pairs, mixture.label_encoder, labelled_);
     Ints own(root_label + 1, kNone);
     for (int32_t i = 0; i < size_of(labels); ++i) own[labels[i]] = i;
-    for (const Relation& r : found) {
-      if (rows_[place(r)] == kNone || own[r.label] == kNone) continue;
-      const double share = r.weight / in_forest_[place(r)];
-      labelled_.probabilities[rows_[place(r)]][own[r.label]] *=
-          static_cast<float>(std::pow(1 + share / kLabelFloor, mixture.label_forest));
+    // Each pair's labels in the forest. Where the encoder is sure, they are taken to agree.
+    agreement_.clear();
+    for (const Relation& link : links_.relations) {
+      const int32_t row = rows_[place(link)];
+      if (row == kNone) continue;
+      const float* first = labelled_.probabilities[row];
+      const float* end = first + (is_rough ? labels.size() : 0);
+      const float* sure = std::find_if(first, end, [](float p) { return p > kSureLabel; });
+      finished_.clear();
+      if (sure == end)
+        scheme.finish(sentence, link, finished_);
+      else
+        finished_.push_back({labels[sure - first], kNone, kNone, kNone, link.weight});
+      for (const Relation& r : finished_) {
+        agreement_.add({r.label, row, kNone, kNone, r.weight / in_forest_[place(link)]});
+      }
+    }
+    for (const Relation& r : agreement_.relations) {
+      if (own[r.label] == kNone) continue;
+      labelled_.probabilities[r.head][own[r.label]] *=
+          std::pow(static_cast<float>(1 + r.weight / kLabelFloor), mixture.label_forest);
     }
     for (size_t p = 0; p < pairs.size(); ++p) {
       const auto [h, d] = pairs[p];
@@ -151,6 +191,7 @@ class ArcCrf {
   }
 
  private:
+  static constexpr float kSureLabel = 0.8f;
   static constexpr double kLabelFloor = 0.01, kLightest = 1e-7, kLeastTotal = 1e-280;
 
   // The sum of what `exponentiate` takes from each word's scores.
@@ -207,6 +248,9 @@ class ArcCrf {
   }
 
   Eisner eisner_;
+  ArcSums hints_;
+  Tally links_, agreement_;
+  std::vector<Relation> finished_;
   std::vector<double> weights_, factors_, in_forest_, extents_;
   std::vector<double> bare_;  // the probabilities that a word has no dependent on each side
   int32_t length_ = 0;

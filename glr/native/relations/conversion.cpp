@@ -26,6 +26,32 @@ const Program& LearnedScheme::program(const Sentence& sentence, const LocalTree&
   return programs_[index];
 }
 
+// A head is not tried if the encoder finds it unlikely beside the best.
+void LearnedScheme::score_attachments(const Sentence& sentence, Span<int32_t> daughters) {
+  constexpr double kUnlikely = 0.06, kRuledOut = -1e4;
+  const int32_t size = size_of(daughters);
+  auto daughter = [&](int32_t i) -> const Constituent& {
+    return sentence.forest.constituents[daughters[i]];
+  };
+  weights_.assign(size * size, kRuledOut);
+  for (int32_t d = 0; d < size; ++d) {
+    double hints[kLargestGroup] = {}, best = 0;
+    for (int32_t h = 0; sentence.hints && h < size; ++h) {
+      hints[h] = h != d ? sentence.hints->between(daughter(h), daughter(d))
+                        : sentence.hints->from_outside(daughter(0).start, daughter(size - 1).end,
+                                                       daughter(d));
+      best = std::max(best, hints[h]);
+    }
+    auto is_likely = [&](double hint) { return hint >= kUnlikely * best; };
+    const bool has_choice = std::count_if(hints, hints + size, is_likely) > 1;
+    for (int32_t h = 0; h < size; ++h) {
+      if (!is_likely(hints[h])) continue;
+      weights_[h * size + d] =
+          has_choice ? *conversion_.attachments.forward(features_.of_attachment(h, d), pass_) : 0;
+    }
+  }
+}
+
 void LearnedScheme::compile(const Sentence& sentence, const LocalTree& tree, Program& program) {
   program.moves.clear();
   program.links.clear();
@@ -35,11 +61,7 @@ void LearnedScheme::compile(const Sentence& sentence, const LocalTree& tree, Pro
     if (size < tree.count) {
       features_.look_at(sentence.forest, tree.mother, {&all[first], static_cast<size_t>(size)});
     }
-    weights_.resize(size * size);
-    for (int32_t i = 0; i < size * size; ++i) {
-      const Features& features = features_.of_attachment(i / size, i % size);
-      weights_[i] = *conversion_.attachments.forward(features, pass_);
-    }
+    score_attachments(sentence, {&all[first], static_cast<size_t>(size)});
     exponentiate(size, conversion_.attachment_inverse_temperature, weights_);
     eisner_.marginals(size, weights_);
     for (int32_t i = 0; i < size * size; ++i) {

@@ -50,6 +50,7 @@ class LearnedScheme : public Scheme {
   static constexpr double kLight = 60;
 
   void compile(const Sentence& sentence, const LocalTree& tree, Program& program);
+  void score_attachments(const Sentence& sentence, Span<int32_t> daughters);
   void add_shares(const Relation& arc, double negligible);
   int32_t number_of(const ArcContext& context);
 

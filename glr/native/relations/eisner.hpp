@@ -57,8 +57,10 @@ class Eisner {
         const double rightward = d_arcs_[at(i, j)] * weights[at(i, j)];
         const double leftward = d_arcs_[at(j, i)] * weights[at(j, i)];
         const double *left = &complete_[at(i, i)], *right = &complete_[at(j, i + 1)];
-        add_scaled(extents ? rightward : rightward + leftward, right, width, &d_complete_[at(i, i)]);
-        add_scaled(extents ? leftward : rightward + leftward, left, width, &d_complete_[at(j, i + 1)]);
+        add_scaled(extents ? rightward : rightward + leftward, right, width,
+                   &d_complete_[at(i, i)]);
+        add_scaled(extents ? leftward : rightward + leftward, left, width,
+                   &d_complete_[at(j, i + 1)]);
         // A dependent's inner side is whole. Only the extents need that told apart.
         for (int32_t m = 0; extents && m < width; ++m) {
           d_by_end_[at(i + m, i)] += leftward * right[m];

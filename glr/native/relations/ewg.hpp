@@ -82,12 +82,47 @@ class Tally {
   IndexMap index_;
 };
 
+// The summed probabilities of the arcs from one run of words to another. The root is in no run.
+class ArcSums {
+ public:
+  // `arcs[head * length + word]`, with the root's on the diagonal.
+  void fill(int32_t length, const std::vector<double>& arcs) {
+    width_ = length + 1;
+    sums_.assign((length + 2) * width_, 0);
+    for (int32_t h = 0; h <= length; ++h) {
+      double row = 0;
+      for (int32_t d = 0; d < length; ++d) {
+        row += h == length ? arcs[d * length + d] : h == d ? 0 : arcs[h * length + d];
+        sums_[(h + 1) * width_ + d + 1] = sums_[h * width_ + d + 1] + row;
+      }
+    }
+  }
+
+  double between(const Constituent& head, const Constituent& dependent) const {
+    return before(head.end, dependent) - before(head.start, dependent);
+  }
+  // From the root, or from outside these words.
+  double from_outside(int32_t start, int32_t end, const Constituent& dependent) const {
+    return before(width_, dependent) - before(end, dependent) + before(start, dependent);
+  }
+
+ private:
+  double before(int32_t head, const Constituent& c) const {
+    return sums_[head * width_ + c.end] - sums_[head * width_ + c.start];
+  }
+
+  int32_t width_ = 0;
+  std::vector<double> sums_;
+};
+
 struct Sentence {
   const LocalTrees& forest;
   Span<Word> words;
   double negligible;  // a relation may be left out if it weighs less than this
   // Finer than labels, if they are given: such as each edge's rule and each node's features.
   Span<int32_t> edge_kinds = {}, node_kinds = {};
+  // If its relations only add to an encoder's arcs, those that the encoder rules out are not tried.
+  const ArcSums* hints = nullptr;
 };
 
 // Says what each local tree does. It keeps a sentence's state, so it is for one thread.

@@ -9,6 +9,8 @@ import pytest
 
 import glr
 from glr import Parser
+from glr._util.files import shipped
+from glr.analysis.relations import learned
 from glr.analysis.relations.learned import MIXTURE, LearnedScheme, Mixture
 from glr.core.single_tree import forest_of_parse
 from glr.encoders.encoder import encoder_of
@@ -72,7 +74,7 @@ def test_the_reference_lists_the_known_number_of_projective_trees():
 )
 @pytest.mark.parametrize("text", ["Owls", "the of", "Owls hunt .", "Zebras saw blicks fly ."])
 def test_weights_are_marginals_over_projective_trees(model, text, mixture):
-    parser = Parser(with_mixture(model, mixture))
+    parser = Parser(with_mixture(model, mixture), beam=50, tags="all")
     forest = parser.parse(text.split())
     found = weights_of(parser.relations(forest, threshold=0))
     wanted = by_enumeration(model, forest, mixture)
@@ -107,8 +109,18 @@ def test_a_kept_encoding_gives_the_same_as_a_new_one(model):
 
 
 def test_an_exact_parse_has_the_relations_of_a_very_wide_beam(model):
-    wide, exact = (Parser(model, beam=x, tags="single").relations(PARK) for x in (50, math.inf))
+    wide, exact = (Parser(model, beam=x, tags="all").relations(PARK) for x in (50, math.inf))
     assert weights_of(exact) == pytest.approx(weights_of(wide), abs=0.01)
+
+
+def test_the_main_local_trees_give_nearly_the_weights_that_all_do(monkeypatch):
+    parser = glr.load()
+    texts = [" ".join(tree.leaves()) for tree in glr.read_trees(shipped("grammars/english.mrg"))]
+    rough = list(map(weights_of, parser.relations_all(texts)))
+    monkeypatch.setattr(learned, "_LIGHTEST_EVIDENCE", (0, 0))
+    pairs = zip(rough, map(weights_of, parser.relations_all(texts)), strict=True)
+    gaps = [abs(x.get(arc, 0) - whole[arc]) for x, whole in pairs for arc in whole]
+    assert 0 < np.mean(gaps) < 0.01 and max(gaps) < 0.25
 
 
 def heads_of_park(parser, forest):

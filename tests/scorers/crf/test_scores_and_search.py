@@ -153,9 +153,9 @@ def long_sentence(length):
 
 
 @pytest.mark.parametrize("length", [400, 401])
-def test_a_long_sentence_is_parsed_and_normalised(crf, length):
+def test_a_long_sentence_is_parsed_and_normalised(length):
     pairs = long_sentence(length)
-    forest = Parser(crf).parse(pairs)
+    forest = glr.load().parse(pairs)
     assert forest.best().tagged() == pairs
     assert forest.log_total == pytest.approx(0, abs=1e-6)
     assert forest.status.full
