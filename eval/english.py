@@ -23,6 +23,8 @@ import glr
 from eval.common.models import with_cache
 from glr._util.files import read_lines, replacing, shipped
 from glr._util.progress import showing_progress, track
+from glr._util.workers import Mapper, map_in_batches
+from glr.cluster import mapper_for
 from glr.core.forest import Forest
 from glr.encoders.encoder import encoder_of
 from glr.encoders.pretrained import Pretrained
@@ -64,6 +66,7 @@ GIBBS = Settings(
 
 # Whole files are held back for calibration, since a new text is harder than a known one's end.
 _HELD_FILES, _LONGEST_HELD_FILE, _HELD_DEPENDENCIES = 14, 120, 400
+_LABELLED_AT_ONCE = 2000
 _LAYOUT_LABELS = ("CAPTION", "HEADING", "TITLE")
 
 say = partial(click.echo, err=True)
@@ -84,8 +87,9 @@ def without_layout(tree: glr.Tree) -> glr.Tree:
 class Recipe:
     """The steps, each made when it is first needed."""
 
-    def __init__(self, data: Path, work: Path) -> None:
+    def __init__(self, data: Path, work: Path, jobs: int = 1, mapper: Mapper = map) -> None:
         self._data, self._work = data, work
+        self._labelled = partial(labelled, jobs=jobs, mapper=mapper)
 
     def large(self) -> Model:
         """`english-large`."""
@@ -255,11 +259,10 @@ class Recipe:
             if tuple(gold.lattice.words) not in with_relations:
                 dependencies.append(found)
         bare = [x.tokens for x in self._dependencies[0] if tuple(x.tokens) not in with_trees]
-        targets += [_plain(x) for x in teacher.parse_all(track(bare, "Labelling")) if x.status.full]
-        for forest, found in teacher.parse_with_relations(track(self._raw, "Labelling")):
-            if forest.status.full:
-                targets.append(_plain(forest))
-                dependencies.append(found)
+        targets += [forest for forest, _ in self._labelled(teacher, bare)]
+        for forest, found in self._labelled(teacher, self._raw):
+            targets.append(forest)
+            dependencies.append(found)
         held, vectors = [*chain.from_iterable(self._held_files)], self._word_vectors(targets)
         return train_network(
             self._counted,
@@ -292,8 +295,22 @@ class Recipe:
         return dict(zip(words, vectors / vectors.std(), strict=True))
 
 
-def _plain(forest: Forest) -> Forest:
-    return replace(forest, encoding=None, sentence=None)
+def labelled(
+    teacher: glr.Parser, sentences: list[list[str]], jobs: int = 1, mapper: Mapper = map
+) -> Iterator[tuple[Forest, glr.Sentence]]:
+    """The teacher's forest and weighted dependencies, for each sentence that it parses fully."""
+    size = _LABELLED_AT_ONCE
+    batches = [sentences[start : start + size] for start in range(0, len(sentences), size)]
+    for batch in mapper(partial(_label, teacher, jobs), track(batches, "Labelling")):
+        # A forest comes back from a worker with only its own part of the grammar.
+        yield from ((replace(x, grammar=teacher.model.grammar), found) for x, found in batch)
+
+
+def _label(
+    teacher: glr.Parser, jobs: int, sentences: list[list[str]]
+) -> list[tuple[Forest, glr.Sentence]]:
+    pairs = map_in_batches(teacher.parse_with_relations, sentences, jobs, size=len)
+    return [(replace(x, encoding=None, sentence=None), found) for x, found in pairs if found.full]
 
 
 def _relations(teacher: glr.Parser, trees: Sequence[Forest]) -> Iterator[glr.Sentence]:
@@ -317,11 +334,13 @@ _STEPS = {"encode": Recipe.encode, "gibbs": Recipe.gibbs}
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("work", type=click.Path(file_okay=False, path_type=Path))
 @click.argument("names", metavar="[NAME]...", nargs=-1, type=click.Choice([*_MODELS, *_STEPS]))
-def main(data: Path, work: Path, names: tuple[str, ...]) -> None:
+@click.option("--jobs", type=click.IntRange(1), default=1, help="Threads for labelling.")
+@click.option("--scheduler", metavar="ADDRESS", help="A Dask cluster for labelling.")
+def main(data: Path, work: Path, names: tuple[str, ...], jobs: int, scheduler: str | None) -> None:
     """Train on the train parts of the corpora in DATA, and write the models to tables/."""
     work.mkdir(parents=True, exist_ok=True)
-    recipe = Recipe(data, work)
-    with showing_progress(), without_cycle_collection():
+    with showing_progress(), without_cycle_collection(), mapper_for(scheduler) as mapper:
+        recipe = Recipe(data, work, jobs, mapper)
         for name in names or _MODELS:
             if name in _STEPS:
                 _STEPS[name](recipe)

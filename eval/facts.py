@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -16,7 +20,12 @@ from eval.common.timing import RUNS, in_turns
 _ACCURACY = {"Facts": "", "Gold": ",d", "P": ".1f", "R": ".1f", "F1": ".1f"}
 _ACCURACY |= {"Right at 0.9 or more": ".1f", "ECE": ".3f"}
 _SEARCHES = "{lemma:buy} >nsubj {}=who >obj {}=what", "VP < (PP < (IN < despite))"
-_WORDS_STORED = 1_000_000
+_WORDS_STORED, _TIMES_MULTIPLIED = 1_000_000, 10
+_COPIES = (
+    "INSERT INTO sentences SELECT id + ?, source, words, grammar, sentence, relations, forest"
+    " FROM sentences WHERE id <= ?",
+    "INSERT INTO postings SELECT term, sentence + ? FROM postings WHERE sentence <= ?",
+)
 
 
 def run(bench: Bench) -> Iterator[str]:
@@ -104,22 +113,33 @@ def _speed(bench: Bench) -> Iterator[str]:
     words = sum(len(sentence.tokens) for sentence in sentences)
     text = "".join(f"{sentence.text}\n" for sentence in sentences)
     (short := bench.folder / "ewt.txt").write_text(text, "utf-8")
-    works = {x: lambda x=x: run_glr(x, short, "--lines") for x in ("parse", "relations", "facts")}
-    rows = [
-        [f"`glr {name}`", words / median(x.processor for x in usages)]
-        for name, usages in in_turns(works, runs).items()
-    ]
-    yield table({"With start-up": "", "Words/s": ",.0f"}, rows)
+    (first := bench.folder / "ewt-first.txt").write_text(sentences[0].text or "", "utf-8")
+    works = {x: partial(run_glr, "facts", x, "--lines", "--output", "json") for x in (first, short)}
+    start, whole = (median(x.processor for x in each) for each in in_turns(works, runs).values())
+    yield f"`glr facts` does {words / (whole - start):,.0f} words/s, less {start:.2f} s of start-up."
 
     copies = bench.scaled(-(-_WORDS_STORED // words))
     (long := bench.folder / "ewt-copies.txt").write_text(text * copies, "utf-8")
     (corpus := bench.folder / "models" / "ewt.db").parent.mkdir(exist_ok=True)
     corpus.unlink(missing_ok=True)
     stored = run_glr("store", long, "--lines", "-o", corpus)
-    rows = [["`glr store`", stored.processor, stored.megabytes]]
-    for pattern in _SEARCHES:
-        usages = [run_glr("search", pattern, corpus) for _ in range(runs)]
-        rows.append([f"`{pattern}`", median(x.clock for x in usages), usages[0].megabytes])
+    rows = [["`glr store`", copies * words, stored.processor, stored.megabytes]]
     size = corpus.stat().st_size / 1e6
-    yield f"{copies} copies of that text, {copies * words:,} words, make a corpus of {size:.0f} MB."
-    yield table({"Work": "", "Seconds": ".2f", "Peak MB": ".0f"}, rows)
+    for times in 1, _TIMES_MULTIPLIED:
+        _multiply(corpus, times)
+        for pattern in _SEARCHES:
+            usages = [run_glr("search", pattern, corpus) for _ in range(runs)]
+            cost = median(x.clock for x in usages), usages[0].megabytes
+            rows.append([f"`{pattern}`", times * copies * words, *cost])
+    corpus.unlink()
+    yield f"{copies} copies of that text make {size:.0f} MB. The rows are then copied."
+    yield table({"Work": "", "Words": ",d", "Seconds": ".2f", "Peak MB": ".0f"}, rows)
+
+
+def _multiply(corpus: Path, times: int) -> None:
+    """As if its text had been stored so many times, which would take far longer."""
+    with closing(sqlite3.connect(corpus)) as connection, connection:
+        (last,) = connection.execute("SELECT max(id) FROM sentences").fetchone()
+        for shift in range(last, times * last, last):
+            for query in _COPIES:
+                connection.execute(query, [shift, last])

@@ -1,4 +1,4 @@
-"""Throughput on one core and on two, start-up, and the cost of a billion sentences."""
+"""Throughput on one core and on two, start-up, the treebank reader, and a billion sentences."""
 
 from __future__ import annotations
 
@@ -11,24 +11,20 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 import glr
 from eval.common.bench import Bench
 from eval.common.calibration import CALIBRATIONS
 from eval.common.markdown import table
-from eval.common.models import model
-from eval.common.parsing import inputs_of, printed_trees
 from eval.common.processes import Usage, run_glr
 from eval.common.prose import ONE_SENTENCE, prose
-from eval.common.timing import in_turns, seconds_of
+from eval.common.timing import in_turns, median_timed
 
 RUNS, RUNS_ON_TWO_CORES = 5, 3
 # Two workers need a longer text, or the last batch and the start-up would decide the ratio.
 COPIES = 6
-SENTENCES_A_SECOND = 5_000
-WORDS_A_SECOND = {"parse": 50_000, "relations": 25_000}
-SPEED_UP = 1.8
-COMMANDS = tuple(WORDS_A_SECOND)
+COMMANDS = "parse", "relations"
 
 _LEAF = re.compile(r"(?<= )[^\s()]+")
 
@@ -47,11 +43,20 @@ def run(bench: Bench) -> Iterator[str]:
             (folder / name).write_text(content, "utf-8")
         yield from _one_core(bench, folder)
         yield from _two_cores(bench, folder)
+    yield "## Reading a treebank"
+    yield table(
+        {"Treebank": "", "Trees/s": ",.0f"}, [_reading(bench, x) for x in ("masc", "craft")]
+    )
+
+
+def _reading(bench: Bench, corpus: str) -> tuple[str, float]:
+    files = bench.files(f"{corpus}/train")
+    count, seconds = median_timed(lambda: len(glr.read_trees(files)), bench.scaled(RUNS))
+    return corpus.upper(), count / seconds
 
 
 def _one_core(bench: Bench, folder: Path) -> Iterator[str]:
-    parser, tagged = glr.load(model(bench, "craft"), "lexical"), inputs_of(bench.short_dev())
-    works = {"craft": partial(seconds_of, partial(printed_trees, parser, tagged)), **CALIBRATIONS}
+    works: dict[Any, Any] = dict(CALIBRATIONS)
     for command in COMMANDS:
         for name in "start", "text":
             output = folder / f"{name}.{command}"
@@ -70,12 +75,9 @@ def _one_core(bench: Bench, folder: Path) -> Iterator[str]:
         f"{runs} interleaved runs, in processor time. The raw text is MASC's dev set as prose:"
         f" {sentences:,} sentences and {words:,} words, punctuation included. Each run is a new"
         " process that reads it once, so caches start empty. Reading, splitting and printing count,"
-        " and start-up does not. `dev-601` is parsed again and again by one parser, in Python."
+        " and start-up does not."
     )
-    craft = _rate(len(tagged), found["craft"])
-    rows = [("CRAFT `dev-601`, gold tags, `lexical`", "sentences/s", craft, SENTENCES_A_SECOND)]
-    rows += [(f"Raw text, `glr {x}`", "words/s", rates[x], WORDS_A_SECOND[x]) for x in COMMANDS]
-    yield table({"Work": "", "Unit": "", "Median": ",.0f", "Target": ",d"}, rows)
+    yield table({"Work": "", "Words/s": ",.0f"}, ((f"`glr {x}`", rates[x]) for x in COMMANDS))
 
     yield "## Start-up and calibration"
     yield "Seconds, in the same turns. A cold start is a new process, with the files in memory."
@@ -134,15 +136,14 @@ def _two_cores(bench: Bench, folder: Path) -> Iterator[str]:
         for name, texts, key in ("`--jobs 2`", 1, 2), ("Two processes", 2, "apart"):
             rate = _rate(texts, found[key], found["start"])
             same = "yes" if len(digests[command]) == 1 else "NO"
-            checks = (SPEED_UP, same) if key == 2 else (None, None)
-            rows.append((f"`glr {command}`", name, rate / alone, *checks))
+            rows.append((f"`glr {command}`", name, rate / alone, same if key == 2 else None))
     yield "## Two cores"
     yield (
         f"Throughput over that of `--jobs 1`, on the clock and less start-up, in {runs} interleaved"
         f" runs on {COPIES} copies of the text. Two processes, each given all of it, show what the"
         " machine itself allows."
     )
-    columns = {"Work": "", "By": "", "Median": ".2f", "Target": ".1f"}
-    yield table(columns | {"Same bytes": ""}, rows)
+    columns = {"Work": "", "By": "", "Median": ".2f", "Same bytes": ""}
+    yield table(columns, rows)
     if any(len(each) > 1 for each in digests.values()):
         raise glr.GlrError("the output differs between runs")

@@ -14,7 +14,6 @@ class Experiment(NamedTuple):
 
 EXPERIMENTS = {
     "english_accuracy": Experiment(8, "The built-in models' accuracy and calibration"),
-    "english_speed": Experiment(3, "The built-in models' speed and memory"),
     "peers": Experiment(12, "Accuracy against speed, beside spaCy, UDPipe 1 and the first release"),
     "cascade": Experiment(3, "The cascade, beside its two models"),
     "readings": Experiment(0.3, "The readings of fifty ambiguous sentences"),
@@ -32,7 +31,7 @@ EXPERIMENTS = {
     "bod": Experiment(3, "Bod and Scha's experiments, on TOP"),
     "rozenknop": Experiment(2, "Rozenknop's experiments, on MASC"),
     "crf": Experiment(2, "The crf scorer, and a genre left out of training"),
-    "speed": Experiment(2, "Throughput, start-up, two workers and a billion sentences"),
+    "speed": Experiment(3, "Throughput, start-up, the treebank reader and two workers"),
     "memory": Experiment(3, "Peak memory on small, large and awkward inputs"),
     "tradeoff": Experiment(1, "Accuracy against speed"),
     "lengths": Experiment(0.5, "Time against sentence length"),

@@ -204,18 +204,19 @@ def true_head(arcs: Arcs, word: int, head: int, type: str) -> int:
 
 def _candidates(arcs: Arcs, word: int, head: int, kind: str) -> list[int]:
     """The words of a relation: those below `head` level by level, and then the others."""
+    found = [
+        x for x, type in enumerate(arcs.types) if type.startswith(kind) and plain_type(type) == kind
+    ]
+    found = [x for x in found if x not in (0, head) and not is_below(arcs.heads, x, word)]
+    if len(found) < 2:
+        return found
     below = _dependents(arcs.heads)
     seen, order = {0, word, head}, [head]
     for above in order:
         level = sorted((x for x in below[above] if x not in seen), key=lambda x: abs(x - word))
         seen.update(level)
         order += level
-    order += [x for x in range(len(below)) if x not in seen]
-    return [
-        x
-        for x in order[1:]
-        if plain_type(arcs.types[x]) == kind and not is_below(arcs.heads, x, word)
-    ]
+    return [x for x in order if x in found] + [x for x in found if x not in seen]
 
 
 def is_below(heads: Sequence[int], word: int, ancestor: int) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from difflib import SequenceMatcher
+from functools import lru_cache
 from os.path import commonprefix
 
 _CASES: dict[str, Callable[[str], str]] = {"lower": str.lower, "same": str, "title": str.capitalize}
@@ -40,8 +41,13 @@ def edited(word: str, edit: str) -> str | None:
     >>> edited("Gefragt", "lower\\tge\\t\\tt\\ten"), edited("kam", "lower\\tge\\t\\tt\\ten")
     ('fragen', None)
     """
-    name, start, new_start, end, new_end = (*edit.split("\t"), "", "", "", "")[:5]
+    name, start, new_start, end, new_end = _parts(edit)
     form = _CASES.get(name, str)(word)
     if len(form) < len(start) + len(end) or not (form.startswith(start) and form.endswith(end)):
         return None
     return new_start + form[len(start) : len(form) - len(end)] + new_end or None
+
+
+@lru_cache(20_000)
+def _parts(edit: str) -> tuple[str, ...]:
+    return (*edit.split("\t"), "", "", "", "")[:5]

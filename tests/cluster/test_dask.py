@@ -15,8 +15,10 @@ from subprocess import PIPE
 import pytest
 
 import glr
+from eval import english
 from glr._util.files import shipped
 from glr.cli import store
+from glr.cluster import mapper_for
 from glr.training import counting
 from glr.training.bootstrap import corpus
 
@@ -180,6 +182,23 @@ def test_each_command_outlives_a_worker(run, empty_cluster, write, tmp_path, mon
     run("store", *model, text, "-o", tmp_path / "local.db", "--jobs", 2)
     found, wanted = (run("search", "NP", tmp_path / x).stdout for x in ("remote.db", "local.db"))
     assert found == wanted != ""
+
+
+def test_labelling_for_distillation_outlives_a_worker(empty_cluster, monkeypatch):
+    monkeypatch.setattr(english, "_LABELLED_AT_ONCE", 2)
+    teacher = glr.load(Path(__file__).parents[1] / "fixtures" / "crf-v2.glr")
+    sentences = [tree.leaves() for tree in glr.read_trees(TREEBANK)[:24]]
+    empty_cluster.add_worker()
+    mortal = empty_cluster.add_worker(fatal=2)
+    with mapper_for(empty_cluster.address) as mapper:
+        remote = list(english.labelled(teacher, sentences, mapper=mapper))
+    assert mortal.wait(60) == -signal.SIGKILL
+    local = list(english.labelled(teacher, sentences, jobs=2))
+    assert len(local) > 20
+    assert [(x.weights.tolist(), y) for x, y in remote] == [
+        (x.weights.tolist(), y) for x, y in local
+    ]
+    teacher.train([forest for forest, _ in remote], "inui")
 
 
 def test_an_unreachable_scheduler(run, g2, impatient):

@@ -113,7 +113,7 @@ def test_updates_are_adams(english, gold, kernels):
             means[name] = 0.9 * means[name] + 0.1 * gradient
             squares[name] = 0.99 * squares[name] + 0.01 * gradient**2
             wanted[name] -= 0.001 * means[name] / (np.sqrt(squares[name]) + 1e-6)
-        trainer.update(0.001, 0.9, 0.99, 1e-6, 0)
+        trainer.update(0.001, 0.9, 0.99, 1e-6)
         assert not any(gradient.any() for gradient in network.native.gradients().values())
     for name, values in network.native.weights().items():
         np.testing.assert_allclose(values, wanted[name], atol=1e-5, err_msg=name)

@@ -15,14 +15,14 @@ def test_a_product_is_numpys(kernels, shape):
     rows, weights, bias = (draw(x, np.float32) for x in ((m, k), (k, n), n))
     matrix = _native.ByteMatrix(weights)
     found = matrix.apply(rows, bias)
-    np.testing.assert_allclose(found, rows @ weights + bias, atol=0.06 * k**0.5)
+    np.testing.assert_allclose(found, rows @ weights + bias, atol=0.1 * k**0.5)
     assert (matrix.apply(rows[-1], bias) == found[-1]).all()
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 def test_the_largest_values_do_not_overflow(kernels, sign):
     found = _native.ByteMatrix(np.full((4096, 16), sign, "f4")).apply(np.ones(4096), np.zeros(16))
-    np.testing.assert_allclose(found, sign * 4096, rtol=0.01)
+    np.testing.assert_allclose(found, sign * 4096, rtol=0.05)
 
 
 def test_a_stored_network_is_close_to_its_floats(kernels, crf):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import threading
 from collections import defaultdict
+from itertools import groupby
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from glr import _native
@@ -68,15 +70,18 @@ def _lowered(sentence: Sentence) -> Sentence:
     In another reading it might have gone elsewhere, so the weights are then no longer exact.
     """
     size = len(sentence.tokens) + 1
-    arcs = Arcs([0] * size, [""] * size)
-    for relation in reversed(sentence.relations):
-        arcs.heads[relation.dependent or 0] = relation.head
-        arcs.types[relation.dependent or 0] = relation.type
-    weights: dict[Arc, float] = defaultdict(float)
-    for type, head, word, weight, _, _ in sentence.relations:
-        assert word
-        weights[lowered_arc(Arc(type, head, word), arcs)] += weight
-    relations = [Relation(*arc, min(weight, 1.0)) for arc, weight in weights.items()]
-    relations.sort(key=lambda relation: (relation.dependent, -relation.weight))
+    arcs, relations = Arcs([0] * size, [""] * size), list[Relation]()
+    for type, head, word, _, _, _ in reversed(sentence.relations):
+        arcs.heads[word or 0], arcs.types[word or 0] = head, type
+    lifted = {relation[2] for relation in sentence.relations if LIFT in relation[0]}
+    for word, own in groupby(sentence.relations, attrgetter("dependent")):
+        if word not in lifted:
+            relations += own
+            continue
+        weights: dict[Arc, float] = defaultdict(float)
+        for relation in own:
+            weights[lowered_arc(Arc(relation.type, relation.head, word), arcs)] += relation.weight
+        merged = (Relation(*arc, min(weight, 1.0)) for arc, weight in weights.items())
+        relations += sorted(merged, key=lambda relation: -relation.weight)
     is_certain = all(relation.weight == 1 for relation in sentence.relations)
     return sentence._replace(relations=relations, pruned=sentence.pruned or not is_certain)

@@ -69,16 +69,16 @@ def conllu_text(
     rows, text = (given, _spelt(written_tokens(sentence))) if given else _new_rows(sentence)
     by_dependent = defaultdict(list)
     for relation in sentence.relations:
-        by_dependent[relation.dependent].append(relation)
+        by_dependent[relation[2]].append(relation)
     words = [cells for cells in rows if cells[0].isdecimal()]
     columns = zip(words, tree or one_tree(sentence), *_columns(sentence, lemma, as_ud), strict=True)
     for number, (cells, arc, *values) in enumerate(columns, 1):
         deprel = ROOT_TYPE if not arc.head else _deprel(arc.type) if as_ud else arc.type
         cells[2:8] = *values, str(arc.head), deprel
-        notes = [x for x in cells[9].split("|") if x != UNSPECIFIED and not _OURS.match(x)]
+        notes = [*_others_notes(cells[9]), _misc(arc, deprel, by_dependent[number])]
         if sentence.token_weights and (weight := sentence.token_weights[number - 1]) < _SURE:
-            notes.append(f"TokenWeight={weight:.3g}")
-        cells[9] = "|".join([*notes, _misc(arc, deprel, by_dependent[number])])
+            notes.insert(-1, f"TokenWeight={weight:.3g}")
+        cells[9] = "|".join(notes)
     arcs = sorted((x.dependent or 0, x.head, x.type) for x in enhanced)
     for number, own in groupby(arcs, itemgetter(0)):
         words[number - 1][8] = "|".join(f"{head}:{type}" for _, head, type in own)
@@ -129,10 +129,11 @@ def _new_rows(sentence: Sentence) -> tuple[list[list[str]], str]:
     """The rows of the words and the multiword tokens, with only forms and spaces; and the text."""
     forms = [_cell(token, " ") for token in sentence.tokens]
     ranges = {first: (last, _cell(form, " ")) for first, last, form in sentence.multiword_tokens}
-    rows, tokens, offsets, first = [], [], sentence.text_offsets or sentence.offsets, 1
-    while first <= len(forms):
+    rows, text, offsets, first = [], "", sentence.text_offsets or sentence.offsets, 1
+    size = len(forms)
+    while first <= size:
         last, form = ranges.get(first) or (first, forms[first - 1])
-        is_joined = offsets and last < len(forms) and offsets[last - 1][1] >= offsets[last][0]
+        is_joined = offsets and last < size and offsets[last - 1][1] >= offsets[last][0]
         # An accent that starts a word would fuse with the one before, and the text not match.
         has_space = not (is_joined and is_normalized("NFC", form + forms[last]))
         misc = UNSPECIFIED if has_space else NO_SPACE
@@ -141,9 +142,9 @@ def _new_rows(sentence: Sentence) -> tuple[list[list[str]], str]:
             rows += [[str(i), forms[i - 1], *_BLANKS, UNSPECIFIED] for i in range(first, last + 1)]
         else:
             rows.append([str(first), form, *_BLANKS, misc])
-        tokens.append(Token(first, last, form, has_space))
+        text += form + " " if has_space else form
         first = last + 1
-    return rows, _spelt(tokens)
+    return rows, text.rstrip(" ")
 
 
 def _spelt(tokens: Iterable[Token]) -> str:
@@ -168,15 +169,20 @@ def _quoted(value: str) -> str:
     return quote(value, safe=":")
 
 
+@lru_cache(1024)
+def _others_notes(misc: str) -> tuple[str, ...]:
+    return tuple(x for x in misc.split("|") if x != UNSPECIFIED and not _OURS.match(x))
+
+
 def _misc(arc: Relation, deprel: str, candidates: list[Relation]) -> str:
-    notes = [f"Weight={arc.weight:.6g}"]
-    type = None if arc.type == deprel else arc.type
-    for name, value in ("Type", type), ("Subtype", arc.subtype), ("Initial", arc.initial):
-        if value:
-            notes.append(f"{name}={_quoted(value)}")
-    if others := [f"{r.head}:{_quoted(r.type)}:{r.weight:.6g}" for r in candidates if r is not arc]:
-        notes.append("Alternatives=" + ",".join(others))
-    return "|".join(notes)
+    own, _, _, weight, subtype, initial = arc
+    text = f"Weight={weight:.6g}"
+    if own != deprel or subtype or initial:
+        named = ("Type", own != deprel and own), ("Subtype", subtype), ("Initial", initial)
+        text += "".join(f"|{name}={_quoted(value)}" for name, value in named if value)
+    if others := [f"{x[1]}:{_quoted(x[0])}:{x[3]:.6g}" for x in candidates if x is not arc]:
+        text += "|Alternatives=" + ",".join(others)
+    return text
 
 
 def relations_of(row: Row, *, weighted: bool = True) -> list[Relation]:

@@ -57,8 +57,13 @@ void bind_forest(py::module_& module) {
              }));
   module.def("edge_posteriors", over_forest(edge_posteriors));
   module.def("best", over_forest(best_derivation));
-  module.def("count",
-             over_forest([](const Hypergraph& graph) { return inside<Counting>(graph).back(); }));
+  module.def("count", over_forest([](const Hypergraph& graph) {
+               const double count = inside<SmallCounting>(graph).back();
+               if (!(count < 0x1p53)) return inside<Counting>(graph).back();
+               const auto whole = static_cast<uint64_t>(count);
+               return Counting::Value{static_cast<uint32_t>(whole),
+                                      static_cast<uint32_t>(whole >> 32)};
+             }));
   module.def("sample", [](const Array<Edge>& edges, const Array<double>& weights, int32_t count,
                           uint64_t seed) {
     return without_gil(

@@ -144,10 +144,9 @@ void bind_trainer(py::module_& module) {
       .def("random_state", [](Trainer& trainer) { return trainer.random().state(); })
       .def("set_random_state",
            [](Trainer& trainer, uint64_t state) { trainer.random().state() = state; })
-      .def("update",
-           [](Trainer& trainer, float rate, float beta1, float beta2, float epsilon, float decay) {
-             without_gil([&] { trainer.update({rate, beta1, beta2, epsilon}, rate * decay); });
-           });
+      .def("update", [](Trainer& trainer, float rate, float beta1, float beta2, float epsilon) {
+        without_gil([&] { trainer.update({rate, beta1, beta2, epsilon}); });
+      });
 }
 
 // Adam's two moments, as training left them.

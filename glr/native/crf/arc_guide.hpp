@@ -34,10 +34,16 @@ class ArcFilter : public SpanFilter {
       }
     }
     head.label(vectors, pairs_, label_scale, labelled_);
-    labels_.reset(length, labelled_.probabilities.columns);
+    const int32_t width = labelled_.probabilities.columns;
+    // A mother that is no dependent's phrase reads a column of its own, which allows it.
+    labels_.reset(length, width + kLanes);
+    for (int32_t d = 0; d < length; ++d) labels_[d][width] = std::numeric_limits<float>::infinity();
+    for (size_t symbol = columns_.size(); symbol < roles_.by_symbol.size(); ++symbol) {
+      columns_.push_back(roles_.by_symbol[symbol] < 0 ? width : roles_.by_symbol[symbol]);
+    }
     for (size_t p = 0; p < pairs_.size(); ++p) {
       const auto [h, d] = pairs_[p];
-      kernels().add_scaled(labels_.columns, static_cast<float>(crf.posterior(h, d)),
+      kernels().add_scaled(width, static_cast<float>(crf.posterior(h, d)),
                            labelled_.probabilities[p], labels_[d]);
     }
   }
@@ -55,6 +61,12 @@ class ArcFilter : public SpanFilter {
     if (role == Roles::kHead) return item.tag * crf_->ends_at(word, item.end - 1) >= threshold_;
     const double label = role == Roles::kRoot ? crf_->posterior(word, word) : labels_[word][role];
     return item.tag * label * extent(item) >= threshold_;
+  }
+
+  void limit_lone_mothers(const SpanItem& item, Mothers& mothers) const override {
+    if (rules_.is_terminal(item.symbol) || item.head == kNone || threshold_ == 0) return;
+    const double least = 0.999 * threshold_ / std::max(item.tag * extent(item), threshold_ / 2);
+    mothers = {labels_[item.head], columns_.data(), static_cast<float>(least)};
   }
 
   bool may_combine(const SpanItem& left, const SpanItem& right, Mothers&) const override {
@@ -86,7 +98,7 @@ class ArcFilter : public SpanFilter {
   int32_t length_ = 0;
   double threshold_ = 0;
   std::vector<Pair> pairs_;
-  Ints rows_, farthest_head_, farthest_dependent_;
+  Ints rows_, columns_, farthest_head_, farthest_dependent_;
   PairHead::Labels labelled_;
   Matrix labels_;  // each word's, whatever its head
 };

@@ -22,6 +22,15 @@ struct LogSum : Viterbi {
   }
 };
 
+// Exact while the result is below 2^53.
+struct SmallCounting {
+  using Value = double;
+  static Value zero() { return 0; }
+  static Value lift(double) { return 1; }
+  static Value times(Value a, Value b) { return a * b; }
+  static void add(Value& total, Value term) { total += term; }
+};
+
 // Natural numbers of any size, in base 2^32 with the lowest digit first.
 struct Counting {
   using Value = std::vector<uint32_t>;

@@ -27,11 +27,13 @@ class ColumnHead {
     for (int32_t row = 0; row < classes_.value.rows; ++row) vectors_.push_back(classes_.value[row]);
   }
 
+  void quantise() { input_.quantise(); }
+
   int32_t columns() const { return columns_; }
 
   // For each word and column, the `k` best classes; and kNone where there are fewer.
   Ints best(const Words& words, const Ints& tags, const float* fenceposts, int32_t k) const {
-    Pass pass;
+    thread_local Pass pass;
     forward(words, tags, fenceposts, pass);
     Ints found(tags.size() * columns_ * k, kNone), order;
     for (int32_t cell = 0; cell < size_of(tags) * columns_; ++cell) {

@@ -124,12 +124,6 @@ struct Parameter {
     touched.clear();
   }
 
-  // Weight decay, of what is about to be updated (Loshchilov and Hutter 2019).
-  void shrink(float share) {
-    if (touched.empty()) kernels().add_scaled(size_of(value.values), -share, value[0], value[0]);
-    for (int32_t row : touched) kernels().add_scaled(value.columns, -share, value[row], value[row]);
-  }
-
   void update(AdamStep step) {
     if (touched.empty()) {
       kernels().adam(value.values.size(), step, gradient[0], mean[0], square[0], value[0]);

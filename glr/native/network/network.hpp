@@ -36,6 +36,7 @@ struct Network {
     encoder.quantise();
     if (crf) crf->spans.quantise(), crf->rule_ends.quantise();
     if (arcs) arcs->quantise();
+    if (columns) columns->quantise();
   }
 
   const CrfHeads& checked_crf() const {

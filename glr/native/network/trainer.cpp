@@ -170,11 +170,8 @@ void Trainer::check(const Example& example) const {
   require(fits, "an example does not fit the network");
 }
 
-void Trainer::update(AdamStep step, float decay) {
-  for (auto& [name, parameter] : network_.parameters) {
-    if (decay > 0) parameter.shrink(decay);
-    parameter.update(step);
-  }
+void Trainer::update(AdamStep step) {
+  for (auto& [name, parameter] : network_.parameters) parameter.update(step);
 }
 
 // Hiding rare features teaches it unknown words; hiding tags teaches it to parse from words.

@@ -47,7 +47,7 @@ class Trainer {
   Losses accumulate(const std::vector<const Example*>& batch, int32_t slots, Span<float> pretrained,
                     double beam, Matrix* d_pretrained);
   Random& random() { return random_; }
-  void update(AdamStep step, float decay);
+  void update(AdamStep step);
 
  private:
   // A plain LR parser, which follows the correct derivation or strays from it.

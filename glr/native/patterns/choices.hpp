@@ -4,6 +4,8 @@
 // pattern of choices is a signed sum of such figures: see `events.hpp`.
 #pragma once
 
+#include <bitset>
+
 #include "forest/sweeps.hpp"
 
 namespace glr {
@@ -84,12 +86,13 @@ class Choices {
     return inside.back();
   }
 
-  // A row of bits for each choice, which says which of the drawn trees make it.
-  std::vector<uint64_t> sample(int32_t width, uint64_t seed) const {
-    std::vector<uint64_t> rows(marginals.size() * width);
+  // For each choice, which of the drawn trees make it.
+  template <size_t Trees>
+  std::vector<std::bitset<Trees>> sample(uint64_t seed) const {
+    std::vector<std::bitset<Trees>> rows(marginals.size());
     Random random(seed);
     Ints open;
-    for (int32_t tree = 0; tree < 64 * width; ++tree) {
+    for (size_t tree = 0; tree < Trees; ++tree) {
       open.assign(1, size_of(firsts_) - 2);
       for (size_t steps = 0; !open.empty(); ++steps) {
         require(steps < kLargestDerivation, "the tree is too large to write out");
@@ -100,9 +103,7 @@ class Choices {
         for (double left = ways.size() > 1 ? random.uniform() : 0; way + 1 < ways.end(); ++way) {
           if ((left -= way->share) < 0) break;
         }
-        if (way->choice != kNone) {
-          rows[static_cast<size_t>(way->choice) * width + tree / 64] |= uint64_t{1} << tree % 64;
-        }
+        if (way->choice != kNone) rows[way->choice][tree] = true;
         for (int32_t tail : {way->left, way->right}) {
           if (tail) open.push_back(tail);
         }

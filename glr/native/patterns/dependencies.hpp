@@ -3,6 +3,7 @@
 
 #include <map>
 #include <string>
+#include <tuple>
 
 #include "patterns/matcher.hpp"
 
@@ -163,7 +164,8 @@ class Dependencies : public Structure {
       return path != kNone;
     };
     for (int32_t p = 0; p < size_of(paths); ++p) {
-      if (p > kMostPaths + length_) events_.give_up();
+      has_many_paths_ |= !events_.has_one_reading() && (p > kMostPaths || events_.is_spent());
+      if (has_many_paths_) return far_in_samples(start, upward, link);
       const Path path = paths[p];
       const Findings fitting = near(path.word, upward, link);
       for (const auto& [other, step] : upward&& p == 0 ? fitting : near(path.word, upward, kNone)) {
@@ -182,6 +184,41 @@ class Dependencies : public Structure {
     return {found.begin(), found.end()};
   }
 
+  // The same by flooding the drawn readings, all at once.
+  Findings far_in_samples(int32_t start, bool upward, int32_t link) {
+    std::vector<Events::Row> reached(length_ + 1), found(length_ + 1);
+    std::deque<int32_t> open{start};
+    reached[start].set();
+    for (; !open.empty(); open.pop_front()) {
+      const int32_t word = open.front();
+      for (const auto& [other, row] : steps(word, upward, upward && word == start ? link : kNone)) {
+        const Events::Row more = reached[word] & row & ~reached[other];
+        if (more.none()) continue;
+        reached[other] |= more;
+        if (!std::count(open.begin() + 1, open.end(), other)) open.push_back(other);
+      }
+    }
+    for (int32_t word = 1; !upward && word <= length_; ++word) {
+      if (reached[word].none()) continue;
+      for (const auto& [other, row] : steps(word, false, link)) found[other] |= reached[word] & row;
+    }
+    Findings others;
+    for (int32_t word = 1; word <= length_; ++word) {
+      const Event event = word == start ? kNever : events_.of_row((upward ? reached : found)[word]);
+      if (event != kNever) others.push_back({word, event});
+    }
+    return others;
+  }
+
+  using Steps = std::vector<std::pair<int32_t, Events::Row>>;
+  const Steps& steps(int32_t word, bool upward, int32_t link) {
+    const auto [entry, is_new] = steps_.try_emplace({word, upward, link});
+    for (const auto& [other, event] : is_new ? near(word, upward, link) : Findings()) {
+      entry->second.emplace_back(other, events_.row_of(event));
+    }
+    return entry->second;
+  }
+
   const Semgrex& semgrex_;
   Events& events_;
   const Ints heads_, dependents_;
@@ -190,6 +227,8 @@ class Dependencies : public Structure {
   const int32_t length_;
   std::vector<Ints> below_, above_, tags_;
   Ints chosen_;
+  bool has_many_paths_ = false;
+  std::map<std::tuple<int32_t, bool, int32_t>, Steps> steps_;
 };
 
 }  // namespace glr

@@ -1,12 +1,12 @@
 #include "patterns/events.hpp"
 
-#include <tuple>
-
 namespace glr {
 namespace {
 
 constexpr double kRounding = 1e-12;
-constexpr size_t kMostFormulas = 2'000'000, kMostSetWords = 8'000'000, kMostSteps = 200'000'000;
+constexpr size_t kMostFormulas = 2'000'000, kMostSetWords = 8'000'000, kMostRows = 200'000;
+// Each is under a second's work.
+constexpr size_t kMostSumSteps = 40'000'000, kMostRowSteps = 5'000'000;
 // Beyond this, the terms of a sum would cancel all its digits.
 constexpr int64_t kMostTimes = 1 << 16;
 constexpr int32_t kNoChoices = 0;
@@ -90,7 +90,8 @@ double Events::probability(Event event) {
     double found = high;
     if (high - low > kRounding) {
       const bool is_exact = expand(index);
-      found = std::clamp(is_exact ? summed(2 * index) : drawn(index), low, high);
+      found = std::clamp(
+          is_exact ? summed(2 * index) : row_of(2 * index).count() / double{kSamples}, low, high);
       formulas_[index].is_drawn = !is_exact;
     }
     formulas_[index].probability = found < kRounding ? 0 : found > 1 - kRounding ? 1 : found;
@@ -111,14 +112,13 @@ Ints Events::parts_of(int32_t formula, IsDone is_done) {
   enter(formula);
   for (size_t i = 0; i < parts.size(); ++i) {
     const Formula& own = formulas_[parts[i]];
-    if (own.kind != kMade) enter(own.first / 2), enter(own.second / 2);
+    if (own.kind == kBoth || own.kind == kOneOf) enter(own.first / 2), enter(own.second / 2);
   }
-  spend(parts.size());
   std::sort(parts.begin(), parts.end());
   return parts;
 }
 
-void Events::spend(size_t steps) { require((steps_ += steps) < kMostSteps, kRunaway); }
+bool Events::is_spent() const { return sum_steps_ > kMostSumSteps || bits_.size() > kMostSetWords; }
 
 // Clear bits for a set, after those of all that are known.
 uint64_t* Events::new_bits() {
@@ -185,15 +185,15 @@ bool Events::expand(int32_t formula) {
   auto is_done = [](const Formula& f) {
     return f.kind == kMade || f.sum != kNone || f.is_too_long;
   };
-  if (most_products_ == 0) return false;
+  if (most_products_ == 0 || is_spent()) return false;
   for (int32_t part : parts_of(formula, is_done)) {
     Formula& own = formulas_[part];
     own.is_too_long = true;
     if (formulas_[own.first / 2].is_too_long || formulas_[own.second / 2].is_too_long) break;
     const Sum one = sum_of(own.first), other = sum_of(own.second);
     const size_t size = own.kind == kBoth ? one.size() * other.size() : one.size() + other.size();
-    if (size > most_products_ || bits_.size() > kMostSetWords || steps_ > kMostSteps / 2) break;
-    spend(16 * size);
+    if (size > most_products_ || is_spent()) break;
+    sum_steps_ += 16 * size;
     Sum terms, sum;
     if (own.kind == kOneOf) {
       terms = one;
@@ -243,36 +243,39 @@ double Events::without(int32_t set) {
     total += pruned_->marginals[choice];
   });
   if (are_rivals) return sets_[set].without = std::max(0.0, 1 - total);
-  // The passes are the dear part, so they count towards the point where sums are given up.
-  steps_ = std::min(steps_ + below_.size() / 4, std::max(steps_, kMostSteps / 2 + 1));
+  sum_steps_ += below_.size();
   return sets_[set].without = pruned_->without(bits_of(set), sets_[set].marks, below_);
 }
 
-// The same readings are drawn every time.
-double Events::drawn(int32_t formula) {
-  constexpr int32_t kWidth = kSamples / 64;
-  if (samples_.empty()) samples_ = choices_->sample(kWidth, 0);
-  const Ints parts = parts_of(formula, [](const Formula&) { return false; });
-  spend(4 * parts.size());
-  thread_local std::vector<uint64_t> holds;
-  holds.resize(formulas_.size());
-  auto of = [&](Event event) { return event & 1 ? ~holds[event / 2] : holds[event / 2]; };
-  int32_t count = 0;
-  for (size_t lane = 0; lane < kWidth; ++lane) {
-    for (int32_t part : parts) {
-      const auto [kind, first, second] =
-          std::tie(formulas_[part].kind, formulas_[part].first, formulas_[part].second);
-      uint64_t& own = holds[part] = 0;
-      if (kind == kMade) {
-        for_each_bit(bits_of(first), width_,
-                     [&](size_t choice) { own |= samples_[choice * kWidth + lane]; });
-      } else {
-        own = kind == kBoth ? of(first) & of(second) : of(first) | of(second);
-      }
+Events::Row Events::row_of(Event event) {
+  if (samples_.empty()) samples_ = choices_->sample<kSamples>(0);
+  const Ints parts = parts_of(event / 2, [](const Formula&) { return false; });
+  require((row_steps_ += parts.size()) < kMostRowSteps && parts.size() < kMostRows, kRunaway);
+  std::vector<Row> holds(parts.size());
+  auto of = [&](Event part) {
+    const Row& own = holds[std::lower_bound(parts.begin(), parts.end(), part / 2) - parts.begin()];
+    return part & 1 ? ~own : own;
+  };
+  for (size_t i = 0; i < parts.size(); ++i) {
+    const Formula& own = formulas_[parts[i]];
+    if (own.kind == kMade) {
+      for_each_bit(bits_of(own.first), width_,
+                   [&](int32_t choice) { holds[i] |= samples_[choice]; });
+    } else {
+      holds[i] = own.kind == kDrawn  ? rows_[own.first]
+                 : own.kind == kBoth ? of(own.first) & of(own.second)
+                                     : of(own.first) | of(own.second);
     }
-    count += __builtin_popcountll(holds[formula]);
   }
-  return static_cast<double>(count) / kSamples;
+  return of(event);
+}
+
+Event Events::of_row(const Row& row) {
+  if (row.none()) return kNever;
+  require(rows_.size() < kMostRows, kRunaway);
+  rows_.push_back(row);
+  const double share = row.count() / double{kSamples};
+  return add({kDrawn, size_of(rows_) - 1, kNone, 0, 1, share, kNone, true, true});
 }
 
 }  // namespace glr

@@ -5,6 +5,7 @@
 // its probability is asked for. Where its sum grows too long, drawn readings stand in.
 #pragma once
 
+#include <bitset>
 #include <optional>
 
 #include "index_map.hpp"
@@ -49,8 +50,13 @@ class Events {
   double probability(Event event);
   // Whether that was estimated from drawn readings.
   bool is_drawn(Event event) const { return formulas_[event / 2].is_drawn; }
-  // From now on, sums are not even tried.
-  void give_up() { most_products_ = 0; }
+  // Whether sums have taken so long that no more are tried.
+  bool is_spent() const;
+
+  // A bit for each drawn reading: whether it has the event. The same ones are drawn every time.
+  using Row = std::bitset<kSamples>;
+  Row row_of(Event event);
+  Event of_row(const Row& row);
 
  private:
   // How many times the probability of making none of a set counts.
@@ -60,10 +66,10 @@ class Events {
   };
   using Sum = std::vector<Term>;
 
-  enum Kind : uint8_t { kMade, kBoth, kOneOf };
+  enum Kind : uint8_t { kMade, kBoth, kOneOf, kDrawn };
   struct Formula {
     Kind kind;
-    int32_t first, second;  // two events; or a set of choices, and their one group or kNone
+    int32_t first, second;  // two events; a set of choices, and their one group or kNone; or a row
     double low, high;
     double probability = -1;
     int32_t sum = kNone;
@@ -89,18 +95,19 @@ class Events {
   bool expand(int32_t formula);
   double summed(Event event);
   double without(int32_t set);
-  double drawn(int32_t formula);
-  void spend(size_t steps);
 
   const Choices* choices_;
   const Ints groups_;
   const double negligible_;
-  size_t most_products_, steps_ = 0;
+  const size_t most_products_;
+  size_t sum_steps_ = 0, row_steps_ = 0;
   const int32_t width_;
   std::vector<uint64_t> marks_;  // of each choice
   std::vector<Ints> members_;    // of each group
   std::optional<Choices> pruned_;
-  std::vector<uint64_t> below_, samples_;
+  std::vector<uint64_t> below_;
+  std::vector<Row> samples_;  // of each choice
+  std::vector<Row> rows_;
 
   std::vector<Formula> formulas_;
   std::vector<Sum> sums_;

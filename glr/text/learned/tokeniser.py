@@ -12,7 +12,7 @@ import numpy as np
 
 from glr import _native
 from glr.core.lattice import Lattice
-from glr.core.sentence import Sentence
+from glr.core.sentence import Sentence, unchecked
 from glr.encoders.feature_networks import trained
 from glr.errors import GlrError
 from glr.grammar.model import Parameters, part
@@ -58,6 +58,8 @@ class _Gaps:
     def weight(self, first: int, end: int) -> float:
         """The probability that just these atoms are a token."""
         outer = self.cuts[end - 1] * (self.cuts[first - 1] if first else 1)
+        if end == first + 1:
+            return outer
         return outer * math.prod(1 - cut for cut in self.cuts[first : end - 1])
 
 
@@ -154,7 +156,7 @@ class Tokeniser:
         if any(0.01 < cut < 0.99 for cut in gaps.cuts[first : end - 1]):
             weights = [gaps.weight(*place) for place in places]
         text = gaps.text[spans[first][0] : spans[end - 1][1]]
-        found = Sentence(tokens, offsets=offsets, text=text, token_weights=weights)
+        found = unchecked(tokens, line=0, offsets=offsets, text=text, token_weights=weights)
         words = self._multiwords.words_of(tokens) if self._multiwords else None
         return _with_words(found, words) if words else found
 

@@ -36,7 +36,6 @@ class NetworkConfig:
     """A small treebank gets more passes."""
     batch_size: int = 16
     rate: float = 0.006
-    weight_decay: float = 0.0
     dropout: float = 0.15
     feature_dropout: float = 1.0
     """A feature seen n times is hidden with the probability x / (x + n)."""

@@ -74,7 +74,7 @@ def learn(
         beam = config.forest_beam if progress >= config.forests_from else 0
         natives, vectors = [examples[i].native for i in batch], inputs.vectors(sentences, number)
         loss, gradient = trainer.accumulate(natives, slots, vectors, beam, inputs.learns)
-        trainer.update(*step, config.weight_decay)
+        trainer.update(*step)
         inputs.learn(gradient, step[0] / config.rate)
         checkpoint.save_if_due(network, trainer, number)
         losses, words = losses + loss, words + sum(map(len, sentences))

@@ -14,7 +14,10 @@ import glr
 from glr import _native
 from glr._util.files import shipped
 from glr.analysis.patterns import events
+from glr.analysis.patterns.graphs import Graph
 from glr.analysis.patterns.reader import read_pattern
+from glr.analysis.patterns.readings import Readings
+from glr.analysis.patterns.search import matches as matches_in
 from glr.core.dependencies import DependencyTree, arcs_of, crossing_arcs, is_below, lowered
 from glr.core.tree import spans_of
 from glr.io.sentences import split_tagged
@@ -301,3 +304,26 @@ def test_a_pattern_that_runs_away_in_one_sentence_is_stopped(parser):
     tree = glr.Tree("S", [glr.Tree("NN", ["owl"]) for _ in range(60)])
     with pytest.raises(glr.GlrError, match="too many ways"):
         list(parser.search("S < __=a < __=b < __=c < __=d < __=e", tree))
+
+
+@pytest.mark.parametrize("pattern", ["{}=a >>nmod {}=b", "{}=a <<case {}=b", "{}=a !>> {upos:ADP}"])
+def test_long_paths_are_found_in_drawn_readings(pattern):
+    def places(match):
+        return tuple(x.first for x in match.nodes.values())
+
+    parser = glr.load()
+    forest = parser.parse("She saw " + " with ".join(["old men in parks"] * 6) + ".")
+    (graph,) = (x for _, x in parser._analyser().of_forest(forest, True).graphs)
+    wanted = Counter()
+    for edges in _native.sample(graph.edges, graph.weights, 400, 1):
+        choices = graph.edges["rule"][edges]
+        arcs = [graph.arcs[x] for x in choices if 0 <= x < len(graph.arcs)]
+        words = [graph.words[x - len(graph.arcs)] for x in choices if x >= len(graph.arcs)]
+        one = Readings(forest.sentence, None, [(1.0, Graph(arcs, sorted(words)))])
+        wanted.update({places(x): 1 / 400 for x in matches_in(read_pattern(pattern), one)})
+    given = list(parser.search(pattern, forest, 0.01))
+    assert any(x.error for x in given)
+    totals = Counter()
+    for match in given:
+        totals[places(match)] += match.probability
+    assert_close(totals, wanted, 0.12)

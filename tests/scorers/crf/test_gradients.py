@@ -181,7 +181,7 @@ def test_crossing_arcs_cannot_drive_the_loss_below_zero(english, gold):
     trainer = make_trainer(network, counts, CONFIG)
     for _ in range(100):
         losses, _ = trainer.accumulate(examples, SLOTS, [], 0, False)
-        trainer.update(0.005, 0.9, 0.99, 1e-6, 0)
+        trainer.update(0.005, 0.9, 0.99, 1e-6)
         assert losses[LOSSES.index("arcs")] > -1e-3
 
 
