@@ -116,7 +116,7 @@ def _speed(bench: Bench) -> Iterator[str]:
     (first := bench.folder / "ewt-first.txt").write_text(sentences[0].text or "", "utf-8")
     works = {x: partial(run_glr, "facts", x, "--lines", "--output", "json") for x in (first, short)}
     start, whole = (median(x.processor for x in each) for each in in_turns(works, runs).values())
-    yield f"`glr facts` does {words / (whole - start):,.0f} words/s, less {start:.2f} s of start-up."
+    yield f"`glr facts` does {words / (whole - start):,.0f} words/s, after {start:.2f} s to start."
 
     copies = bench.scaled(-(-_WORDS_STORED // words))
     (long := bench.folder / "ewt-copies.txt").write_text(text * copies, "utf-8")

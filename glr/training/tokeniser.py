@@ -19,7 +19,7 @@ from glr.encoders.storage import names_to_array
 from glr.grammar.model import Parameters, under
 from glr.io.conllu import UNSPECIFIED, written_tokens
 from glr.text.learned.atoms import Atoms, Span, described, runs_of
-from glr.text.learned.multiwords import WHOLE, Rules, folded, rules_for
+from glr.text.learned.multiwords import WHOLE, Rules, context_keys, folded, rules_for
 from glr.text.learned.tokeniser import INSIDE, SENTENCE_END, TOKEN_END
 from glr.training.classifier import fit_classifier
 
@@ -182,7 +182,8 @@ def _train_multiwords(written: list[list[_Token]]) -> Parameters:
             is_wanted = len(choices[form]) > 1 or seen[form] <= _MOST_OF_ONE_TOKEN
             if is_wanted and applying(form) and choice(token) <= _MOST_RULES:
                 own = list(map(folded, token.words))
-                keys.append(rules.keys(forms, place, lambda x: words[x] > own.count(x)))  # noqa: B023
+                alone = rules.own_keys(token.form, lambda x: words[x] > own.count(x))  # noqa: B023
+                keys.append(context_keys(forms, place) + alone)
                 classes.append(choice(token))
     examples = np.array(keys or [[0]], np.uint32), np.array(classes or [WHOLE])
     network = fit_classifier(*examples, len(rules.all) + 1, "Learning multiword tokens")

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import accumulate, pairwise
 from os.path import commonprefix
 from typing import NamedTuple
-
-import numpy as np
 
 from glr.encoders.feature_networks import key_of, trained
 from glr.encoders.storage import names_in
@@ -17,7 +16,7 @@ from glr.grammar.model import Parameters, part
 WHOLE = 0
 """The class of a token that is one word. Rules are numbered from 1."""
 
-_MOST_APPLYING = 6
+_MOST_APPLYING, _IN_CONTEXT = 6, 7
 
 
 class Rule(NamedTuple):
@@ -52,8 +51,7 @@ class Rule(NamedTuple):
         else:
             words[0] = token[: len(token) - size] + words[0]
         if folded("".join(words)) == folded(token) and len("".join(words)) == len(token):
-            ends = np.cumsum([0, *map(len, words)]).tolist()
-            return [token[ends[i] : ends[i + 1]] for i in range(len(words))]
+            return [token[a:b] for a, b in pairwise(accumulate(map(len, words), initial=0))]
         if token[0].isupper():
             words[0] = words[0][:1].upper() + words[0][1:]
         return words
@@ -92,19 +90,33 @@ class Rules:
             found += self._by_affix.get((False, token[-size:]), ())
         return sorted(x for x in found if all(self.all[x - 1].applied(token)))[:_MOST_APPLYING]
 
-    def keys(self, tokens: Sequence[str], place: int, is_word: Callable[[str], bool]) -> list[int]:
-        """The features of one token among others. `is_word` knows the treebank's words."""
-        token = folded(tokens[place])
-        before = folded(tokens[place - 1]) if place else ""
-        after = folded(tokens[place + 1]) if place + 1 < len(tokens) else ""
-        features = [token, before, after, f"{before} {token}", f"{token} {after}", before[-2:]]
-        features += after[-2:], str(tokens[place].istitle()), str(min(len(token), 8))
-        features += *(token[-n:] for n in range(1, 5)), *(token[:n] for n in range(1, 4))
-        keys = [key_of(str(i), feature) for i, feature in enumerate(features)]
+    def own_keys(self, written: str, is_word: Callable[[str], bool]) -> list[int]:
+        """The features of a token by itself. `is_word` knows the treebank's words."""
+        token, title = folded(written), str(written.istitle())
+        features = [title, str(min(len(token), 8)), *(token[-n:] for n in range(1, 5))]
+        features += (token[:n] for n in range(1, 4))
+        keys = [key_of(str(i), x) for i, x in enumerate(features, _IN_CONTEXT)]
         for number in self.applying(token):
             known = str(all(map(is_word, self.all[number - 1].applied(token))))
-            keys += key_of(str(-number), known), key_of(str(-number), known, features[7])
+            keys += key_of(str(-number), known), key_of(str(-number), known, title)
         return keys + [0] * (len(features) + 2 * _MOST_APPLYING - len(keys))
+
+
+def context_keys(tokens: Sequence[str], place: int) -> list[int]:
+    """The features of one token among others, which come before its own."""
+    token = folded(tokens[place])
+    before = folded(tokens[place - 1]) if place else ""
+    after = folded(tokens[place + 1]) if place + 1 < len(tokens) else ""
+    features = (
+        token,
+        before,
+        after,
+        f"{before} {token}",
+        f"{token} {after}",
+        before[-2:],
+        after[-2:],
+    )
+    return [key_of(str(i), feature) for i, feature in enumerate(features)]
 
 
 class Multiwords:
@@ -124,6 +136,9 @@ class Multiwords:
         ):
             raise ValueError("its multiword tokens disagree")
         self._choices = lru_cache(50_000)(self._possible)
+        self._own_keys = lru_cache(20_000)(
+            partial(self._rules.own_keys, is_word=lambda word: key_of(word) in self._words)
+        )
 
     def words_of(self, tokens: Sequence[str]) -> dict[int, list[str]]:
         """The words of each token that has several, by its place."""
@@ -133,7 +148,7 @@ class Multiwords:
                 continue
             choice = choices[0]
             if len(choices) > 1:
-                keys = self._rules.keys(tokens, place, lambda word: key_of(word) in self._words)
+                keys = context_keys(tokens, place) + self._own_keys(tokens[place])
                 choice = max(choices, key=self._network.classify([keys])[0].__getitem__)
             if choice != WHOLE and all(words := self._all[choice - 1].applied(tokens[place])):
                 found[place] = words
