@@ -29,7 +29,8 @@ class Cascade:
             require(parser, Parser, "two parsers, such as glr.load() returns")
         if not (isinstance(tolerance, Real) and tolerance >= 0):
             raise GlrError(f"pass the tolerance as a number from 0 up, not {tolerance!r}")
-        self._parsers, self._tolerance = (small, large), tolerance
+        self._parsers: tuple[Parser, Parser] = small, large
+        self._tolerance: float = tolerance
 
     def parse_all(self, sentences: Iterable[Input], jobs: int = 1) -> Iterator[Forest]:
         """As `Parser.parse_all`."""

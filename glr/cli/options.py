@@ -105,7 +105,7 @@ searching = together(
         "--beam",
         type=_POSITIVE,
         metavar="NATS",
-        help="Drop stacks this far below the best. A treebank's grammar has a beam by default.",
+        help="Drop readings this far below the best. A treebank's grammar has a beam by default.",
     ),
     click.option("--exact", is_flag=True, help="No beam: the default for a hand-written grammar."),
     click.option(
@@ -371,3 +371,16 @@ def search_settings(
         "beam": math.inf if exact else beam,
         "limits": Limits(max_seconds, max_memory, max_tokens),
     }
+
+
+def parsing_every_reading(command: Command) -> Command:
+    """`parsing`, with no help for what chooses among trees or weighs a word graph."""
+    for option in vars(parsing(command))["__click_params__"]:
+        option.hidden = option.name in _NOT_FOR_EVERY_READING
+    return command
+
+
+_NOT_FOR_EVERY_READING = (
+    *("k", "ignore_tags", "seed", "word_list", "silence", "word_penalty"),
+    *("acoustic_weight", "lm_weight", "parser_weight"),
+)

@@ -48,7 +48,7 @@ def _shared(default: float) -> Callable[[Any], Any]:
             help="Leave out what is less probable.",
         ),
         options.destination,
-        options.parsing,
+        options.parsing_every_reading,
     )
 
 

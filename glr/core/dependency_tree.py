@@ -141,7 +141,7 @@ class _Rivals:
                 key = relation[1], universal(relation[0])
                 total, heaviest = kinds.get(key) or (0.0, relation)
                 kinds[key] = total + relation[3], heaviest
-            self._labels = labels = {}
+            self._labels = labels = dict[int, _Label]()
             for (head, _), label in sorted(kinds.items()):
                 if label[0] > labels.setdefault(head, label)[0]:
                     labels[head] = label

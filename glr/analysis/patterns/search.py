@@ -80,7 +80,7 @@ def checked_threshold(threshold: object, default: float) -> float:
 def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) -> list[Match]:
     """In the order of their words. Matches differ in their first node or in a named one."""
     floor, sentence = threshold * _NEGLIGIBLE, readings.sentence
-    structures: Sequence[tuple[float, Dependencies | Phrases]]
+    structures: Sequence[tuple[float, Any]]
     if pattern.is_of_relations:
         structures = [(share, Dependencies(graph, floor)) for share, graph in readings.graphs]
         samples = readings.samples

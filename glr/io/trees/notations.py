@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 
 from glr.core.tree import Tree
 from glr.io import conllu
@@ -53,7 +53,7 @@ _SIGNS = {
     ),
 }
 _CONLLU_COMMENT = re.compile(r"# ?(?:sent_id|newdoc|text) ?(?:=|id)")
-_MOST_COMMENTS = 10_000
+_MOST_COMMENTS, _MOST_TITLE_LINES = 10_000, 10
 
 
 def sniffed(lines: Lines, expected: str | None = None) -> tuple[str, Lines]:
@@ -69,5 +69,9 @@ def sniffed(lines: Lines, expected: str | None = None) -> tuple[str, Lines]:
         elif (text and not text.startswith(COMMENT_MARKS)) or len(seen) > _MOST_COMMENTS:
             # Brackets too can have such comments.
             usual = "penn" if text.startswith("(") and usual not in ("schemas", "lfg") else usual
+            if not text.startswith("("):
+                # A spreadsheet may have a title above its header.
+                seen += islice(lines, _MOST_TITLE_LINES)
+                usual = "funql" if any(_SIGNS["funql"].match(x.strip()) for _, x in seen) else usual
             break
     return usual, chain(seen, lines)

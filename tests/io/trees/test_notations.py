@@ -134,3 +134,10 @@ def test_ids_traces_and_lemmas_are_not_words(data):
 def test_a_historical_tree_without_lemmas_keeps_its_hyphens():
     text = "( (IP-MAT (CODE <P_1>) (NP-SBJ *con*) (VBD went) (NP (NUM 0) (N to-day))) (ID A,1.1))"
     assert str(read(text)[0]) == "(ROOT (IP (VBD went) (NP (NUM 0) (N to-day))))"
+
+
+@pytest.mark.parametrize("title", ["Questions, 2024\n\n", "sep=,\n"])
+def test_a_table_of_meanings_may_have_a_title(write, title):
+    table = "NL,MR,ALIGNMENT\nrivers,river(all),\"('rivers', 'river(all)')\"\n"
+    (tree,) = glr.read_trees(write("a.csv", title + table))
+    assert (tree.leaves(), tree.meaning) == (["rivers"], "river(all)")
