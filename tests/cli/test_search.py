@@ -228,3 +228,31 @@ def test_a_rival_that_only_adds_a_phrase_is_a_doubt(english):
     sure = sum(share > 0.999 for share in shares)
     assert high.posterior > low.posterior > 0.01
     assert glr.doubt(forest) == pytest.approx(low.posterior / (2 * sure + low.posterior))
+
+
+def test_a_word_may_be_one_of_several(parser):
+    for pattern in "{} >obj [{tag:PRP} | {lemma:owl}]=x", "{} >obj {tag:PRP}|{lemma:owl}=x":
+        found = parser.search(pattern, "We like owls. We like tea. We like it.", 0.5)
+        assert [match.nodes["x"].text for match in found] == ["owls", "it"]
+    with pytest.raises(glr.GlrError, match="only a node can be named"):
+        parser.search("{} >obj=arc {}", "We like it.")
+
+
+def test_a_stray_quote_loses_no_other_row(write):
+    rows = 'id\ttext\n1\t"Go," Bo said.\n2\t"Stay.\n3\t"Eat ""it""."\n'
+    found = glr.read_sentences(write("a.tsv", rows), "csv")
+    assert [(x.id, x.line, x.text) for x in found] == [
+        ("1", 2, '"Go," Bo said.'),
+        ("2", 3, '"Stay.'),
+        ("3", 4, 'Eat "it".'),
+    ]
+    found = glr.read_sentences(write("a.csv", 'id,text\n1,"Go.\n2,Stay.\n'), "csv", skip_bad=True)
+    assert [(x.id, x.text) for x in found] == [("2", "Stay.")]
+
+
+@pytest.mark.parametrize("front", ["---\n# note\na: b\n\nc: d\n---", '+++\na = "b"\n+++'])
+def test_markdown_that_is_not_prose_is_left_out(write, front):
+    text = f"{front}\n- [x] Owls hunt[^1] <script>no()</script> mice.\n\n[^1]: They really do.\n"
+    found = glr.read_sentences(write("a.md", text), "markdown")
+    words = [" ".join(text[start:end] for start, end in x.offsets) for x in found]
+    assert words == ["Owls hunt mice .", "They really do ."]

@@ -14,7 +14,7 @@ import numpy as np
 from glr.core.forest import NONE, Forest, Parse
 from glr.core.tree import ROOT
 from glr.errors import GlrError
-from glr.grammar.semantics.composition import Daughter, NoMeaning, Semantics, Top
+from glr.grammar.semantics.composition import Daughter, NoMeaning, Semantics, Top, top_word
 
 # Readings that are less probable than this, or beyond so many at one node, are left out.
 _LEAST, _SPARE = 1e-7, 40
@@ -73,7 +73,7 @@ def _top_text(parse: Parse) -> str:
     parts, first_word = list[str](), 2 * len(symbols)
     for piece in parse._outline():
         if piece >= first_word:
-            parts.append(words[piece - first_word])
+            parts.append(top_word(words[piece - first_word]))
         else:
             parts += ("]" if piece % 2 else "[" + x for x in symbols[piece // 2].labels)
     return " ".join(parts[1:-1])

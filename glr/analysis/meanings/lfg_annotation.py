@@ -28,6 +28,7 @@ DEEPEST = 150
 _SILENT = frozenset([",", ".", ":", "``", "''", "-LRB-", "-RRB-", "HYPH", "NFP", "POS", "TO"])
 _CLAUSES = "S", "SBAR", "SBARQ", "SINV", "SQ"
 _ADVERBIAL = "-ADV", "-BNF", "-DIR", "-EXT", "-LOC", "-MNR", "-PRP", "-TMP", "-VOC"
+_RANKS = {"SUBJ": 0, "OBJ": 1, "OBJ2": 2}
 _TENSES = {"VBD": "past", "VBZ": "pres", "VBP": "pres"}
 _NUMBERS = {"NN": "sg", "NNP": "sg", "NNS": "pl", "NNPS": "pl"}
 
@@ -71,7 +72,10 @@ class _Annotator:
             own = Linked(node.label, (unit.link,) * bool(above), tuple(unit.fixed), features)
         if not node.is_tag:
             return own._replace(daughters=tuple(self._node(x, unit) for x in _daughters(node)))
-        word, frame = node.leaves()[0], ",".join(sorted(filter(is_governable, unit.functions)))
+        governed = sorted(
+            filter(is_governable, unit.functions), key=lambda x: (_RANKS.get(x, 3), x)
+        )
+        word, frame = node.leaves()[0], ",".join(governed)
         pred = self._lemma(word, node.label) + (frame and f"<{frame}>")
         return own._replace(word=word, pred=pred if unit.head is node else None)
 
@@ -88,9 +92,9 @@ class _Annotator:
         head, links = _head(node, daughters), []
         for child in daughters:
             link = "" if child is head else self._function(node, child, head, daughters)
-            is_taken = link in unit.functions and not link.endswith(MEMBER)
-            link = "OBJ2" if is_taken and link == "OBJ" else link
-            link = ADJUNCT if link in unit.functions else link
+            link = "OBJ2" if link == "OBJ" and link in unit.functions else link
+            # A set takes any number of members.
+            link = ADJUNCT if link in unit.functions and not link.endswith(MEMBER) else link
             unit.functions.add(link or ADJUNCT)
             links.append(link)
         for place in range(len(daughters) + 1):

@@ -20,10 +20,11 @@ ROLES = "subject", "predicate", "object"
 
 
 class Rule(NamedTuple):
-    """`lemma` is the predicate of a fact that has no word for it."""
+    """`lemma` is the predicate of a fact that has no word for it; `modality` likewise."""
 
     root: Node
     lemma: str | None = None
+    modality: str | None = None
 
 
 class FactRules(NamedTuple):
@@ -60,14 +61,15 @@ def _extended(old: FactRules, source: Source) -> FactRules:
         if entry.is_text and entry.text() == "none":
             facts.pop(name, None)
             continue
-        fields = {"pattern": entry} if entry.is_text else entry.fields(("pattern", "lemma"))
+        keys = "pattern", "lemma", "modality"
+        fields = {"pattern": entry} if entry.is_text else entry.fields(keys)
         if "pattern" not in fields:
             raise entry.error(f"the rule {name} needs a pattern")
-        lemma = fields["lemma"].text() if "lemma" in fields else None
+        lemma, modality = (fields[key].text() if key in fields else None for key in keys[1:])
         pattern = _pattern(fields["pattern"], [] if lemma else ["predicate"])
         if not {"subject", "object"} & {*pattern.names()}:
             raise entry.error("the pattern needs a node named subject or object")
-        facts[name] = Rule(pattern.root, lemma)
+        facts[name] = Rule(pattern.root, lemma, modality)
     return FactRules(relations, facts)
 
 

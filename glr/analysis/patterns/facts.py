@@ -98,18 +98,22 @@ def facts(rules: FactRules, readings: Readings, threshold: float = THRESHOLD) ->
         speakers = sorted(details["speaker"])
         further = sorted(set(details["argument"]) - roles - {*speakers})
         apart = {*roles, *further, *details["modality"]}
+        if core.negated:
+            apart |= phrases.denials(core)
+        rule = rules.facts[core.rule]
+        modality = [rule.modality, *map(phrases.lemma, sorted(details["modality"]))]
         subject, object = (
             phrases.filling(x, apart) if x else None for x in (core.subject, core.object)
         )
         result.append(
             Fact(
                 subject,
-                phrases.predicate(core, rules.facts[core.rule].lemma),
+                phrases.predicate(core, rule.lemma),
                 object,
                 core.negated,
                 probability,
                 standard_error(probability, readings.samples or SAMPLES * ((core, "", 0) in drawn)),
-                " ".join(map(phrases.lemma, sorted(details["modality"]))) or None,
+                " ".join(filter(None, modality)) or None,
                 phrases.filling(speakers[0], apart) if speakers else None,
                 [(phrases.argument(x, apart), found[core, "argument", x]) for x in further],
                 core.rule,
@@ -127,13 +131,16 @@ def _events(
     patterns = patterns_of(roots, tuple(rules.relations.items()))
     events, matcher, cores = words.events, words.matcher(patterns), dict[_Core, Event]()
     places = [patterns.names.get(role) for role in ROLES]
+    negation, exclusion = patterns.relations["negation"], patterns.relations["exclusion"]
     for name, root in zip(rules.facts, patterns.roots, strict=True):
         for clause, named, event in matcher.matches(root, least):
             subject, predicate, object = [0 if x is None else max(named[x], 0) for x in places]
             if subject == object or events.probability(event) < least:
                 continue
             # What is said in passing, as by an apposition, is not denied with its clause.
-            denials = matcher.follow(patterns.relations["negation"], clause) if predicate else ()
+            denials = [*matcher.follow(negation, clause)] if predicate else []
+            for word in filter(None, (subject, object)):
+                denials += matcher.follow(exclusion, word)
             denied = any_of(events, (own for _, own in denials))
             for negated, polarity in (True, denied), (False, opposite(denied)):
                 if (own := events.both(event, polarity)) != NEVER:
@@ -170,6 +177,13 @@ class _Phrases:
     def lemma(self, word: int) -> str:
         return self._words[word].lemma or self._words[word].word
 
+    def denials(self, core: _Core) -> set[int]:
+        """The `not` of "is not cheap" is the fact's, so its object must not say it again."""
+        joined = (x for x in (core.subject, core.object) if self._kinds[x] in ("conj", "appos"))
+        below = (x for head in (core.clause, *joined) for x in self._below[head])
+        adverbs = (x for x in below if self._kinds[x] == "advmod")
+        return {x for x in adverbs if "=Neg" in (self._words[x].feats or "")}
+
     def predicate(self, core: _Core, implied: str | None) -> Passage:
         if not (word := core.predicate):
             start = self._text.passage(core.clause, core.clause).end
@@ -196,7 +210,9 @@ class _Phrases:
         markers += [
             x for marker in markers for x in self._below[marker] if self._kinds[x] == "fixed"
         ]
-        role = " ".join(self._words[x].word.lower() for x in sorted(markers)) or self._kinds[head]
+        # A passive's subject is left over only where it is the recipient: "Bo was given tea".
+        kind = "iobj" if self._arcs[head].type == "nsubj:pass" else self._kinds[head]
+        role = " ".join(self._words[x].word.lower() for x in sorted(markers)) or kind
         return self._phrase(head, [x for x in own if x not in markers], apart)._replace(label=role)
 
     def _phrase(self, head: int, dependents: list[int], apart: Collection[int]) -> Passage:

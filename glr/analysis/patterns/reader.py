@@ -26,7 +26,9 @@ _VALUE = re.compile(r'[^\s;{}|/"][^;{}|]*(?<!\s)')
 _TYPE = re.compile(r"\w[\w:-]*")
 _NAME = re.compile(r"\w+")
 _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*)"|/((?:[^/\\]|\\.)*)/(i\b)?')
-_STARTS_RELATIONS = re.compile(r"[\s(!]*\{")
+_STARTS_RELATIONS = re.compile(r"[\s(!\[]*\{")
+_CHOICE_OF_WORDS = re.compile(r"\s*\|\s*!?\s*\{")
+_WORDS_IN_BRACKETS = re.compile(r"\[\s*!?\s*\{")
 _MOST_NODES, _LONGEST = 40, 20_000
 # Each named node that may be nearly anything multiplies the matches by the sentence's length.
 _MOST_FREE = 2
@@ -137,8 +139,10 @@ class _Reader:
         if self._is_semgrex and operator[0] in "<>":
             is_negated = bool(re.match(r'!\s*[\w/"]', self._peek() and self._text[self._at :]))
             self._at += is_negated
-            if self._peek() not in ("{", "(", "!", "=", ""):
+            if self._peek() not in ("{", "(", "[", "!", "=", ""):
                 test = self._test("type", _TYPE)._replace(is_negated=is_negated)
+            if re.match(r"=\w+\s*[{(]", self._peek() and self._text[self._at :]):
+                self._fail("only a node can be named, as in >obj {}=name")
         elif operator in ("<+", ">+"):
             self._at += 1
             test = self._label()
@@ -158,13 +162,14 @@ class _Reader:
             self._close(")", opened)
             self._deeper(-1)
             return node
-        self._nodes += 1
-        if self._nodes > _MOST_NODES:
-            self._fail(f"a pattern has up to {_MOST_NODES} nodes")
+        self._count()
         node = Node()
-        if re.match(r"!?\s*\{", self._text[self._at : self._at + 9]):
-            node.is_negated = self._takes("!")
-            node.tests = self._attributes()
+        if _WORDS_IN_BRACKETS.match(self._text, self._at):
+            self._at += 1
+            node = self._words()
+            self._close("]", opened)
+        elif re.match(r"!?\s*\{", self._text[self._at : self._at + 9]):
+            node = self._words()
         elif mark != "=" and self._is_semgrex:
             self._fail("expected a word, such as {} or {lemma:go}")
         elif mark != "=" and not self._takes("__"):
@@ -180,6 +185,25 @@ class _Reader:
         elif mark == "=":
             self._fail("expected a label")
         return node
+
+    def _count(self) -> None:
+        self._nodes += 1
+        if self._nodes > _MOST_NODES:
+            self._fail(f"a pattern has up to {_MOST_NODES} nodes")
+
+    def _words(self) -> Node:
+        """A word's attributes, or a choice of them: `{tag:NN} | {lemma:it}`."""
+        choices = []
+        while True:
+            is_negated = self._takes("!")
+            choices.append(Node(self._attributes(), is_negated))
+            if not _CHOICE_OF_WORDS.match(self._text, self._at):
+                break
+            self._takes("|")
+            self._count()
+        if not choices[1:]:
+            return choices[0]
+        return Node(condition=Group("|", tuple(Link("==", x) for x in choices)))
 
     def _attributes(self) -> tuple[Test, ...]:
         self._peek()

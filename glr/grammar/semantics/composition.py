@@ -85,6 +85,13 @@ class Semantics:
         return self.whole(built[0])
 
 
+def top_word(word: str) -> str:
+    """A request's own brackets must not open or close those of its meaning."""
+    if word[:1] == "[" or word[-1:] == "]":
+        return word.replace("[", "-LSB-").replace("]", "-RSB-")
+    return word
+
+
 class Top(Semantics):
     """Nested intents and slots. The meaning is the tree, in which a word's tag is its mother."""
 
@@ -92,7 +99,7 @@ class Top(Semantics):
     markov = 0
 
     def word(self, tag: str, word: str) -> str:
-        return word
+        return top_word(word)
 
     def phrase(self, label: str, daughters: Sequence[Daughter]) -> str:
         return f"[{label} {' '.join(daughter.value for daughter in daughters)} ]"

@@ -18,7 +18,14 @@ _INLINE = frozenset(
 _NOT_PROSE = frozenset(["script", "style", "template", "noscript", "svg", "math", "pre", "select"])
 _AS_SPACES = str.maketrans("\r\n\t\f", "    ")
 _LINE_END = re.compile(r"\r\n?|\n")
-_FRONT_MATTER = re.compile(r"---[ \t]*\r?\n(?:\w[\w-]*:.*\n(?:[ \t-].*\n)*?)+---[ \t]*(?=\r?\n|$)")
+_FRONT_MATTER = re.compile(
+    r"---[ \t]*\r?\n(?:#.*\n)*+\w[\w -]*:.*\n"
+    r"(?:(?!---)(?:\w[\w -]*:.*|[ \t#-].*|\r?)\n)*+(?:---|\.\.\.)[ \t]*(?=\r?\n|$)"
+    r"|\+\+\+[ \t]*\r?\n(?:(?!\+\+\+).*\n)*+\+\+\+[ \t]*(?=\r?\n|$)"
+)
+# Footnotes' marks and tasks' boxes, which CommonMark takes for words.
+_MARKS = re.compile(r"\[\^[\w-]{1,40}\]:?|^\[[ xX]\](?= )")
+_TAG = re.compile(r"<(/?)(\w+)")
 _LINK_END = re.compile(r"\](?:\((?:[^()]|\([^()]*+\))*+\)|\[[^\]]*+\])?|>")
 
 
@@ -127,8 +134,15 @@ def markdown_prose(source: str) -> Prose:
             _Html(source[at:end], prose, at)
         elif token.type == "list_item_open":
             at = source.find(token.markup, at, end) + 1 or at
+        hidden = None
         for child in token.children or ():
-            at = _add_inline(prose, child, source, at, end)
+            at = _add_inline(Prose() if hidden else prose, child, source, at, end)
+            if child.type == "html_inline" and (tag := _TAG.match(child.content)):
+                name = tag[2].lower()
+                if tag[1]:
+                    hidden = None if name == hidden else hidden
+                elif name in _NOT_PROSE and not child.content.endswith("/>"):
+                    hidden = hidden or name
         prose.add("\n\n" * (token.type in ("inline", "html_block")), at, at)
     return prose
 
@@ -144,6 +158,14 @@ def _add_inline(prose: Prose, token: Token, source: str, at: int, end: int) -> i
         written = token.markup if token.type == "text_special" else token.content
         start = source.find(written, at, end)
         start, at = (at, at) if start < 0 else (start, start + len(written))
-        is_markup = token.type == "html_inline"
-        prose.add(" " * ("<br" in written) if is_markup else token.content, start, at)
+        if token.type == "html_inline":
+            prose.add(" " * ("<br" in written), start, at)
+        elif token.type == "text" and at - start == len(written):
+            done = 0
+            for mark in _MARKS.finditer(written):
+                prose.add(written[done : mark.start()], start + done)
+                done = mark.end()
+            prose.add(written[done:], start + done)
+        else:
+            prose.add(token.content, start, at)
     return at

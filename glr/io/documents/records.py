@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import json
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, islice
 from typing import Any, NamedTuple
@@ -108,22 +109,43 @@ def csv_rows(
     for name, flag in needed.items():
         if _plain(name) not in names:
             raise InputError(source, top[place][0], _lacking(name, names, flag))
-    texts = (line for _, line in chain(top[place + 1 :], lines))
-    rows, start = csv.reader(texts, delimiter=separator, strict=True), top[place][0]
-    while True:
-        number = start + rows.line_num + 1
-        try:
-            row = next(rows, None)
-        except csv.Error as error:
-            raise InputError(source, number, f"bad CSV: {error}; check its quotes") from None
-        if row is None:
-            return
+    for number, row in _rows(chain(top[place + 1 :], lines), separator, source, skip_bad):
         cells = dict(reversed(list(zip(names, row, strict=False))))
         if any(row[len(names) :]):
             cause = f"the row has {len(row)} cells, but the header {len(names)}: quote its text"
             _fault(source, number, cause, skip_bad)
         elif any(map(str.strip, row)):
             yield number, cells
+
+
+def _rows(
+    lines: Lines, separator: str, source: str, skip_bad: bool
+) -> Iterator[tuple[int, list[str]]]:
+    taken, again = list[tuple[int, str]](), deque[tuple[int, str]]()
+    rest = iter(lines)
+
+    def texts() -> Iterator[str]:
+        while line := again.popleft() if again else next(rest, None):
+            taken.append(line)
+            yield line[1]
+
+    rows = csv.reader(texts(), delimiter=separator, strict=True)
+    while True:
+        taken.clear()
+        try:
+            row = next(rows, None)
+        except csv.Error as error:
+            # A stray quote may have run on into good rows, so those are read again.
+            again.extendleft(reversed(taken[1:]))
+            rows = csv.reader(texts(), delimiter=separator, strict=True)
+            if separator != "\t":
+                _fault(source, taken[0][0], f"bad CSV: {error}; check its quotes", skip_bad)
+                continue
+            # Most tables with tabs quote nothing: a quotation mark there is part of the text.
+            row = taken[0][1].rstrip("\r\n").split(separator)
+        if row is None:
+            return
+        yield taken[0][0], row
 
 
 def _plain(name: str) -> str:

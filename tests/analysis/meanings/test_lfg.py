@@ -130,9 +130,16 @@ PENN = """(ROOT (S (NP-SBJ-1 (NP (DT The) (NNS owls)) (SBAR (WHNP-2 (WDT that))
   (. .)))"""  # noqa: E501
 
 
+def test_every_conjunct_is_in_the_set():
+    tree = parse_tree("(ROOT (NP (NNP Ann) (, ,) (NNP Bo) (CC and) (NNP Cy)))")
+    found = nested(equations_of(annotated(tree, lambda word, _: word)))
+    assert [x["PRED"] for x in found["CONJ"]] == ["Ann", "Bo", "Cy"]
+    assert "ADJUNCT" not in found
+
+
 def test_function_tags_and_traces_give_an_f_structure():
     assert f_structure_text(nested(equations_of(annotated(parse_tree(PENN), lemma)))) == (
-        "[PRED 'try<SUBJ,XCOMP>', SUBJ 2[PRED 'owl', NUM pl, RELMOD {[PRED 'see<OBJ,SUBJ>',"
+        "[PRED 'try<SUBJ,XCOMP>', SUBJ 2[PRED 'owl', NUM pl, RELMOD {[PRED 'see<SUBJ,OBJ>',"
         " SUBJ [PRED 'we'], OBJ 1, TENSE past, TOPIC 1[PRED 'that']]}, SPEC [PRED 'the']],"
         " TENSE pres, XCOMP [PRED 'hunt<SUBJ>', SUBJ 2,"
         " ADJUNCT {[PRED 'at<OBJ>', OBJ [PRED 'dusk', NUM sg]]}]]"
@@ -148,7 +155,7 @@ def test_a_derived_bank_takes_new_words_and_is_saved(run, write, tmp_path):
     record = json.loads(run("meanings", *options, "--output", "json", stdin=text).stdout)
     subject = record["meanings"][0]["fstructure"]["SUBJ"]
     assert (subject["PRED"], subject["WORD"]) == ("cat", 2)
-    assert subject["RELMOD"][0]["PRED"] == "feed<OBJ,SUBJ>"
+    assert subject["RELMOD"][0]["PRED"] == "feed<SUBJ,OBJ>"
     assert "⎡PRED" in run("meanings", *options, "--output", "avm", stdin=text).stdout
 
 

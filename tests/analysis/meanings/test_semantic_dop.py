@@ -135,6 +135,12 @@ def test_top_from_building_to_scoring(run, write, tmp_path):
     assert "try --input trees" in run("meanings", "-m", model, gold).stderr
 
 
+def test_a_requests_own_brackets_leave_its_meaning_well_formed(write):
+    parser = glr.build(write("t.top", TOP), format="top", counts_only=True)
+    (meaning,) = parser.meanings("take me to ]")
+    assert meaning.text == "[IN:GO take me to [SL:PLACE -RSB- ] ]"
+
+
 def test_syntax_and_meaning_are_scored_apart(write):
     lines = TOP.splitlines()
     test = [lines[0].replace("GO", "STAY"), "no meaning", lines[2], "[IN:WEATHER is it cold now ]"]

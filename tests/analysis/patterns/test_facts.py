@@ -73,6 +73,75 @@ def test_negation_modality_the_speaker_and_further_arguments(parser):
     ]
 
 
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (
+            "neither/CC/2/cc:preconj Ann/NNP/5/nsubj nor/CC/4/cc Bo/NNP/2/conj left/VBD/0/root",
+            ["Ann|not left|-|", "Bo|not left|-|"],
+        ),
+        (
+            "Ann/NNP/2/nsubj ate/VBD/0/root figs/NNS/2/obj but/CC/6/cc not/RB/6/advmod"
+            " nuts/NNS/3/conj",
+            ["Ann|ate|figs|", "Ann|not ate|nuts|"],
+        ),
+        ("it/PRP/4/nsubj is/MX/4/cop not/RB/4/advmod cheap/JJ/0/root", ["it|not is|cheap|"]),
+        ("it/PRP/4/nsubj no/RB/3/advmod longer/RBR/4/advmod runs/VBZ/0/root", ["it|not runs|-|"]),
+        ("it/PRP/4/nsubj not/RB/4/advmod only/RB/4/advmod runs/VBZ/0/root", ["it|runs|-|"]),
+        (
+            "Ann/NNP/3/nsubj is/MX/3/cop ill/JJ/0/root and/CC/5/cc sad/JJ/3/conj",
+            ["Ann|is|ill|", "Ann|is|sad|"],
+        ),
+        (
+            "Ann/NNP/2/nsubj left/VBD/0/root without/IN/4/mark paying/VBG/2/advcl",
+            ["Ann|left|-|", "Ann|not paying|-|"],
+        ),
+        (
+            "Ann/NNP/2/nsubj kept/VBD/0/root Bo/NNP/2/obj from/IN/5/mark going/VBG/2/advcl",
+            ["Ann|kept|Bo|", "Bo|going|-|kept"],
+        ),
+        (
+            "built/VBN/5/advcl by/IN/3/case Bo/NNP/1/obl:agent it/PRP/5/nsubj fell/VBD/0/root",
+            ["Bo|built|it|", "it|fell|-|"],
+        ),
+        ("Bo/NNP/3/nsubj:pass was/MX/3/aux:pass given/VBN/0/root tea/NN/3/obj", ["-|given|tea|"]),
+        (
+            "pay/NN/3/nsubj:pass was/MX/3/aux:pass cut/VBN/0/root by/IN/5/case %/NN/3/obl:agent",
+            ["-|cut|pay|"],
+        ),
+        (
+            "owls/NNS/0/root whose/WP$/3/nmod:poss eggs/NNS/4/nsubj hatch/VBP/1/acl:relcl",
+            ["whose eggs|hatch|-|"],
+        ),
+        ("shut/VB/0/root it/PRP/1/obj", ["-|shut|it|imperative"]),
+        ("did/MX/3/aux Bo/NNP/3/nsubj go/VB/0/root ?/./3/punct", ["Bo|go|-|?"]),
+        (
+            "it/PRP/2/nsubj fell/VBD/0/root who/WP/4/nsubj saw/VBD/2/parataxis ?/./2/punct",
+            ["it|fell|-|", "who|saw|-|?"],
+        ),
+        (
+            "I/PRP/2/nsubj doubt/VBP/0/root Bo/NNP/4/nsubj left/VBD/2/ccomp",
+            ["I|doubt|-|", "Bo|left|-|doubt"],
+        ),
+    ],
+)
+def test_only_what_is_asserted_is_given_as_such(parser, text, wanted):
+    def shown(fact):
+        subject, predicate, object = (x.text if x else "-" for x in fact[:3])
+        return f"{subject}|{'not ' * fact.negated}{predicate}|{object}|{fact.modality or ''}"
+
+    assert sorted(map(shown, parser.facts(tree(text)))) == sorted(wanted)
+
+
+def test_a_speaker_says_each_joined_clause(parser):
+    text = (
+        "Ann/NNP/2/nsubj said/VBD/0/root Bo/NNP/4/nsubj came/VBD/2/ccomp and/CC/7/cc"
+        " Cy/NNP/7/nsubj left/VBD/4/conj"
+    )
+    speakers = [x.speaker and x.speaker.text for x in parser.facts(tree(text))]
+    assert speakers == [None, "Ann", "Ann"]
+
+
 def test_a_user_can_add_drop_and_extend_rules(parser, write):
     rules = """
 relations:
