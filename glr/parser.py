@@ -438,6 +438,8 @@ class Parser:
 
         `constrain` may narrow each forest first, as `Forest.constrained` does.
         """
+        if not (constrain is None or callable(constrain)):
+            raise GlrError("constrain must be a function from a forest to a forest")
         forests = self._in_batches(partial(self._parse_batch, keep_encoding=True), sentences, 1)
         narrowed = map(constrain, forests) if constrain else forests
         return self._scheme(scheme).weigh_all(narrowed, threshold)
@@ -608,6 +610,8 @@ def read_sentences(
 
     if not isinstance(parser, Parser | None):
         raise GlrError("parser must be a glr.Parser, such as glr.load() returns")
+    if not isinstance(format, str | None):
+        raise GlrError(f"format must be a name such as 'tokens', not {type(format).__name__}")
     if parser:
         format = format or ("text" if parser.model.backbone else "tokens")
         options["profile"] = options.get("profile") or parser.model.profile

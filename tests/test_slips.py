@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 
 import glr
 from glr._util.files import shipped
+from glr.evaluation.conll import Alignment, Document
 from glr.io.relations.readers import read_relations
 from glr.io.trees.penn import parse_tree
 
@@ -330,3 +331,65 @@ def test_every_output_reads_back_for_any_tokens(parser, tmp_path_factory, words)
         assert len(glr.read_trees(path)[0].leaves()) == len(words), notation
     path.write_text(parser.to_conllu(forest), "utf-8")
     assert len(next(read_relations(path)).tokens) == len(words)
+
+
+@needs_posix
+def test_scores_are_not_appended_to_the_file_that_is_scored(tmp_path):
+    bank = tmp_path / "t.mrg"
+    bank.write_text(OWLS)
+    with bank.open("a") as output:
+        done = subprocess.run([*GLR, "eval", bank, bank], stdout=output, stderr=subprocess.PIPE)
+    assert b"also an input" in done.stderr
+    assert bank.read_text() == OWLS
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda parser: glr.read_trees(__file__, encoding=8), "encoding must be a name"),
+        (lambda parser: glr.read_sentences(__file__, ["text"]), "format must be a name"),
+        (lambda parser: glr.read_sentences(__file__, "conllu", trust=True), "must name columns"),
+        (lambda parser: parser.parse_with_relations(["Go"], constrain="NP"), "a function"),
+        (lambda parser: glr.load("a\0b"), "no NUL"),
+        (lambda parser: parser.save("a\0b"), "no NUL"),
+    ],
+)
+def test_a_wrong_option_says_what_to_pass(parser, call, advice):
+    with pytest.raises(glr.GlrError, match=advice):
+        call(parser)
+
+
+ROWS = "1\tOwls\towl\tNOUN\tNNS\t_\t2\tnsubj\t_\t_\n2\thunt\thunt\tVERB\tVBP\t_\t0\troot\t_\t_\n"
+BLANKS = "\t_" * 8 + "\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ROWS + "1-2\tx" + BLANKS, ":3: the range 1-2 of 'x' must come just before word 1"),
+        (ROWS + "7.1\tx" + BLANKS, ":3: the empty node 7.1 must come just after word 7"),
+        ("# global.columns = ID FORM UPOS\n" + ROWS, ":1: this is CoNLL-U Plus"),
+        ("1\t" + OWLS, ":1: expected a tree in brackets, but found '1'"),
+    ],
+)
+def test_a_misplaced_row_or_column_is_named(tmp_path, text, message):
+    (tmp_path / "t").write_text(text)
+    with pytest.raises(glr.InputError, match=message):
+        glr.read_trees(tmp_path / "t")
+
+
+def test_conllu_keeps_lone_comments_and_the_spelling_of_given_columns(parser, tmp_path):
+    rows = ROWS.replace("\towl\t", "\to\u0301wl\t").replace("\t_\n", "\tType=a|SpacesAfter=\xa0\n")
+    (tmp_path / "t").write_text("# newdoc id = a\n\n" + rows, encoding="utf-8")
+    (sentence,) = glr.read_sentences(tmp_path / "t", "conllu")
+    written = parser.to_conllu(sentence)
+    assert written.startswith("# newdoc id = a\n")
+    assert "\to\u0301wl\t" in written
+    assert written.count("\tType=a|SpacesAfter=\xa0|Weight=") == 2
+
+
+def test_gold_with_invisible_characters_is_scored_against_clean_tokens(tmp_path):
+    gold, test = tmp_path / "gold.conllu", tmp_path / "test.conllu"
+    gold.write_text(ROWS.replace("Owls", "O\u0301\xadwls"), encoding="utf-8")
+    test.write_text(ROWS.replace("Owls", "Ówls"), encoding="utf-8")
+    assert Alignment(Document(gold), Document(test)).measures()["las"]["f1"] == 100

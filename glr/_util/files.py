@@ -60,7 +60,13 @@ def open_bytes(source: Source) -> io.BufferedReader:
     """Open a file or an `InMemory` source."""
     if isinstance(source, InMemory):
         return io.BufferedReader(io.BytesIO(source.content))
-    return open(source, "rb")
+    return open(_checked(source), "rb")
+
+
+def _checked(path: Source) -> Source:
+    if "\0" in os.fsdecode(path):
+        raise GlrError(f"pass a path with no NUL character, not {os.fspath(path)[:80]!r}")
+    return path
 
 
 def name_of(source: Source) -> str:
@@ -139,6 +145,8 @@ def _as_windows_1252(line: str) -> str:
 
 @contextmanager
 def _open_text(source: Source, encoding: str | None) -> Iterator[IO[str]]:
+    if not (encoding is None or (isinstance(encoding, str) and encoding.isprintable())):
+        raise GlrError(f"encoding must be a name such as 'latin-1', not {encoding!r}")
     with ExitStack() as stack:
         stream: Any
         if source != STANDARD_INPUT:
@@ -271,7 +279,7 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
 
     A device or a pipe is simply written to.
     """
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(_checked(path)))
     # The name is shortened, since the target's may be as long as a name can be.
     partial = target.parent / f".{target.name[:50]}.{os.urandom(4).hex()}.partial"
     try:

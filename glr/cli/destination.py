@@ -91,6 +91,7 @@ def named_inputs(in_folders: bool = True, with_model: bool = True) -> Iterator[S
 
 def check_destination(output: Source | None, with_model: bool = True) -> None:
     """Refuse, before the long work, a file that cannot be written or that the command reads."""
+    _check_standard_output(with_model)
     if output is None:
         return
     output = os.fspath(output)
@@ -101,12 +102,16 @@ def check_destination(output: Source | None, with_model: bool = True) -> None:
     refuse_overwriting(output, named_inputs(with_model=with_model))
 
 
+def _check_standard_output(with_model: bool = True) -> None:
+    with suppress(io.UnsupportedOperation):
+        refuse_overwriting(sys.stdout.fileno(), named_inputs(False, with_model))
+
+
 @contextmanager
 def writing_to(path: str | None) -> Iterator[None]:
     """Send standard output to a file, which takes the place of any old one once it is whole."""
     if path is None or path == "-":
-        with suppress(io.UnsupportedOperation):
-            refuse_overwriting(sys.stdout.fileno(), named_inputs(in_folders=False))
+        _check_standard_output()
         yield
         return
     check_destination(path)

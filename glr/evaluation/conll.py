@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os.path import commonprefix
 from typing import Any
-from unicodedata import category
+from unicodedata import category, normalize
 
 from glr._util.files import Source, name_of, read_lines
 from glr.core.dependency_tree import universal
@@ -19,6 +19,7 @@ from glr.evaluation.tables import table_text
 from glr.io.conllu import UNSPECIFIED, Row, sentences_with_rows, written_tokens
 from glr.io.relations.conllu import relations_of
 from glr.io.relations.readers import relation_files
+from glr.text.normalisation import without_invisible
 
 _FUNCTION = frozenset(["aux", "cop", "mark", "det", "clf", "case", "cc"])
 _CONTENT = frozenset(
@@ -146,7 +147,11 @@ class Document:
 
 
 def _without_spaces(form: str) -> str:
-    return form if form.isalnum() else "".join(x for x in form if category(x) != "Zs")
+    """Also as raw text's tokens are written: composed, and with nothing invisible."""
+    if form.isascii() and form.isalnum():
+        return form
+    spelt = "".join(x for x in form if category(x) != "Zs")
+    return normalize("NFC", spelt if spelt.isprintable() else without_invisible(spelt))
 
 
 class Alignment:

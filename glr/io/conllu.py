@@ -23,6 +23,10 @@ COLUMNS = {"lemma": "lemmas", "upos": "upos", "xpos": "xpos", "feats": "features
 _NUMBER = re.compile(r"[0-9]{1,9}")
 _MULTIWORD = re.compile(r"([0-9]{1,9})-([0-9]{1,9})\t([^\t]+)")
 _MULTIWORD_OR_EMPTY = re.compile(r"[0-9]{1,9}[-.][0-9]{1,9}")
+_PLUS = re.compile(r"#\s*global\.columns\s*=(.*)")
+# Other spaces may be the value of `SpacesAfter`.
+_PADDING = " \t\r\n"
+_MOST_HELD = 1000
 
 
 class Row(NamedTuple):
@@ -70,19 +74,22 @@ def sentences_with_rows(
 
     With `as_trees`, the heads must form one tree.
     """
-    limit = InputLimit("sentence")
+    limit, held = InputLimit("sentence"), list[str]()
     for has_text, block in groupby(limit.watch(lines, name), lambda x: bool(x[1].strip())):
         if not has_text:
             limit.renew()
             continue
         try:
-            sentence, rows = _sentence(block, name, as_trees)
+            sentence, rows = _sentence(block, held, name, as_trees)
         except InputError as error:
             # A fault in reading the file ends the stream, so it cannot be skipped.
             if not (skip_bad and isinstance(error, _BadSentence)):
                 raise
             skip(skip_bad, name, error.line, error.cause, " the sentence")
         else:
+            # Comments that stand alone go with the next sentence, unless they describe their own.
+            is_heading = not rows and sentence.id is None and sentence.text is None
+            held = [x for x in sentence.rows[-_MOST_HELD:] if x[0] == "#"] if is_heading else []
             if rows:
                 yield sentence, rows
 
@@ -92,16 +99,21 @@ class _BadSentence(InputError):
 
 
 def _sentence(
-    block: Iterable[tuple[int, str]], name: str, as_tree: bool
+    block: Iterable[tuple[int, str]], heading: list[str], name: str, as_tree: bool
 ) -> tuple[Sentence, list[Row]]:
     rows: list[Row] = []
-    comments, row_lines, multiword_tokens, written = [], [], [], []
-    ranges: list[int] = []
+    comments, written = [line[1:].strip() for line in heading], list(heading)
+    row_lines, multiword_tokens = [], []
+    ranges: list[tuple[int, int]] = []
     start = 0
     for number, line in block:
         start = start or number
-        written.append(line.rstrip())
+        written.append(line.rstrip(_PADDING))
         if line.startswith("#"):
+            if (named := _PLUS.match(line)) and named[1].lower().split() != list(Row._fields):
+                wanted = " ".join(Row._fields).upper()
+                cause = f"this is CoNLL-U Plus, with columns of its own: rewrite it with {wanted}"
+                raise InputError(name, number, cause)
             comments.append(line[1:].strip())
             continue
         try:
@@ -113,15 +125,18 @@ def _sentence(
             row_lines.append(number)
         elif match := _MULTIWORD.match(line):
             multiword_tokens.append((int(match[1]), int(match[2]), match[3]))
-            ranges.append(number)
+            ranges.append((number, len(rows) + 1))
     for row, number in zip(rows, row_lines, strict=True):
         if row.head is not None and (row.head > len(rows) or row.head == row.id):
             cause = f"the head {row.head} of {row.form!r} is not another word of the sentence"
             raise _BadSentence(name, number, cause)
     covered = 0
-    for (first, last, form), number in zip(multiword_tokens, ranges, strict=True):
+    for (first, last, form), (number, following) in zip(multiword_tokens, ranges, strict=True):
         if not covered < first <= last <= len(rows):
             cause = f"the range {first}-{last} of {form!r} is not a new run of the sentence's words"
+            raise _BadSentence(name, number, cause)
+        if first != following:
+            cause = f"the range {first}-{last} of {form!r} must come just before word {first}"
             raise _BadSentence(name, number, cause)
         covered = last
     if as_tree and (fault := _why_no_tree(rows)):
@@ -221,7 +236,7 @@ def specified(cell: str) -> str | None:
 
 
 def _row(line: str, expected: int) -> Row | None:
-    cells = line.rstrip().split("\t")
+    cells = line.rstrip(_PADDING).split("\t")
     if len(cells) != len(Row._fields):
         if (likely := likely_format(line)) and likely != "conllu":
             raise ValueError(f"this looks like {DESCRIPTIONS[likely]}, not CoNLL-U")
@@ -233,6 +248,9 @@ def _row(line: str, expected: int) -> Row | None:
     number, form, lemma, upos, xpos, feats, head, deprel, deps, misc = cells
     if number != str(expected):
         if _MULTIWORD_OR_EMPTY.fullmatch(number):
+            word, is_empty_node, _ = number.partition(".")
+            if is_empty_node and int(word) != expected - 1:
+                raise ValueError(f"the empty node {number} must come just after word {word}")
             return None
         hint = "; a blank line must end each sentence" if number == "1" else ""
         raise ValueError(f"expected the ID {expected}, but found {number!r}{hint}")

@@ -59,7 +59,7 @@ def is_model_file(source: Source) -> bool:
     try:
         with open(source, "rb") as file:
             return file.read(4) == b"PK\x03\x04"
-    except OSError:
+    except (OSError, ValueError):
         return False
 
 

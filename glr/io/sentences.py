@@ -213,9 +213,10 @@ class Reader:
 
 
 def _trusted(given: str | Iterable[str], format: str) -> tuple[str, ...]:
-    names = [
-        name.strip().lower() for name in (given.split(",") if isinstance(given, str) else given)
-    ]
+    parts = given.split(",") if isinstance(given, str) else given
+    if not isinstance(parts, Iterable):
+        raise GlrError(f"trust must name columns, as in trust=['upos', 'lemma'], not {given!r}")
+    names = [str(name).strip().lower() for name in parts]
     if format not in ("conllu", DOCUMENTS):
         raise GlrError("--trust is for --input conllu")
     if unknown := set(names) - {*COLUMNS, "none"}:

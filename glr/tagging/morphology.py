@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -14,12 +15,14 @@ from glr.errors import GlrError
 from glr.grammar.model import Model
 from glr.io.conllu import specified
 from glr.tagging.lemma_edits import edited
+from glr.text.normalisation import APOSTROPHES, QUOTES, composed, plain
 
 FIELDS = "xpos", "features", "lemmas"
 """The network's columns, as a `Sentence` names them."""
 
 # The likeliest edit need not apply to the word.
 _EDITS_TRIED = 6
+_HAS_LOOK_ALIKE = re.compile(f"[{APOSTROPHES}{QUOTES}]").search
 
 
 class Morphology:
@@ -43,7 +46,7 @@ class Morphology:
 
     def _predicted(self, sentence: Sentence, forest: Forest) -> dict[str, list[str | None]]:
         assert self._encoder and self._columns
-        words, network, encoding = sentence.tokens, self._encoder.network, forest.encoding
+        words, network, encoding = composed(sentence.tokens), self._encoder.network, forest.encoding
         if not encoding or len(encoding.fenceposts) != len(words) + 1:
             encoding = self._encoder.encode([Lattice.from_tokens(words)])
         tags = [self._terminals.get(tag or "", 0) for tag in sentence.tags]
@@ -55,7 +58,10 @@ class Morphology:
         xpos, feats = ([values[x] for x in best[:, column, 0].tolist()] for column in (0, 1))
         known, lemmas = self._known_lemmas, []
         for word, tag, edits in zip(words, sentence.tags, best[:, 2].tolist(), strict=True):
-            lemmas.append(known.get(f"{word}\t{tag}") or self._lemma(word, edits))
+            lemma = known.get(f"{word}\t{tag}")
+            if not lemma and _HAS_LOOK_ALIKE(word):
+                lemma = known.get(f"{plain(word)}\t{tag}")
+            lemmas.append(lemma or self._lemma(word, edits))
         return {"xpos": xpos, "features": feats, "lemmas": lemmas}
 
     def _lemma(self, word: str, edits: list[int]) -> str | None:

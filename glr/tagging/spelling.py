@@ -51,10 +51,10 @@ class Spelling:
     def words_as_read(self, words: Sequence[str], offsets: Sequence[Span] | None) -> Sequence[str]:
         """The same list if nothing differs."""
         text = "".join(words)
-        if text.isascii() and not (self._is_penn and ('"' in text or "'" in words)):
+        if text.isascii() and not (self._is_penn and ('"' in text or "`" in text or "'" in words)):
             return words
         found = [
-            x if x.isascii() or (not self._is_penn and self._knows(x)) else plain(x) for x in words
+            plain(x) if self._is_penn or not (x.isascii() or self._knows(x)) else x for x in words
         ]
         if self._is_penn and not self._merges_quotes and self._knows(OPENING_QUOTE):
             for at, tag in _directions(words, offsets).items():

@@ -36,7 +36,8 @@ def language_of(
     if model and (stored := model.parameters.get(TOKENISER)):
         from glr.text.learned.tokeniser import Tokeniser
 
-        return Normalising(Tokeniser(stored, choose), knows)
+        learned = Tokeniser(stored, choose)
+        return Normalising(learned, knows, learned.invisible)
     if model and (stored := model.parameters.get(REQUESTS)):
         from glr.text.requests import Requests
 
@@ -47,21 +48,23 @@ def language_of(
 class Normalising:
     """A language that reads text as `glr.text.normalisation` leaves it."""
 
-    def __init__(self, own: Language, knows: Knows | None) -> None:
-        self.own, self._knows = own, knows
+    def __init__(self, own: Language, knows: Knows | None, spelling: str = "") -> None:
+        self.own, self._knows, self._spelling = own, knows, spelling
 
     def split(self, pieces: Iterable[str], line_by_line: bool = False) -> Iterator[Sentence]:
         from glr.text.normalisation import normalised
 
         split = partial(self.own.split, line_by_line=line_by_line)
-        return normalised(split, self.own.sentence, pieces, self._knows)
+        return normalised(split, self.own.sentence, pieces, self._knows, self._spelling)
 
     def sentence(self, text: str) -> Sentence:
         from glr.text.normalisation import normalised
 
         if text.isprintable() and text.isascii():
             return self.own.sentence(text)
-        return next(normalised(self._as_one, self.own.sentence, [text], self._knows))
+        return next(
+            normalised(self._as_one, self.own.sentence, [text], self._knows, self._spelling)
+        )
 
     def _as_one(self, pieces: Iterable[str]) -> Iterator[Sentence]:
         text = "".join(pieces)

@@ -12,19 +12,15 @@ from glr.text import layout
 from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
 from glr.text.conventions import Conventions, IsWhole
+from glr.text.footnotes import footnotes
 from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
-from glr.text.normalisation import LOOK_ALIKES, Knows
+from glr.text.normalisation import LOOK_ALIKES, Knows, with_apostrophes
 
 _NAME = re.compile(
     rf"{OPEN_NAME}(?=[^<]{{1,{LONGEST_NAME}}}+{CLOSE_NAME})\s*+([^<]*[^<\s])\s*{CLOSE_NAME}"
 )
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]{0,40}[mK]")
-_RAISED = "[⁰¹²³⁴-⁹†‡]{1,3}"
-_NOTE = re.compile(
-    r"(?<=[.!?,;:\"')])(?:\[[a-z\d]{1,13}(?: [a-z\d]{1,12}){0,2}\??\]){1,9}(?!\S)"
-    rf"|(?:(?<=[.!?,;:\"'])|(?<=[a-z]{{4}})){_RAISED}(?:[,–-]{_RAISED}){{0,9}}(?!\w)"
-)
-_IN_NOTE = re.compile(r"[\[\]]|[^\s\[\]]+")
+_IN_NOTE = re.compile(r"[\w†‡]+(?:[,–-][⁰¹²³⁴-⁹†‡]+)*|\S")
 _FINAL = (Ending.STOP, Ending.MARK)
 # Only a vast run of spaces makes a sentence longer. It then has no `text`, to bound the memory.
 _LONGEST_TEXT = 1 << 21
@@ -86,6 +82,8 @@ class _Splitter:
             line = line._replace(text=without_colours(line.text))
         if not line.text.isascii():
             line = line._replace(text=line.text.translate(LOOK_ALIKES))
+        if "`" in line.text:
+            line = line._replace(text=with_apostrophes(line.text))
         text = line.text.rstrip()
         is_new = line.number != self._number
         if text:
@@ -135,7 +133,7 @@ class _Splitter:
 
     def _add_text(self, text: str, start: int) -> None:
         at = 0
-        for note in _NOTE.finditer(text) if "[" in text or not text.isascii() else ():
+        for note in footnotes(text):
             self._add_words(text[at : note.start()], start + at)
             # A footnote's mark stays with its sentence, and leaves any stop before it standing.
             for token in _IN_NOTE.finditer(text, *note.span()):
@@ -201,7 +199,7 @@ class _Splitter:
             lines.popleft()
         start, end = offsets[0][0] - self._raw_start, offsets[-1][1] - self._raw_start
         text = self._raw[start:end] if start >= 0 and end - start <= _LONGEST_TEXT else None
-        if text and not text.isascii():
+        if text and (not text.isascii() or "`" in text):
             # The rules read plain quotes, but tokens are as written.
             first = offsets[0][0]
             tokens = [text[start - first : end - first] for start, end in offsets]

@@ -21,12 +21,17 @@ from glr.io.conllu import UNSPECIFIED, written_tokens
 from glr.text.learned.atoms import Atoms, Span, described, runs_of
 from glr.text.learned.multiwords import WHOLE, Rules, context_keys, folded, rules_for
 from glr.text.learned.tokeniser import INSIDE, SENTENCE_END, TOKEN_END
+from glr.text.normalisation import APOSTROPHES, QUOTES
 from glr.training.classifier import fit_classifier
 
 # A script is written without spaces if more of its neighbouring letters than this are cut apart.
 _UNSPACED_SHARE = 0.02
 # Each part of the treebank sees the lexicon of the others, as new text will see the whole.
 _FOLDS = 10
+# Only within a part does one sentence meet the next.
+_LEAST_IN_A_FOLD = 5
+# An invisible character is part of the spelling if the words of so many sentences have it.
+_LEAST_WITH_INVISIBLE = 3
 _MOST_RULES, _MOST_OF_ONE_TOKEN = 200, 4
 
 
@@ -48,6 +53,9 @@ def train_tokeniser(sentences: Sequence[Sentence]) -> Parameters:
         "joins_at_spaces": np.array(any(" " in x.form for x in chain.from_iterable(written))),
         **_train_gaps(written, opens, atoms),
     }
+    stored["look_alikes"] = np.array(_unseen_look_alikes(written), np.int32)
+    if invisible := _invisible_letters(written):
+        stored["invisible"] = np.array(invisible, np.int32)
     if any(len(token.words) > 1 for token in chain.from_iterable(written)):
         stored |= under("multiwords", _train_multiwords(written))
     return stored
@@ -71,6 +79,23 @@ def _tokens(sentence: Sentence) -> list[_Token]:
         spaced.append(token._replace(has_space=has_space))
         at += len(token.form) + has_space
     return [*spaced, tokens[-1]]
+
+
+def _invisible_letters(written: list[list[_Token]]) -> list[int]:
+    """The code points that raw text must keep, for its words to be the treebank's."""
+    counts = Counter[str]()
+    for tokens in written:
+        if not (text := "".join(token.form for token in tokens)).isprintable():
+            counts.update({x for x in text if category(x) == "Cf"})
+    return sorted(ord(x) for x in counts if counts[x] >= _LEAST_WITH_INVISIBLE)
+
+
+def _unseen_look_alikes(written: list[list[_Token]]) -> list[int]:
+    """The quotes that the treebank lacks, if it has the plain or curly ones to read them as."""
+    seen = set("".join(token.form for token in chain.from_iterable(written)))
+    families = (APOSTROPHES, "'‘’"), (QUOTES, '"“”')
+    marks = "".join(family for family, usual in families if not seen.isdisjoint(usual))
+    return sorted(map(ord, set(marks) - seen))
 
 
 def _with_usual_spacing(written: list[list[_Token]]) -> list[list[_Token]]:
@@ -124,7 +149,8 @@ def _train_gaps(written: list[list[_Token]], opens: list[bool], atoms: Atoms) ->
         forms, spaces = [form[start:end] for start, end in spans], atoms.spaces(form, spans)
         return forms, spaces[:-1], _native.word_key(described(forms, spaces))
 
-    folds = [x.tolist() for x in np.array_split(range(len(written)), min(_FOLDS, len(written)))]
+    count = min(_FOLDS, max(2, len(written) // _LEAST_IN_A_FOLD), len(written))
+    folds = [x.tolist() for x in np.array_split(range(len(written)), count)]
     words = [{pieces(x.form)[2] for i in fold for x in written[i]} for fold in folds]
     in_folds = Counter(chain.from_iterable(words))
     tokens = list(chain.from_iterable(written))

@@ -142,3 +142,33 @@ def test_quotes_get_penns_tags_and_stay_as_written(parser, text):
 def test_a_learned_tokeniser_reads_the_same_plain_text(french):
     parser = glr.Parser(french)
     assert tokens(parser, "Le\u200bchat do\xadrt.") == tokens(parser, "Le chat dort.")
+
+
+@pytest.mark.parametrize(
+    ("text", "clean"),
+    [
+        ("The represen-\n\ftatives came.", "The representatives came."),
+        ("The represen-\xa0\ntatives came.", "The representatives came."),
+        ("The represen\ufffetatives came \ufffc.", "The representatives came ."),
+        ("The cafe\u0301-\nteria is open.", "The cafe\u0301teria is open."),
+        ("It is a state-of-\nthe-art tool.", "It is a state-of-the-art tool."),
+        ("My mother-in-\nlaw came.", "My mother-in-law came."),
+        ("See http://my-\nsite.org/a-\npage now.", "See http://my-site.org/a-page now."),
+        ("Die staats-\nof privaatskool.", "Die staats- of privaatskool."),
+    ],
+)
+def test_broken_words_give_the_clean_tokens(parser, text, clean):
+    assert tokens(parser, text) == tokens(parser, clean)
+
+
+@pytest.mark.parametrize(
+    "mark", ["[Note 2] ", "[1, 2] ", "[non-primary source needed] ", "[1]", "[1]:\u200a23 "]
+)
+def test_any_footnote_mark_stays_with_its_sentence(parser, mark):
+    _, second = tokens(parser, f"It opened.{mark}Engineers came.")
+    assert second == "Engineers came ."
+
+
+def test_a_backquote_in_a_contraction_is_an_apostrophe(parser):
+    found = parser.annotate(parser.parse("I don`t know"))
+    assert (found.tokens[1:3], found.lemmas[1:3]) == (["do", "n`t"], ["do", "not"])

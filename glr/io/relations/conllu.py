@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, takewhile
 from operator import itemgetter
 from unicodedata import is_normalized, normalize
 from urllib.parse import quote, unquote
@@ -74,6 +74,8 @@ def conllu_text(
     columns = zip(words, tree or one_tree(sentence), *_columns(sentence, lemma, as_ud), strict=True)
     for number, (cells, arc, *values) in enumerate(columns, 1):
         deprel = ROOT_TYPE if not arc.head else _deprel(arc.type) if as_ud else arc.type
+        if given:
+            values = _as_given(values, cells, sentence, number - 1)
         cells[2:8] = *values, str(arc.head), deprel
         notes = [*_others_notes(cells[9]), _misc(arc, deprel, by_dependent[number])]
         if sentence.token_weights and (weight := sentence.token_weights[number - 1]) < _SURE:
@@ -83,6 +85,14 @@ def conllu_text(
     for number, own in groupby(arcs, itemgetter(0)):
         words[number - 1][8] = "|".join(f"{head}:{type}" for _, head, type in own)
     return "\n".join([*_comments(sentence, text), *map("\t".join, rows), ""])
+
+
+def _as_given(values: list[str], cells: list[str], sentence: Sentence, at: int) -> list[str]:
+    """A LEMMA or XPOS that came with the input is not respelt."""
+    for place, column in (0, sentence.lemmas), (2, sentence.xpos):
+        if column and column[at] == cells[2 + place]:
+            values[place] = cells[2 + place]
+    return values
 
 
 def gold_conllu(sentence: Sentence, tree: list[Relation], id: str) -> str:
@@ -171,7 +181,10 @@ def _quoted(value: str) -> str:
 
 @lru_cache(1024)
 def _others_notes(misc: str) -> tuple[str, ...]:
-    return tuple(x for x in misc.split("|") if x != UNSPECIFIED and not _OURS.match(x))
+    notes = [x for x in misc.split("|") if x != UNSPECIFIED]
+    # A treebank may have a `Type` of its own. Ours comes after the weight.
+    own = list(takewhile(lambda x: not x.startswith(("Weight=", "Alternatives=")), notes))
+    return *own, *(x for x in notes[len(own) :] if not _OURS.match(x))
 
 
 def _misc(arc: Relation, deprel: str, candidates: list[Relation]) -> str:

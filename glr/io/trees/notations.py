@@ -39,7 +39,8 @@ READERS: dict[str, Callable[..., Iterator[tuple[int, Tree]]]] = {
 """For all but Penn brackets: from numbered lines, a name and `skip_bad`, to numbered trees."""
 
 _SIGNS = {
-    "conllu": re.compile(r"[0-9]+(?:[-.][0-9]+)?(?:\t|(?: +\S+){7})"),
+    # A tree may have a number before it too.
+    "conllu": re.compile(r"[0-9]+(?:[-.][0-9]+)?(?:\t|(?: +\S+){7})(?<!\t(?=\([^\t]*\([^\t]*\)$))"),
     "export": re.compile(r"#(?:BOS|BOT|FORMAT)\s"),
     "xml": re.compile(r"<(?:\?xml|!DOCTYPE|!--|corpus|subcorpus|alpino_ds|treebank|s )"),
     "top": re.compile(r"(?:[^\t]*\t)*\[IN:"),

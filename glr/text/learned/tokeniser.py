@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from glr import _native
 from glr.core.lattice import Lattice
@@ -19,9 +21,11 @@ from glr.grammar.model import Parameters, part
 from glr.io.sentences import Lemmatiser
 from glr.io.shard_boundaries import Cut, IsDue, Lines
 from glr.text import layout
+from glr.text.footnotes import footnotes
 from glr.text.learned.atoms import Atoms, Span, described
 from glr.text.learned.multiwords import Multiwords
 from glr.text.lines import LONGEST_PART, Line, lines_of
+from glr.text.normalisation import LOOK_ALIKES
 
 INSIDE, TOKEN_END, SENTENCE_END = range(3)
 
@@ -74,6 +78,10 @@ class Tokeniser:
                 raise ValueError("its arrays disagree")
             self._lexicon = _native.KeyIndex(stored["lexicon"])
             self._joins_at_spaces = bool(stored["joins_at_spaces"].item())
+            self.invisible = "".join(map(chr, stored.get("invisible", ())))
+            """The invisible characters that the treebank spells words with."""
+            unseen = "".join(map(chr, stored.get("look_alikes", ())))
+            self._look_alike = re.compile(f"[{re.escape(unseen)}]" if unseen else "(?!)")
             own = part("multiwords", stored)
             self._multiwords = Multiwords(own) if own else None
         except (KeyError, TypeError, ValueError, re.error) as error:
@@ -124,14 +132,41 @@ class Tokeniser:
         return (Cut(number + 1, "x\n\n") for number in blank if is_due())
 
     def _gaps(self, text: str) -> _Gaps:
-        spans = self._atoms.spans(text)
-        forms, spaces = [text[start:end] for start, end in spans], self._atoms.spaces(text, spans)
-        found = self._network.classify(_native.gap_keys(described(forms, spaces), self._lexicon))
+        read = self._as_read(text)
+        spans = self._atoms.spans(read)
+        forms, spaces = [read[start:end] for start, end in spans], self._atoms.spaces(text, spans)
+        found = self._classified(forms, spaces)
+        if notes := list(_notes(text, spans)):
+            self._read_past(notes, forms, spaces, found)
         if not self._joins_at_spaces:
             found[np.array(spaces, bool), INSIDE] = 0
         found[-1:] = 0, 0, 1
         cuts = (1 - found[:, INSIDE]).tolist()
+        forms = forms if read == text else [text[start:end] for start, end in spans]
         return _Gaps(text, spans, forms, spaces, cuts, found[:, SENTENCE_END].tolist())
+
+    def _as_read(self, text: str) -> str:
+        """With plain quotes for those that the treebank lacks."""
+        if text.isascii():
+            return text
+        return self._look_alike.sub(lambda mark: mark[0].translate(LOOK_ALIKES), text)
+
+    def _classified(self, forms: list[str], spaces: list[bool]) -> NDArray[np.float32]:
+        return self._network.classify(_native.gap_keys(described(forms, spaces), self._lexicon))
+
+    def _read_past(
+        self, notes: list[Span], forms: list[str], spaces: list[bool], found: NDArray[np.float32]
+    ) -> None:
+        """Judge the gaps as if these atoms were not there, and end any sentence after them."""
+        is_kept, spaced = np.ones(len(forms), bool), list(spaces)
+        for first, end in notes:
+            is_kept[first:end], spaced[first - 1] = False, spaces[end - 1]
+        kept = np.flatnonzero(is_kept).tolist()
+        found[kept] = self._classified([forms[i] for i in kept], [spaced[i] for i in kept])
+        for first, end in notes:
+            ending = float(found[first - 1, SENTENCE_END])
+            found[first - 1 : end, SENTENCE_END] = found[first - 1, INSIDE] = 0
+            found[end - 1] = 0, 1 - ending, ending
 
     def _sentences(self, block: list[Line]) -> Iterator[Sentence]:
         offset, parts = block[0].offset, list[str]()
@@ -157,7 +192,14 @@ class Tokeniser:
             weights = [gaps.weight(*place) for place in places]
         text = gaps.text[spans[first][0] : spans[end - 1][1]]
         found = unchecked(tokens, line=0, offsets=offsets, text=text, token_weights=weights)
-        words = self._multiwords.words_of(tokens) if self._multiwords else None
+        if not self._multiwords:
+            return found
+        read = tokens if self._as_read(text) == text else list(map(self._as_read, tokens))
+        words = self._multiwords.words_of(read)
+        for place, own in words.items():
+            if read[place] != tokens[place] and "".join(own) == read[place]:
+                cuts = pairwise(accumulate(map(len, own), initial=0))
+                words[place] = [tokens[place][a:b] for a, b in cuts]
         return _with_words(found, words) if words else found
 
     def _boundaries(self, gaps: _Gaps, first: int, end: int) -> list[int]:
@@ -176,6 +218,14 @@ class Tokeniser:
                     break
                 passed += math.log(1 - cut)
         return [first, *(nodes[rows[arc][1]] for arc in self._choose(Lattice._from_rows(rows)))]
+
+
+def _notes(text: str, spans: list[Span]) -> Iterator[Span]:
+    """The runs of atoms that are footnote marks."""
+    for note in footnotes(text):
+        first, end = (bisect_left(spans, (place, 0)) for place in note.span())
+        if first < end and (spans[first][0], spans[end - 1][1]) == note.span():
+            yield first, end
 
 
 def _as_wide(text: str) -> str:
