@@ -36,9 +36,14 @@ from glr.parser import Parser, read_sentences
 @click.option(
     "--save",
     type=click.Path(dir_okay=False, writable=True, path_type=Path),
-    help="Keep what you save in this file: as CoNLL-U if it is named so.  [default: download each]",
+    help="Keep what you save in this file: as CoNLL-U if its name ends in .conllu, and otherwise "
+    "as Penn brackets.  [default: download each]",
 )
-@click.option("--pattern", help="Queue only the sentences that may match it, the likeliest first.")
+@click.option(
+    "--pattern",
+    metavar="PATTERN",
+    help="Queue only the sentences that may match it, the likeliest first.",
+)
 @click.option(
     "--input",
     "input_format",
@@ -49,7 +54,9 @@ from glr.parser import Parser, read_sentences
 @options.fields
 @options.encoding
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
-@click.option("--scorer", help="The one to start with, which may be a plug-in or a product.")
+@click.option(
+    "--scorer", metavar="NAME", help="The one to start with, which may be a plug-in or a product."
+)
 @options.scheme
 @options.tagger
 @options.searching

@@ -78,7 +78,9 @@ class Explorer:
         self._schemes: dict[str, str | None] = {**given, **own, **learned, **rasp, **given}
         self._pattern = pattern
         self._items = (
-            queue_of(self._default, sentences(self._default), pattern) if sentences else []
+            queue_of(self._default, sentences(self._default), pattern, self._saved)
+            if sentences
+            else []
         )
 
     def routes(self) -> dict[str, Route]:
@@ -187,8 +189,11 @@ class Explorer:
         if not parse.forest.status.full:
             raise GlrError("fragments are not a tree that glr train can learn from")
         name = self._items[query.item].id if query.item >= 0 else None
-        is_conllu = self._saved.is_conllu if self._saved else self._model.has_dependencies
-        if not is_conllu:
+        has_arcs = bool(query.required_arcs or query.forbidden_arcs)
+        is_conllu = self._model.has_dependencies or (has_arcs and self._model.backbone is not None)
+        if not (self._saved.is_conllu if self._saved else is_conllu):
+            if has_arcs and not self._model.has_dependencies:
+                raise GlrError("brackets cannot keep your arcs: clear them, or --save FILE.conllu")
             return {"name": "tree.mrg", "text": f"# sent_id = {name}\n" * bool(name) + f"{parse}\n"}
         name = name or sha256(" ".join(parse.forest.lattice.tokens).encode()).hexdigest()[:12]
         # What the annotator chose in one view must hold in the other.

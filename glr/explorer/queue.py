@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import os
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
 from glr._util.progress import track
 from glr.core.decoders import doubt
 from glr.core.sentence import Sentence
+from glr.core.tree import unescape
 from glr.errors import GlrError
+from glr.explorer.saving import SavedFile
 from glr.io.relations.conllu import sentence_id
 from glr.parser import Parser
 
@@ -26,19 +31,28 @@ class Item(NamedTuple):
 
 
 def queue_of(
-    parser: Parser, sentences: Iterable[Sentence], pattern: str | None = None
+    parser: Parser,
+    sentences: Iterable[Sentence],
+    pattern: str | None = None,
+    saved: SavedFile | None = None,
 ) -> list[Item]:
     """The highest figure first. With a pattern, only the sentences that may match."""
     given = list(islice((x for x in sentences if x.tokens), MOST_SENTENCES + 1))
     if len(given) > MOST_SENTENCES:
         raise GlrError(f"a queue has up to {MOST_SENTENCES:,} sentences: choose some with glr rank")
     items, seen = [], Counter[str]()
+    taken = {name: _letters(text) for name, text in saved.texts().items()} if saved else {}
     for sentence, forest in zip(
         track(given, "Parsing the queue"), parser.parse_all(given), strict=True
     ):
-        name = sentence.id if sentence.rows and sentence.id else sentence_id(sentence)
-        seen[name] += 1
-        name += f"-{seen[name]}" * (seen[name] > 1)
+        stem = _id_of(sentence, saved)
+        spellings = {_letters("".join(x)) for x in (sentence.tokens, forest.lattice.tokens)}
+        # Another sentence, of an edited file perhaps, may have been saved under this id.
+        while True:
+            seen[stem] += 1
+            name = stem + f"-{seen[stem]}" * (seen[stem] > 1)
+            if name not in taken or taken[name] in spellings:
+                break
         if pattern is None:
             items.append(Item(sentence, name, doubt(forest)))
         elif found := [match.probability for match in parser.search(pattern, forest)]:
@@ -46,3 +60,19 @@ def queue_of(
     if not items:
         raise GlrError("no sentence matches the pattern" if given else "there are no sentences")
     return sorted(items, key=lambda item: -item.figure)
+
+
+def _id_of(sentence: Sentence, saved: SavedFile | None) -> str:
+    """A file is named from the saved file's folder, so that its spelling does not matter."""
+    if sentence.rows and sentence.id:
+        return sentence.id
+    if saved and os.path.isfile(sentence.source):
+        with suppress(ValueError):  # on another drive
+            source = os.path.relpath(os.path.realpath(sentence.source), saved.path.resolve().parent)
+            sentence = sentence._replace(source=source)
+    return sentence_id(sentence)
+
+
+def _letters(text: str) -> str:
+    """What stays of a sentence in any notation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unescape(text))))

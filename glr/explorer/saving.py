@@ -18,6 +18,7 @@ _ENTRIES = {
     True: re.compile(r"(?:[^\r\n]+\r?\n)+(?:\r?\n|\Z)|.*\n"),
     False: re.compile(r"(?:# sent_id = .*\n)?.*\n"),
 }
+_WORDS = {True: re.compile(r"(?m)^\d+\t([^\t]*)"), False: re.compile(r"([^\s()]+)\)")}
 
 
 class SavedFile:
@@ -26,11 +27,23 @@ class SavedFile:
     def __init__(self, path: Path) -> None:
         if not os.access(path.resolve().parent, os.W_OK):
             raise GlrError(f"cannot write {path}: its folder is missing or read-only")
+        if path.exists() and not path.is_file():
+            raise InputError(str(path), None, "it must be read back: save to an ordinary file")
         self.path, self.is_conllu = path, path.suffix.lower() == ".conllu"
+        if path.suffix.lower() == ".gz" or "\0" in self._text("rb"):
+            raise InputError(str(path), None, "only plain UTF-8 can be added to: save elsewhere")
 
     def ids(self) -> set[str]:
         """Of the sentences that it has."""
         return set(_ID.findall(self._text("rb")))
+
+    def texts(self) -> dict[str, str]:
+        """The words of each sentence that has an id."""
+        texts = {}
+        for entry in _ENTRIES[self.is_conllu].findall(self._text("rb")):
+            if found := _ID.search(entry):
+                texts[found[1]] = " ".join(_WORDS[self.is_conllu].findall(entry))
+        return texts
 
     def save(self, entry: str) -> None:
         """Add a sentence's lines, in place of any that the file has for the same sentence."""

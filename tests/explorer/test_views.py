@@ -77,3 +77,45 @@ def test_the_stack_is_refused_for_a_large_table_or_a_long_sentence(toy):
         Explorer(open_model(None), "built-in").stack(Query("Owls hunt."))
     with pytest.raises(GlrError, match="at most 40 words"):
         Explorer(toy, "toy").stack(Query("owls " * 41))
+
+
+def _save_all(model, source, saved):
+    """Whether each sentence was saved already."""
+    explorer = Explorer(
+        model, "m", save=saved, sentences=lambda parser: glr.read_sentences(source, parser=parser)
+    )
+    items = explorer.queue()["items"]
+    for number, item in enumerate(items):
+        explorer.save(Query(item["text"], item=number))
+    return [item["isSaved"] for item in items]
+
+
+@pytest.mark.parametrize("name", ["saved.mrg", "saved.conllu"])
+def test_a_restart_neither_repeats_nor_replaces_a_sentence(name, tmp_path, monkeypatch):
+    model, saved, source = open_model(None), tmp_path / name, tmp_path / "text.txt"
+    source.write_text("“Owls don\u2019t \ufb01sh (in cafe\u0301s),” she said.", encoding="utf-8")
+    assert _save_all(model, source, saved) == [False]
+    monkeypatch.chdir(tmp_path)
+    assert _save_all(model, "./text.txt", saved) == [True]
+    source.write_text("Mice sleep.")
+    assert [_save_all(model, source, saved) for _ in range(2)] == [[False], [True]]
+    text = saved.read_text(encoding="utf-8")
+    assert text.count("sent_id") == 2
+    assert "Owls" in text
+
+
+def test_a_chosen_arc_is_never_dropped_in_saving(tmp_path):
+    model = open_model(None)
+    query = Query.from_json(
+        {"sentence": "She saw the man with a telescope.", "requiredArcs": [["nmod", 4, 7]]}
+    )
+    assert "\t4\tnmod\t" in Explorer(model, "m").entry(query)["text"]
+    with pytest.raises(GlrError, match="cannot keep your arcs"):
+        Explorer(model, "m", save=tmp_path / "saved.mrg").save(query)
+
+
+def test_a_file_that_saving_would_damage_is_refused(toy, tmp_path):
+    (tmp_path / "wide.mrg").write_text("(S (N owls))\n", encoding="utf-16")
+    for name in "wide.mrg", "new.conllu.gz":
+        with pytest.raises(GlrError, match="only plain UTF-8"):
+            Explorer(toy, "toy", save=tmp_path / name)
