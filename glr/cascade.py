@@ -52,13 +52,20 @@ class Cascade:
             forests = small.parse_all(x for x in batch if x.tokens)
             hard = [bool(x.tokens) and _errors(next(forests)) > self._tolerance for x in batch]
             results = [
-                iter(work(parser, own) if own else ())
+                _one_each(work(parser, own) if own else ())
                 for parser, kind in ((small, False), (large, True))
                 for own in [[x for x, is_hard in zip(batch, hard, strict=True) if is_hard == kind]]
             ]
             return (next(results[is_hard]) for is_hard in hard)
 
         return small._in_batches(routed, sentences, jobs)
+
+
+def _one_each(results: Iterable[T]) -> Iterator[T]:
+    """Asking for a result that is not there is an error."""
+    if isinstance(results, Iterable):
+        yield from results
+    raise GlrError("pass a function that gives one result for each of its sentences")
 
 
 def _errors(forest: Forest) -> float:

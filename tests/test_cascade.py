@@ -39,3 +39,9 @@ def test_mistakes_say_what_to_pass(parsers, run):
     with pytest.raises(glr.GlrError, match="from 0 up"):
         glr.Cascade(*parsers, -1)
     assert "needs --cascade" in run("parse", "--tolerance", 1).stderr
+
+
+@pytest.mark.parametrize("results", [3, []])
+def test_work_must_answer_each_sentence(parsers, results):
+    with pytest.raises(glr.GlrError, match="one result for each"):
+        list(glr.Cascade(*parsers).map(lambda parser, batch: results, [EASY]))

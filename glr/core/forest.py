@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy, deepcopy
 from dataclasses import dataclass, fields, replace
@@ -120,6 +121,7 @@ class Forest(Hypergraph):
         require(k, Integral, "k as a whole number")
         if k < 0:
             raise GlrError(f"pass k as 0 or more, not {k}")
+        k = min(k, sys.maxsize - _SPARE_BRACKETINGS)  # the most that islice takes
         if not ignore_tags:
             return self.ranking.kbest(self, k)
         found = islice(bracketings(self), k + _SPARE_BRACKETINGS)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, SupportsFloat
 
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 
 class Arc(NamedTuple):
@@ -55,6 +55,9 @@ class Lattice:
     @classmethod
     def from_tokens(cls, words: Sequence[str], tags: Sequence[str | None] | None = None) -> Lattice:
         """One path."""
+        require(words, Sized, "the words as a list")
+        if tags is not None:
+            require(tags, Sized, "the tags as a list")
         count = len(words)
         if tags is not None and len(tags) != count:
             raise GlrError(f"there are {count} words but {len(tags)} tags")
@@ -66,10 +69,15 @@ class Lattice:
         cls, words: Sequence[str], tags: Sequence[Mapping[str, float]]
     ) -> Lattice:
         """An arc for each tag of each word. Tags map to probabilities, and 0 rules one out."""
+        require(words, Sized, "the words as a list")
+        require(tags, Sized, "a list with a {tag: probability} for each word")
         if len(tags) != len(words):
             raise GlrError(f"there are {len(words)} words but {len(tags)} sets of tags")
         arcs = []
         for i, (word, choices) in enumerate(zip(words, tags, strict=True)):
+            require(choices, Mapping, "a {tag: probability} for each word")
+            for weight in choices.values():
+                require(weight, SupportsFloat, "each tag's probability as a number")
             if not any(choices.values()) or not all(0 <= p < math.inf for p in choices.values()):
                 raise GlrError(f"the tags of {word!r} need finite weights, one of them above 0")
             arcs += [(i, i + 1, word, tag, math.log(p)) for tag, p in choices.items() if p]
@@ -82,15 +90,17 @@ class Lattice:
 
         try:
             rows = [Arc(*arc) for arc in arcs]
-        except TypeError:
+            graph = nx.DiGraph()
+            graph.add_edges_from((arc.start, arc.end) for arc in rows)
+        except (TypeError, ValueError):
             raise GlrError("pass a list of glr.Arc(start, end, word, tag, weight)") from None
-        graph = nx.DiGraph([(arc.start, arc.end) for arc in rows])
         if not nx.is_directed_acyclic_graph(graph):
             raise GlrError(f"the lattice has a cycle through node {nx.find_cycle(graph)[0][0]!r}")
         for which, degrees in ("first", graph.in_degree), ("last", graph.out_degree):
             if len(loose := [node for node, degree in degrees if degree == 0]) > 1:
                 raise GlrError(f"the lattice has more than one {which} node: {loose[:5]}")
         for arc in rows:
+            require(arc.weight, SupportsFloat, "each arc's log weight as a number")
             if not math.isfinite(arc.weight):
                 raise GlrError(f"the arc for {arc.word!r} has the log weight {arc.weight}")
         number = {node: i for i, node in enumerate(nx.topological_sort(graph))}

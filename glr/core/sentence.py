@@ -9,7 +9,7 @@ from typing import Any
 from glr.core.lattice import Lattice
 from glr.core.relation import Relation
 from glr.core.tree import Tree
-from glr.errors import GlrError
+from glr.errors import GlrError, require
 
 _COLUMNS = frozenset(
     ["tags", "offsets", "lemmas", "upos", "xpos", "features", "token_weights", "text_offsets"]
@@ -80,6 +80,8 @@ class Sentence:
                 raise GlrError(f"a sentence has no field {name!r}: choose from {known}")
             if name in _COLUMNS and value is not None and not _is_column(value, len(words)):
                 raise GlrError(f"{name} must be a list with one item for each token")
+        if more.get("text") is not None:
+            require(more["text"], str, "the text as a string")
         more["tags"] = more.get("tags") or [None] * len(words)
         more["relations"] = more.get("relations") or []
         self.__dict__.update(more, tokens=words, source=source, line=line)

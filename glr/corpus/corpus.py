@@ -20,7 +20,7 @@ from glr.analysis.patterns.syntax import Test
 from glr.core.forest import Forest
 from glr.core.sentence import Sentence
 from glr.corpus.store import Row, Store
-from glr.errors import GlrError, InputError
+from glr.errors import GlrError, InputError, require
 from glr.io.model_file import write_model
 from glr.io.sentences import DOCUMENTS, Reader
 from glr.io.trees.treebank import paths_of
@@ -54,6 +54,7 @@ class Corpus:
         A file that it has is passed over, unless the file has changed; one that it has in part is
         finished. `format` and `options` are those of `glr.read_sentences`.
         """
+        require(parser, Parser | None, "a parser, such as glr.load() returns")
         parser = parser or load()
         options["profile"] = options.get("profile") or parser.model.profile
         reader = Reader.of(format, parser.language, **options)

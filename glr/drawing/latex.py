@@ -9,6 +9,7 @@ from glr.core.relation import Relation
 from glr.core.tree import Tree
 from glr.drawing.shapes import DOUBTFUL, Node, Posteriors, links_of, nodes_of
 from glr.drawing.text import latex
+from glr.errors import require
 
 # Deeper lines are indented no further, so that the text does not grow as the square of the depth.
 _MOST_INDENTS = 20
@@ -80,4 +81,5 @@ def _style(link: Relation, level: int) -> str:
 
 
 def _captioned(lines: list[str], caption: str) -> str:
+    require(caption, str | None, "the caption as a string")
     return "\n".join([f"% {latex(caption)}", *lines] if caption else lines)

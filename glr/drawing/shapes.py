@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from numbers import Integral, Real
 
 from glr.core.relation import Relation, checked_relations
 from glr.core.tree import Tree
@@ -49,6 +50,8 @@ def nodes_of(
 ) -> list[Node]:
     """Mothers first and left to right. `positions` renumbers the gaps between words."""
     require(tree, Tree, "a tree, such as forest.best().tree")
+    require(posteriors, Mapping | None, "the posteriors as glr.bracket_posteriors gives them")
+    require(positions, Sized | None, "the positions as a list of numbers")
     nodes: list[Node] = []
     stack: list[tuple[Tree | str, Node | None]] = [(tree, None)]
     words = 0
@@ -70,6 +73,7 @@ def nodes_of(
         node.end = node.daughters[-1].end if node.daughters else positions[node.end]
         share = (posteriors or {}).get((node.text, node.start, node.end))
         if share is not None and not node.is_word:
+            require(share, Real, "each posterior as a number")
             # A label that repeats in a unary chain is expected more than once.
             node.posterior = min(1.0, share)
     return nodes
@@ -78,8 +82,14 @@ def nodes_of(
 def links_of(words: Sequence[str], relations: Iterable[Relation]) -> list[Relation]:
     """The relations, checked against the words. Each one's `type` is its whole label."""
     require(words, Sized, "the words as a list")
+    for word in words:
+        require(word, str, "each word as a string")
     links = []
     for kind, head, dependent, weight, subtype, initial in checked_relations(relations):
+        require(kind, str, "a relation's type as a string")
+        require(head, Integral, "a relation's head as a word's number")
+        require(dependent, Integral | None, "a relation's dependent as a word's number")
+        require(weight, Real, "a relation's weight as a number")
         ends = [head] if dependent is None else [dependent, head or dependent]
         if not all(1 <= end <= len(words) for end in ends):
             if head == 0 and dependent is None:

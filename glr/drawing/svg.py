@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 
 from glr.drawing.text import markup, width_of
+from glr.errors import require
 
 ACCENT = "#d9730d"
 """The colour of improbable constituents and relations. It shows on white and on black."""
@@ -28,6 +29,7 @@ def text(content: str, x: float, y: float, size: float, more: str = "") -> str:
 
 def picture(body: Iterable[str], width: float, height: float, name: str, caption: str) -> str:
     """A whole SVG, with a margin and perhaps a caption. `name` is for screen readers."""
+    require(caption, str, "the caption as a string")
     top = MARGIN + _CAPTION_HEIGHT * bool(caption)
     heading = ""
     if caption:

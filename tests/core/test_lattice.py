@@ -65,3 +65,21 @@ def test_words_and_tags_must_pair_up():
         Lattice.from_tokens(["a", "b"], ["X"])
     with pytest.raises(GlrError, match="2 words but 1 sets"):
         Lattice.from_weighted_tags(["a", "b"], [{"X": 1}])
+
+
+@pytest.mark.parametrize(
+    ("make", "arguments"),
+    [
+        (Lattice.from_tokens, [None]),
+        (Lattice.from_tokens, [["a"], 1]),
+        (Lattice.from_weighted_tags, [None, []]),
+        (Lattice.from_weighted_tags, [["a"], None]),
+        (Lattice.from_weighted_tags, [["a"], ["DT"]]),
+        (Lattice.from_weighted_tags, [["a"], [{"DT": "1"}]]),
+        (Lattice.from_arcs, [[(0, None, "a")]]),
+        (Lattice.from_arcs, [[(0, 1, "a", "DT", "1")]]),
+    ],
+)
+def test_a_wrong_argument_is_told_what_to_pass(make, arguments):
+    with pytest.raises(GlrError, match=r"^pass "):
+        make(*arguments)

@@ -113,3 +113,25 @@ def test_a_deep_tree():
         tree = Tree("NP", [tree, "and"])
     assert len(having(glr.tree_svg(tree), "data-label")) == 3001
     assert glr.tree_latex(tree).count("[{NP}") == 3000
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"posteriors": [1]}, {"posteriors": {("N", 0, 1): "a"}}, {"positions": 2}, {"caption": 1}],
+)
+@pytest.mark.parametrize("draw", [glr.tree_svg, glr.tree_latex])
+def test_a_wrong_option_is_told_what_to_pass(draw, wrong):
+    with pytest.raises(glr.GlrError, match=r"^pass "):
+        draw(glr.Tree("N", ["owls"]), **wrong)
+
+
+@pytest.mark.parametrize("draw", [glr.relations_svg, glr.relations_latex])
+def test_words_must_be_strings(draw):
+    with pytest.raises(glr.GlrError, match="each word as a string"):
+        draw([("owls", "N")], [])
+
+
+@pytest.mark.parametrize("wrong", [{"type": 1}, {"head": "a"}, {"dependent": "a"}, {"weight": "a"}])
+def test_a_relation_of_the_wrong_types_is_refused(wrong):
+    with pytest.raises(glr.GlrError, match="pass a relation's"):
+        glr.relations_svg(["owls"], [glr.Relation("root", 0, 1, 1.0)._replace(**wrong)])
