@@ -11,7 +11,7 @@ from eval.common.markdown import table
 from eval.common.parsing import f1
 from eval.common.timing import RUNS, median_seconds
 
-_TIMED_SHARE = 8
+_TIMED_SHARE = 3
 
 
 def run(bench: Bench) -> Iterator[str]:

@@ -71,6 +71,13 @@ def test_no_input_is_overwritten(
     assert (result.exit_code, Path(victim).read_bytes()) == (1, before)
 
 
+def test_a_read_only_file_is_kept(run, write):
+    os.chmod(kept := write("kept.txt", "Mine."), 0o444)
+    result = run("parse", write("a.txt", "Owls."), "-o", kept)
+    assert (result.exit_code, Path(kept).read_text()) == (1, "Mine.")
+    assert "read-only" in result.stderr
+
+
 @needs_posix
 def test_devices_and_pipes_are_outputs(write):
     text, log = write("a.txt", "owls hunt\n"), write("log", "before\n")

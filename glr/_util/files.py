@@ -287,6 +287,7 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
             with stream:
                 yield stream
             return
+        refuse_read_only(path)
         unfinished.add(partial)
         with open(partial, "xb") as file:
             with suppress(OSError):  # there may be no old file, or no permissions to keep
@@ -303,6 +304,12 @@ def replacing(path: Source) -> Iterator[BinaryIO]:
         if os.path.lexists(partial):
             partial.unlink()
         unfinished.discard(partial)
+
+
+def refuse_read_only(path: Source) -> None:
+    """Replacing a file needs only leave to write its folder, which would get round its mode."""
+    if os.path.isfile(path) and not os.stat(path).st_mode & 0o222:
+        raise InputError(os.fspath(path), None, "cannot write it: it is read-only")
 
 
 def _stream(path: Source) -> BinaryIO | None:

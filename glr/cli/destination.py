@@ -13,7 +13,14 @@ from typing import Any
 
 import click
 
-from glr._util.files import STANDARD_INPUT, Source, refuse_overwriting, replacing, shipped
+from glr._util.files import (
+    STANDARD_INPUT,
+    Source,
+    refuse_overwriting,
+    refuse_read_only,
+    replacing,
+    shipped,
+)
 from glr.cascade import TOLERANCE, Cascade
 from glr.cli.drawings import DRAWINGS
 from glr.cli.streaming import Answerer, Command, Run
@@ -100,6 +107,7 @@ def check_destination(output: Source | None, with_model: bool = True) -> None:
     if os.path.isdir(output):
         raise InputError(output, None, "cannot write it: it is a folder")
     refuse_overwriting(output, named_inputs(with_model=with_model))
+    refuse_read_only(output)
 
 
 def _check_standard_output(with_model: bool = True) -> None:

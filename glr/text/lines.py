@@ -10,6 +10,8 @@ LONGEST_PART = 4096
 
 OPEN_NAME, CLOSE_NAME = "<w>", "</w>"
 LONGEST_NAME = 200
+PARAGRAPH_END = re.compile(r"\u2029(?!\s{0,9}[a-z])")
+"""Some editors write it for a blank line, and some for any line's end, even in mid-sentence."""
 
 _LINE_END = re.compile(r"\r\n?|\n")
 _WHOLE_LINE = re.compile(rf"[^\r\n]{{0,{LONGEST_PART}}}+\r?\n")

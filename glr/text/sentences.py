@@ -13,7 +13,7 @@ from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
 from glr.text.conventions import Conventions, IsWhole
 from glr.text.footnotes import footnotes
-from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, Line, lines_of
+from glr.text.lines import CLOSE_NAME, LONGEST_NAME, OPEN_NAME, PARAGRAPH_END, Line, lines_of
 from glr.text.normalisation import LOOK_ALIKES, Knows, with_apostrophes
 
 _NAME = re.compile(
@@ -132,16 +132,24 @@ class _Splitter:
         self._add_text(text[at:], offset + at)
 
     def _add_text(self, text: str, start: int) -> None:
+        *finished, last = PARAGRAPH_END.split(text) if "\u2029" in text else (text,)
+        for paragraph in finished:
+            self._add_paragraph(paragraph, start)
+            self.finish()
+            start += len(paragraph) + 1
+        self._add_paragraph(last, start)
+
+    def _add_paragraph(self, text: str, start: int) -> None:
         at = 0
-        for note in footnotes(text):
-            self._add_words(text[at : note.start()], start + at)
+        for first, end in footnotes(text):
+            self._add_words(text[at:first], start + at)
             # A footnote's mark stays with its sentence, and leaves any stop before it standing.
-            for token in _IN_NOTE.finditer(text, *note.span()):
+            for token in _IN_NOTE.finditer(text, first, end):
                 self._tokens.append(token[0])
                 self._offsets.append((start + token.start(), start + token.end()))
             if self._ending in (Ending.INITIAL, Ending.BEFORE_NUMBER):
                 self._ending = Ending.STOP
-            at = note.end()
+            at = end
         self._add_words(text[at:], start + at)
 
     def _add_words(self, text: str, start: int) -> None:

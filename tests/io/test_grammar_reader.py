@@ -92,6 +92,11 @@ def test_grammars_are_told_from_other_files(write, tmp_path):
     [
         ("# nothing", None, "no rules"),
         ("S -> A\nA 'a'", 2, "expected `->` after A"),
+        ("<s> ::= <np> <vp>", 1, "looks like BNF"),
+        ("s(X) --> np(X), vp.", 1, "looks like a Prolog DCG"),
+        ("s-->np, vp.", 1, "looks like a Prolog DCG"),
+        ("S -> A\nA → a", 2, "textbook"),
+        ("s: np vp ;", 1, "Yacc"),
         ("S->A", 1, "space before the arrow"),
         ("'a' -> S", 1, "expected a rule"),
         ("\nS -> A \\\n 'a", 2, "never closed"),

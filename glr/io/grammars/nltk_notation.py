@@ -14,6 +14,15 @@ NO_FEATURES = "this notation has no features: the names of feature grammars end 
 
 # NLTK allows no @ or $, though its own binarising makes such names, as ours does.
 _NAME = r"[\w/@][\w/^<>@$-]*"
+# Other ways to write a rule, by what follows its mother.
+_DIALECTS = {
+    "::=": "BNF",
+    "-->": "a Prolog DCG",
+    ":": "Yacc, ANTLR or Lark",
+    "=": "EBNF",
+    "→": "a textbook's notation",
+}
+_OTHER_RULE = re.compile(rf"(?:<[^<>]+>|[\w/]+(?:-\w+)*(?:\([^()]*\))?)\s*({'|'.join(_DIALECTS)})")
 _PROBABILITY = re.compile(r"(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -82,6 +91,8 @@ class RuleReader:
 def _fault_in_head(text: str, head: re.Match[str] | None) -> str:
     if text.startswith("("):
         return "this looks like a treebank, not a grammar"
+    if other := _OTHER_RULE.match(text):
+        return f"`{other[1]}` looks like {_DIALECTS[other[1]]}: write rules as `NP -> 'the' N`"
     if not head:
         return f"expected a rule such as `S -> NP VP`, found {text[:40]!r}"
     if text.startswith("[", head.end()):

@@ -24,7 +24,7 @@ from glr.text import layout
 from glr.text.footnotes import footnotes
 from glr.text.learned.atoms import Atoms, Span, described
 from glr.text.learned.multiwords import Multiwords
-from glr.text.lines import LONGEST_PART, Line, lines_of
+from glr.text.lines import LONGEST_PART, PARAGRAPH_END, Line, lines_of
 from glr.text.normalisation import LOOK_ALIKES
 
 INSIDE, TOKEN_END, SENTENCE_END = range(3)
@@ -141,6 +141,8 @@ class Tokeniser:
         if not self._joins_at_spaces:
             found[np.array(spaces, bool), INSIDE] = 0
         found[-1:] = 0, 0, 1
+        for mark in PARAGRAPH_END.finditer(text) if spans else ():
+            found[bisect_left(spans, mark.span()) - 1] = 0, 0, 1
         cuts = (1 - found[:, INSIDE]).tolist()
         forms = forms if read == text else [text[start:end] for start, end in spans]
         return _Gaps(text, spans, forms, spaces, cuts, found[:, SENTENCE_END].tolist())
@@ -223,8 +225,8 @@ class Tokeniser:
 def _notes(text: str, spans: list[Span]) -> Iterator[Span]:
     """The runs of atoms that are footnote marks."""
     for note in footnotes(text):
-        first, end = (bisect_left(spans, (place, 0)) for place in note.span())
-        if first < end and (spans[first][0], spans[end - 1][1]) == note.span():
+        first, end = (bisect_left(spans, (place, 0)) for place in note)
+        if first < end and (spans[first][0], spans[end - 1][1]) == note:
             yield first, end
 
 
