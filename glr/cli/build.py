@@ -76,7 +76,7 @@ def usage_errors() -> Iterator[None]:
 @options.reading_trees
 @usage_errors()
 def build(sources: tuple[str, ...], output: str, scheduler: str | None, **given: Any) -> None:
-    """Build a model from treebank files or folders, or from a grammar file."""
+    """Build a model from treebanks of trees or CoNLL-U, or from a grammar file."""
     # A wrong option is refused before any wait for a scheduler.
     building.check_options({**given, "mapper": None if scheduler is None else map})
     check_destination(output)

@@ -33,7 +33,7 @@ _OPTIONS = options.together(
     click.argument("model_file", metavar="MODEL"),
     click.argument("sources", metavar="DATA...", nargs=-1, required=True),
     click.option("-o", "--output", metavar="MODEL2", help="Write here, and leave MODEL as it is."),
-    click.option("--scorer", help="The scorer to estimate.  [default: inui]"),
+    click.option("--scorer", metavar="NAME", help="The scorer to estimate.  [default: inui]"),
     click.option("--tagger", type=click.Choice(list(TAGGERS)), help="Or the tagger to estimate."),
     click.option(
         "--scheme",
