@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from statistics import mean
 from typing import Any, NamedTuple
 
@@ -13,7 +14,7 @@ from eval.common.models import built_in_parsers
 from eval.common.parsing import brackets_of, f1
 from eval.common.plots import MARKERS, panels
 from eval.english import without_layout
-from glr.core.tree import ROOT
+from glr.core.tree import CLOSING_QUOTE, EITHER_QUOTE, OPENING_QUOTE, ROOT
 from glr.evaluation.calibration import calibration_error
 from glr.evaluation.relations import relation_measures
 from glr.io.relations.readers import read_relations
@@ -42,8 +43,9 @@ def tree_figures(parser: glr.Parser, gold: Sequence[glr.Tree]) -> TreeFigures:
     """The figures that need a k-best list are for the `SHORT` sentences."""
     best, richest, tags, brackets, best_trees = [], [], [], [], []
     ranked, ranked_bare, kept, masses = [], [], [], []
-    for tree, forest in zip(gold, parser.parse_all(x.leaves() for x in gold), strict=True):
+    for given, forest in zip(gold, parser.parse_all(x.leaves() for x in gold), strict=True):
         parse, posteriors = forest.best(), glr.bracket_posteriors(forest)
+        tree = _with_quotes_of(parse, given)
         best.append(parse.tree)
         richest.append(glr.most_brackets(forest).tree)
         tags += [x == y for x, y in zip(tree.tagged(), parse.tagged(), strict=True)]
@@ -72,6 +74,17 @@ def tree_figures(parser: glr.Parser, gold: Sequence[glr.Tree]) -> TreeFigures:
         "Short: mean `pruned_mass`": mean(masses) if masses else None,
     }
     return TreeFigures(figures, brackets, best_trees)
+
+
+def _with_quotes_of(parse: glr.Parse, gold: glr.Tree) -> glr.Tree:
+    """MASC has one tag for both ends of a quotation, so either of Penn's two is right for it."""
+    gold = deepcopy(gold)
+    for node, (_, tag) in zip(
+        (x for x in gold.subtrees() if x.is_tag), parse.tagged(), strict=True
+    ):
+        if node.label == EITHER_QUOTE and tag in (OPENING_QUOTE, CLOSING_QUOTE):
+            node.label = tag
+    return gold
 
 
 def _has_bracketing(forest: glr.Forest, wanted: set[tuple[str, int, int]]) -> bool:
