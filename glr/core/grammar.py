@@ -174,6 +174,8 @@ class Grammar:
         grammar = cls(symbols, rules, probabilities, bool(data["reads_words"]), features)
         if not all(symbol.terminal for symbol in symbols[: grammar.terminal_count]):
             raise ValueError("the terminals do not come first")
+        if any(symbol.labels for symbol in symbols[: grammar.terminal_count]):
+            raise ValueError("a terminal has a phrase's labels")
         if used and (set(map(type, used)) != {int} or min(used) < 0 or max(used) >= len(symbols)):
             raise ValueError("a rule names a symbol that does not exist")
         if given is not None and (len(given) != len(rules) or not all(0 <= p <= 1 for p in given)):

@@ -1,5 +1,6 @@
 """Faults that fuzzing or reading found, each by itself, since the fuzzer's cases shift."""
 
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import glr
 from glr import _native
 from glr._util.yaml_files import read_yaml
+from glr.core.grammar import Grammar
 from glr.training.fragments.extraction import treebank_of
 from tests.fuzz import calls
 from tests.fuzz.uses import SENTENCES, fixture, pairs_in
@@ -88,3 +90,10 @@ def test_every_method_refuses_none_for_its_object():
             if name in untried and name in callers:
                 callers[name][0][0]()
             refuse(name, [])
+
+
+def test_a_saved_terminal_has_no_labels():
+    saved = json.loads(json.dumps(glr.load("grammars/english.yaml").model.grammar.to_json()))
+    saved["symbols"][1][2] = ["x"]
+    with pytest.raises(ValueError, match="a terminal has a phrase's labels"):
+        Grammar.from_json(saved)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -87,7 +87,8 @@ def matches(pattern: Pattern, readings: Readings, threshold: float = THRESHOLD) 
     else:
         structures, samples = readings.phrases(floor)
     try:
-        found, drawn = summed(structures, partial(_events, patterns_of((pattern.root,))))
+        find: Callable[[Any], Any] = partial(_events, patterns_of((pattern.root,)))
+        found, drawn = summed(structures, find)
     except GlrError as error:
         place = sentence.source, sentence.line
         raise GlrError(located(*place, str(error)) if sentence.source else str(error)) from None
