@@ -17,6 +17,10 @@ _PENN_TAG = re.compile(
 _LONGEST_WORD = 60
 _NEVER_PASSIVE = frozenset(["got", "gotten", "been", "had", "become", "come", "happened"])
 _OBJECT_TAGS = frozenset(["DT", "PRP", "PRP$", "CD", "JJ", "NN", "NNS", "NNP"])
+_IN_NAMES = frozenset(["JJ", "NN", "NNS"])
+_GROUPED_DIGITS = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?")
+_ROMAN_NUMERAL = re.compile(r"[IVXLCDM]+")
+_LONGEST_ACRONYM = 5
 
 Rules = list[tuple[re.Pattern[str], str]]
 
@@ -36,8 +40,13 @@ def lemma(word: str, tag: str | None) -> str:
 
 
 def lemmas_of(words: Sequence[str], tags: Sequence[str | None], lemma: Lemmatiser) -> list[str]:
-    """Each word's lemma, where what follows shows that `'s` is `has`."""
+    """Each word's lemma, where the others show that it is part of a name, or that `'s` is `has`."""
     found = list(map(lemma, words, tags))
+    capitalised = [at for at, word in enumerate(words) if word.istitle()]
+    # In a heading, capitals say nothing.
+    for at in capitalised if 2 * len(capitalised) <= len(words) else ():
+        if at and tags[at] in _IN_NAMES and (words[at - 1][-1:].isalnum() or words[at - 1] == ","):
+            found[at] = _with_capitals_of(words[at], found[at])
     for at in (i for i, x in enumerate(found) if x == "be" and plain(words[i]).lower() == "'s"):
         rest = [
             pair
@@ -55,12 +64,23 @@ def _lemma(word: str, tag: str) -> str:
     is_name = tag == "NNPS"
     if not is_name and not _PENN_TAG.fullmatch(tag):
         return word
+    if tag == "CD" and (_GROUPED_DIGITS.fullmatch(word) or _ROMAN_NUMERAL.fullmatch(word)):
+        return word.replace(",", "")
     lower = plain(word).lower()
     word_class = _word_class(tag)
     found = (word_class.lemma(lower) if word_class else lower) or lower
-    if is_name or (tag.startswith("NN") and word[1:] != word[1:].lower()):
-        return _with_capitals_of(word, found)
-    return found
+    has_own_capitals = is_name or (
+        tag in _IN_NAMES and word != lower and _is_name(word, found, tag)
+    )
+    return _with_capitals_of(word, found) if has_own_capitals else found
+
+
+def _is_name(word: str, found: str, tag: str) -> bool:
+    """Whether a noun or an adjective would have these capitals anywhere in a sentence."""
+    if word.istitle() and _proper().fullmatch(found.rpartition("-")[2]):
+        return True
+    is_shouted = word.isalpha() and word.isupper() and len(word) > _LONGEST_ACRONYM
+    return tag != "JJ" and not is_shouted and (word[1:] != word[1:].lower() or word[1:2].isdigit())
 
 
 def _with_capitals_of(word: str, found: str) -> str:
@@ -125,6 +145,11 @@ def _table() -> dict[str, Any]:
 def _word_class(tag: str) -> _WordClass | None:
     classes = _table()["classes"].values()
     return next((_WordClass(table) for table in classes if tag in table["tags"].split()), None)
+
+
+@cache
+def _proper() -> re.Pattern[str]:
+    return re.compile("|".join(_table()["proper"]["patterns"].split()))
 
 
 @cache

@@ -2,10 +2,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from glr.text.lemmas import lemma
+from glr.text.lemmas import lemma, lemmas_of
 
 CASES = {
-    "NN": "saw:saw Owl:owl DNA:DNA",
+    "NN": "saw:saw Owl:owl DNA:DNA ARGUMENT:argument B2:B2",
+    "JJ": "Welsh:Welsh Anglo-Irish:Anglo-Irish Chilean:Chilean Foolish:foolish Median:median",
+    "CD": "12,500:12500 XIV:XIV Two:two 1,2:1,2",
     "NNS": "mice:mouse owls:owl cities:city boxes:box wolves:wolf women:woman analyses:analysis"
     " houses:house species:species movies:movie CDs:CD 1990s:1990s",
     "NNP": "Owls:Owls",
@@ -34,3 +36,19 @@ def test_lemmas(tag):
 @given(st.text("sedingÉİ'-", min_size=1) | st.text(min_size=1), st.sampled_from(list(CASES)))
 def test_every_word_has_a_lemma(word, tag):
     assert lemma(word, tag)
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        (
+            "Owls/NNS fear/VBP the/DT Night/NN Patrols/NNS a/DT lot/NN",
+            "owl fear the Night Patrol a lot",
+        ),
+        ("Owls/NNS Fear/VBP the/DT Night/NN", "owl fear the night"),
+        ("we/PRP said/VBD :/: Owls/NNS hunt/VBP", "we say : owl hunt"),
+    ],
+)
+def test_only_a_name_keeps_its_capitals(text, wanted):
+    words, tags = zip(*(pair.split("/") for pair in text.split()), strict=True)
+    assert lemmas_of(words, tags, lemma) == wanted.split()
