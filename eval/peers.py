@@ -27,6 +27,7 @@ _PEER = sys.executable, "-m", "eval.common.peer"
 _CHECKOUT = Path(__file__).parents[1]
 # Its defaults take hours. Its speed does not depend on how long it has learned.
 _UDPIPE_TRAINING = "epochs=5", "iterations=5", "iterations=5"
+_UDPIPE = "UDPipe 1, trained on EWT"
 _COPIES = 4
 _ARGUMENTS = {"nsubj": "S", "nsubjpass": "S", "obj": "O", "dobj": "O"}
 _BE = frozenset(["be", "am", "is", "are", "was", "were", "been", "being", "'s", "'re", "'m", "s"])
@@ -44,9 +45,9 @@ def run(bench: Bench) -> Iterator[str]:
     parsers: dict[str, Command] = {
         "glr english": [*GLR, *conllu],
         "glr, built on EWT": [*GLR, *conllu, "-m", model(bench, "ewt")],
-        "glr, first release": [release, *conllu],
+        "glr, first release": [*release, *conllu],
         "spaCy en_core_web_sm": [*_PEER, "spacy", _spacy_model(bench)],
-        "UDPipe 1, trained on EWT": [*_PEER, "udpipe", _udpipe_model(bench)],
+        _UDPIPE: [*_PEER, "udpipe", _udpipe_model(bench)],
     }
     slow: dict[str, Command] = {
         "glr english-large": [*GLR, *conllu, "-m", "english-large"],
@@ -57,12 +58,12 @@ def run(bench: Bench) -> Iterator[str]:
         f"{name}: `{command}`": [*program, command, *options]
         for name, program, options in (
             ("glr english", GLR, []),
-            ("glr, first release", [release], []),
+            ("glr, first release", release, []),
             ("glr, built on EWT", GLR, ["-m", model(bench, "ewt")]),
         )
         for command in ("parse", "relations")
     }
-    costs = _costs(bench, parsers | slow | others, text, words, set(slow))
+    costs = _costs(bench, parsers | slow | others, text, words, {*slow, _UDPIPE})
     rows = []
     for name in parsers | slow:
         found = _output(bench, name, "text")
@@ -153,10 +154,12 @@ def _installed(bench: Bench, name: str, *commands: Command) -> Path:
     return folder
 
 
-def _release(bench: Bench) -> Path:
+def _release(bench: Bench) -> Command:
     url = f"git+{_CHECKOUT.as_uri()}@{FIRST_RELEASE}"
     steps = [sys.executable, "-m", "venv", "{}"], ["{}/bin/pip", "install", "-q", url]
-    return _installed(bench, "release", *steps) / "bin" / "glr"
+    programs = _installed(bench, "release", *steps) / "bin"
+    # Isolated, or PYTHONPATH could give it the checkout's code.
+    return programs / "python", "-I", programs / "glr"
 
 
 def _spacy_model(bench: Bench) -> Path:
