@@ -183,7 +183,9 @@ def _plot(file: Path, points: dict[str, tuple[float, float]]) -> None:
         is_ours = name.startswith("glr")
         colour = "#777777" if "first" in name else "#1f63b5" if is_ours else "#c4572a"
         axes.plot(*point, "o" if is_ours else "s", color=colour)
-        axes.annotate(name, point, (0, 7), textcoords="offset points", ha="center", color=colour)
+        # Peers are named below their points, where ours cannot be in the way.
+        shift = 0, 7 if is_ours else -15
+        axes.annotate(name, point, shift, textcoords="offset points", ha="center", color=colour)
     axes.set(xscale="log", xlabel="Words a second on one core, from raw text to CoNLL-U")
     axes.set(ylabel="F1 of subjects and objects, EWT dev")
     axes.xaxis.set_major_formatter("{x:,.0f}")
