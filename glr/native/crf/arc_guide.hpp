@@ -129,7 +129,9 @@ class ArcGuide : public MarginalGuide {
     for (int32_t attempt = 0; attempt < kAttempts && found.second > kMostLost; ++attempt) {
       const double threshold = std::exp(-beam - ((1 << attempt) - 1) * kWidening);
       filter_.prune(head_, vectors_, crf_, length, label_scale_, threshold);
-      Forest forest = driver.parse(lattice, filter_, most_edges);
+      // A small treebank's grammar often needs a retry, which must not cost as much as a page.
+      const size_t room = attempt ? std::min(most_edges, kEdgesInRetry * length) : most_edges;
+      Forest forest = driver.parse(lattice, filter_, room);
       if (driver.was_too_large()) break;
       if (forest.nodes.empty()) continue;
       const double kept = weigh(forest.nodes, forest.edges, forest.weights);
@@ -149,6 +151,7 @@ class ArcGuide : public MarginalGuide {
 
  private:
   static constexpr int32_t kAttempts = 4;
+  static constexpr size_t kEdgesInRetry = 300;  // for each word
   static constexpr double kWidening = 4, kMostLost = 0.9999;
 
   void begin(int32_t input, int32_t length) {
