@@ -45,17 +45,17 @@ class Cascade:
         """Each sentence's result, in order. `work` gives one for each, from the parser it gets."""
         if not callable(work):
             raise GlrError("pass a function of a parser and sentences: glr.Parser.relations_all")
-        small, large = self._parsers
+        small = self._parsers[0]
 
         def routed(batch: list[Sentence]) -> Iterator[T]:
             # The small model's first pass is not kept, since it is a sliver of the time.
             forests = small.parse_all(x for x in batch if x.tokens)
             hard = [bool(x.tokens) and _errors(next(forests)) > self._tolerance for x in batch]
-            results = [
-                _one_each(work(parser, own) if own else ())
-                for parser, kind in ((small, False), (large, True))
-                for own in [[x for x, is_hard in zip(batch, hard, strict=True) if is_hard == kind]]
-            ]
+            groups: tuple[list[Sentence], list[Sentence]] = [], []
+            for sentence, is_hard in zip(batch, hard, strict=True):
+                groups[is_hard].append(sentence)
+            pairs = zip(self._parsers, groups, strict=True)
+            results = [_one_each(work(parser, own) if own else ()) for parser, own in pairs]
             return (next(results[is_hard]) for is_hard in hard)
 
         return small._in_batches(routed, sentences, jobs)

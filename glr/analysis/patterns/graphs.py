@@ -165,7 +165,9 @@ _tests_of = lru_cache(16)(_Tests)
 def _passing(patterns: Patterns, attribute: str) -> Callable[[str | None], int]:
     """For a value, a number with a byte of 1 for each node that it does not fail."""
     nodes = patterns.nodes
-    tests = [(1 << 8 * i, x) for i, n in enumerate(nodes) for x in n.tests if x[0] == attribute]
+    tests = [
+        (1 << 8 * i, x) for i, n in enumerate(nodes) for x in n.tests if x.attribute == attribute
+    ]
     every = int.from_bytes(b"\1" * len(nodes), "little")
 
     @lru_cache(1024)

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count, islice, repeat
+from itertools import islice, repeat
 
 import numpy as np
 
@@ -96,7 +96,8 @@ def words_of(sentence: Sentence) -> list[Word]:
     """Each word with the columns that the sentence has."""
     blank = [None] * len(sentence.tokens)
     columns = sentence.tags, sentence.lemmas, sentence.upos, sentence.xpos, sentence.features
-    rows = zip(count(1), sentence.tokens, *[column or blank for column in columns])
+    numbers = range(1, len(blank) + 1)
+    rows = zip(numbers, sentence.tokens, *[column or blank for column in columns], strict=True)
     return list(map(tuple.__new__, repeat(Word), rows))
 
 

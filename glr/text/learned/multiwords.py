@@ -19,6 +19,11 @@ WHOLE = 0
 _MOST_APPLYING, _IN_CONTEXT = 6, 7
 
 
+def cut_like(token: str, words: Sequence[str]) -> list[str]:
+    """The token as it is written, in pieces as long as these words."""
+    return [token[a:b] for a, b in pairwise(accumulate(map(len, words), initial=0))]
+
+
 class Rule(NamedTuple):
     """One end of the token is replaced by words. The rest of it joins the nearest of those."""
 
@@ -51,7 +56,7 @@ class Rule(NamedTuple):
         else:
             words[0] = token[: len(token) - size] + words[0]
         if folded("".join(words)) == folded(token) and len("".join(words)) == len(token):
-            return [token[a:b] for a, b in pairwise(accumulate(map(len, words), initial=0))]
+            return cut_like(token, words)
         if token[0].isupper():
             words[0] = words[0][:1].upper() + words[0][1:]
         return words

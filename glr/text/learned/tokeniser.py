@@ -23,7 +23,7 @@ from glr.io.shard_boundaries import Cut, IsDue, Lines
 from glr.text import layout
 from glr.text.footnotes import footnotes
 from glr.text.learned.atoms import Atoms, Span, described
-from glr.text.learned.multiwords import Multiwords
+from glr.text.learned.multiwords import Multiwords, cut_like
 from glr.text.lines import LONGEST_PART, PARAGRAPH_END, Line, lines_of
 from glr.text.normalisation import LOOK_ALIKES
 
@@ -200,8 +200,7 @@ class Tokeniser:
         words = self._multiwords.words_of(read)
         for place, own in words.items():
             if read[place] != tokens[place] and "".join(own) == read[place]:
-                cuts = pairwise(accumulate(map(len, own), initial=0))
-                words[place] = [tokens[place][a:b] for a, b in cuts]
+                words[place] = cut_like(tokens[place], own)
         return _with_words(found, words) if words else found
 
     def _boundaries(self, gaps: _Gaps, first: int, end: int) -> list[int]:
