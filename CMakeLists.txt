@@ -32,7 +32,7 @@ endforeach()
 foreach(name network features relations)
   set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP networks)
 endforeach()
-foreach(name patterns text)
+foreach(name patterns relation_lists text)
   set_source_files_properties(glr/native/bindings/${name}.cpp PROPERTIES UNITY_GROUP patterns)
 endforeach()
 

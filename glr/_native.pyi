@@ -11,7 +11,7 @@ _Records = NDArray[np.void]
 _ForestArrays = tuple[_Records, _Records, _Floats]
 ArcColumns = tuple[Sequence[int], Sequence[int], Sequence[int], Sequence[float]]
 _Features = tuple[_Ints, _Ints, _Ints, int, int]
-RelationColumns = tuple[list[int], list[int], list[int | None], list[int | None], list[float], bool]
+FoundRelations = tuple[list[Any], list[int], bool]
 Outcome = tuple[_ForestArrays, bool, bool, bool, str | None, _Features | None]
 
 NODE: np.dtype[np.void]
@@ -448,8 +448,10 @@ class Scheme:
         forests: Sequence[RelationInput],
         negligible: float,
         threshold: float,
+        kind: type[tuple[Any, ...]],
+        labels: list[Any],
         /,
-    ) -> list[RelationColumns]: ...
+    ) -> list[FoundRelations]: ...
     def factors(
         self, input: RelationInput, negligible: float, lightest: float, /
     ) -> tuple[list[int], list[int], list[int], list[float], _Floats]: ...
@@ -546,6 +548,15 @@ def add_plain_words(
     offsets: list[tuple[int, int]],
     /,
 ) -> tuple[int, int]: ...
+def heaviest_tree(words: int, relations: tuple[Any, ...], /) -> list[Any]: ...
+def is_nested(heads: Sequence[int], /) -> bool: ...
+def weight_notes(
+    tree: tuple[Any, ...],
+    more: tuple[str, ...],
+    relations: tuple[Any, ...],
+    quoted: dict[str, str],
+    /,
+) -> list[str]: ...
 def relation_table(
     relations: list[Any], types: list[str], tokens: list[str], width_of: Callable[[str], int], /
 ) -> str: ...

@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from glr import _native
 from glr.core.sentence import Sentence
 from glr.core.tree import ROOT, MeaningTree, Tree
 from glr.errors import GlrError, require
@@ -123,7 +124,7 @@ def projective(heads: Sequence[int]) -> list[int]:
 
 def crossing_arcs(heads: list[int]) -> list[int]:
     """The words whose arcs pass over a word that is not below their head."""
-    if _is_nested(heads):
+    if _native.is_nested(heads):
         return []
     below, order, stack = _dependents(heads), [], [0]
     while stack:
@@ -144,18 +145,6 @@ def crossing_arcs(heads: list[int]) -> list[int]:
         ):
             found.append(word)
     return found
-
-
-def _is_nested(heads: list[int]) -> bool:
-    """Whether no two arcs cross, which is quicker to tell."""
-    ends = [len(heads)]
-    for start, end in sorted([(x, -i) if x < i else (i, -x) for i, x in enumerate(heads) if i]):
-        while ends[-1] <= start:
-            ends.pop()
-        if -end > ends[-1]:
-            return False
-        ends.append(-end)
-    return True
 
 
 def lifted(arcs: Arcs) -> Arcs:

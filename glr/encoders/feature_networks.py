@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from functools import lru_cache
-from struct import Struct
+from collections.abc import Sequence
+from struct import Struct, pack
 from typing import Any
 from zlib import crc32
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
+from glr._util.memo import Memo
 from glr.encoders.storage import unpacked
 from glr.encoders.word_features import feature_keys
 from glr.grammar.model import Parameters
@@ -25,25 +25,27 @@ def key_of(*texts: str | None) -> int:
     return crc32("\n".join([text or "" for text in texts]).encode("utf-8", "surrogatepass")) >> 1
 
 
-@lru_cache(maxsize=50_000)
-def hashed_word(word: str, tag: str | None) -> bytes:
-    """A `WORD` with no classes."""
-    return WORD.pack(0, _label(tag or word), *_spelling(word))
+def hashed_words(words: Sequence[str], tags: Sequence[str | None]) -> bytes:
+    """For each, a `WORD` with no classes."""
+    labels = tags if all(tags) else [tag or word for word, tag in zip(words, tags, strict=True)]
+    halves = [b""] * (2 * len(words))
+    halves[::2], halves[1::2] = _LABELS.all(labels), _SPELLINGS.all(words)
+    return b"".join(halves)
 
 
-_label = lru_cache(1024)(key_of)
-
-
-@lru_cache(maxsize=50_000)
-def _spelling(word: str) -> tuple[int, int, int]:
+def _spelling(word: str) -> bytes:
     """The word in lower case, its last three letters, and its shape."""
     keys = feature_keys(word)
-    return (keys[0] or 0) >> 1, (keys[4] or 0) >> 1, (keys[9] or 0) >> 1
+    return pack("=iii", (keys[0] or 0) >> 1, (keys[4] or 0) >> 1, (keys[9] or 0) >> 1)
 
 
-def word_array(words: Iterable[bytes]) -> NDArray[np.void]:
+_LABELS = Memo[str | None, bytes](lambda label: pack("=Qi", 0, key_of(label)))
+_SPELLINGS = Memo(_spelling)
+
+
+def word_array(words: bytes) -> NDArray[np.void]:
     """Packed words as the native code takes them."""
-    return np.frombuffer(b"".join(words), _native.WORD)
+    return np.frombuffer(words, _native.WORD)
 
 
 def frequent_keys(occurrences: NDArray[np.uint32], least: int, most: int) -> NDArray[np.uint32]:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
 from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
+from glr._util.memo import Memo
 
 SLOTS = 10
 """The number of features of a word."""
@@ -61,16 +61,11 @@ class Vocabulary:
             raise ValueError("its words have features of an unknown kind")
         self.keys, self.slots = keys, slots
         index = _native.KeyIndex(keys)
-
-        @lru_cache(maxsize=50_000)
-        def rows_of(word: str) -> bytes:
-            return index.places(feature_keys(word, slots))
-
-        self._rows_of = rows_of
+        self._rows = Memo[str, bytes](lambda word: index.places(feature_keys(word, slots)))
 
     def features(self, words: Sequence[str]) -> NDArray[np.int32]:
         """`slots` rows for each word, one word after another."""
-        return np.frombuffer(b"".join(map(self._rows_of, words)), np.int32)
+        return np.frombuffer(b"".join(self._rows.all(words)), np.int32)
 
 
 def count_features(

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from itertools import compress, count
 from typing import Any
 
+from glr._util.memo import Memo
 from glr.io.sentences import Lemmatiser
 from glr.text.conventions import read_table
 from glr.text.normalisation import plain
@@ -41,13 +43,14 @@ def lemma(word: str, tag: str | None) -> str:
 
 def lemmas_of(words: Sequence[str], tags: Sequence[str | None], lemma: Lemmatiser) -> list[str]:
     """Each word's lemma, where the others show that it is part of a name, or that `'s` is `has`."""
-    found = list(map(lemma, words, tags))
-    capitalised = [at for at, word in enumerate(words) if word.istitle()]
+    found = _memo_of(lemma).all(zip(words, tags, strict=True))
+    capitalised = list(compress(count(), map(str.istitle, words)))
     # In a heading, capitals say nothing.
     for at in capitalised if 2 * len(capitalised) <= len(words) else ():
         if at and tags[at] in _IN_NAMES and (words[at - 1][-1:].isalnum() or words[at - 1] == ","):
             found[at] = _with_capitals_of(words[at], found[at])
-    for at in (i for i, x in enumerate(found) if x == "be" and plain(words[i]).lower() == "'s"):
+    forms_of_be = compress(count(), map("be".__eq__, found))
+    for at in [i for i in forms_of_be if plain(words[i]).lower() == "'s"]:
         rest = [
             pair
             for pair in zip(words[at + 1 : at + 6], tags[at + 1 :], strict=False)
@@ -59,7 +62,12 @@ def lemmas_of(words: Sequence[str], tags: Sequence[str | None], lemma: Lemmatise
     return found
 
 
-@lru_cache(1 << 15)
+@lru_cache(4)
+def _memo_of(lemma: Lemmatiser) -> Memo[tuple[str, str | None], str]:
+    return Memo(lambda tagged: lemma(*tagged))
+
+
+@lru_cache(1 << 12)
 def _lemma(word: str, tag: str) -> str:
     is_name = tag == "NNPS"
     if not is_name and not _PENN_TAG.fullmatch(tag):

@@ -144,7 +144,7 @@ def _find(name, pattern):
     parser = glr.Parser(fixture(name), limits=LIMITS)
     (sentence,) = parser.language.split(["Paul parle du chat."])
     forest = parser.parse(sentence)
-    parser.annotate(forest), list(parser.search(pattern, forest))
+    parser.to_conllu(forest), list(parser.search(pattern, forest))
     parser._search.best_trees([glr.Sentence(sentence.tokens)])
     parser.relations(forest, forbid=[(None, 2, 1)])
     with patch.object(events, "_MOST_PRODUCTS", 0):

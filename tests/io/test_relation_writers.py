@@ -2,6 +2,8 @@ import csv
 import json
 
 import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
 
 from glr.core.relation import Relation
 from glr.evaluation.relations import Analysis
@@ -41,6 +43,16 @@ def bare(*tokens, relations=(), **more):
 def cells(analysis):
     lines = WRITERS["conllu"](analysis, lemma).splitlines()
     return [line.split("\t") for line in lines if not line.startswith("#")]
+
+
+@given(st.floats(1e-9, 1) | st.integers(1, 2 * 10**7).map(lambda n: n / (2 * 10**7)))
+@example(0.9999995)
+@example(0.09999999)
+@example(0.5)
+def test_weights_in_misc_are_written_as_python_writes_them(weight):
+    relations = [Relation("root", 0, 1, 2.0), Relation("dép", 0, 1, weight)]
+    ((*_, misc),) = cells(bare("Go", relations=relations))
+    assert misc == f"Weight=2|Alternatives=0:d%C3%A9p:{weight:.6g}"
 
 
 def test_text():

@@ -220,8 +220,8 @@ class Analyser:
             sentence._replace(relations=relations), forest, scheme
         )
         words = words_of(sentence)
-        tagged = [(words[place].word, tag) for place, tag, _ in others]
-        universal = scheme.universal_tags(tagged, [tree[place].type for place, _, _ in others])
+        forms, types = [words[x[0]].word for x in others], [tree[x[0]].type for x in others]
+        universal = scheme.universal_tags(forms, [x[1] for x in others], types)
         for (place, tag, _), upos in zip(others, universal, strict=True):
             lemma = self._annotator.lemma(words[place].word, tag)
             words.append(Word(place + 1, words[place].word, tag, lemma, upos, tag, None))

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import compress
+from operator import itemgetter
 
+from glr._util.memo import Memo
 from glr.analysis.relations import english
 from glr.analysis.relations.scheme import Scheme
+from glr.core.dependencies import ROOT_TYPE
 from glr.core.dependency_tree import one_tree, universal
 from glr.core.forest import Forest
 from glr.core.relation import Relation
@@ -31,7 +35,7 @@ _TAGS_OF = {
     "nummod": "NUM NOUN SYM",
     "punct": "PUNCT",
 }
-_ALLOWED = {kind: tags.split() for kind, tags in _TAGS_OF.items()}
+_OF_A_CLAUSE = "cop", "nsubj", "csubj"
 _ARGUMENTS = frozenset(["nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod"])
 
 
@@ -57,15 +61,18 @@ class Annotator:
         sentence = self.with_columns(sentence, forest)
         if self._morphology:
             return sentence, tree
-        # With no tag, the lemma is not known to be the word.
-        lemmas = [tag and x for x, tag in zip(sentence.lemmas or (), sentence.tags, strict=True)]
-        tagged = list(zip(sentence.tokens, sentence.tags, strict=True))
-        if upos := scheme.universal_tags(tagged, [arc.type for arc in tree]):
-            sentence = sentence._replace(upos=filled(given.upos, _agreeing(upos, tree)))
-            tree = _with_nominal_modifiers(sentence, tree)
-            lemmas = [
-                None if arc.type == "goeswith" else x for x, arc in zip(lemmas, tree, strict=True)
-            ]
+        lemmas, tags = list(sentence.lemmas or ()), sentence.tags
+        if not all(tags):
+            # With no tag, the lemma is not known to be the word.
+            lemmas = [tag and x for x, tag in zip(lemmas, tags, strict=True)]
+        types = list(map(itemgetter(0), tree))
+        if upos := scheme.universal_tags(sentence.tokens, tags, types):
+            sentence = sentence._replace(upos=filled(given.upos, _agreeing(upos, tree, types)))
+            tree = _with_nominal_modifiers(sentence, tree, list(map(universal, types)))
+            if "goeswith" in types:
+                lemmas = [
+                    None if x == "goeswith" else y for x, y in zip(types, lemmas, strict=True)
+                ]
             if not any(given.features or ()):
                 sentence = sentence._replace(features=english.features_of(sentence, tree))
             if not given.rows:
@@ -86,34 +93,39 @@ class Annotator:
         return conllu_text(sentence, self.lemma, tree, not self._morphology, enhanced)
 
 
-def _agreeing(tags: Sequence[str], tree: Sequence[Relation]) -> list[str]:
+def _agreeing(tags: Sequence[str], tree: Sequence[Relation], types: list[str]) -> list[str]:
     """UPOS that go with the relations."""
-    fixed = {end for arc in tree if arc.type == "fixed" for end in (arc.head, arc.dependent)}
-    found = []
-    for number, (tag, arc) in enumerate(zip(tags, tree, strict=True), 1):
-        allowed = _ALLOWED.get(universal(arc.type))
-        if tag == "PUNCT" and arc.head and arc.type != "punct":
-            tag = "SYM"
-        if number in fixed:
-            # ExtPos speaks for a fixed expression.
-            tag = NO_TAG if tag == "PROPN" else tag
-        elif allowed and tag not in allowed:
-            tag = allowed[0]
-        found.append(tag)
+    found = _AGREEING.all(zip(tags, types, strict=True))
+    for _, head, word, *_ in (x for x in tree if x.type == "fixed") if "fixed" in types else ():
+        # ExtPos speaks for a fixed expression.
+        for at in (end - 1 for end in (head, word) if end):
+            found[at] = NO_TAG if tags[at] == "PROPN" else _as_symbol(tags[at], types[at])
     return found
 
 
-def _with_nominal_modifiers(sentence: Sentence, tree: list[Relation]) -> list[Relation]:
+def _as_symbol(tag: str, type: str) -> str:
+    return "SYM" if tag == "PUNCT" and type not in ("punct", ROOT_TYPE) else tag
+
+
+def _allowed(word: tuple[str, str]) -> str:
+    tag, allowed = _as_symbol(*word), _TAGS_OF.get(universal(word[1]), "").split()
+    return allowed[0] if allowed and tag not in allowed else tag
+
+
+_AGREEING = Memo(_allowed)
+
+
+def _with_nominal_modifiers(
+    sentence: Sentence, tree: list[Relation], kinds: list[str]
+) -> list[Relation]:
     """An `obl` of a noun that heads no clause is an `nmod`, with whatever weight that has."""
-    clauses = {arc.head for arc in tree if universal(arc.type) in ("cop", "nsubj", "csubj")}
     upos, mended = sentence.upos or (), list(tree)
-    for place, arc in enumerate(tree):
+    for place, arc in compress(enumerate(tree), map("obl".__eq__, kinds)):
         if (
-            universal(arc.type) == "obl"
-            and arc.weight < 1
+            arc.weight < 1
             and upos[arc.head - 1] in ("NOUN", "PROPN", "PRON")
-            and universal(tree[arc.head - 1].type) in _ARGUMENTS
-            and arc.head not in clauses
+            and kinds[arc.head - 1] in _ARGUMENTS
+            and not any(x.head == arc.head and universal(x.type) in _OF_A_CLAUSE for x in tree)
         ):
             rivals = (x for x in sentence.relations if x[1:3] == arc[1:3] and x.type[:4] == "nmod")
             mended[place] = next(rivals, arc._replace(type="nmod", weight=0.0))

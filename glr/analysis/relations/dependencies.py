@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import threading
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import TYPE_CHECKING
 
 from glr import _native
@@ -20,7 +21,7 @@ from glr.core.tree import ROOT
 from glr.encoders.feature_networks import WORD
 
 if TYPE_CHECKING:
-    from glr._native import RelationColumns
+    from glr._native import FoundRelations
 
 _ANY_WORD = WORD.pack(0, 0, 0, 0, 0)
 _HELPER = 0
@@ -36,11 +37,11 @@ class DependencyScheme(Scheme):
         super().__init__()
         self.labels: list[Label] = [Label(""), Label(ROOT), Label(ROOT_TYPE)]
         self._numbers = {label.type: i for i, label in enumerate(self.labels)}
-        self._lifted: set[int] = set()
+        self._lifted: set[str] = set()
         self._numbering = threading.Lock()
 
-    def packed_word(self, word: str, tag: str | None) -> bytes:
-        return _ANY_WORD
+    def packed_words(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
+        return _ANY_WORD * len(words)
 
     def symbol_chain(self, symbol: Symbol) -> list[int]:
         is_helper = symbol.name.startswith("@") and not (symbol.labels or symbol.terminal)
@@ -53,15 +54,16 @@ class DependencyScheme(Scheme):
                     self._numbers[label] = len(self.labels)
                     self.labels.append(Label(label))
                 if LIFT in label:
-                    self._lifted.add(self._numbers[label])
+                    self._lifted.add(label)
         return [self._numbers[label] for label in labels]
 
     def make_native(self) -> _native.Scheme:
         return _native.HeadScheme()
 
-    def _sentence(self, forest: Forest, columns: RelationColumns) -> Sentence:
-        found = super()._sentence(forest, columns)
-        return found if self._lifted.isdisjoint(columns[0]) else _lowered(found)
+    def _sentence(self, forest: Forest, found: FoundRelations) -> Sentence:
+        sentence = super()._sentence(forest, found)
+        is_plain = self._lifted.isdisjoint(map(itemgetter(0), sentence.relations))
+        return sentence if is_plain else _lowered(sentence)
 
 
 def _lowered(sentence: Sentence) -> Sentence:

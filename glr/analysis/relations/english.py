@@ -7,7 +7,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import pairwise
+from operator import itemgetter
 
+from glr._util.memo import Memo
 from glr.core.dependency_tree import universal
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
@@ -22,6 +24,7 @@ _NUMBER_FORMS = {
     r".*": {"NumForm": "Word", "NumType": "Card"},
 }
 _AUXILIARIES = "aux", "cop"
+_CASELESS = "it", "you"
 _SUBJECTS = "nsubj", "csubj", "expl"
 _NOMINALS = "nsubj", "obj", "obl", "nmod", "compound"
 # The part of speech of a fixed expression as a whole, by its relation.
@@ -43,7 +46,7 @@ def _table() -> dict[tuple[str, str], Features]:
     return table
 
 
-@lru_cache(50_000)
+@lru_cache(20_000)
 def _own(word: str, tag: str | None) -> Features:
     word, table = word.lower().replace("’", "'"), _table()
     if tag in ("CD", "LS"):
@@ -54,7 +57,21 @@ def _own(word: str, tag: str | None) -> Features:
 def features_of(sentence: Sentence, tree: Sequence[Relation]) -> list[str | None]:
     """The FEATS of words that have Penn tags and UPOS."""
     reader = _Reader(sentence, tree)
-    return [_written(*reader.features(word).items()) for word in range(1, len(tree) + 1)]
+    alone = _ALONE.all(zip(sentence.tokens, sentence.tags, strict=True))
+    return [
+        _written(*reader.features(word).items()) if x == "" or reader.has_joined_words else x
+        for word, x in enumerate(alone, 1)
+    ]
+
+
+def _alone(tagged: tuple[str, str | None]) -> str | None:
+    """FEATS, or nothing at all if they depend on the tree."""
+    word, tag = tagged[0], tagged[1] or ""
+    depends = tag.startswith(("VB", "W")) or tag == "NNP" or word.lower() in _CASELESS
+    return "" if depends else _written(*_own(word, tag).items())
+
+
+_ALONE = Memo(_alone)
 
 
 @lru_cache(1024)
@@ -68,10 +85,10 @@ class _Reader:
     def __init__(self, sentence: Sentence, tree: Sequence[Relation]) -> None:
         self._words, self._tags = ["", *sentence.tokens], [None, *sentence.tags]
         self._upos = [None, *(sentence.upos or ())]
-        self._heads = [0, *(arc.head for arc in tree)]
-        self._types = ["", *(arc.type for arc in tree)]
+        self._heads = [0, *map(itemgetter(1), tree)]
+        self._types = ["", *map(itemgetter(0), tree)]
         self._kinds = list(map(universal, self._types))
-        self._has_joined_words = "fixed" in self._kinds or "goeswith" in self._kinds
+        self.has_joined_words = "fixed" in self._kinds or "goeswith" in self._kinds
         self._below: dict[int, list[int]] = defaultdict(list)
         for word, head in enumerate(self._heads[1:], 1):
             self._below[head].append(word)
@@ -83,14 +100,14 @@ class _Reader:
             found = self._verb(word, tag, found)
         elif tag.startswith("W") and self._is_relative(word):
             found = found | {"PronType": "Rel"}
-        elif tag == "PRP" and self._words[word].lower() in ("it", "you"):
+        elif tag == "PRP" and self._words[word].lower() in _CASELESS:
             is_subject = kind == "nsubj" or (kind == "expl" and word < self._heads[word])
             found = found | {"Case": "Nom" if is_subject else "Acc"}
         elif tag == "NNP" and self._upos[word] == "ADJ":
             found = {"Degree": "Pos"}
-        if self._has_joined_words and self._dependents(word, "fixed"):
+        if self.has_joined_words and self._dependents(word, "fixed"):
             found = found | {"ExtPos": _FIXED.get(kind, "PRON" if kind in _NOMINALS else "ADV")}
-        if self._has_joined_words and self._dependents(word, "goeswith"):
+        if self.has_joined_words and self._dependents(word, "goeswith"):
             found = found | {"Typo": "Yes"}
         return {} if kind == "goeswith" else found
 
@@ -160,18 +177,16 @@ class _Reader:
 def multiword_tokens(sentence: Sentence) -> Iterator[tuple[int, int, str]]:
     """The words of raw text that are written as one: `don't`, `Ann's`, `cannot`."""
     words, rules = sentence.tokens, english()
-    first, form = 1, words[0] if words else ""
-    for last, ((_, end), (start, _)) in enumerate(
-        pairwise([*(sentence.offsets or ()), (-1, -1)]), 1
-    ):
-        following = words[last] if last < len(words) else ""
-        if end == start:
-            plain = following.lower().replace("’", "'")
-            is_clitic = plain in rules.clitics or (plain == "'" and sentence.tags[last] == "POS")
-            is_fused = (form + plain).lower().replace("’", "'") in rules.fused
-            if is_fused or (is_clitic and form[-1:].isalnum()):
-                form += following
-                continue
-        if last > first:
-            yield first, last, form
-        first, form = last + 1, following
+    places = enumerate(pairwise(sentence.offsets or ()), 1)
+    first, last, form = 0, 0, ""
+    for word in [word for word, (own, after) in places if own[1] == after[0]]:
+        before = form if word == last else words[word - 1]
+        plain = words[word].lower().replace("’", "'")
+        is_clitic = plain in rules.clitics or (plain == "'" and sentence.tags[word] == "POS")
+        is_fused = (before + plain).lower().replace("’", "'") in rules.fused
+        if is_fused or (is_clitic and before[-1:].isalnum()):
+            if word != last and last:
+                yield first, last, form
+            first, last, form = first if word == last else word, word + 1, before + words[word]
+    if last:
+        yield first, last, form

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
+from functools import cached_property
 from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from glr import _native
+from glr._util.memo import Memo
 from glr.analysis.relations.scheme import Scheme, word_count
 from glr.analysis.relations.specs.programs import Label
 from glr.core.dependencies import ROOT_TYPE, Arc
 from glr.core.derivations import tree_forest
 from glr.core.forest import NONE, Floats, Forest
 from glr.encoders.encoder import Encoder
-from glr.encoders.feature_networks import hashed_word, key_of, trained
+from glr.encoders.feature_networks import hashed_words, key_of, trained
 from glr.encoders.storage import inverse_temperatures_of, names_in
 from glr.errors import GlrError
 from glr.grammar.model import Parameters, part
@@ -47,7 +48,7 @@ def upos_keys(word: str, tag: str | None, kind: str) -> list[int]:
 class Hashing(Scheme):
     """Hashes labels and words, so that the learned scheme works over any backbone."""
 
-    packed_word = staticmethod(hashed_word)
+    packed_words = staticmethod(hashed_words)
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return [key_of(*labels)]
@@ -142,18 +143,19 @@ class LearnedScheme(Hashing):
         return min(threshold / 20, _MOST_NEGLIGIBLE)
 
     def universal_tags(
-        self, tagged: Sequence[tuple[str, str | None]], types: Sequence[str]
+        self, words: Sequence[str], tags: Sequence[str | None], types: Sequence[str]
     ) -> list[str]:
-        return list(map(self._upos_of, tagged, types))
+        return self._upos.all(zip(words, tags, types, strict=True))
 
     @cached_property
-    def _upos_of(self) -> Callable[[tuple[str, str | None], str], str]:
+    def _upos(self) -> Memo[tuple[str, str | None, str], str]:
         values, names = self._stored["upos_values"], self._upos_names
         places = _native.KeyIndex(self._stored["upos_keys"].astype(np.uint32)).places
 
-        @lru_cache(50_000)
-        def upos_of(tagged: tuple[str, str | None], kind: str) -> str:
-            found = memoryview(places(upos_keys(*tagged, kind))).cast("i")
-            return next((names[values[place]] for place in found if place != NONE), "X")
+        def upos_of(word: tuple[str, str | None, str]) -> str:
+            for place in memoryview(places(upos_keys(*word))).cast("i"):
+                if place != NONE:
+                    return names[values[place]]
+            return "X"
 
-        return upos_of
+        return Memo(upos_of)

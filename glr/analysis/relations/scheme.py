@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import repeat
 from numbers import Real
-from operator import itemgetter
 from typing import TYPE_CHECKING, ClassVar
 from weakref import WeakKeyDictionary
 
@@ -25,7 +23,7 @@ from glr.encoders.feature_networks import word_array
 from glr.errors import GlrError
 
 if TYPE_CHECKING:
-    from glr._native import RelationColumns
+    from glr._native import FoundRelations
 
 _EDGES_AT_ONCE = 100_000
 # Steps of listing local trees. A beam has already lost more than a smaller budget would.
@@ -33,7 +31,6 @@ _EXACT_STEPS = 4_000_000
 _PRUNED_STEPS = 20_000
 # After a beam, a local tree is left out if it weighs less than this many negligible parts.
 _CUT = 30
-_TYPE, _SUBTYPE, _INITIAL = map(itemgetter, range(3))
 
 
 class Scheme:
@@ -42,14 +39,14 @@ class Scheme:
     default_threshold: ClassVar[float] = 0.0
     lists_every_tree: ClassVar[bool] = False
     """Whether its local trees are as few as a forest's edges, so that none need be left out."""
-    labels: Sequence[Label]
+    labels: list[Label]
 
     def __init__(self) -> None:
         self._threads = threading.local()
         self._labellings: WeakKeyDictionary[Grammar, _native.Labelling] = WeakKeyDictionary()
 
-    def packed_word(self, word: str, tag: str | None) -> bytes:
-        """What the native scheme is told of a word, as a `WORD`."""
+    def packed_words(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
+        """What the native scheme is told of each word, as a `WORD`."""
         raise NotImplementedError
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
@@ -69,7 +66,7 @@ class Scheme:
         return 0.0
 
     def universal_tags(
-        self, tagged: Sequence[tuple[str, str | None]], types: Sequence[str]
+        self, words: Sequence[str], tags: Sequence[str | None], types: Sequence[str]
     ) -> list[str] | None:
         """UPOS for words with their tags and their relations' types, if the scheme knows them."""
         return None
@@ -87,7 +84,7 @@ class Scheme:
             pairs = zip(lattice.words, tags, strict=True)
             tags = [None if tag and grammar.matches_word(w, tag) else tag for w, tag in pairs]
         forms = lattice.plain_words() if lattice.is_word_graph else lattice.words
-        words = word_array(map(self.packed_word, forms, tags))
+        words = word_array(self.packed_words(forms, tags))
         numbers, budget = word_numbers(lattice), (0.0, _EXACT_STEPS)
         if forest.status.pruned and not self.lists_every_tree:
             budget = _CUT * negligible, _PRUNED_STEPS + 20 * word_count(lattice)
@@ -113,7 +110,9 @@ class Scheme:
             inputs = [self.native_input(_readable(forest), negligible) for forest in batch]
             while batch:
                 try:
-                    found = self._own_native().relations(inputs, negligible, threshold)
+                    found = self._own_native().relations(
+                        inputs, negligible, threshold, Relation, self.labels
+                    )
                 except ValueError as error:
                     raise GlrError(f"cannot read the relations: {error}") from None
                 yield from zip(batch, map(self._sentence, batch, found), strict=False)
@@ -139,17 +138,12 @@ class Scheme:
             self._threads.native = self.make_native()
             return self._threads.native
 
-    def _sentence(self, forest: Forest, columns: RelationColumns) -> Sentence:
-        labels, heads, dependents, markers, weights, pruned = columns
+    def _sentence(self, forest: Forest, found: FoundRelations) -> Sentence:
+        relations, markers, pruned = found
         lattice, given = forest.lattice, forest.sentence
         is_tagged = given and lattice.guessed_tags and len(given.tokens) == lattice.length
         words = given.tokens if given and is_tagged else numbered_words(lattice)
-        own = list(map(self.labels.__getitem__, labels))
-        types, subtypes, initials = map(_TYPE, own), map(_SUBTYPE, own), map(_INITIAL, own)
-        rows = zip(types, heads, dependents, weights, subtypes, initials, strict=True)
-        # Several times as quick as calling the class.
-        relations = list(map(tuple.__new__, repeat(Relation), rows))
-        if any(markers):
+        if markers:
             relations = _marked(relations, markers, words)
         status = forest.status
         return with_tokens(forest.sentence, words)._replace(
@@ -178,9 +172,7 @@ def _readable(forest: Forest) -> Forest:
     return forest
 
 
-def _marked(
-    relations: list[Relation], markers: list[int | None], words: list[str]
-) -> list[Relation]:
+def _marked(relations: list[Relation], markers: list[int], words: list[str]) -> list[Relation]:
     """With each marker's word as the subtype. Markers in different places can be the same word."""
     found: list[Relation] = []
     places: dict[tuple[object, ...], int] = {}

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable
-from functools import lru_cache
-from itertools import groupby, takewhile
+from functools import lru_cache, partial
+from itertools import groupby, pairwise, repeat, takewhile
 from operator import itemgetter
 from unicodedata import is_normalized, normalize
 from urllib.parse import quote, unquote
 
+from glr import _native
+from glr._util.memo import Memo
 from glr.core.dependencies import ROOT_TYPE
 from glr.core.dependency_tree import one_tree, universal
 from glr.core.relation import Relation
@@ -43,11 +44,15 @@ def sentence_id(sentence: Sentence) -> str:
         return (
             f"{quote(str(sentence.id), safe='', errors='surrogateescape')}@{sentence.offsets[0][0]}"
         )
-    source = "stdin" if sentence.source == "<stdin>" else sentence.source
-    # UD keeps the slash for parallel treebanks.
-    name = quote(source, errors="surrogateescape").replace("/", ":")
     offset = f"@{sentence.offsets[0][0]}" if sentence.offsets else ""
-    return f"{name}{':' if name else ''}{sentence.line}{offset}"
+    return f"{_prefix(sentence.source)}{sentence.line}{offset}"
+
+
+@lru_cache(16)
+def _prefix(source: str) -> str:
+    name = quote("stdin" if source == "<stdin>" else source, errors="surrogateescape")
+    # UD keeps the slash for parallel treebanks.
+    return name and name.replace("/", ":") + ":"
 
 
 def conllu_text(
@@ -65,34 +70,35 @@ def conllu_text(
     """
     if not sentence.tokens:
         return ""
+    tree = tree or one_tree(sentence)
+    types, heads = (list(map(itemgetter(field), tree)) for field in (0, 1))
+    deprels = _DEPRELS.all(types) if as_ud else types
+    deprels = [x if head else ROOT_TYPE for x, head in zip(deprels, heads, strict=True)]
+    columns = [*_columns(sentence, lemma, as_ud), _NUMERALS.all(heads), deprels]
+    arcs = groupby(sorted((x.dependent or 0, x.head, x.type) for x in enhanced), itemgetter(0))
+    deps = {word: "|".join(f"{head}:{type}" for _, head, type in own) for word, own in arcs}
     given = [row.split("\t") for row in sentence.rows if row[0] != "#"]
-    rows, text = (given, _spelt(written_tokens(sentence))) if given else _new_rows(sentence)
-    by_dependent = defaultdict(list)
-    for relation in sentence.relations:
-        by_dependent[relation[2]].append(relation)
+    parts = sentence, columns, deps, _notes(sentence, tree, deprels)
+    rows, text = _given_rows(given, *parts) if given else _new_rows(*parts)
+    return "\n".join([*_comments(sentence, text), *rows, ""])
+
+
+def _given_rows(
+    rows: list[list[str]],
+    sentence: Sentence,
+    columns: list[list[str]],
+    deps: dict[int, str],
+    notes: list[str],
+) -> tuple[list[str], str]:
     words = [cells for cells in rows if cells[0].isdecimal()]
-    columns = zip(words, tree or one_tree(sentence), *_columns(sentence, lemma, as_ud), strict=True)
-    for number, (cells, arc, *values) in enumerate(columns, 1):
-        deprel = ROOT_TYPE if not arc.head else _deprel(arc.type) if as_ud else arc.type
-        if given:
-            values = _as_given(values, cells, sentence, number - 1)
-        cells[2:8] = *values, str(arc.head), deprel
-        notes = [*_others_notes(cells[9]), _misc(arc, deprel, by_dependent[number])]
-        if sentence.token_weights and (weight := sentence.token_weights[number - 1]) < _SURE:
-            notes.insert(-1, f"TokenWeight={weight:.3g}")
-        cells[9] = "|".join(notes)
-    arcs = sorted((x.dependent or 0, x.head, x.type) for x in enhanced)
-    for number, own in groupby(arcs, itemgetter(0)):
-        words[number - 1][8] = "|".join(f"{head}:{type}" for _, head, type in own)
-    return "\n".join([*_comments(sentence, text), *map("\t".join, rows), ""])
-
-
-def _as_given(values: list[str], cells: list[str], sentence: Sentence, at: int) -> list[str]:
-    """A LEMMA or XPOS that came with the input is not respelt."""
-    for place, column in (0, sentence.lemmas), (2, sentence.xpos):
-        if column and column[at] == cells[2 + place]:
-            values[place] = cells[2 + place]
-    return values
+    for at, (cells, note, *values) in enumerate(zip(words, notes, *columns, strict=True)):
+        # A LEMMA or XPOS that came with the input is not respelt.
+        for place, column in (0, sentence.lemmas), (2, sentence.xpos):
+            if column and column[at] == cells[2 + place]:
+                values[place] = cells[2 + place]
+        misc = "|".join([*_others_notes(cells[9]), note])
+        cells[2:] = *values, deps.get(at + 1, cells[8]), misc
+    return list(map("\t".join, rows)), _spelt(written_tokens(sentence))
 
 
 def gold_conllu(sentence: Sentence, tree: list[Relation], id: str) -> str:
@@ -108,10 +114,12 @@ def gold_conllu(sentence: Sentence, tree: list[Relation], id: str) -> str:
 
 
 def _comments(sentence: Sentence, text: str) -> list[str]:
-    given = [row for row in sentence.rows if row[0] == "#" and not _STATUS.fullmatch(row)]
-    keys = {row[1:].partition("=")[0].strip() for row in given}
-    needed = {"sent_id": sentence_id(sentence), "text": text}
-    lines = [*given, *(f"# {key} = {value}" for key, value in needed.items() if key not in keys)]
+    lines = [row for row in sentence.rows if row[0] == "#" and not _STATUS.fullmatch(row)]
+    keys = {row[1:].partition("=")[0].strip() for row in lines}
+    if "sent_id" not in keys:
+        lines.append(f"# sent_id = {sentence_id(sentence)}")
+    if "text" not in keys:
+        lines.append(f"# text = {text}")
     if not sentence.full:
         lines.append("# status = fragments")
     if sentence.pruned:
@@ -124,49 +132,51 @@ def _columns(sentence: Sentence, lemma: Lemmatiser, as_ud: bool) -> list[list[st
     blank = [None] * len(sentence.tokens)
     pairs = zip(sentence.tokens, sentence.tags, strict=True)
     lemmas = sentence.lemmas or [tag and lemma(word, tag) for word, tag in pairs]
-    upos = [x or NO_TAG for x in sentence.upos or blank]
-    if as_ud and not sentence.rows:
-        upos = [x if _UPOS.fullmatch(x) else NO_TAG for x in upos]
-    return [
-        [_cell(x or "", " ") for x in lemmas],
-        upos,
-        [_cell(x or "", "_") for x in sentence.xpos or sentence.tags],
-        [x or UNSPECIFIED for x in sentence.features or blank],
-    ]
+    upos = sentence.upos or blank
+    own = _UNIVERSAL_TAGS.all(upos) if as_ud and not sentence.rows else [x or NO_TAG for x in upos]
+    xpos, features = sentence.xpos or sentence.tags, sentence.features or blank
+    return [_FORMS.all(lemmas), own, _TAGS.all(xpos), [x or UNSPECIFIED for x in features]]
 
 
-def _new_rows(sentence: Sentence) -> tuple[list[list[str]], str]:
-    """The rows of the words and the multiword tokens, with only forms and spaces; and the text."""
-    forms = [_cell(token, " ") for token in sentence.tokens]
-    ranges = {first: (last, _cell(form, " ")) for first, last, form in sentence.multiword_tokens}
-    rows, text, offsets, first = [], "", sentence.text_offsets or sentence.offsets, 1
-    size = len(forms)
-    while first <= size:
-        last, form = ranges.get(first) or (first, forms[first - 1])
-        is_joined = offsets and last < size and offsets[last - 1][1] >= offsets[last][0]
+def _new_rows(
+    sentence: Sentence, columns: list[list[str]], deps: dict[int, str], notes: list[str]
+) -> tuple[list[str], str]:
+    """The rows of the words and the multiword tokens; and the text."""
+    forms = _FORMS.all(sentence.tokens)
+    places = pairwise(sentence.text_offsets or sentence.offsets or ())
+    joined = {word for word, (own, after) in enumerate(places, 1) if own[1] >= after[0]}
+    pieces, ranges = [form + " " for form in forms], []
+
+    def clings(form: str, last: int) -> bool:
         # An accent that starts a word would fuse with the one before, and the text not match.
-        has_space = not (is_joined and is_normalized("NFC", form + forms[last]))
-        misc = UNSPECIFIED if has_space else NO_SPACE
-        if last > first:
-            rows.append([f"{first}-{last}", form, *_BLANKS, misc])
-            rows += [[str(i), forms[i - 1], *_BLANKS, UNSPECIFIED] for i in range(first, last + 1)]
-        else:
-            rows.append([str(first), form, *_BLANKS, misc])
-        text += form + " " if has_space else form
-        first = last + 1
-    return rows, text.rstrip(" ")
+        return last in joined and is_normalized("NFC", form + forms[last])
+
+    for first, last, form in sentence.multiword_tokens:
+        is_joined = clings(form := _FORMS[form], last)
+        pieces[first - 1 : last] = form if is_joined else form + " ", *[""] * (last - first)
+        misc = NO_SPACE if is_joined else UNSPECIFIED
+        ranges.append((first, "\t".join([f"{first}-{last}", form, *_BLANKS, misc])))
+        joined.difference_update(range(first, last + 1))
+    for word in joined:
+        if clings(form := forms[word - 1], word):
+            pieces[word - 1], notes[word - 1] = form, f"{NO_SPACE}|{notes[word - 1]}"
+    words = range(1, len(forms) + 1)
+    own_deps = map(deps.get, words, repeat(UNSPECIFIED))
+    cells = zip(_NUMERALS.all(words), forms, *columns, own_deps, notes, strict=True)
+    rows = list(map("\t".join, cells))
+    for first, row in ranges:
+        rows[first - 1] = f"{row}\n{rows[first - 1]}"
+    return rows, "".join(pieces).rstrip(" ")
 
 
 def _spelt(tokens: Iterable[Token]) -> str:
     return "".join(token.form + " " * token.has_space for token in tokens).rstrip(" ")
 
 
-@lru_cache(50_000)
-def _cell(text: str, space: str) -> str:
-    return normalize("NFC", space.join(text.split())) or UNSPECIFIED
+def _cell(space: str, text: str | None) -> str:
+    return normalize("NFC", space.join((text or "").split())) or UNSPECIFIED
 
 
-@lru_cache(1024)
 def _deprel(type: str) -> str:
     """The type as UD allows it. One from another scheme becomes a subtype of `dep`."""
     base = universal(type) if _DEPREL.fullmatch(universal(type)) else ""
@@ -174,9 +184,10 @@ def _deprel(type: str) -> str:
     return (base or "dep") + (f":{subtype}" if subtype else "")
 
 
-@lru_cache(1024)
-def _quoted(value: str) -> str:
-    return quote(value, safe=":")
+_FORMS, _TAGS = (Memo[str | None, str](partial(_cell, space)) for space in " _")
+_DEPRELS, _NUMERALS = Memo(_deprel), Memo[int, str](str)
+_UNIVERSAL_TAGS = Memo[str | None, str](lambda x: x if x and _UPOS.fullmatch(x) else NO_TAG)
+_QUOTED = Memo[str, str](partial(quote, safe=":"))
 
 
 @lru_cache(1024)
@@ -187,15 +198,22 @@ def _others_notes(misc: str) -> tuple[str, ...]:
     return *own, *(x for x in notes[len(own) :] if not _OURS.match(x))
 
 
-def _misc(arc: Relation, deprel: str, candidates: list[Relation]) -> str:
-    own, _, _, weight, subtype, initial = arc
-    text = f"Weight={weight:.6g}"
-    if own != deprel or subtype or initial:
-        named = ("Type", own != deprel and own), ("Subtype", subtype), ("Initial", initial)
-        text += "".join(f"|{name}={_quoted(value)}" for name, value in named if value)
-    if others := [f"{x[1]}:{_quoted(x[0])}:{x[3]:.6g}" for x in candidates if x is not arc]:
-        text += "|Alternatives=" + ",".join(others)
-    return text
+def _notes(sentence: Sentence, tree: list[Relation], deprels: list[str]) -> list[str]:
+    """What we add to each word's MISC."""
+    more = [
+        _named(arc, deprel) if arc[0] != deprel or arc[4] or arc[5] else ""
+        for arc, deprel in zip(tree, deprels, strict=True)
+    ]
+    notes = _native.weight_notes(tuple(tree), tuple(more), tuple(sentence.relations), _QUOTED)
+    for at, weight in enumerate(sentence.token_weights or ()):
+        if weight < _SURE:
+            notes[at] = f"TokenWeight={weight:.3g}|{notes[at]}"
+    return notes
+
+
+def _named(arc: Relation, deprel: str) -> str:
+    named = ("Type", arc.type != deprel and arc.type), ("Subtype", arc[4]), ("Initial", arc[5])
+    return "".join(f"|{name}={_QUOTED[value]}" for name, value in named if value)
 
 
 def relations_of(row: Row, *, weighted: bool = True) -> list[Relation]:
@@ -205,7 +223,7 @@ def relations_of(row: Row, *, weighted: bool = True) -> list[Relation]:
     misc = dict(note.partition("=")[::2] for note in row.misc.split("|"))
     type, subtype, initial = (unquote(misc.get(key, "")) for key in ("Type", "Subtype", "Initial"))
     # Someone who corrects DEPREL may leave MISC as it was.
-    if not type or (row.head and _deprel(type) != row.deprel):
+    if not type or (row.head and _DEPRELS[type] != row.deprel):
         type = row.deprel
     arc = Relation(type, row.head, row.id, 1.0, subtype or None, initial or None)
     if not weighted:

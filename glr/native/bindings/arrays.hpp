@@ -56,6 +56,12 @@ inline py::tuple to_arrays(Forest forest) {
                         to_array(std::move(forest.weights)));
 }
 
+// Owns what a call of the C API returned.
+inline py::object made(PyObject* object) {
+  if (!object) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(object);
+}
+
 // Fills a place in a new list, far more quickly than `list[i] = item`.
 inline void set_item(py::list& list, size_t i, py::object item) {
   PyList_SET_ITEM(list.ptr(), i, item.release().ptr());
@@ -80,6 +86,7 @@ void bind_driver(py::module_& module);
 void bind_network(py::module_& module);
 void bind_features(py::module_& module);
 void bind_relations(py::module_& module);
+void bind_relation_lists(py::module_& module);
 void bind_patterns(py::module_& module);
 void bind_fragments(py::module_& module);
 void bind_text(py::module_& module);

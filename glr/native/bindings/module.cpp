@@ -8,6 +8,7 @@ PYBIND11_MODULE(_native, module) {
   glr::bind_network(module);
   glr::bind_features(module);
   glr::bind_relations(module);
+  glr::bind_relation_lists(module);
   glr::bind_patterns(module);
   glr::bind_fragments(module);
   glr::bind_text(module);

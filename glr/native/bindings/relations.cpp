@@ -57,22 +57,28 @@ struct Input {
   }
 };
 
-// Labels, heads, dependents, markers and weights. The root is 0, and what is lacking is None.
-py::tuple to_columns(const std::vector<Relation>& relations, bool pruned) {
-  const size_t size = relations.size();
-  py::list labels(size), heads(size), dependents(size), markers(size), weights(size);
-  auto word = [](int32_t number) {
-    return number == kNone ? py::object(py::none()) : py::int_(number);
-  };
-  for (size_t i = 0; i < size; ++i) {
+// The relations as tuples of the class `kind`; their markers, if any has one; and `pruned`. Each
+// of `labels` is a type, a subtype and an initial relation.
+py::tuple to_tuples(const std::vector<Relation>& relations, bool pruned, const py::type& kind,
+                    const py::list& labels) {
+  auto* const type = reinterpret_cast<PyTypeObject*>(kind.ptr());
+  require(PyType_IsSubtype(type, &PyTuple_Type), "a relation is a tuple");
+  py::list tuples(relations.size());
+  Ints markers;
+  for (size_t i = 0; i < relations.size(); ++i) {
     const Relation& r = relations[i];
-    set_item(labels, i, py::int_(r.label));
-    set_item(heads, i, py::int_(std::max(r.head, 0)));
-    set_item(dependents, i, word(r.dependent));
-    set_item(markers, i, word(r.marker));
-    set_item(weights, i, py::float_(r.weight));
+    const py::tuple label = labels[r.label];
+    const py::object dependent =
+        r.dependent == kNone ? py::object(py::none()) : py::int_(r.dependent);
+    const py::tuple fields = py::make_tuple(
+        py::make_tuple(label[0], std::max(r.head, 0), dependent, r.weight, label[1], label[2]));
+    // Several times as quick as calling the class.
+    set_item(tuples, i, made(PyTuple_Type.tp_new(type, fields.ptr(), nullptr)));
+    if (r.marker == kNone) continue;
+    markers.resize(relations.size());
+    markers[i] = r.marker;
   }
-  return py::make_tuple(labels, heads, dependents, markers, weights, pruned);
+  return py::make_tuple(tuples, markers, pruned);
 }
 
 std::vector<Relation> relations_of(const Input& input, const Sentence& sentence, Scheme& scheme,
@@ -126,7 +132,8 @@ py::tuple factors(Scheme& scheme, const Input& input, double negligible, double 
 
 // It stops early if the results grow large, or before a forest that it cannot read.
 py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& inputs,
-                    double negligible, double threshold) {
+                    double negligible, double threshold, const py::type& kind,
+                    const py::list& labels) {
   constexpr size_t kMostRelations = 100000;
   std::vector<std::pair<std::vector<Relation>, bool>> found;
   without_gil([&] {
@@ -142,7 +149,8 @@ py::list weigh_some(Scheme& scheme, const std::vector<std::shared_ptr<Input>>& i
     }
   });
   py::list results;
-  for (const auto& [relations, pruned] : found) results.append(to_columns(relations, pruned));
+  for (const auto& [relations, pruned] : found)
+    results.append(to_tuples(relations, pruned, kind, labels));
   return results;
 }
 

@@ -9,7 +9,7 @@ import numpy as np
 from glr import _native
 from glr.core.forest import Forest, Ints
 from glr.core.projection import project
-from glr.encoders.feature_networks import hashed_word, trained, word_array
+from glr.encoders.feature_networks import hashed_words, trained, word_array
 from glr.errors import GlrError
 from glr.grammar.model import Model, part
 from glr.scorers.fragments.dop import FragmentScorer
@@ -20,7 +20,7 @@ _LARGEST_POTENTIAL = 1e4
 
 def featured(trees: Forest, heads: Ints) -> _native.FeaturedForest:
     """A forest without states, ready to give its edges' features."""
-    words = word_array(map(hashed_word, trees.lattice.words, trees.lattice.tags))
+    words = word_array(hashed_words(trees.lattice.words, trees.lattice.tags))
     return _native.FeaturedForest(trees.nodes, trees.edges, trees.weights, words, heads)
 
 

@@ -32,7 +32,7 @@ class RandomSpec:
     """Any daughter may be a head, so a forest's node has several."""
 
     registers, following = 2, 0
-    labels = (Label("x"), Label("y", "sub", "x"))
+    labels = [Label("x"), Label("y", "sub", "x")]  # noqa: RUF012
 
     def __init__(self, seed):
         self.seed = seed

@@ -42,7 +42,7 @@ class Spec:
     _classes: WordClasses
     _registers: Sequence[Register]
     _categories: Sequence[Category]
-    labels: Sequence[Label]
+    labels: list[Label]
     """The relation labels, which links refer to by index."""
     _head_rules: Sequence[HeadRule]
     _rules: Sequence[Rule]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import threading
 import warnings
-from collections.abc import Hashable
-from functools import lru_cache, partial
+from collections.abc import Hashable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from glr import _native
+from glr._util.memo import Memo
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.programs import Daughter, Program
 from glr.core.forest import Forest
@@ -31,14 +32,14 @@ class SpecScheme(Scheme):
         self.labels = spec.labels
         self._names = names = Numbering[str]()
 
-        @lru_cache(maxsize=50_000)
-        def packed_word(word: str, tag: str | None) -> bytes:
+        def packed(tagged: tuple[str, str | None]) -> bytes:
+            word, tag = tagged
             return WORD.pack(spec.word_classes(word, tag), names.number(tag or word), 0, 0, 0)
 
-        self._packed_word = packed_word
+        self._packed = Memo(packed)
 
-    def packed_word(self, word: str, tag: str | None) -> bytes:
-        return self._packed_word(word, tag)
+    def packed_words(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
+        return b"".join(self._packed.all(zip(words, tags, strict=True)))
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return list(map(self._names.number, labels))

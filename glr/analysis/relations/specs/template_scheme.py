@@ -42,9 +42,11 @@ class TemplateScheme(Scheme):
         self._kinds = Numbering[_Kind]()
         self.labels = self._compiler.labels
 
-    def packed_word(self, word: str, tag: str | None) -> bytes:
-        classes = self._compiler.classes.of(word, tag)
-        return WORD.pack(classes, self._kinds.number(("", ())), 0, 0, 0)
+    def packed_words(self, words: Sequence[str], tags: Sequence[str | None]) -> bytes:
+        label = self._kinds.number(("", ()))
+        return b"".join(
+            WORD.pack(x, label, 0, 0, 0) for x in map(self._compiler.classes.of, words, tags)
+        )
 
     def chain(self, labels: tuple[str, ...]) -> list[int]:
         return [self._kinds.number((label, ())) for label in labels]
