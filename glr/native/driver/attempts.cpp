@@ -35,7 +35,7 @@ void Driver::prepare(const Lattice& lattice, const Search& search,
   started_ = std::chrono::steady_clock::now();
   const double most = most_analyses(search.beam);
   most_analyses_ = contextual_guide && most < 1e9 ? static_cast<size_t>(most) : SIZE_MAX;
-  pruned_ = subsuming_ = false;
+  pruned_ = subsuming_ = diagnosing_ = false;
   limit_ = lattice_->last_node() > search_.length ? Limit::kLength : Limit::kNotHit;
   clash_ = {};
   cells_.forget_if_large();

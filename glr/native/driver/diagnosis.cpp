@@ -6,6 +6,7 @@ namespace glr {
 std::optional<Diagnosis> Driver::diagnose(const Lattice& lattice, const Search& search) {
   const std::lock_guard<std::mutex> lock(busy_);
   prepare(lattice, search, nullptr);
+  diagnosing_ = true;
   run(Recovery::kGiveUp);
   if (root_ != kNone || limit_ != Limit::kNotHit) return std::nullopt;
   Diagnosis found{frontier_, {}, clash_, {}};

@@ -183,6 +183,7 @@ void Driver::attach(int32_t index, int32_t v) {
 template <class Weight>
 void Driver::schedule_reductions(int32_t index, const int32_t* rules, Span<Weight> weights) {
   const double priority = stack_.links[index].forward + bias(stack_.links[index].lookahead);
+  const int32_t category = stack_.links[index].category;
   // Which reductions survive is hard to predict, so they are marked with no branch for each.
   for (size_t first = 0; first < weights.size(); first += 64) {
     const size_t count = std::min<size_t>(64, weights.size() - first);
@@ -193,6 +194,7 @@ void Driver::schedule_reductions(int32_t index, const int32_t* rules, Span<Weigh
     pruned_ |= marks != ~uint64_t{0} >> (64 - count);
     for (; marks; marks &= marks - 1) {
       const size_t r = first + __builtin_ctzll(marks);
+      if (unifier_ && !diagnosing_ && unifier_->cannot_begin(rules[r], category)) continue;
       __builtin_prefetch(&rules_.lhs[rules[r]]);
       __builtin_prefetch(&rules_.offsets[rules[r]]);
       agenda_.push({priority + weights[r], index, rules[r], weights[r]});
@@ -228,24 +230,32 @@ void Driver::pop(Popping popping) {
   }
   // Links joined the vertex best first, so the first to fail ends the loop.
   const double gain = right.inside + popping.weight + bias(right.lookahead);
+  // Neighbours often differ only in what is below them, and so clash alike.
+  int32_t clashed = kNone;
   for (int32_t left = vertex.first_link; left != kNone; left = stack_.links[left].next) {
-    if (!survives(stack_.links[left].forward + gain)) break;
-    if (survives(stack_.links[left].forward + stack_.links[left].shift + gain))
-      combine(popping, left);
+    const Link& link = stack_.links[left];
+    if (!survives(link.forward + gain)) break;
+    if (!survives(link.forward + link.shift + gain) || link.category == clashed) continue;
+    if (!combine(popping, left) && !diagnosing_) clashed = stack_.links[left].category;
   }
 }
 
-void Driver::combine(const Popping& popping, int32_t left) {
+// False if their features clash.
+bool Driver::combine(const Popping& popping, int32_t left) {
   const Link& link = stack_.links[left];
   int32_t bindings = unification::kAnything;
   if (unifier_) {
     bindings = unifier_->step(popping.bindings, link.category);
-    if (bindings == kNone) return note_clash(popping.rule, popping.dot - 1, popping.bindings, left);
+    if (bindings == kNone) {
+      if (diagnosing_) note_clash(popping.rule, popping.dot - 1, popping.bindings, left);
+      return false;
+    }
   }
   const double weight = link.shift + popping.weight;
   derive(popping.rule, popping.dot - 1, link.below,
          {left, popping.right, popping.rule, kNone, weight},
          link.inside + stack_.links[popping.right].inside + weight, bindings);
+  return true;
 }
 
 // Packs an analysis into the link that stands for (rule, dot) or, at dot 0, for the rule's mother.

@@ -111,7 +111,7 @@ class Driver {
   void schedule_reductions(int32_t index, const int32_t* rules, Span<Weight> weights);
   void begin_reduction(const Task& task);
   void pop(Popping popping);
-  void combine(const Popping& popping, int32_t left);
+  bool combine(const Popping& popping, int32_t left);
   void derive(int32_t rule, int32_t dot, int32_t below, Analysis analysis, double inside,
               int32_t category);
   int32_t packed_under(uint64_t site, int32_t lookahead, int32_t category);
@@ -159,7 +159,7 @@ class Driver {
   size_t most_analyses_ = 0;  // at one lattice node, once some stack can shift
   size_t next_check_ = 0;     // of the limits, as a number of analyses
   size_t remembered_ = 0;     // the unifier's bytes from earlier sentences
-  bool subsuming_ = false;
+  bool subsuming_ = false, diagnosing_ = false;
   FeatureClash clash_;
   int32_t overgrown_ = kNone;
 

@@ -28,7 +28,9 @@ struct QuickCheck {
   bool clashes(const QuickCheck& other) const {
     uint8_t found = 0;
     for (size_t i = 0; i < values.size(); ++i) {
-      found |= (values[i] != 0) & (other.values[i] != 0) & (values[i] != other.values[i]);
+      // Not 0 only if both are set and they differ.
+      const uint8_t own = values[i], rival = other.values[i], change = own ^ rival;
+      found |= std::min(std::min(own, rival), change);
     }
     return found;
   }

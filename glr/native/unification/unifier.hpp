@@ -33,7 +33,12 @@ class Unifier {
   int32_t start(int32_t rule);
   // The bindings once the rule's last daughter is `category`, or kNone if they clash.
   int32_t begin(int32_t rule, int32_t category);
-  // The same for the next daughter to the left.
+  // A quick test that `begin` will fail.
+  bool cannot_begin(int32_t rule, int32_t category) const {
+    return starts_[rule] != kNone && rules_.otherwise[rule] == kNone &&
+           checks_[starts_[rule]].clashes(checks_[category]);
+  }
+  // The same as `begin`, for the next daughter to the left.
   int32_t step(int32_t bindings, int32_t category) {
     if (checks_[bindings].clashes(checks_[category])) return kNone;
     int32_t& known = steps_.at(pack(bindings, category));
