@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 import glr
 from eval.common.models import with_cache
 from glr._util.files import read_lines, replacing, shipped
+from glr._util.memory import without_cycle_collection
 from glr._util.progress import showing_progress, track
 from glr._util.workers import Mapper, map_in_batches
 from glr.cluster import mapper_for
@@ -40,7 +41,7 @@ from glr.training.conversion import fit_mixture, learn_conversion
 from glr.training.fragments.extraction import FragmentOptions
 from glr.training.fragments.gibbs import GibbsPlan
 from glr.training.functions import learn_functions
-from glr.training.gold import Treebank, without_cycle_collection
+from glr.training.gold import Treebank
 from glr.training.learners import LEARNERS, Settings
 from glr.training.network import train_network
 from glr.training.neural.config import WITH_CRF, WITH_ENCODER, NetworkConfig

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.core.dependencies import ROOT_TYPE, crossing_arcs, is_below
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.encoders.storage import unpacked
 from glr.encoders.word_features import feature_keys
 from glr.grammar.model import Parameters

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 
 SLOTS = 10
 """The number of features of a word."""

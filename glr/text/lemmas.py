@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from itertools import compress, count
 from typing import Any
 
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.io.sentences import Lemmatiser
 from glr.text.conventions import read_table
 from glr.text.normalisation import plain

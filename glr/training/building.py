@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from glr._util.files import name_of
+from glr._util.memory import without_cycle_collection
 from glr._util.progress import track
 from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.core.dependencies import DependencyTree
@@ -28,7 +29,7 @@ from glr.text.language import REQUESTS, TOKENISER
 from glr.training import options as known
 from glr.training.counting import build_from_counts
 from glr.training.data import Data
-from glr.training.gold import Treebank, forests_of, gold_forests, without_cycle_collection
+from glr.training.gold import Treebank, forests_of, gold_forests
 from glr.training.learners import LEARNERS, Settings, train_scorer
 from glr.training.lfg import learn_lfg
 from glr.training.meanings import grammar_with_meanings, learn_semantics

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from glr._util.files import Source, name_of
+from glr._util.memory import without_cycle_collection
 from glr._util.progress import track
 from glr.core.dependencies import DependencyTree
 from glr.core.forest import Forest
@@ -97,18 +96,6 @@ class Treebank:
         fit = with_tags(trees, self.skip_bad)
         TreeCounts(len(trees), len(fit)).check_read(self.sources)
         return fit
-
-
-@contextmanager
-def without_cycle_collection() -> Iterator[None]:
-    """Trees have no cycles, and scanning a million nodes for them doubles the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def with_tags(trees: Iterable[LocatedTree], skip_bad: bool) -> list[LocatedTree]:

@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from glr._util.files import files_under, name_of
+from glr._util.memory import without_cycle_collection
 from glr.analysis import functions
 from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
 from glr.analysis.relations import learned
@@ -45,7 +46,7 @@ from glr.training.counting import count_actions
 from glr.training.fragments import gibbs
 from glr.training.fragments.extraction import FragmentOptions, train_dop
 from glr.training.functions import learn_functions
-from glr.training.gold import Treebank, gold_forests, without_cycle_collection
+from glr.training.gold import Treebank, gold_forests
 from glr.training.lfg import learn_lfg
 from glr.training.neural.config import NetworkConfig
 from glr.training.options import (

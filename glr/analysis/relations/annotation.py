@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from itertools import compress
 from operator import itemgetter
 
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.analysis.relations import english
 from glr.analysis.relations.scheme import Scheme
 from glr.core.dependencies import ROOT_TYPE

@@ -9,7 +9,7 @@ from functools import cache, lru_cache
 from itertools import pairwise
 from operator import itemgetter
 
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.core.dependency_tree import universal
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.analysis.relations.scheme import Scheme, word_count
 from glr.analysis.relations.specs.programs import Label
 from glr.core.dependencies import ROOT_TYPE, Arc

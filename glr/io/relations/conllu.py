@@ -11,7 +11,7 @@ from unicodedata import is_normalized, normalize
 from urllib.parse import quote, unquote
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.core.dependencies import ROOT_TYPE
 from glr.core.dependency_tree import one_tree, universal
 from glr.core.relation import Relation

@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from glr._util.files import STANDARD_INPUT, InMemory, Source, files_under, name_of, read_lines
+from glr._util.memory import without_cycle_collection
 from glr.core.dependencies import DependencyTree
 from glr.core.f_structures import LinkedTree
 from glr.core.tree import ROOT, MeaningTree, Tree
@@ -56,6 +57,7 @@ def profile_of(profile: Profile | Source | None) -> Profile | None:
     return Profile.read(profile)
 
 
+@without_cycle_collection()
 def read_trees(
     sources: Source | Iterable[Source],
     *,

@@ -1,10 +1,13 @@
 // Reads and cleans a whole file of Penn brackets, if there is nothing unusual in it.
 //
 // `glr/io/trees/penn.py` and `glr/grammar/profile.py` define what it must give, and read the rest.
+#include <array>
+#include <deque>
 #include <string_view>
 #include <unordered_map>
 
 #include "bindings/arrays.hpp"
+#include "index_map.hpp"
 
 namespace glr {
 namespace {
@@ -16,7 +19,7 @@ struct Token {
 
 class Scanner {
  public:
-  explicit Scanner(std::string_view text) : text_(text) {}
+  explicit Scanner(const py::bytes& text) : text_(text) {}
 
   Token next() {
     if (!skip_space()) return {Token::kUnusual};
@@ -26,9 +29,9 @@ class Scanner {
     if (bracket != '(') return {Token::kUnusual};
     if (depth == 0) tree_indent_ = indent_;
     skip_blanks();
-    const std::string_view label = run([](unsigned char c) { return c > ' ' && c < 127; });
+    const std::string_view label = run(kInLabel);
     const bool is_spaced = skip_blanks();
-    const std::string_view word = run([](unsigned char c) { return c > ' '; });
+    const std::string_view word = run(kInWord);
     if (word.empty()) return ++depth, Token{Token::kOpen, label};
     skip_blanks();
     return {is_spaced && peek() == ')' && ++at_ ? Token::kLeaf : Token::kUnusual, label, word};
@@ -39,7 +42,16 @@ class Scanner {
   int32_t depth = 0, line = 1;
 
  private:
-  char peek() const { return at_ < text_.size() ? text_[at_] : 0; }
+  static constexpr uint8_t kInLabel = 1, kInWord = 2;
+  static constexpr auto kKinds = [] {
+    std::array<uint8_t, 256> kinds{};
+    for (int c = ' ' + 1; c < 256; ++c) kinds[c] = c < 127 ? kInLabel | kInWord : kInWord;
+    kinds['('] = kinds[')'] = 0;
+    return kinds;
+  }();
+
+  // Python's bytes end in a 0, which stops every loop.
+  char peek() const { return text_.data()[at_]; }
 
   bool skip_blanks() {
     const size_t start = at_;
@@ -62,10 +74,9 @@ class Scanner {
     return true;
   }
 
-  template <class Fits>
-  std::string_view run(Fits fits) {
+  std::string_view run(uint8_t kind) {
     const size_t start = at_;
-    while (fits(peek()) && peek() != '(' && peek() != ')') ++at_;
+    while (kKinds[static_cast<uint8_t>(peek())] & kind) ++at_;
     return text_.substr(start, at_ - start);
   }
 
@@ -87,6 +98,7 @@ class BracketReader {
       require(Py_IS_TYPE(slot.ptr(), &PyMemberDescr_Type), "the trees' class has no slots");
     }
     require(PyType_IS_GC(reinterpret_cast<PyTypeObject*>(type_.ptr())), "it is no class of trees");
+    for (const std::string& needle : needles_) first_bytes_[static_cast<uint8_t>(needle[0])] = true;
   }
 
   // Whether every tree is well formed, has at most `most` bytes, and is of the usual dialect.
@@ -148,11 +160,17 @@ class BracketReader {
   };
 
   const Label& label_of(std::string_view text, bool is_tag) {
-    auto& known = labels_[is_tag];
-    if (const auto found = known.find(text); found != known.end()) return found->second;
+    // Most labels fit in a key, so only the others are compared as text.
+    uint64_t key = 0;
+    for (char c : text.substr(0, sizeof key)) key = key << 8 | static_cast<uint8_t>(c);
+    if (text.size() > sizeof key) {
+      key = uint64_t{1} << 63 | long_labels_.try_emplace(text, long_labels_.size()).first->second;
+    }
+    if (const int32_t known = label_index_.find(key, is_tag); known != kNone) return labels_[known];
     const auto [name, is_special, collapses] =
         cleaner_.attr("label")(text, is_tag).cast<std::tuple<py::str, bool, bool>>();
-    return known[text] = {name, is_special, collapses};
+    label_index_.at(key, is_tag) = size_of(labels_);
+    return labels_.emplace_back(Label{name, is_special, collapses});
   }
 
   void add_leaf(const Token& token, std::vector<Built>& built) {
@@ -161,7 +179,9 @@ class BracketReader {
     auto is_in_word = [&](const std::string& needle) {
       return needle.size() <= token.word.size() && token.word.find(needle) != token.word.npos;
     };
-    if (tag.is_special || std::any_of(needles_.begin(), needles_.end(), is_in_word)) {
+    auto starts_needle = [&](char c) { return first_bytes_[static_cast<uint8_t>(c)]; };
+    if (tag.is_special || (std::any_of(token.word.begin(), token.word.end(), starts_needle) &&
+                           std::any_of(needles_.begin(), needles_.end(), is_in_word))) {
       const char* end = token.word.data() + token.word.size();
       py::object& edited = leaves_[std::string_view(token.label.data(), end - token.label.data())];
       if (!edited) edited = cleaner_.attr("leaf")(label, word);
@@ -205,7 +225,10 @@ class BracketReader {
   const py::type type_;
   const py::object label_slot_, children_slot_, cleaner_;
   const std::vector<std::string> needles_;  // a word that holds one needs a closer look
-  std::unordered_map<std::string_view, Label> labels_[2];
+  std::array<bool, 256> first_bytes_{};
+  std::deque<Label> labels_;
+  IndexMap label_index_;
+  std::unordered_map<std::string_view, uint64_t> long_labels_;
   std::unordered_map<std::string_view, py::object> leaves_;
 };
 

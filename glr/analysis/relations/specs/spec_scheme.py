@@ -9,7 +9,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from glr import _native
-from glr._util.memo import Memo
+from glr._util.memory import Memo
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.specs.programs import Daughter, Program
 from glr.core.forest import Forest

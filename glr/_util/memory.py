@@ -1,8 +1,10 @@
-"""A cache for loops over words."""
+"""Spending memory to save time: a cache for loops over words, and a pause in collection."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+import gc
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 K = TypeVar("K", bound=Hashable)
@@ -31,3 +33,15 @@ class Memo(dict[K, V]):
     def all(self, keys: Iterable[K]) -> list[V]:
         """The result for each."""
         return list(map(self.__getitem__, keys))
+
+
+@contextmanager
+def without_cycle_collection() -> Iterator[None]:
+    """Trees have no cycles, and scanning a million nodes for them doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
