@@ -99,6 +99,13 @@ std::vector<Relation> relations_of(const Input& input, const Sentence& sentence,
 // The relations, and whether any local tree was left out.
 std::pair<std::vector<Relation>, bool> relations_of(const Input& input, Scheme& scheme,
                                                     double negligible, double threshold) {
+  if (input.full && input.labelling && dynamic_cast<HeadScheme*>(&scheme)) {
+    thread_local Tally tally;
+    const Hypergraph graph(view(input.edges), view(input.weights));
+    if (HeadScheme::tally_edges(view(input.nodes), graph, *input.labelling, input.numbers, tally)) {
+      return {ranked(tally, threshold), false};
+    }
+  }
   const LocalTrees trees = input.listed();
   const Sentence sentence{trees, view(input.words), std::max(negligible, input.negligible),
                           input.edge_kinds, input.node_kinds};

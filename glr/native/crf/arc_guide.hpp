@@ -48,11 +48,21 @@ class ArcFilter : public SpanFilter {
     }
   }
 
-  bool may_shift(const SpanItem& item) const override {
+  float share(const SpanItem& item) const override {
     const int32_t role = roles_.of(item.symbol);
-    if (role == Roles::kHead) return farthest_dependent_[item.head] >= item.end;
-    return role >= 0 && farthest_head_[item.head] >= item.end;
+    if (role == Roles::kHead) {
+      return static_cast<float>(item.tag * crf_->ends_at(item.head, item.end - 1));
+    }
+    return role < 0 ? 0 : static_cast<float>(item.tag * labels_[item.head][role] * extent(item));
   }
+
+  float as_left(const SpanItem& item) const override {
+    const int32_t role = roles_.of(item.symbol);
+    if (role == Roles::kHead) return farthest_dependent_[item.head] >= item.end ? item.tag : kNever;
+    return role >= 0 && farthest_head_[item.head] >= item.end ? item.share : kNever;
+  }
+
+  float threshold() const override { return static_cast<float>(threshold_); }
 
   bool may_reduce(int32_t rule, const SpanItem& item) const override {
     const int32_t role = roles_.of(rules_.lhs[rule]), word = item.head;

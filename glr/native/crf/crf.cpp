@@ -119,9 +119,10 @@ float SentenceCrf::share(const SpanItem& item) const {
   return probability(c, heads_.labels[item.symbol]);
 }
 
-bool SentenceCrf::may_shift(const SpanItem& item) const {
+float SentenceCrf::as_left(const SpanItem& item) const {
   const int32_t c = find(item.start, item.end);
-  return c != kNone && candidates_[c].as_left * item.share >= threshold_;
+  const float found = c == kNone ? kNever : candidates_[c].as_left * item.share;
+  return found >= threshold_ ? found : kNever;
 }
 
 bool SentenceCrf::may_reduce(int32_t rule, const SpanItem& item) const {

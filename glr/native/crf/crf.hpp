@@ -28,7 +28,8 @@ class SentenceCrf : public SpanFilter {
   double kept_mass();
 
   float share(const SpanItem& item) const override;
-  bool may_shift(const SpanItem& item) const override;
+  float as_left(const SpanItem& item) const override;
+  float threshold() const override { return threshold_; }
   bool may_reduce(int32_t rule, const SpanItem& item) const override;
   void limit_lone_mothers(const SpanItem& item, Mothers& mothers) const override;
   bool may_combine(const SpanItem& left, const SpanItem& right, Mothers& mothers) const override;

@@ -28,6 +28,8 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
   const int32_t length = lattice.last_node();
   lattice_ = &lattice;
   filter_ = &filter;
+  // A little is allowed for rounding.
+  threshold_ = 0.999f * filter.threshold();
   was_too_large_ = false;
   items_.clear();
   first_analyses_.clear();
@@ -43,7 +45,11 @@ Forest SpanDriver::parse(const Lattice& lattice, const SpanFilter& filter, size_
       agenda_[start].clear();
     }
     if ((was_too_large_ = analyses_.size() > most_edges)) return {};
-    if (position < length && levels_[position].items.empty()) return {};
+    std::vector<Shifted>& shifted = levels_[position].items;
+    if (position < length && shifted.empty()) return {};
+    std::sort(shifted.begin(), shifted.end(), [](const Shifted& a, const Shifted& b) {
+      return a.as_left != b.as_left ? a.as_left > b.as_left : a.item < b.item;
+    });
   }
   const int32_t root =
       length > 0 ? item_index_.find(pack(0, rules_.lhs[kAcceptRule]), kNone) : kNone;
@@ -86,9 +92,9 @@ void SpanDriver::push(int32_t index) {
   items_[index].share = filter_->share(items_[index]);
   const SpanItem item = items_[index];
   const MergedTable::Row& row = merged_.row(item.symbol);
-  if (item.end < lattice_->last_node() && row.lookaheads & lookaheads_ &&
-      filter_->may_shift(item)) {
-    levels_[item.end].items.emplace_back(index, &row);
+  const bool may_go_on = item.end < lattice_->last_node() && row.lookaheads & lookaheads_;
+  if (const float as_left = may_go_on ? filter_->as_left(item) : SpanFilter::kNever; as_left >= 0) {
+    levels_[item.end].items.push_back({as_left, index, &row});
     levels_[item.end].next.add_all(row.next);
   }
   const Level& below = levels_[item.start];
@@ -100,7 +106,8 @@ void SpanDriver::push(int32_t index) {
     }
   }
   mothers = {};
-  for (const auto& [left, left_row] : below.items) {
+  for (const auto& [as_left, left, left_row] : below.items) {
+    if (as_left * item.share < threshold_) break;
     if (!left_row->sisters.has(item.symbol)) continue;
     if (!filter_->may_combine(items_[left], item, mothers)) continue;
     const SymbolSet& wanted = levels_[items_[left].start].next;

@@ -28,10 +28,13 @@ class SpanFilter {
  public:
   virtual ~SpanFilter() = default;
 
-  // The probability of a daughter's label or tag, given its span.
-  virtual float share(const SpanItem&) const { return 1; }
-  // Whether a constituent may be a left daughter.
-  virtual bool may_shift(const SpanItem& item) const = 0;
+  // At least its probability as a right daughter, given its span.
+  virtual float share(const SpanItem& item) const = 0;
+  // At least its probability as a left daughter; or kNever if it may not be one.
+  virtual float as_left(const SpanItem& item) const = 0;
+  static constexpr float kNever = -1;
+  // Two constituents may be sisters only if one's `as_left` times the other's `share` reaches this.
+  virtual float threshold() const = 0;
   // Whether it may be a rule's only daughter.
   virtual bool may_reduce(int32_t rule, const SpanItem& item) const = 0;
 
@@ -73,9 +76,14 @@ class SpanDriver {
     int32_t left, right, rule;
     int32_t next;  // the same item's next analysis
   };
+  struct Shifted {
+    float as_left;
+    int32_t item;
+    const MergedTable::Row* row;
+  };
   // What is on top of the stack before a word is shifted.
   struct Level {
-    std::vector<std::pair<int32_t, const MergedTable::Row*>> items;
+    std::vector<Shifted> items;  // the likeliest first
     SymbolSet next;
     int32_t best_arc;
   };
@@ -105,6 +113,7 @@ class SpanDriver {
   std::vector<Ints> agenda_;  // by their starts, the items that end at the latest level
   IndexMap item_index_;
   uint64_t lookaheads_ = 0;
+  float threshold_ = 0;
 };
 
 }  // namespace glr

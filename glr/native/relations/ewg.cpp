@@ -142,8 +142,12 @@ std::vector<Relation> weighted_relations(const Sentence& sentence, Scheme& schem
   for (const Relation& r : found) {
     by_words.add({r.label, number(r.head), number(r.dependent), number(r.marker), r.weight});
   }
-  found.clear();
-  for (Relation r : by_words.relations) {
+  return ranked(by_words, threshold);
+}
+
+std::vector<Relation> ranked(const Tally& tally, double threshold) {
+  std::vector<Relation> found;
+  for (Relation r : tally.relations) {
     // Rounding must not lose a certain relation at a threshold of 1.
     if (r.weight > 1 - kRounding) r.weight = 1;
     if (r.weight >= threshold && r.weight > 0) found.push_back(r);

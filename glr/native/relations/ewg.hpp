@@ -163,4 +163,7 @@ void sweep(const Sentence& sentence, Scheme& scheme, Tally& tally);
 std::vector<Relation> weighted_relations(const Sentence& sentence, Scheme& scheme,
                                          Span<int32_t> numbers, double threshold);
 
+// Those that reach the threshold, in that order.
+std::vector<Relation> ranked(const Tally& tally, double threshold);
+
 }  // namespace glr

@@ -152,18 +152,21 @@ class Listing {
 
 }  // namespace
 
-LocalTrees local_trees(Span<Node> nodes, const Hypergraph& graph, const Labelling& labelling,
-                       int32_t arcs, bool full, Budget budget) {
-  require(
-      size_of(nodes) == graph.nodes() && !labelling.chains.empty() && labelling.chains[0].empty(),
-      "the forest's arrays disagree");
+void Labelling::check(Span<Node> nodes, const Hypergraph& graph, int32_t arcs) const {
+  require(size_of(nodes) == graph.nodes() && !chains.empty() && chains[0].empty(),
+          "the forest's arrays disagree");
   for (const Node& node : nodes) {
-    const bool is_word = node.symbol != kNone && node.symbol < labelling.terminals;
-    require(kNone <= node.symbol && node.symbol < size_of(labelling.chains) && kNone <= node.arc &&
+    const bool is_word = node.symbol != kNone && node.symbol < terminals;
+    require(kNone <= node.symbol && node.symbol < size_of(chains) && kNone <= node.arc &&
                 node.arc < arcs && 0 <= node.start && node.start <= node.end && node.end <= arcs &&
                 (!is_word || (node.arc != kNone && node.start < node.end)),
             "a node of the forest does not fit its grammar or lattice");
   }
+}
+
+LocalTrees local_trees(Span<Node> nodes, const Hypergraph& graph, const Labelling& labelling,
+                       int32_t arcs, bool full, Budget budget) {
+  labelling.check(nodes, graph, arcs);
   Listing listing(nodes, graph, labelling, full, budget.lists_edges);
   LocalTrees found;
   for (double cut = budget.cut; cut < 1; cut = std::max(10 * cut, kFirstCut)) {

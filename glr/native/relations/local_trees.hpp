@@ -42,6 +42,8 @@ struct Labelling {
   int32_t terminals;
   std::vector<Ints> chains;  // for each symbol its labels, outermost first; none if it is hidden
   int32_t root;              // the label over fragments
+
+  void check(Span<Node> nodes, const Hypergraph& graph, int32_t arcs) const;
 };
 
 // A flat phrase can have exponentially many local trees. Those with a posterior under `cut` are
