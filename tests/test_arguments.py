@@ -6,6 +6,8 @@ import glr
 def test_a_wrong_argument_is_told_what_to_pass(tmp_path):
     with pytest.raises(glr.GlrError, match="pass the text as a string"):
         glr.Sentence(text=b"Owls hunt.")
+    with pytest.raises(glr.GlrError, match="children as a list"):
+        glr.Tree("S", 3)
     with pytest.raises(glr.GlrError, match="pass a parser"):
         glr.Corpus(tmp_path / "corpus.db").add("text.txt", "english")
 

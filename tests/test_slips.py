@@ -78,6 +78,13 @@ def test_a_read_only_file_is_kept(run, write):
     assert "read-only" in result.stderr
 
 
+def test_a_model_is_not_written_to_a_file_named_as_standard_output_is(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = run("build", shipped("grammars/english.yaml"), "-o", "-")
+    assert (result.exit_code, list(tmp_path.iterdir())) == (1, [])
+    assert "name a file" in result.stderr
+
+
 @needs_posix
 def test_devices_and_pipes_are_outputs(write):
     text, log = write("a.txt", "owls hunt\n"), write("log", "before\n")

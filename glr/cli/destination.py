@@ -101,7 +101,8 @@ def check_destination(output: Source | None, with_model: bool = True) -> None:
     _check_standard_output(with_model)
     if output is None:
         return
-    output = os.fspath(output)
+    if (output := os.fspath(output)) == "-":
+        raise InputError(output, None, "this output is not text: name a file, or /dev/stdout")
     if not os.path.isdir(os.path.dirname(output) or "."):
         raise InputError(output, None, "cannot write it: there is no such folder")
     if os.path.isdir(output):

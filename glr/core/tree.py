@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from glr._util.notebook import Drawn
+from glr.errors import require
 
 ROOT = "ROOT"
 OPENING_QUOTE, CLOSING_QUOTE, EITHER_QUOTE = "``", "''", '"'
@@ -52,7 +53,11 @@ class Tree(Drawn):
 
     def __init__(self, label: str, children: Iterable[Tree | str] = ()) -> None:
         self.label = label
-        self.children = list(children)
+        try:
+            self.children = list(children)
+        except TypeError:
+            require(children, Iterable, "a tree's children as a list")
+            raise
 
     @property
     def is_tag(self) -> bool:

@@ -29,7 +29,7 @@ def footnotes(text: str) -> list[tuple[int, int]]:
         for note in _LOWERED.finditer(text)
         if _IN_WORD.search(text, max(note.start() - _LONGEST_WORD, 0), note.start())
     ]
-    if "[" in text or (not text.isascii() and _SIGN.search(text)):
+    if "[" in text or ".(" in text or (not text.isascii() and _SIGN.search(text)):
         return sorted([*found, *(note.span() for note in _pattern().finditer(text))])
     return found
 
@@ -38,6 +38,7 @@ def footnotes(text: str) -> list[tuple[int, int]]:
 def _pattern() -> re.Pattern[str]:
     return re.compile(
         rf"(?<={_AFTER})(?:{_BRACKETED}{_PAGE}){{1,9}}(?=\s|$|[A-Z][a-z]|[\u3040-\u9fff])"
+        r"|(?<=[a-z]{4}\.)\(\d{1,3}(?:[,–-] ?\d{1,3}){0,9}\)(?=\s|$)"
         rf"|(?:(?<={_AFTER})(?<!\))|(?<=[a-z]{{4}}))"
         rf"{_RAISED}{{1,3}}(?:[,–-]{_RAISED}{{1,3}}){{0,9}}(?!\w)"
     )

@@ -165,7 +165,7 @@ def test_broken_words_give_the_clean_tokens(parser, text, clean):
 
 
 @pytest.mark.parametrize(
-    "mark", ["[Note 2] ", "[1, 2] ", "[non-primary source needed] ", "[1]", "[1]:\u200a23 "]
+    "mark", ["(1) ", "[Note 2] ", "[1, 2] ", "[non-primary source needed] ", "[1]", "[1]:\u200a23 "]
 )
 def test_any_footnote_mark_stays_with_its_sentence(parser, mark):
     _, second = tokens(parser, f"It opened.{mark}Engineers came.")

@@ -179,7 +179,7 @@ def _passing(patterns: Patterns, attribute: str) -> Callable[[str | None], int]:
 
 def _reach(link: Link) -> tuple[int, int, int]:
     """Its step, and the least and the most that the other word's place may differ by."""
-    operator = link.operator
+    operator = link.operator.strip(":")
     if operator in _STEPS:
         return _STEPS.index(operator), -_FAR, _FAR
     step = _STEPS.index(operator[0]) if operator[0] in _STEPS else 0

@@ -152,6 +152,8 @@ class Phrases:
     def _placed(self, operator: str, number: int) -> int:
         """The items whose spans allow the relation."""
         item = self.items[number]
+        if operator == ":":
+            return self._likely
         if operator[0] in "<>":
             found = self._below(number) if operator[0] == "<" else self._above(number)
             found &= self._starting[item.start] if operator[-1] in ",:" else found

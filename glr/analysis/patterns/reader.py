@@ -34,6 +34,14 @@ _MOST_NODES, _LONGEST = 40, 20_000
 _MOST_FREE = 2
 _FAR = frozenset(["<<", ">>", "..", ",,", "--"])
 _SHOWN = 60
+# Stanford's tools have these forms too.
+_LACKING = {
+    r"~\w": "there is no ~ for a repeated label: write a pattern for each label",
+    r"#\d+%": "there are no variables for parts of labels: write a pattern for each value",
+    r"\d+,\d+[<>]{2}": "there are no limits of depth: write [> B | > ({} > B)]",
+    r"(?<=<)\.\.\.": "there is no <... for all the daughters: write <1 B <2 C !<3 __",
+    r"(?<=<<)<|(?<=>>)>": "there is no <<< or >>> for a leaf: try <<, or <<-",
+}
 
 
 @lru_cache(64)
@@ -54,6 +62,10 @@ class _Reader:
         if len(self._text) > _LONGEST:
             self._fail(f"a pattern has up to {_LONGEST:,} characters", _LONGEST)
         root = self._linked()
+        while self._takes(":"):
+            start, other = self._at - 1, self._linked()
+            self._note_far(other, start)
+            _add(root, Link(":", other))
         if self._peek():
             self._fail("there is no ( for this )" if self._peek() == ")" else "expected a relation")
         shared = {name for name, uses in self._names.items() if uses > 1}
@@ -63,6 +75,9 @@ class _Reader:
 
     def _fail(self, cause: str, at: int | None = None) -> NoReturn:
         at = self._at if at is None else at
+        cause = next(
+            (x for form, x in _LACKING.items() if re.compile(form).match(self._text, at)), cause
+        )
         start = max(at - _SHOWN, 0)
         shown = re.sub(r"\s", " ", self._text[start : at + _SHOWN])
         raise GlrError(f"bad pattern: {cause}\n  {shown}\n  {'^':>{at - start + 1}}")
@@ -98,8 +113,7 @@ class _Reader:
     def _linked(self) -> Node:
         node = self._node()
         if self._starts_condition():
-            more = self._alternatives()
-            node.condition = Group("&", (node.condition, more)) if node.condition else more
+            _add(node, self._alternatives())
         return node
 
     def _starts_condition(self) -> bool:
@@ -148,11 +162,15 @@ class _Reader:
             test = self._label()
             self._close(")", start + 2)
         target = self._node()
-        is_free = target.name and not any(x.strings and not x.is_negated for x in target.tests)
-        self._free += bool(is_free and operator in _FAR and self._names[target.name or ""] == 1)
+        if operator in _FAR:
+            self._note_far(target, start)
+        return _nth(operator, target) if operator[-1].isdigit() else Link(operator, target, test)
+
+    def _note_far(self, node: Node, start: int) -> None:
+        is_free = node.name and not any(x.strings and not x.is_negated for x in node.tests)
+        self._free += bool(is_free and self._names[node.name or ""] == 1)
         if self._free > _MOST_FREE:
             self._fail("it would match in too many ways: leave some far nodes unnamed", start)
-        return _nth(operator, target) if operator[-1].isdigit() else Link(operator, target, test)
 
     def _node(self) -> Node:
         mark, opened = self._peek(), self._at
@@ -258,6 +276,10 @@ class _Reader:
             if not self._takes("|") or (bare is not _VALUE and self._starts_condition()):
                 self._at = before
                 return Test(attribute, frozenset(strings), tuple(expressions))
+
+
+def _add(node: Node, more: Condition) -> None:
+    node.condition = Group("&", (node.condition, more)) if node.condition else more
 
 
 def _nth(operator: str, target: Node) -> Link:

@@ -17,6 +17,11 @@ from glr.io.limits import unended
 COMMENT_MARKS = ("#", "%%", ";;", "*x*")
 
 _ROOT_LABELS = frozenset({"", "ROOT", "TOP", "S1", "VROOT"})
+# The Chinese Treebank has its trees among lines of SGML.
+_MARKUP = re.compile(
+    r"(?i)</?(?:doc(?:id|no|type)?|date(?:_time)?|end_time|header|body|headline|text|turn|msg|p|su?"
+    r"|seg(?:ment)?)(?: [^<>]*)?>(?:[^<>()]*</\w+>)?\s*"
+)
 _OPENING = re.compile(r"\(\s*([^\s()]*)")
 
 
@@ -75,6 +80,9 @@ def _content(lines: Iterable[tuple[int, str]]) -> Iterator[Line]:
         # `#)` closes a tag that was broken across lines.
         if not text or (text.startswith(COMMENT_MARKS) and not text.startswith("#)")):
             after_blank = after_blank or not text
+            continue
+        if text[0] == "<" and _MARKUP.fullmatch(text):
+            after_blank = True
             continue
         balance = text.count("(") - text.count(")")
         yield Line(number, text, len(whole) - len(text), balance, after_blank)

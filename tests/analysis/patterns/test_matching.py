@@ -42,6 +42,7 @@ NAMED = [
     "NP=a .. (NP=b > PP)",
     "VP=v << (PP=p >> (NP > =v))",
     "NN < {lemma:man}",
+    "VP < NP=n : PP=p > =n",
 ]
 RELATIONS = {
     ">": "{}=a > {}=b",
@@ -63,6 +64,7 @@ OF_ARCS = [
     "{}=a [<obj {} | <nmod ({} <obj {})]",
     "{}=a <<obj {}=b $++ {}",
     "{}=a >!det {}=b >det {}",
+    "{}=v >obj {}=o : {}=n <nmod {}=o",
     "{}=v >obj ({}=o -- {}=v) !> ({} >case {} !>conj {})",
 ]
 ENGLISH = split_tagged("She/PRP saw/VBD the/DT man/NN with/IN a/DT hat/NN in/IN the/DT park/NN ./.")
@@ -133,6 +135,15 @@ def test_a_match_of_phrases_weighs_as_much_as_the_trees_that_have_it(parser, for
     wanted = enumerated(parser, pattern, [(parse.tree, parse.posterior) for parse in forest])
     assert_close(found(parser, pattern, forest), wanted)
     assert all(match.error is None for match in parser.search(pattern, forest))
+
+
+def test_the_parts_of_a_pattern_share_their_names(parser, forest):
+    parts, nested = (
+        {(x.nodes["n"], x.nodes["p"]): x.probability for x in parser.search(pattern, forest)}
+        for pattern in ("VP < NP=n : PP=p > =n", "VP < (NP=n < PP=p)")
+    )
+    assert parts
+    assert parts == pytest.approx(nested)
 
 
 def test_a_pattern_with_too_many_terms_is_estimated_and_flagged(parser, forest, monkeypatch):
@@ -279,6 +290,9 @@ def test_the_english_model_gives_an_arc_the_weight_that_its_relations_do():
         ("NP < /(/", "bad regular expression", 5),
         ("NP < =x", "no node before this is called x", 6),
         ("VP <# VB", "phrases have no heads", 3),
+        ("NP=a < ~a", "no ~ for a repeated label", 7),
+        ("NP <... { DT ; NN }", "write <1 B", 4),
+        ("{} 1,2>> {}", "no limits of depth", 3),
         ("{lemma go}", "expected a colon", 7),
         ("{ner:PERSON}", "a word has only word, lemma", 1),
         ("{} >obj", "expected a word", 7),

@@ -141,3 +141,10 @@ def test_a_table_of_meanings_may_have_a_title(write, title):
     table = "NL,MR,ALIGNMENT\nrivers,river(all),\"('rivers', 'river(all)')\"\n"
     (tree,) = glr.read_trees(write("a.csv", title + table))
     assert (tree.leaves(), tree.meaning) == (["rivers"], "river(all)")
+
+
+def test_the_chinese_treebanks_markup_is_passed_over(write):
+    head = "<DOC>\n<DOCID>XIN1</DOCID>\n<BODY>\n<P>\n"
+    trees = "".join(f"<S ID={i}>\n( (IP (NP (PN 他))\n  (VP (VV 来))) )\n</S>\n" for i in (1, 2))
+    found = glr.read_trees(write("a.fid", f"{head}{trees}</P>\n</BODY>\n</DOC>\n"))
+    assert list(map(str, found)) == ["(ROOT (IP (NP (PN 他)) (VP (VV 来))))"] * 2
