@@ -34,11 +34,16 @@ class ArcCrf {
       loss -= weight * weights_[pair.first * length + pair.second];
     }
     loss += best_heads(length);
+    const std::vector<Lead> leads = wide_leads(length, targets);
     exponentiate(length, 1, weights_);
     const double total = eisner_.marginals(length, weights_);
     if (!(total > kLeastTotal)) return 0;
     for (const auto& [pair, label, weight] : targets) {
       weights_[pair.first * length + pair.second] -= weight;
+    }
+    for (const auto& [rival, right, excess] : leads) {
+      weights_[rival] += 1, weights_[right] -= 1;
+      loss += excess;
     }
     sparsify(length);
     for (int32_t i = 0; i < length * length; ++i) {
@@ -193,6 +198,29 @@ class ArcCrf {
  private:
   static constexpr float kSureLabel = 0.8f;
   static constexpr double kLabelFloor = 0.01, kLightest = 1e-7, kLeastTotal = 1e-280;
+
+  struct Lead {
+    int32_t rival, right;
+    double excess;
+  };
+
+  // A head that fits no tree costs the CRF nothing, however high it scores. But `exponentiate`
+  // would then floor the word's other heads, and their gradients would never end. So such a lead is
+  // a loss.
+  std::vector<Lead> wide_leads(int32_t length, Span<LabelledPair> targets) const {
+    constexpr double kWidest = 15;
+    std::vector<Lead> leads;
+    for (const auto& [pair, label, weight] : targets) {
+      const int32_t right = pair.first * length + pair.second;
+      int32_t rival = right;
+      for (int32_t i = pair.second; weight > 0.5 && i < length * length; i += length) {
+        if (weights_[i] > weights_[rival]) rival = i;
+      }
+      const double excess = weights_[rival] - weights_[right] - kWidest;
+      if (excess > 0) leads.push_back({rival, right, excess});
+    }
+    return leads;
+  }
 
   // The sum of what `exponentiate` takes from each word's scores.
   double best_heads(int32_t length) const {

@@ -185,6 +185,27 @@ def test_crossing_arcs_cannot_drive_the_loss_below_zero(english, gold):
         assert losses[LOSSES.index("arcs")] > -1e-3
 
 
+def test_a_head_that_fits_no_tree_cannot_bury_the_right_one(english, gold):
+    """The last word's favourite head is its own dependent, by more than the CRF can see past."""
+    heads = {1: 0, 2: 3, 3: 1}
+    relations = [Relation("obj" if head else "root", head, x, 1.0) for x, head in heads.items()]
+    sentence = Sentence(list("abc"), tags=["NN"] * 3, relations=relations)
+    blank, counts = untrained(english, gold, CONFIG, arc_labels=TYPES)
+    losses = []
+    for lead in 100, 200:
+        weights = blank.native.weights()
+        # Only the distance counts, and a head just to the left gains the lead.
+        weights["arc_ends_weights"][:], weights["arc_distances"][:] = 0, 0
+        weights["arc_output"][:], weights["arc_distances"][17, 0] = 1, lead
+        weights["arc_labels_weights"][:] = 0
+        network = Network(english.table, blank.vocabulary, blank.layout, weights, blank.heads)
+        examples = [x.native for x in examples_of(english.grammar, network, [], [sentence])]
+        found, _ = make_trainer(network, counts, CONFIG).accumulate(examples, SLOTS, [], 0, False)
+        losses.append(found[LOSSES.index("arcs")])
+    # Two words lose that much in the CRF, and as much again for their rivals' leads.
+    assert losses[1] - losses[0] == pytest.approx(400, abs=1)
+
+
 def test_the_spans_loss_is_the_same_when_all_scores_shift(english, gold):
     """Adding one number to every span's score changes no probability, so training may drift."""
     blank, counts = untrained(english, gold, CONFIG)
