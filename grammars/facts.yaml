@@ -4,10 +4,12 @@
 # use it as they use an arc: `>referent {}=x`.
 
 relations:
-  # A word itself, and each word that is joined to it: "owls and bats".
+  # A word itself, and each word that is joined to it: "owls and bats", but not "Smith & Sons".
   member:
     - '{}=to'
-    - '{} >conj {}=to'
+    - '{} >conj ({}=to !>cc {word:/&|but/})'
+    # What "no profit but a loss" denies is not the loss.
+    - '{} >conj ({}=to >cc {word:but}) !>det {feats:/.*PronType=Neg.*/}'
   relative:
     - '{word:/(?i)who|whom|which|that/}=to'
     - '{feats:/.*PronType=Rel.*/}=to'
@@ -30,12 +32,17 @@ relations:
     - >-
       {xpos:/VB[GN]/; word!:/(?i)based|given|compared|provided|considering|regarding|depending/}
       <advcl ({} >holder {}=to) !>/[nc]subj.*|expl/ {} !>mark {lemma:/for|of|from|into/}
+      !>means {}
     - >-
       {xpos:VBG} <advcl ({} >controller {}=to) >mark {lemma:/for|of|from|into/}
       !>/[nc]subj.*|expl/ {}
+    - '{} >means ({} >agent {}=to)'
     - >-
       {xpos:VB} <advcl ({upos:VERB} !>passive {} >holder {}=to) >mark {lemma:to}
       !>/[nc]subj.*|expl/ {}
+  # In "The cells were washed by adding salt", they add nothing.
+  means:
+    - '{xpos:VBG} [>mark {lemma:by} | == {lemma:use}] <advcl ({}=to >passive {})'
   controller:
     - '{lemma!:promise} >/i?obj/ ({} >referent {}=to)'
     - '{} !>/i?obj/ {} >holder {}=to'
@@ -46,11 +53,18 @@ relations:
     - '{xpos:VBN}=to </acl|advcl|xcomp/ {} !>/aux|nsubj/ {}'
     - '{xpos:VBN}=to <conj ({} >passive {}) !>/aux|nsubj/ {}'
   agent:
-    # Not "by 5%" or "by Friday".
-    - '{} >obl:agent ({lemma!:/%|percent/} >referent {}=to)'
+    - '{} >obl:agent ({} !>manner {} >referent {}=to)'
     - >-
-      {} >obl ({upos!:/NUM|SYM|ADV/; lemma!:/(?i)percent|point|end|time|then|now|.*day/}
-      >case {lemma:by} >referent {}=to)
+      {} >obl ({upos!:/NUM|SYM|ADV/; lemma!:/(?i)point|end|time/} >case {lemma:by} !>manner {}
+      >referent {}=to)
+  # These follow "by", but do nothing: "by 5%", "by Friday", "by sea".
+  manner:
+    - '{lemma:/(?i)%|[$£€]|percent|cent|dollar|euro|pound|then|now|(to|yester|mon|tues)day/}=to'
+    - '{lemma:/(?i)(wednes|thurs|fri|satur|sun)day|(jan|febr)uary|(septem|octo|novem|decem)ber/}=to'
+    - '{lemma:/(?i)march|april|june|july|august|noon|midnight|tomorrow/}=to !>/flat|compound/ {}'
+    - >-
+      {word:/sea|air|road|rail|hand|post|e?-?mail|(tele)?phone|default|chance|accident|mistake/}=to
+      !>/det|amod|nmod:poss/ {}
   # Of "Bo was given tea", it is the tea.
   undergoer:
     - '{} >obj ({} >referent {}=to)'
@@ -78,13 +92,18 @@ relations:
     - >-
       {} </conj|appos/ {}
       >/advmod|det/ ({feats:/.*(Polarity|PronType)=Neg.*/}=to !. {lemma:/only|just/})
+    - '{} <conj {} >cc {lemma:/rather|instead/}=to'
     - '{} <conj {} >cc ({} >/advmod|fixed/ ({lemma:not}=to !. {lemma:/only|just/}))'
+
+  reporting:
+    - '{lemma:/say|tell|ask|add|write|report|claim|explain|note|allege|announce|confirm/}=to'
+    - '{lemma:/argue|warn|insist|admit|state|reply|declare|recall|suggest|testify|estimate/}=to'
 
   # The last four are read off a fact's first node.
   negation:
     - '{} >advmod ({feats:/.*(Polarity|PronType)=Neg.*/}=to !. {lemma:/only|just|merely/})'
     - '{} >advmod ({word:/(?i)longer/} - {word:/(?i)no/}=to)'
-    - '{} >mark {lemma:/without|instead/}=to'
+    - '{} >/mark|cc/ {lemma:/without|instead|rather/}=to'
     - '{} >cc:preconj {lemma:neither}=to'
     - '{} >/nsubj(:pass)?|obj/ ({} >cc:preconj {lemma:neither}=to)'
     - '{} >cop {} >det {word:/(?i)no/}=to'
@@ -95,15 +114,33 @@ relations:
   modality:
     - '{} >aux {xpos:MD}=to'
     - '{} >advmod {lemma:/maybe|perhaps|possibly|probably|allegedly|reportedly|apparently/}=to'
-    - '{} >mark {lemma:/if|unless|whether/}=to'
+    - '{} >advmod {lemma:/supposedly|presumably|purportedly|seemingly|potentially|likely/}=to'
+    - '{} >advmod {lemma:/hardly|barely|scarcely|rarely|seldom/}=to'
+    - '{upos:VERB} >advmod {lemma:/almost|nearly/}=to'
+    - '{} >mark {word:/(?i)if|unless|whether|provid(ed|ing)|assuming/}=to'
+    - '{} <ccomp {word:/(?i)provid(ed|ing)/}=to'
     - '{} <conj ({} >mark {lemma:/if|unless|whether/}=to)'
     # Of "It fell, but who saw it?", only the second clause asks.
     - '{} >question_mark {}=to !>/conj|parataxis/ ({} >/nsubj.*/ {})'
     - '{}=verb >question_mark {}=to >/aux.*|cop/ ({} .. ({} </nsubj.*/ {}=verb))'
     - '{} </conj|parataxis/ ({} >question_mark {}=to) >/nsubj.*/ {}'
     - '{xpos:VB} <advcl {} >mark {lemma:to}=to'
-    - '{xpos:VBG} <advcl {}=to >mark {lemma:/of|from/} !>mark {lemma:instead}'
+    - '{xpos:VBG} <advcl {}=to >mark {lemma:/of|from|against|about/} !>mark {lemma:instead}'
+    - '{xpos:VBG} <advcl {lemma:/charge|arrest|blame|sue|indict|call/}=to >mark {lemma:/with|for/}'
     - '{} <ccomp {lemma:/deny|doubt|dispute|hope|wish|fear|suspect|pretend|imagine|demand/}=to'
+    - '{} <ccomp {lemma:/suppose|assume|expect|predict|recommend|order|propose|request|urge/}=to'
+    # "It is false that", "the claim that", "no evidence that"
+    - '{} </csubj|ccomp/ {lemma:/false|untrue|(im)?possible|(un)?likely|probable|doubtful/}=to'
+    - '{} <csubj ({lemma:/true|clear|certain|case|know|prove/}=to >negation {})'
+    - '{} <csubj ({lemma:/true|clear|certain|case|know|prove|possible|likely/} >negation {}=to)'
+    - >-
+      {} >mark {lemma:that} <acl
+      {lemma:/claim|allegation|accusation|rumou?r|idea|notion|myth|belief|theory|hypothesis/}=to
+    - >-
+      {} >mark {lemma:that} <acl
+      {lemma:/possibility|chance|risk|hope|fear|suspicion|suggestion|assumption|proposal/}=to
+    - '{} >mark {lemma:that} <acl ({lemma!:/doubt|question|secret/}=to >det {lemma:no})'
+    - '{} >mark {lemma:that} <acl ({lemma!:/doubt|question|secret/} >det {lemma:no}=to)'
     # "did not say that"
     - '{} <ccomp ({}=to >negation {})'
     - '{} <ccomp ({} >negation {}=to)'
@@ -113,12 +150,14 @@ relations:
   speaker:
     - '{} <ccomp ({} >holder {}=to !>passive {})'
     - '{} <ccomp ({} >passive {} >agent {}=to)'
-    - '{} >parataxis ({lemma:/say|add|write|report|claim|explain|note/} >nsubj {}=to)'
+    - '{} >parataxis ({} >reporting {} >nsubj {}=to)'
     - '{} >obl ({}=to >case {lemma:/accord(ing)?/})'
     - '{} </conj|xcomp/ ({} >speaker {}=to)'
   argument:
     - '{} >/iobj|obl(:.*)?|ccomp|xcomp/ {}=to'
     - '{} >nsubj:pass {}=to >obj {}'
+    # "turned it down"
+    - '{}=verb >compound:prt ({}=to !- {}=verb)'
 
 # Each names its `predicate`, and a `subject` or an `object` or both.
 facts:

@@ -77,6 +77,7 @@ def fact_line(output: str, fact: Fact) -> str:
     if output == "counts":
         parts = [x.lemma or x.text if x else "-" for x in roles]
         parts[1] = "not " * fact.negated + parts[1]
+        parts += [f"modality: {fact.modality}"] if fact.modality else []
         return json.dumps([list(map(_shown, parts)), fact.probability])
     further = [f"{passage.label}: {passage.text}" for passage, _ in fact.arguments]
     if output == "csv":

@@ -35,6 +35,7 @@ _TAGS_OF = {
     "nummod": "NUM NOUN SYM",
     "punct": "PUNCT",
 }
+_VERB_TAGS = "VB", "VBD", "VBP", "VBZ"
 _OF_A_CLAUSE = "cop", "nsubj", "csubj"
 _ARGUMENTS = frozenset(["nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod"])
 
@@ -67,7 +68,8 @@ class Annotator:
             lemmas = [tag and x for x, tag in zip(lemmas, tags, strict=True)]
         types = list(map(itemgetter(0), tree))
         if upos := scheme.universal_tags(sentence.tokens, tags, types):
-            sentence = sentence._replace(upos=filled(given.upos, _agreeing(upos, tree, types)))
+            upos = _agreeing(_AS_VERBS.all(zip(upos, tags, strict=True)), tree, types)
+            sentence = sentence._replace(upos=filled(given.upos, upos))
             tree = _with_nominal_modifiers(sentence, tree, list(map(universal, types)))
             if "goeswith" in types:
                 lemmas = [
@@ -112,7 +114,12 @@ def _allowed(word: tuple[str, str]) -> str:
     return allowed[0] if allowed and tag not in allowed else tag
 
 
-_AGREEING = Memo(_allowed)
+def _as_verb(tags: tuple[str, str | None]) -> str:
+    """One slip in a treebank, such as "buys" for "busy", must not decide a word's UPOS."""
+    return "VERB" if tags[1] in _VERB_TAGS and tags[0] not in ("AUX", "X") else tags[0]
+
+
+_AGREEING, _AS_VERBS = Memo(_allowed), Memo(_as_verb)
 
 
 def _with_nominal_modifiers(

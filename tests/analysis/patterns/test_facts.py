@@ -48,6 +48,11 @@ JOINED = (
             JOINED,
             [f"{x}|{verb}|old shares" for verb in ("bought", "sold") for x in ("Ann", "Bo")],
         ),
+        ("Bo/NNP/4/nsubj &/CC/3/cc Sons/NNP/1/conj left/VBD/0/root", ["Bo & Sons|left|-"]),
+        (
+            "owls/NNS/0/root that/WDT/3/nsubj hunt/VBP/1/acl:relcl and/CC/5/cc eat/VBP/3/conj",
+            ["owls|hunt|-", "owls|eat|-"],
+        ),
         ("tea/NN/0/root I/PRP/3/nsubj like/VBP/1/acl:relcl", ["I|like|tea"]),
         (
             "Ann/NNP/6/nsubj ,/,/4/punct a/DT/4/det vet/NN/1/appos is/MX/6/cop ill/JJ/0/root",
@@ -113,6 +118,34 @@ def test_negation_modality_the_speaker_and_further_arguments(parser):
             "owls/NNS/0/root whose/WP$/3/nmod:poss eggs/NNS/4/nsubj hatch/VBP/1/acl:relcl",
             ["whose eggs|hatch|-|"],
         ),
+        (
+            "Ann/NNP/2/nsubj ate/VBD/0/root figs/NNS/2/obj rather/RB/6/cc than/IN/4/fixed"
+            " nuts/NNS/3/conj",
+            ["Ann|ate|figs|", "Ann|not ate|nuts|"],
+        ),
+        (
+            "Ann/NNP/2/nsubj ate/VBD/0/root no/DT/4/det figs/NNS/2/obj but/CC/6/cc nuts/NNS/4/conj",
+            ["Ann|not ate|no figs|"],
+        ),
+        (
+            "no/DT/2/det sign/NN/0/root that/IN/5/mark Bo/NNP/5/nsubj left/VBD/2/acl",
+            ["Bo|left|-|no sign"],
+        ),
+        ("false/JJ/0/root Bo/NNP/3/nsubj left/VBD/1/csubj", ["Bo|left|-|false"]),
+        ("it/PRP/3/nsubj hardly/RB/3/advmod runs/VBZ/0/root", ["it|runs|-|hardly"]),
+        (
+            "Ann/NNP/2/nsubj voted/VBD/0/root against/IN/4/mark going/VBG/2/advcl",
+            ["Ann|voted|-|", "Ann|going|-|voted"],
+        ),
+        (
+            "it/PRP/3/nsubj:pass was/MX/3/aux:pass cut/VBN/0/root by/IN/5/mark adding/VBG/3/advcl"
+            " salt/NN/5/obj",
+            ["-|cut|it|"],
+        ),
+        (
+            "it/PRP/3/nsubj:pass was/MX/3/aux:pass sent/VBN/0/root by/IN/5/case sea/NN/3/obl:agent",
+            ["-|sent|it|"],
+        ),
         ("shut/VB/0/root it/PRP/1/obj", ["-|shut|it|imperative"]),
         ("did/MX/3/aux Bo/NNP/3/nsubj go/VB/0/root ?/./3/punct", ["Bo|go|-|?"]),
         (
@@ -131,6 +164,16 @@ def test_only_what_is_asserted_is_given_as_such(parser, text, wanted):
         return f"{subject}|{'not ' * fact.negated}{predicate}|{object}|{fact.modality or ''}"
 
     assert sorted(map(shown, parser.facts(tree(text)))) == sorted(wanted)
+
+
+def test_a_parted_particle_and_a_speaker_who_comes_last(parser):
+    text = (
+        "Bo/NNP/2/nsubj turned/VBD/0/root it/PRP/2/obj down/RP/2/compound:prt we/PRP/6/nsubj"
+        " allege/VBP/2/parataxis"
+    )
+    fact = next(parser.facts(tree(text)))
+    assert (fact.predicate.lemma, fact.speaker.text) == ("turned down", "we")
+    assert [(x.label, x.text) for x, _ in fact.arguments] == [("particle", "down")]
 
 
 def test_a_speaker_says_each_joined_clause(parser):
