@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -52,6 +52,8 @@ if TYPE_CHECKING:
     from glr.analysis.relations.scheme import Scheme
 
 DECODER_NAMES = [*DECODERS, "relations", "best-avg", "mps"]
+
+_NO_LIST = os.PathLike, bytes, Mapping
 
 T = TypeVar("T")
 Input = str | Sequence[str] | Sequence[tuple[str, str]] | Lattice | Sentence
@@ -271,6 +273,9 @@ class Parser:
         read = search.pattern_of(pattern)
         least = search.checked_threshold(threshold, search.THRESHOLD)
         find = partial(search.matches, read, threshold=least)
+        # Trees and forests may have another model's labels.
+        if read.is_of_relations and isinstance(sentences, str):
+            search.warn_of_unknown(read, self.model, self._scheme(scheme))
         return self._in_readings(find, sentences, read.is_of_relations, scheme, jobs)
 
     def facts(
@@ -360,7 +365,7 @@ class Parser:
             sentences = self.language.split(sentences.splitlines(True))
         elif isinstance(sentences, Forest | Tree | Sentence):
             sentences = [sentences]
-        elif isinstance(sentences, os.PathLike | bytes) or not isinstance(sentences, Iterable):
+        elif isinstance(sentences, _NO_LIST) or not isinstance(sentences, Iterable):
             raise GlrError("pass text, or a list of sentences: for a file, use glr.read_sentences")
 
         def work(batch: list[Sentence | Forest | Tree]) -> Iterator[T]:
@@ -524,7 +529,7 @@ class Parser:
     def _in_batches(
         self, work: Callable[[list[Sentence]], Iterable[T]], sentences: Iterable[Input], jobs: int
     ) -> Iterator[T]:
-        if isinstance(sentences, os.PathLike | bytes) or not isinstance(sentences, Iterable):
+        if isinstance(sentences, _NO_LIST) or not isinstance(sentences, Iterable):
             raise GlrError("pass a list of sentences: for a file, use glr.read_sentences")
         if isinstance(sentences, str):
             raise GlrError("pass a list of sentences: for one string, use parse or parse_text")

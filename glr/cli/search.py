@@ -77,6 +77,7 @@ def search(
     line = partial(match_line, output, read.names())
     find = partial(_matches, pattern, threshold)
     answerer = partial(_answerer, find, line, read.is_of_relations)
+    answerer = partial(_checking, pattern, answerer) if read.is_of_relations else answerer
     command = _command(answerer, output, [*MATCH_COLUMNS, *read.names()])
     _run(command, lambda corpus: map(line, corpus.search(pattern, threshold)), settings)
 
@@ -102,6 +103,12 @@ def facts(rules: str | None, output: str, threshold: float, **settings: Any) -> 
     command = _command(partial(_answerer, find, line, True), output, FACT_COLUMNS)
     settings["scheme_name"] = "ud"
     _run(command, lambda corpus: map(line, corpus.facts(threshold, rules=own)), settings)
+
+
+def _checking(pattern: str, answerer: Callable[[Run], Answerer], run: Run) -> Answerer:
+    if not run.is_gold:
+        searching.warn_of_unknown(searching.pattern_of(pattern), run.parser.model, run.scheme)
+    return answerer(run)
 
 
 def _matches(pattern: str, threshold: float, readings: Readings) -> list[searching.Match]:

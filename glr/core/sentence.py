@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -130,6 +130,8 @@ def _words(tokens: Iterable[str]) -> list[str]:
 def sentence_of_tokens(given: Any) -> Sentence:
     """From words, or pairs of word and tag."""
     try:
+        if isinstance(given, Mapping | Set):
+            raise TypeError
         pairs = [(x, None) if isinstance(x, str) else tuple(x) for x in given]
         if not all(isinstance(x, str) and isinstance(tag, str | None) for x, tag in pairs):
             raise TypeError

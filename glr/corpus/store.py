@@ -7,6 +7,7 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -145,7 +146,7 @@ class Store:
     def source(self, path: str | None, digest: str) -> tuple[int, int | None]:
         """A source's number, and how many of its sentences are stored: None, if all are.
 
-        If it has changed, its old sentences go. One with no path is always new.
+        If it has changed or moved, its old sentences go. One with no path is always new.
         """
         key = path and os.fsencode(path)
         with self._reporting(), self._connection as connection:
@@ -154,12 +155,20 @@ class Store:
             if number is not None and old == digest:
                 count = self._one("SELECT count(*) FROM sentences WHERE source = ?", number)
                 return number, None if is_whole else count
+            if number is None and path:
+                number = self._gone.pop(digest, None)
             # The index may keep their numbers, which are never used again.
             connection.execute("DELETE FROM sentences WHERE source = ?", [number])
             added = connection.execute(
                 "REPLACE INTO sources VALUES (?, ?, ?, 0)", [number, key, digest]
             )
             return added.lastrowid or 0, 0
+
+    @cached_property
+    def _gone(self) -> dict[str, int]:
+        """By digest, the sources whose files are no longer where they were."""
+        rows = self._connection.execute("SELECT id, path, digest FROM sources WHERE path NOT NULL")
+        return {digest: number for number, path, digest in rows if not os.path.exists(path)}
 
     def add(self, source: int, rows: Iterable[Row], before: int, is_whole: bool) -> None:
         """Store all the rows, or none. `before` is how many the source should have already."""

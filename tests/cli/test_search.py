@@ -93,6 +93,49 @@ def test_a_corpus_keeps_its_forests_and_facts(run, stored, parser):
     assert "also an input" in run("facts", stored[1], "-o", stored[1]).stderr
 
 
+def test_text_is_not_written_over_a_corpus_or_a_model(run, stored, french_file):
+    for saved in stored[1], french_file:
+        before = saved.read_bytes()
+        assert "would be lost" in run("facts", stored[0], "-o", saved).stderr
+        assert saved.read_bytes() == before
+
+
+def test_a_file_that_has_moved_is_stored_once(french, write, tmp_path):
+    parser, corpus = glr.Parser(french), glr.Corpus(tmp_path / "c.db")
+    corpus.add([write("a.txt", "Le chat dort."), write("gone.txt", "Paul dort.")], parser)
+    (tmp_path / "gone.txt").unlink()
+    corpus.add((tmp_path / "a.txt").rename(tmp_path / "b.txt"), parser)
+    assert [x.sentence.source.rpartition("/")[2] for x in corpus] == ["gone.txt", "b.txt"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "warning"),
+    [("{} >dobj {}", "no relation 'dobj': try obj"), ("{upos:verb}", "no upos 'verb': try VERB")],
+)
+def test_a_name_that_the_model_lacks_is_warned_of(run, parser, pattern, warning):
+    assert warning in run("search", pattern, stdin="We like owls.").stderr
+    with pytest.warns(glr.GlrWarning, match=warning):
+        parser.search(pattern, "We like owls.")
+
+
+def test_counts_keep_what_is_denied_apart(run):
+    text = "Ann sold a car. Bo denied that Ann sold a car."
+    lines = run("facts", "--output", "counts", stdin=text).stdout.splitlines()
+    found = {line.split(None, 2)[2] for line in lines[1:]}
+    assert {"Ann | sell | car", "Ann | sell | car | modality: deny"} <= found
+
+
+def test_a_name_is_whole_whichever_word_heads_it(parser):
+    (fact,) = parser.facts("Goldman Sachs hired Mary Jones.")
+    assert (fact.subject.text, fact.object.text) == ("Goldman Sachs", "Mary Jones")
+    heads = parser.search("{}=v >nsubj {}=who >obj {}", "Goldman Sachs hired Mary Jones.")
+    assert fact.probability > max(x.probability for x in heads) + 0.1
+
+
+def test_a_verb_is_a_verb_whatever_slip_the_treebank_has(parser):
+    assert [x.predicate.lemma for x in parser.facts("She buys shoes.")] == ["buy"]
+
+
 def test_a_corpus_of_the_first_format_still_opens():
     corpus = glr.Corpus(FIXTURES / "corpus-v1.db")
     assert corpus.sizes() == {"sources": 1, "sentences": 1, "words": 8}

@@ -184,5 +184,6 @@ def _reach(link: Link) -> tuple[int, int, int]:
         return _STEPS.index(operator), -_FAR, _FAR
     step = _STEPS.index(operator[0]) if operator[0] in _STEPS else 0
     side = {"==": 0, ".": 1, "..": 1}.get(operator, 1 if operator[-1] == "+" else -1)
-    far = side if operator in ("==", ".", "-", "$+", "$-") else side * _FAR
+    is_next = operator in ("==", ".", "-") or (step and len(operator) == 2)
+    far = side if is_next else side * _FAR
     return step, min(side, far), max(side, far)

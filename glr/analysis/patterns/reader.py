@@ -18,7 +18,7 @@ _TREGEX = re.compile(
     r"[<>]\+(?=\()|<<[,:`-]?|>>[,:`-]?|[<>]-?[0-9]{1,2}(?![0-9])|[<>](?:[,:`]|-(?![A-Z]+-))?"
     r"|\$(?:\+\+|--|\.\.|,,|[-+.,])?|\.\.?|,,?|=="
 )
-_SEMGREX = re.compile(r"[<>](?:\+\+|--)|<<?|>>?|\$(?:\+\+|--|[-+])|\.\.?|--?|==")
+_SEMGREX = re.compile(r"[<>](?:\+\+?|--?)|<<?|>>?|\$(?:\+\+|--|[-+])|\.\.?|--?|==")
 _SYNONYMS = {"$.": "$+", "$,": "$-", "$..": "$++", "$,,": "$--", "<1": "<,", ">1": ">,"}
 _SYNONYMS |= {f"{x}{y}": f"{x}-" for x in ("<", ">", "<<", ">>") for y in ("`", "-1")}
 _LABEL = re.compile(r'[^\s()\[\]<>|&!?=@/$.,:{}"#~][^\s()\[\]<>|&!?=/${}"]*(?:\$(?![-\w+.,(/]))?')
@@ -27,6 +27,7 @@ _TYPE = re.compile(r"\w[\w:-]*")
 _NAME = re.compile(r"\w+")
 _QUOTED = re.compile(r'"((?:[^"\\]|\\.)*)"|/((?:[^/\\]|\\.)*)/(i\b)?')
 _STARTS_RELATIONS = re.compile(r"[\s(!\[]*\{")
+_COMMA_BETWEEN = re.compile(r"\s*\w+,(?=\s*[a-z]+:)")
 _CHOICE_OF_WORDS = re.compile(r"\s*\|\s*!?\s*\{")
 _WORDS_IN_BRACKETS = re.compile(r"\[\s*!?\s*\{")
 _MOST_NODES, _LONGEST = 40, 20_000
@@ -40,6 +41,9 @@ _LACKING = {
     r"#\d+%": "there are no variables for parts of labels: write a pattern for each value",
     r"\d+,\d+[<>]{2}": "there are no limits of depth: write [> B | > ({} > B)]",
     r"(?<=<)\.\.\.": "there is no <... for all the daughters: write <1 B <2 C !<3 __",
+    r"(?<=[.,]\+)\(": "there is no .+ or ,+ for a chain of neighbours: try .. or ,,",
+    r"(?<=[^<]<)>": "there is no <> for either direction: write [> B | < B]",
+    r"(?<=<=)\s*[A-Z/]|(?<=<= )[A-Z/]": "there is no <= here: write [== B | < B]",
     r"(?<=<<)<|(?<=>>)>": "there is no <<< or >>> for a leaf: try <<, or <<-",
 }
 
@@ -237,6 +241,8 @@ class _Reader:
                 is_negated = self._takes("!")
                 if not self._takes(":"):
                     self._fail("expected a colon, as in {lemma:go}")
+                if slip := _COMMA_BETWEEN.match(self._text, self._at):
+                    self._fail("attributes are parted by a semicolon", slip.end() - 1)
                 tests.append(self._test(attribute, _VALUE)._replace(is_negated=is_negated))
             else:
                 self._fail("expected an attribute, as in {lemma:go}")

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Sequence
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,15 +16,22 @@ from glr.analysis.patterns.phrases import Phrases
 from glr.analysis.patterns.reader import read_pattern
 from glr.analysis.patterns.readings import Readings
 from glr.analysis.patterns.syntax import Pattern
+from glr.analysis.relations.scheme import Scheme
+from glr.core.dependencies import plain_type
 from glr.core.forest import NONE
 from glr.core.sentence import Sentence
-from glr.errors import GlrError, located
+from glr.errors import GlrError, GlrWarning, located
+from glr.grammar.model import Model
+from glr.io.conllu import UNIVERSAL_TAGS
 
 THRESHOLD = 0.05
 """By default, a less probable match is left out."""
 
 # A part of a match that is this much lighter than the threshold is not worth its time.
 _NEGLIGIBLE = 1 / 200
+
+# Older examples of Semgrex use Stanford's names.
+_RENAMED = {"dobj": "obj", "nsubjpass": "nsubj:pass", "auxpass": "aux:pass", "nn": "compound"}
 
 _Place = tuple[int, int, str | None, bool]
 """A node's first and last word, its label, and whether it is a bare word."""
@@ -64,6 +73,24 @@ def pattern_of(text: object) -> Pattern:
     if not isinstance(text, str):
         raise GlrError("the pattern must be a string, such as 'VP < NP' or '{} >obj {}=thing'")
     return read_pattern(text)
+
+
+def warn_of_unknown(pattern: Pattern, model: Model, scheme: Scheme) -> None:
+    """A pattern with a relation or a tag that the model lacks would fail in silence."""
+    types = {plain_type(x) for symbol in model.grammar.symbols for x in symbol.labels}
+    known = {
+        "type": types if model.has_dependencies else {label.type for label in scheme.labels},
+        "tag": {*model.grammar.terminal_ids},
+        "upos": {*model.grammar.terminal_ids} if model.has_dependencies else UNIVERSAL_TAGS,
+    }
+    patterns = patterns_of((pattern.root,))
+    tests = [x for node in patterns.nodes for x in node.tests] + [x.test for x in patterns.links]
+    for attribute, strings, _, _ in filter(None, tests if model.backbone else ()):
+        for name in sorted(strings.difference(own := known.get(attribute, strings))):
+            meant = _RENAMED.get(name, name) if attribute == "type" else name.upper()
+            like = get_close_matches(meant, own, 1)
+            cause = f"the model has no {'relation' if attribute == 'type' else attribute} {name!r}"
+            warnings.warn(cause + "".join(f": try {x}" for x in like), GlrWarning, stacklevel=3)
 
 
 def checked_threshold(threshold: object, default: float) -> float:

@@ -54,6 +54,7 @@ RELATIONS = {
     ";": "{}=a - {}=b",
     ";*": "{}=a -- {}=b",
     **{x: f"{{}}=a {x} {{}}=b" for x in ("$+", "$-", "$++", "$--", ">++", ">--", "<++", "<--")},
+    **{x: f"{{}}=a {x} {{}}=b" for x in (">+", ">-", "<+", "<-")},
 }
 OF_ARCS = [
     "{}=v >nsubj {}=s >obj {}=o",
@@ -293,6 +294,10 @@ def test_the_english_model_gives_an_arc_the_weight_that_its_relations_do():
         ("NP=a < ~a", "no ~ for a repeated label", 7),
         ("NP <... { DT ; NN }", "write <1 B", 4),
         ("{} 1,2>> {}", "no limits of depth", 3),
+        ("NP <= NN", "no <= here", 6),
+        ("{} <> {}", "no <> for either", 4),
+        ("VB .+(NP) PP", "no .+ or ,+", 5),
+        ("{lemma:go,tag:VB}", "parted by a semicolon", 9),
         ("{lemma go}", "expected a colon", 7),
         ("{ner:PERSON}", "a word has only word, lemma", 1),
         ("{} >obj", "expected a word", 7),
