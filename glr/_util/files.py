@@ -28,7 +28,8 @@ AROUND_A_LINE = "\ufeff\r\n"  # a byte-order mark and an ending, which limits do
 unfinished: set[Path] = set()
 """The files that `replacing` has begun."""
 
-_MOST_NAMED, _PIECE = 20, 1 << 18
+_MOST_NAMED, _PIECE, _HEAD = 20, 1 << 18, 2048
+_DECLARED = re.compile(r"""(?ia)<(?:\?xml|meta)\s[^<>]*(?:encoding|charset)=["']?([\w.:-]{1,30})""")
 _DESCRIPTOR = re.compile(r"/dev/std(out|err)|/(?:dev|proc/self)/fd/([0-9]{1,6})")
 _NUL = "a NUL byte: remove it, unless this is a binary file"
 _MARKS = (
@@ -89,13 +90,13 @@ def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tup
     """Stream numbered lines with their endings (LF, CRLF or CR), cut after each `size` characters.
 
     Gzip, byte-order marks and UTF-16 are recognised. Without `encoding`, a line that is not
-    UTF-8 is read as Windows-1252, with one warning for the file.
+    UTF-8 is read as the file's XML or HTML declares; or else as Windows-1252, with one warning.
     """
     name = name_of(source)
     ended, last = 0, "\n"
     try:
         with _open_text(source, encoding) as text:
-            warned = False
+            warned, head, declared = False, "", None
             while piece := text.readline(size):
                 if last == "\r" and piece == "\n":  # the cut fell inside a CRLF
                     ended -= 1
@@ -103,16 +104,20 @@ def read_pieces(source: Source, encoding: str | None, size: int) -> Iterator[tup
                 ended += last in "\r\n"
                 if "\0" in piece:
                     raise InputError(name, number, _NUL)
+                if len(head) < _HEAD:
+                    head += piece[:_HEAD]
                 if not piece.isascii():
                     # Files joined with `cat` have marks further in.
                     piece = piece.removeprefix("\ufeff") if starts_line else piece
-                    if _UNDECODED.search(piece):
+                    is_stray = _UNDECODED.search(piece)
+                    if declared := declared or (is_stray and _declared_encoding(head)):
+                        piece = piece.encode("utf-8", "surrogateescape").decode(declared, "replace")
+                    elif is_stray:
                         if not warned:
                             warn(
                                 name, number, "not UTF-8, so read as Windows-1252 (see --encoding)"
                             )
-                        warned = True
-                        piece = _as_windows_1252(piece)
+                        warned, piece = True, _as_windows_1252(piece)
                 yield number, piece
     except UnicodeError as error:
         cause = f"cannot decode the text here or soon after ({error}): set --encoding"
@@ -132,6 +137,16 @@ def whole_text(source: Source, encoding: str | None, most: int) -> bytes | None:
         text = "".join(islice(iter(lambda: file.read(_PIECE), ""), most // _PIECE))
         if not (file.read(1) or "\ufeff" in text):
             return text.encode()
+    return None
+
+
+def _declared_encoding(head: str) -> str | None:
+    found = _DECLARED.search(head) if head.lstrip().startswith("<") else None
+    with suppress(LookupError, UnicodeError):
+        if found and b"<a>".decode(found[1]) == "<a>":
+            # Browsers too take Latin-1 and ASCII for Windows-1252.
+            name = codecs.lookup(found[1]).name
+            return None if name.startswith("utf") or name in ("iso8859-1", "ascii") else name
     return None
 
 

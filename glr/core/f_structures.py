@@ -72,9 +72,11 @@ def frame_of(pred: str) -> frozenset[str]:
 
     >>> sorted(frame_of("see<SUBJ, OBJ>"))
     ['OBJ', 'SUBJ']
+    >>> frame_of("see<(↑SUBJ)(↑OBJ)>") == frame_of("see<SUBJ, OBJ>")
+    True
     """
     found = _FRAME.search(pred)
-    return frozenset(re.findall(r"[^\s,]+", found[1]) if found else ())
+    return frozenset(re.findall(r"[^\s,()↑^]+", found[1]) if found else ())
 
 
 def linked_path(mother: Path, link: Path, number: int) -> Path:

@@ -28,7 +28,8 @@ DIALECTS = {
 }
 """Other ways to write the leaves of Penn trees."""
 
-_FUNCTION_TAGS = re.compile(r"(-\w+-|[^-=]+)(?:[-=][A-Z0-9*|]*+)++")
+# Three of TüBa-D/Z's categories have a hyphen of their own.
+_FUNCTION_TAGS = re.compile(r"((?>[PR]-SIMPX|EN-ADD|-\w+-|[^-=]+))(?:[-=][A-Z0-9*|]*+)++")
 # On a tag, any other suffix is part of its name, as in v-fin and PRO-N.
 _ON_A_TAG = re.compile(
     r"(-\w+-|[^-=]+)(?:[-=](?:[0-9]+|ADV|BNF|CLF|CLR|DIR|DTV|ETC|EXT|HLN|IMP|LGS|LOC|MNR|NOM|PRD"

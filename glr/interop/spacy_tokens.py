@@ -14,6 +14,7 @@ from spacy.vocab import Vocab
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
 from glr.io.sentences import Language
+from glr.text.normalisation import without_invisible
 
 _ROOT = "ROOT"
 _WORDS, _MOST_WORDS = "glr_words", 10
@@ -32,13 +33,19 @@ def sentences_of(doc: Doc, language: Language) -> list[Span]:
         if mark or not starts or (mark is None and has_words and token.idx in found):
             starts.append(token.i)
             has_words = False
-        has_words = has_words or not token.is_space
+        has_words = has_words or not _is_blank(token)
     return [doc[start:end] for start, end in pairwise([*starts, len(doc)])]
+
+
+def _is_blank(token: Token) -> bool:
+    """White space, or direction marks and the like."""
+    text = token.text
+    return token.is_space or not (text.isprintable() or without_invisible(text).strip())
 
 
 def words_of(sentence: Span) -> list[Token]:
     """The tokens to parse: all but white space."""
-    return [token for token in sentence if not token.is_space]
+    return [token for token in sentence if not _is_blank(token)]
 
 
 class Row(NamedTuple):
@@ -60,7 +67,7 @@ def rows_of(sentence: Span, parsed: Sentence, arcs: Sequence[Relation] = ()) -> 
     word, anchor = 0, places[0] if places else sentence.start
     for token in sentence:
         start = 1 if token.i == sentence.start else -1
-        if token.is_space:
+        if _is_blank(token):
             dep = _ROOT if anchor == token.i else "dep"
             yield Row("_SP", "SPACE", "", token.text, dep, anchor - token.i, start)
             continue

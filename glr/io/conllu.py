@@ -10,12 +10,15 @@ from typing import NamedTuple
 from glr._util.files import Source, name_of, read_lines
 from glr.core.dependencies import LIFT, ROOT_TYPE, Arcs, DependencyTree, tree_of
 from glr.core.sentence import Sentence
-from glr.errors import InputError, skip
+from glr.errors import InputError, skip, warn
 from glr.io.detection import DESCRIPTIONS, likely_format
 from glr.io.limits import InputLimit
 
 UNSPECIFIED = "_"
 NO_TAG = "X"
+UNIVERSAL_TAGS = frozenset(
+    "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()  # noqa: SIM905
+)
 NO_SPACE = "SpaceAfter=No"
 COLUMNS = {"lemma": "lemmas", "upos": "upos", "xpos": "xpos", "feats": "features"}
 """The columns that an input may give and a model may predict, and their fields in a `Sentence`."""
@@ -190,7 +193,12 @@ def read_trees(
     lines: Iterable[tuple[int, str]], name: str, *, skip_bad: bool = False
 ) -> Iterator[tuple[int, DependencyTree]]:
     """Each sentence as a tree, with its line. The tags are UPOS, or else XPOS, or else `X`."""
+    has_warned = False
     for sentence, rows in sentences_with_rows(lines, name, skip_bad=skip_bad, as_trees=True):
+        own = next(row.deprel for row in rows if not row.head)
+        if not has_warned and own not in (ROOT_TYPE, UNSPECIFIED):
+            has_warned = True
+            warn(name, sentence.line, f"the root's relation {own!r} is read as {ROOT_TYPE}")
         tags = [specified(row.upos) or specified(row.xpos) or NO_TAG for row in rows]
         types = [(specified(row.deprel) or "dep") if row.head else ROOT_TYPE for row in rows]
         heads = [row.head or 0 for row in rows]

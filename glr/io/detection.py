@@ -9,6 +9,7 @@ DESCRIPTIONS = {
     "grammar": "a grammar",
     "slf": "an HTK SLF lattice",
     "json": "JSON",
+    "html": "HTML",
     "susanne": "SUSANNE's columns",
     "top": "TOP's brackets",
 }
@@ -21,6 +22,7 @@ _SIGNS = {
     rf"|\(\s*\({_LABEL} [^\s()]+\)\s*\)$",
     "top": r"\[IN:\S+ .*\]$",
     "json": r'(?:\[\s*)?\{\s*"[^"]*"\s*:|\[\s*"[^"]*"\s*(?:,\s*"|\]$)',
+    "html": r"(?i)<(?:!doctype html|html)[\s>]",
     "susanne": r"[A-Z]\d\d:[\d.]+[a-z]?(?:\s+\S+){4}\s+\S*\.\S*$",
     "slf": r"VERSION=\d|(?:N|NODES)=\d+\s+(?:L|LINKS)=\d+$|I=\d+\s+[tW]=|J=\d+\s+S=\d",
     "grammar": r"%\s*start\s+\S+$|[A-Z][A-Z0-9_/$-]*(?:\[.*\])?\s+->\s+[A-Z\"']",

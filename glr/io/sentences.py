@@ -26,7 +26,7 @@ from glr.core.dependencies import sentence_of
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence, tokenised
 from glr.core.tree import Tree
-from glr.errors import GlrError, InputError, warn
+from glr.errors import GlrError, InputError, require, warn
 from glr.grammar.profile import Profile
 from glr.io.conllu import COLUMNS, sentences_with_rows, trusting
 from glr.io.detection import DESCRIPTIONS, likely_format
@@ -154,6 +154,8 @@ class Reader:
             known = ", ".join(cls.of.__kwdefaults__ or ())
             raise GlrError(f"there is no option {min(unknown)!r} for reading: choose from {known}")
         format_named(format)
+        for name in text_field, id_field:
+            require(name, str | None, "a field's name as a string")
         if (text_field or id_field) and format not in ("jsonl", "csv", DOCUMENTS):
             raise GlrError("--text-field and --id-field are for --input jsonl and csv")
         power = Weights.parser if parser_weight is None else parser_weight

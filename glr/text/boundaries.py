@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container
+from itertools import takewhile
 
 from glr.text.chunks import Chunk, Ending
 from glr.text.conventions import Conventions
 from glr.text.normalisation import Knows
 
 MOST_TOKENS = 400
+_LONGEST_NAME = 4
 
 _ENUMERATOR = re.compile(r"\d{1,3}(?:\.\d{1,2})*|[IVX]{2,4}|[ivx]{2,4}")
 _REFERENCE = re.compile(r"[A-Z]?\d|[IVX]+$")
@@ -69,6 +71,15 @@ def ends_sentence(
         return True
     before = tokens[-2] if len(tokens) > 1 else ""
     return before.islower() and (len(before) > 5 or word in words.starters)
+
+
+def is_attribution(tokens: list[str], words: Conventions) -> bool:
+    """Whether they start as "Ann Smith asked." does, and so belong to the quotation before."""
+    name = len(list(takewhile(str.istitle, tokens[:_LONGEST_NAME])))
+    verb, after = [*tokens[name : name + 2], "", "."][:2]
+    return (
+        name > 0 and verb in words.reporting and (after in (".", ",", "") or after.endswith("ly"))
+    )
 
 
 def _is_starter(word: str, words: Conventions) -> bool:

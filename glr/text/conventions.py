@@ -24,6 +24,7 @@ class Conventions:
     before_numbers: frozenset[str]
     lettered: frozenset[str]
     starters: frozenset[str]
+    reporting: frozenset[str]
     dangling: frozenset[str]
     never_final: frozenset[str]
     conjunctions: frozenset[str]

@@ -18,6 +18,7 @@ _PENN_TAG = re.compile(
 )
 _LONGEST_WORD = 60
 _NEVER_PASSIVE = frozenset(["got", "gotten", "been", "had", "become", "come", "happened"])
+_CONTRACTED = frozenset(["be", "would"])
 _OBJECT_TAGS = frozenset(["DT", "PRP", "PRP$", "CD", "JJ", "NN", "NNS", "NNP"])
 _IN_NAMES = frozenset(["JJ", "NN", "NNS"])
 _GROUPED_DIGITS = re.compile(r"\d{1,3}(?:,\d{3})+(?:\.\d+)?")
@@ -42,22 +43,24 @@ def lemma(word: str, tag: str | None) -> str:
 
 
 def lemmas_of(words: Sequence[str], tags: Sequence[str | None], lemma: Lemmatiser) -> list[str]:
-    """Each word's lemma, where the others show that it is part of a name, or that `'s` is `has`."""
+    """Each word's lemma, where the others show that it is in a name, or is a short `have`."""
     found = _memo_of(lemma).all(zip(words, tags, strict=True))
     capitalised = list(compress(count(), map(str.istitle, words)))
     # In a heading, capitals say nothing.
     for at in capitalised if 2 * len(capitalised) <= len(words) else ():
         if at and tags[at] in _IN_NAMES and (words[at - 1][-1:].isalnum() or words[at - 1] == ","):
             found[at] = _with_capitals_of(words[at], found[at])
-    forms_of_be = compress(count(), map("be".__eq__, found))
-    for at in [i for i in forms_of_be if plain(words[i]).lower() == "'s"]:
+    auxiliaries = compress(count(), map(_CONTRACTED.__contains__, found))
+    for at in [i for i in auxiliaries if plain(words[i]).lower() in ("'s", "'d")]:
         rest = [
             pair
             for pair in zip(words[at + 1 : at + 6], tags[at + 1 :], strict=False)
             if pair[1] != "RB"
         ]
         (verb, tag), (_, after) = [*rest, ("", None), ("", None)][:2]
-        if verb.lower() in _NEVER_PASSIVE or (tag in ("VBN", "VBD") and after in _OBJECT_TAGS):
+        is_active = found[at] == "would" or after in _OBJECT_TAGS
+        is_perfect = verb.lower() in _NEVER_PASSIVE and (found[at], tag) != ("would", "VB")
+        if is_perfect or (tag in ("VBN", "VBD") and is_active):
             found[at] = "have"
     return found
 

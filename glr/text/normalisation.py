@@ -55,6 +55,12 @@ _AFTER_HANGING = frozenset(
 )
 _COMPOUNDING = frozenset(["all", "half", "high", "ill", "long", "low", "non", "self", "well"])
 
+# Text that lost its hyphens has taught the English models "longterm" and "parttime".
+_HYPHENED = re.compile(
+    r"\w{3,}-(?:term|quality|making|based|level|income|profile|related|owned)"
+    r"|(?:part|full|real)-time|year-(?:old|end)"
+)
+
 
 def plain(word: str) -> str:
     """A word with composed accents, plain quotes and hyphens, and no ligatures.
@@ -96,7 +102,8 @@ class Visible:
     """
 
     def __init__(self, spelling: str = "") -> None:
-        others = f"(?:(?![{re.escape(spelling)}]){_INVISIBLE[:-1]})+"
+        # After a space, even those are no part of a word.
+        others = f"(?<!\\S){_INVISIBLE}|(?:(?![{re.escape(spelling)}]){_INVISIBLE[:-1]})+"
         self._invisible = others if spelling else _INVISIBLE
         self._places: list[int] = []  # in the result
         self._removed = [0]  # how many characters are gone, up to and at each place
@@ -206,7 +213,7 @@ def _only_ends_line(before: str, after: str, knows: Knows | None) -> bool:
         return False
     left, right = plain(left).lower(), plain(right).lower()
     are_words = bool(knows and knows(left) and knows(right))
-    if are_words and other_hyphens == 2:
+    if are_words and (other_hyphens == 2 or _HYPHENED.fullmatch(f"{left}-{right}")):
         return False
     if knows and (knows(left + right) or knows((left + right).title())):
         return left not in ("self", "well") or len(right) < 4

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING
+from unicodedata import normalize
 
 import numpy as np
 
@@ -23,13 +24,26 @@ if TYPE_CHECKING:
 _EDGE, _UNKNOWN = 0, 1
 _ENDING = re.compile(r"(?i)(?<=.)(?:n't|'(?:s|m|d|ll|re|ve)|[^\w\s])$")
 _HAS_LETTER = re.compile(r"\w").search
-_MARKS = "?!,;"
+_MARKS = "?!,;…？！，；。।॥؟،"
 _LONGEST_CUT = 100
 
 # Text from elsewhere has words that the domain lacks, and uses the rest in no familiar order.
 _UNKNOWN_ELSEWHERE, _FLATTENING = 0.4, 0.7
 # The odds that a request is in the domain, before it is read.
 _PRIOR_ODDS = 8.0
+
+
+def _plain(word: str) -> str:
+    return word if word.isascii() else normalize("NFC", word).replace("’", "'")
+
+
+def _lower(word: str) -> str:
+    """Python gives Turkish `İ` a second dot."""
+    return word.lower() if word.isascii() else word.lower().replace("i\u0307", "i")
+
+
+def _key(word: str) -> str:
+    return word.lower() if word.isascii() else _lower(_plain(word)).casefold()
 
 
 def learn_requests(sentences: Sequence[Sequence[str]]) -> Parameters:
@@ -55,7 +69,8 @@ class Requests:
     def __init__(self, stored: Parameters) -> None:
         try:
             words = stored["words"].tobytes().decode().split("\n")
-            self._ids = {word: i for i, word in enumerate(words, _UNKNOWN + 1)}
+            self._ids = {_key(word): i for i, word in enumerate(words, _UNKNOWN + 1)}
+            self._curly = {_key(word) for word in words if "’" in word}
             self._is_lower = bool(stored["is_lower"])
             before, after, counts = stored["pairs"].T
             size = len(words) + _UNKNOWN + 1
@@ -75,7 +90,7 @@ class Requests:
 
     def in_domain(self, words: Sequence[str]) -> float:
         """The odds that these words are a request like the treebank's, but at most 1."""
-        ids = [self._ids.get(word.casefold(), _UNKNOWN) for word in words]
+        ids = [self._ids.get(_key(word), _UNKNOWN) for word in words]
         log_odds = math.log(_PRIOR_ODDS)
         for before, after in pairwise([_EDGE, *ids, _EDGE]):
             seen = self._pairs.get(before * self._size + after, 0.0)
@@ -102,14 +117,15 @@ class Requests:
 
     def sentence(self, text: str) -> Sentence:
         spans = self.tokenise(text)
-        plain = text.replace("’", "'")
-        words = [plain[start:end] for start, end in spans]
-        return Sentence([x.lower() for x in words] if self._is_lower else words, offsets=spans)
+        words = [_plain(text[start:end]) for start, end in spans]
+        if self._curly:
+            words = [x.replace("'", "’") if _key(x) in self._curly else x for x in words]
+        return Sentence(list(map(_lower, words)) if self._is_lower else words, offsets=spans)
 
     def tokenise(self, text: str) -> list[tuple[int, int]]:
         spans = []
         for token in re.finditer(r"\S+", text.replace("’", "'")):
-            if token[0].casefold() in self._ids or len(token[0]) > _LONGEST_CUT:
+            if _key(token[0]) in self._ids or len(token[0]) > _LONGEST_CUT:
                 spans.append(token.span())
             else:
                 spans += self._cut(token[0], token.start())
@@ -118,13 +134,13 @@ class Requests:
     def _cut(self, word: str, start: int) -> list[tuple[int, int]]:
         """Clitics and marks come off a new word. A mark that the treebank never has is dropped."""
         ends: list[tuple[int, int]] = []
-        while word.casefold() not in self._ids and (ending := _ENDING.search(word)):
-            rest, is_known = word[: ending.start()], ending[0].casefold() in self._ids
+        while _key(word) not in self._ids and (ending := _ENDING.search(word)):
+            rest, is_known = word[: ending.start()], _key(ending[0]) in self._ids
             if len(ending[0]) > 1:
                 comes_off = is_known
             else:
                 comes_off = ending[0] in _MARKS or (ending[0] == "." and "." not in rest)
-                comes_off &= ending[0] != "." or not is_known or rest.casefold() in self._ids
+                comes_off &= ending[0] != "." or not is_known or _key(rest) in self._ids
             if not comes_off:
                 break
             ends[:0] = [(start + len(rest), start + len(word))] * is_known

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from glr._native import add_plain_words
 from glr.core.sentence import Sentence, unchecked
 from glr.text import layout
-from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, owns_stop
+from glr.text.boundaries import MOST_TOKENS, best_cut, ends_sentence, is_attribution, owns_stop
 from glr.text.chunks import Chunk, Ending, chunks_of
 from glr.text.conventions import Conventions, IsWhole
 from glr.text.footnotes import footnotes
@@ -61,6 +61,7 @@ class _Splitter:
         self._tokens: list[str] = []
         self._offsets: list[tuple[int, int]] = []
         self._ending: Ending | None = None
+        self._after_quote = 0  # where the sentence ends, unless what follows says who spoke
         self._lines: deque[tuple[int, int]] = deque()  # the offset and number of recent lines
         self._number = 0
         self._last_text = ""  # the latest line or part that is not blank
@@ -100,6 +101,8 @@ class _Splitter:
 
     def finish(self) -> None:
         """End the sentence here."""
+        if self._after_quote:
+            self._settle_quote()
         self._cut_overlong()
         if self._tokens:
             self._emit(len(self._tokens))
@@ -194,9 +197,20 @@ class _Splitter:
         elif ends_sentence(
             tokens, ending, after, self._lines[-1][0] >= offsets[-1][1], self._words
         ):
-            self.finish()
+            if tokens[-1] == '"' and tokens[-2:-1] in (["?"], ["!"]) and after.ending is None:
+                self._settle_quote()
+                self._after_quote = len(tokens)
+            else:
+                self.finish()
+
+    def _settle_quote(self) -> None:
+        count, self._after_quote = self._after_quote, 0
+        if 0 < count < len(self._tokens) and not is_attribution(self._tokens[count:], self._words):
+            self._emit(count)
 
     def _cut_overlong(self) -> None:
+        if len(self._tokens) > MOST_TOKENS:
+            self._settle_quote()
         while len(self._tokens) > MOST_TOKENS:
             self._emit(best_cut(self._tokens, self._offsets, dict(self._lines), self._words))
 

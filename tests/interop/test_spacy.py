@@ -217,3 +217,8 @@ def test_chunks_labels_scores_errors_and_forests():
     nlp.add_pipe("glr", config={"scorer": "nothing"})
     nlp.set_error_handler(lambda name, component, docs, error: failed.append((name, len(docs))))
     assert (list(nlp.pipe(["Go.", "Stay."])), failed) == ([], [("glr", 2)])
+
+
+def test_a_direction_mark_is_no_word(french_file):
+    doc = pipeline(model=str(french_file))("Le chat\u200e dort.")
+    assert [x.dep_ for x in doc if x.pos_ != "SPACE"] == ["det", "nsubj", "ROOT", "punct"]

@@ -113,3 +113,36 @@ def test_one_output_has_ids_offsets_lemmas_and_weights_however_it_is_sharded(run
     run(*options, "--shards", tmp_path / "out", "--shard-size", 10)
     shards = sorted((tmp_path / "out").glob("[0-9]*"))
     assert len(shards) == 2 and "".join(x.read_text() for x in shards) == whole
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "wanted"),
+    [
+        (
+            "a.html",
+            "It grew.<sup>2</sup> Jones<sup>4</sup> left.",
+            ["It grew . ²", "Jones ⁴ left ."],
+        ),
+        ("a.html", "10<sup>6</sup> on the 4<sup>th</sup>", ["10⁶ on the 4th"]),
+        ("a.html", "<a>Home</a><a>News</a>", ["Home News"]),
+        ("a.html", "It is <del>$10</del> $5.", ["It is $ 5 ."]),
+        ("a.html", "<div hidden><div>No.</div>No.</div><p hidden>Yes.", ["Yes ."]),
+        ("a.md", "# Owls {#owls}\n\n> [!NOTE]\n> We ~~sold~~ kept it.", ["Owls", "We kept it ."]),
+        ("a.csv", "text\nOwls, bats\n", ["Owls , bats"]),
+    ],
+)
+def test_the_words_are_those_that_a_reader_sees(write, name, text, wanted):
+    assert [" ".join(sentence.tokens) for sentence in read(write(name, text))] == wanted
+
+
+@pytest.mark.parametrize(("encoding", "word"), [("iso-8859-2", "Wałęsa"), ("shift_jis", "東京")])
+@pytest.mark.parametrize("is_stale", [False, True])
+def test_a_page_is_read_in_the_encoding_that_it_declares(tmp_path, encoding, word, is_stale):
+    text = f'<html><meta charset="{encoding}">\n<p>{word}'
+    (page := tmp_path / "a.html").write_bytes(text.encode("utf-8" if is_stale else encoding))
+    assert read(page)[0].tokens == [word]
+
+
+def test_a_page_is_not_taken_for_plain_text(write):
+    with pytest.raises(glr.InputError, match="looks like HTML, not text: try --input html"):
+        read(write("a.txt", HTML))

@@ -1,10 +1,13 @@
 """Ten sentences give a pipeline that reads text as it really arrives."""
 
+import re
 import unicodedata
 
 import pytest
 
 import glr
+from glr.text.learned.atoms import Atoms
+from glr.text.learned.multiwords import Rule
 
 NOUNS = ["cafés", "files", "owls", "ma\u200eps", "bats"]
 
@@ -57,3 +60,23 @@ def test_lemmas_are_of_the_composed_word(parser):
 
 def test_only_the_invisible_characters_of_the_treebank_stay(parser):
     assert tokens(parser, "ma\u200eps don't see ba\xadts.") == ["ma\u200eps do n't see bats ."]
+    assert tokens(parser, "owls \u200e \u200edon't see bats.") == ["owls do n't see bats ."]
+
+
+@pytest.mark.parametrize("text", ["ฉั\nน", "マリ\nー", "コー\nヒ"])
+def test_a_wrap_in_an_unspaced_script_is_no_space(text):
+    atoms = Atoms([(0xE01, 0xE30), (0x30A1, 0x30FA)])
+    assert not any(atoms.spaces(text, atoms.spans(text))[:-1])
+
+
+def test_a_prefix_keeps_its_vowel_points():
+    assert Rule(True, "ה", ("ה", "")).applied("ה\u05b7ילד") == ["ה\u05b7", "ילד"]
+
+
+def test_a_treebank_with_its_own_root_and_no_upos(write):
+    text = "".join(block(x, "bats") for x in NOUNS).replace("\troot\t", "\tPred\t")
+    text = re.sub(r"\t([A-Z]{3,})\t_", lambda tag: f"\t_\t{tag[1].lower()}", text)
+    with pytest.warns(glr.GlrWarning, match="own.conllu:1: the root's relation 'Pred' is read as"):
+        parser = glr.build(write("own.conllu", text), passes=1)
+    row = parser.to_conllu("owls don't see bats.").splitlines()[-3].split("\t")
+    assert (row[3], row[4].islower()) == ("X", True)

@@ -26,7 +26,7 @@ UNALIGNED = "?"
 
 MOST_SYMBOLS = 100
 _MOST_ALIGNMENTS = 720
-_TOKEN = re.compile(r"""'[^']*'|[(),]|[^(),\s](?:[^(),]*[^(),\s])?""")
+_TOKEN = re.compile(r"""'(?:[^']|'')*'|[(),]|[^(),\s](?:[^(),]*[^(),\s])?""")
 # Two symbols are alike if this share of the symbols that take either take both.
 _ALIKE = 0.25
 
@@ -150,7 +150,13 @@ def _query(label: str, value: str) -> str:
     symbol, is_leaf, arguments = _symbol(label).partition(ARGUMENTS)
     if not is_leaf:
         return value
-    inside = arguments.replace(",", ", ").replace(SPACE, " ").replace(COPIED, value)
+    inside, quoted = arguments.replace(",", ", ").replace(SPACE, " "), f"'{COPIED}'"
+    # The user's words must stay one name.
+    if "(" in value or ")" in value:
+        raise NoMeaning("a name has a bracket")
+    if quoted not in inside and ("," in value or value.startswith("'")):
+        inside = inside.replace(COPIED, quoted)
+    inside = inside.replace(COPIED, value.replace("'", "''") if quoted in inside else value)
     return f"{symbol}({inside})" if symbol else inside
 
 

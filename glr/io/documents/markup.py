@@ -15,7 +15,26 @@ _INLINE = frozenset(
     "a abbr b bdi bdo big cite code data del dfn em font i ins kbd label mark q s samp small span"  # noqa: SIM905
     " strike strong sub sup time tt u var wbr".split()
 )
-_NOT_PROSE = frozenset(["script", "style", "template", "noscript", "svg", "math", "pre", "select"])
+_NOT_PROSE = frozenset(
+    [
+        "script",
+        "style",
+        "template",
+        "noscript",
+        "svg",
+        "math",
+        "pre",
+        "select",
+        "del",
+        "s",
+        "strike",
+    ]
+)
+# An element that may lack its end tag could hide the rest of the page, so only these are hidden.
+_ALWAYS_CLOSED = frozenset(["div", "span", "section", "aside", "nav", "ul", "ol", "form", "table"])
+_UNSEEN = re.compile(r"(?i)display\s*:\s*none")
+_IS_RAISED = re.compile(r"(?i)<sup\b[^<>]*>(?:<a\b[^<>]*>)?\Z").search
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _AS_SPACES = str.maketrans("\r\n\t\f", "    ")
 _LINE_END = re.compile(r"\r\n?|\n")
 _FRONT_MATTER = re.compile(
@@ -23,8 +42,8 @@ _FRONT_MATTER = re.compile(
     r"(?:(?!---)(?:\w[\w -]*:.*|[ \t#-].*|\r?)\n)*+(?:---|\.\.\.)[ \t]*(?=\r?\n|$)"
     r"|\+\+\+[ \t]*\r?\n(?:(?!\+\+\+).*\n)*+\+\+\+[ \t]*(?=\r?\n|$)"
 )
-# Footnotes' marks and tasks' boxes, which CommonMark takes for words.
-_MARKS = re.compile(r"\[\^[\w-]{1,40}\]:?|^\[[ xX]\](?= )")
+# Footnotes' marks, tasks' boxes, alerts' kinds and headings' ids, which CommonMark takes for words.
+_MARKS = re.compile(r"\[\^[\w-]{1,40}\]:?|^\[[ xX]\](?= )|^\[![A-Z]+\]|\{#[\w:-]+\}$")
 _TAG = re.compile(r"<(/?)(\w+)")
 _LINK_END = re.compile(r"\](?:\((?:[^()]|\([^()]*+\))*+\)|\[[^\]]*+\])?|>")
 
@@ -78,8 +97,12 @@ class _Html(HTMLParser):
         line, column = self.getpos()
         return self._lines[line - 1] + column
 
-    def handle_starttag(self, tag: str, attrs: object) -> None:
-        self._hidden += [tag] * (tag in _NOT_PROSE)
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        is_unseen = any(
+            x == "hidden" or (x == "style" and _UNSEEN.search(y or "")) for x, y in attrs
+        )
+        if tag in _NOT_PROSE or tag in self._hidden or (is_unseen and tag in _ALWAYS_CLOSED):
+            self._hidden.append(tag)
         self._part(tag)
 
     def handle_endtag(self, tag: str) -> None:
@@ -89,11 +112,16 @@ class _Html(HTMLParser):
             self._part(tag)
 
     def _part(self, tag: str) -> None:
+        at = self._origin + self._at
         if tag not in _INLINE:
-            at = self._origin + self._at
             self._prose.add({"br": "\n", "img": " "}.get(tag, "\n\n"), at, at)
+        elif tag == "a" and self._source.endswith("</a>", 0, self._at):
+            self._prose.add(" ", at, at)
 
     def handle_data(self, data: str) -> None:
+        # On the line, a footnote's number or a power would join the word before it.
+        if data[:1].isdigit() and _IS_RAISED(self._source, max(self._at - 200, 0), self._at):
+            data = data.translate(_RAISED)
         if not self._hidden:
             self._prose.add(data.translate(_AS_SPACES), self._origin + self._at)
 
@@ -112,7 +140,7 @@ class _Html(HTMLParser):
 
 
 def html_prose(source: str) -> Prose:
-    """Each block is a paragraph. Scripts, styles and preformatted text are left out."""
+    """Each block is a paragraph. Scripts and preformatted, struck or hidden text are left out."""
     _Html(source, prose := Prose())
     return prose
 
@@ -137,7 +165,9 @@ def markdown_prose(source: str) -> Prose:
         hidden = None
         for child in token.children or ():
             at = _add_inline(Prose() if hidden else prose, child, source, at, end)
-            if child.type == "html_inline" and (tag := _TAG.match(child.content)):
+            if child.type in ("s_open", "s_close"):
+                hidden = "s" if child.type == "s_open" else None
+            elif child.type == "html_inline" and (tag := _TAG.match(child.content)):
                 name = tag[2].lower()
                 if tag[1]:
                     hidden = None if name == hidden else hidden

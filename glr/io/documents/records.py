@@ -110,6 +110,7 @@ def csv_rows(
         if _plain(name) not in names:
             raise InputError(source, top[place][0], _lacking(name, names, flag))
     for number, row in _rows(chain(top[place + 1 :], lines), separator, source, skip_bad):
+        row = [separator.join(row)] if len(names) == 1 else row
         cells = dict(reversed(list(zip(names, row, strict=False))))
         if any(row[len(names) :]):
             cause = f"the row has {len(row)} cells, but the header {len(names)}: quote its text"

@@ -16,10 +16,9 @@ from glr.core.dependencies import ROOT_TYPE
 from glr.core.dependency_tree import one_tree, universal
 from glr.core.relation import Relation
 from glr.core.sentence import Sentence
-from glr.io.conllu import NO_SPACE, NO_TAG, UNSPECIFIED, Row, Token, written_tokens
+from glr.io.conllu import NO_SPACE, NO_TAG, UNIVERSAL_TAGS, UNSPECIFIED, Row, Token, written_tokens
 from glr.io.sentences import Lemmatiser
 
-_UPOS = re.compile("ADJ|ADP|ADV|AUX|CCONJ|DET|INTJ|NOUN|NUM|PART|PRON|PROPN|PUNCT|SCONJ|SYM|VERB|X")
 _DEPREL = re.compile(
     "acl|advcl|advmod|amod|appos|aux|case|cc|ccomp|clf|compound|conj|cop|csubj|dep|det|discourse"
     "|dislocated|expl|fixed|flat|goeswith|iobj|list|mark|nmod|nsubj|nummod|obj|obl|orphan"
@@ -92,8 +91,8 @@ def _given_rows(
 ) -> tuple[list[str], str]:
     words = [cells for cells in rows if cells[0].isdecimal()]
     for at, (cells, note, *values) in enumerate(zip(words, notes, *columns, strict=True)):
-        # A LEMMA or XPOS that came with the input is not respelt.
-        for place, column in (0, sentence.lemmas), (2, sentence.xpos):
+        # A lemma or a tag that came with the input is not respelt.
+        for place, column in (0, sentence.lemmas), (1, sentence.upos), (2, sentence.xpos):
             if column and column[at] == cells[2 + place]:
                 values[place] = cells[2 + place]
         misc = "|".join([*_others_notes(cells[9]), note])
@@ -132,9 +131,11 @@ def _columns(sentence: Sentence, lemma: Lemmatiser, as_ud: bool) -> list[list[st
     blank = [None] * len(sentence.tokens)
     pairs = zip(sentence.tokens, sentence.tags, strict=True)
     lemmas = sentence.lemmas or [tag and lemma(word, tag) for word, tag in pairs]
-    upos = sentence.upos or blank
-    own = _UNIVERSAL_TAGS.all(upos) if as_ud and not sentence.rows else [x or NO_TAG for x in upos]
-    xpos, features = sentence.xpos or sentence.tags, sentence.features or blank
+    upos, xpos = sentence.upos or blank, sentence.xpos or sentence.tags
+    own, features = _UPOS.all(upos), sentence.features or blank
+    if (sentence.rows or not as_ud) and own != upos:
+        # A treebank with no UPOS has given the grammar its XPOS, which is still no UPOS.
+        own = [x if x and x != y else z for x, y, z in zip(upos, xpos, own, strict=True)]
     return [_FORMS.all(lemmas), own, _TAGS.all(xpos), [x or UNSPECIFIED for x in features]]
 
 
@@ -186,7 +187,7 @@ def _deprel(type: str) -> str:
 
 _FORMS, _TAGS = (Memo[str | None, str](partial(_cell, space)) for space in " _")
 _DEPRELS, _NUMERALS = Memo(_deprel), Memo[int, str](str)
-_UNIVERSAL_TAGS = Memo[str | None, str](lambda x: x if x and _UPOS.fullmatch(x) else NO_TAG)
+_UPOS = Memo[str | None, str](lambda x: x if x in UNIVERSAL_TAGS else NO_TAG)
 _QUOTED = Memo[str, str](partial(quote, safe=":"))
 
 

@@ -3,26 +3,54 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 from glr.core.tree import Tree
 
 _NOT_TEXT = frozenset(["ID", "CODE", "METADATA", "META", "LB"])
+_TREES_TO_JUDGE_BY = 50
 _EMPTY = re.compile(r"0|\*(?:-[0-9]+)?|\*[A-Za-z]+\*(?:-.*)?")
 
 
-def is_historical(tree: Tree) -> bool:
+def _is_historical(tree: Tree) -> bool:
     """Whether the outer brackets have an ID beside the sentence."""
     ends = tree.children[:1] + tree.children[-1:] if not tree.label else ()
     return any(isinstance(x, Tree) and x.label == "ID" and x.is_tag for x in ends)
 
 
-def modernised(tree: Tree) -> Tree:
-    """Drop the ID and the markup, tag the empty elements `-NONE-`, and take lemmas off the words.
+def modernised(trees: Iterable[tuple[int, Tree]]) -> Iterator[tuple[int, Tree]]:
+    """The same numbered trees, unless one has an ID.
+
+    From that one on, drop IDs and markup, tag empty elements `-NONE-`, and take lemmas off words.
 
     >>> from glr.io.trees.penn import parse_tree
-    >>> print(modernised(parse_tree("( (IP (NP *pro*) (N vetur$-vetur) (D $inn-hinn)) (ID A,.1))")))
+    >>> tree = parse_tree("( (IP (NP *pro*) (N vetur$-vetur) (D $inn-hinn)) (ID A,.1))")
+    >>> print(next(modernised([(1, tree)]))[1])
     ( (IP (NP (-NONE- *pro*)) (N vetur) (D inn)))
     """
+    rest = iter(trees)
+    for first in rest:
+        if _is_historical(first[1]):
+            break
+        yield first
+    else:
+        return
+    cleaned = ((line, tree, _leaves(tree)) for line, tree in chain([first], rest))
+    # One short sentence cannot show whether its hyphens mark lemmas.
+    sample = list(islice(cleaned, _TREES_TO_JUDGE_BY))
+    words = [leaf.leaves()[0] for *_, leaves in sample for leaf in leaves]
+    has_lemmas = 2 * sum("-" in word[1:-1] for word in words) > len(words)
+    for line, tree, leaves in chain(sample, cleaned):
+        for leaf in leaves:
+            word = _without_lemma(leaf.leaves()[0]) if has_lemmas else leaf.leaves()[0]
+            # A dollar sign marks where the editors split or mended a word.
+            leaf.children = [word.strip("$") or word]
+        yield line, tree
+
+
+def _leaves(tree: Tree) -> list[Tree]:
+    """Those with real words, once the others are dropped or marked."""
     leaves = []
     for node in tree.subtrees():
         node.children = [x for x in node.children if isinstance(x, str) or x.label not in _NOT_TEXT]
@@ -31,13 +59,7 @@ def modernised(tree: Tree) -> Tree:
                 node.children = [Tree("-NONE-", node.children)]
             else:
                 leaves.append(node)
-    words = [leaf.leaves()[0] for leaf in leaves]
-    has_lemmas = 2 * sum("-" in word[1:-1] for word in words) > len(words)
-    for leaf, word in zip(leaves, words, strict=True):
-        word = _without_lemma(word) if has_lemmas else word
-        # A dollar sign marks where the editors split or mended a word.
-        leaf.children = [word.strip("$") or word]
-    return tree
+    return leaves
 
 
 def _without_lemma(text: str) -> str:

@@ -19,7 +19,7 @@ from glr.grammar.profile import Profile
 from glr.io.limits import MOST_CHARACTERS
 from glr.io.trees import penn
 from glr.io.trees.blocks import COMMENT_MARKS
-from glr.io.trees.historical import is_historical, modernised
+from glr.io.trees.historical import modernised
 from glr.io.trees.notations import READERS, sniffed
 from glr.io.trees.plain_brackets import plain_trees
 
@@ -131,10 +131,9 @@ def _file_trees(
     if notation != "penn":
         yield from READERS[notation](lines, name, skip_bad=skipping)
         return
-    for line, tree in penn.read_trees(
-        lines, name, skip_bad=skipping, allow_empty=allow_empty, dialect=dialect
-    ):
-        yield line, modernised(tree) if is_historical(tree) else tree
+    yield from modernised(
+        penn.read_trees(lines, name, skip_bad=skipping, allow_empty=allow_empty, dialect=dialect)
+    )
 
 
 def _read_all(

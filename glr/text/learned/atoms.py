@@ -24,6 +24,8 @@ Span = tuple[int, int]
 _FIELDS = Struct("=6i")
 _SPACES = Struct("=i").pack(0), Struct("=i").pack(1)
 _LONGEST = 40
+# Japanese letters that Unicode gives to no one script.
+_LENGTHENERS = "ー々"
 _FOLDED = str.maketrans({"’": "'", "‘": "'", "“": '"', "”": '"', "‐": "-", "‑": "-"})
 
 
@@ -37,7 +39,8 @@ class Atoms:
             rf"{letter}++(?:[{marks}]++{letter}*+)*+|\d++|\S[{marks}]*+"
         ).finditer
         # Where such text is wrapped, the line's end is no space.
-        self._wrap = re.compile(rf"(?<=[{alone}])\r?\n(?=[{alone}])" if alone else "(?!)").match
+        wrap = rf"(?<=[{alone}{_LENGTHENERS}{marks}])\r?\n(?=[{alone}{_LENGTHENERS}])"
+        self._wrap = re.compile(wrap if alone else "(?!)").match
 
     def spans(self, text: str) -> list[Span]:
         """Where each atom starts and ends."""

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from itertools import accumulate, pairwise
 from os.path import commonprefix
 from typing import NamedTuple
+from unicodedata import combining
 
 from glr.encoders.feature_networks import key_of, trained
 from glr.encoders.storage import names_in
@@ -52,6 +53,9 @@ class Rule(NamedTuple):
         """
         words, size = list(self.words), len(self.affix)
         if self.is_prefix:
+            # A prefix keeps its vowel points.
+            while not words[-1] and size < len(token) and combining(token[size]):
+                words[-2], size = words[-2] + token[size], size + 1
             words[-1] += token[size:]
         else:
             words[0] = token[: len(token) - size] + words[0]

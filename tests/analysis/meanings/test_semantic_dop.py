@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import glr
 from glr.grammar.semantics.composition import NoMeaning
-from glr.grammar.semantics.funql import Funql, Term, aligned_tree
+from glr.grammar.semantics.funql import Funql, Term, aligned_tree, read_term
 
 BOD = """
 (S:d2(d1) (NP:john John) (VP:d1(d2) (V:likes likes) (NP:mary Mary)))
@@ -221,3 +221,19 @@ def test_state_transitions_weigh_a_forest_as_they_weigh_each_tree():
     parses = forest.kbest(5)
     assert len(parses) > 1
     assert [x.log_prob for x in parses] == pytest.approx([parser.log_prob(x.tree) for x in parses])
+
+
+@pytest.mark.parametrize(
+    ("form", "name", "wanted"),
+    [("ohio", "a,b", "'a,b'"), ("'ohio'", "o'hare", "'o''hare'")],
+)
+def test_a_copied_name_stays_one_name(form, name, wanted):
+    term = read_term(f"river(stateid({form}))")
+    tree = aligned_tree(["rivers", "ohio"], term, ["river", f"stateid({form})"])
+    [*tree.subtrees()][-1].children = [name]
+    meaning = Funql().meaning_of(tree)
+    assert meaning == f"river(stateid({wanted}))"
+    assert len(read_term(meaning).arguments[0].arguments) == 1
+    [*tree.subtrees()][-1].children = ["a),b(c"]
+    with pytest.raises(NoMeaning):
+        Funql().meaning_of(tree)

@@ -134,6 +134,13 @@ def test_ids_traces_and_lemmas_are_not_words(data):
 def test_a_historical_tree_without_lemmas_keeps_its_hyphens():
     text = "( (IP-MAT (CODE <P_1>) (NP-SBJ *con*) (VBD went) (NP (NUM 0) (N to-day))) (ID A,1.1))"
     assert str(read(text)[0]) == "(ROOT (IP (VBD went) (NP (NUM 0) (N to-day))))"
+    more = "\n\n( (INTJP (INTJ Fare-well)) (ID A,1.2))\n\n( (CP (C 0) (VBD came)))"
+    assert [x.leaves() for x in read(text + more)[1:]] == [["Fare-well"], ["came"]]
+
+
+def test_a_category_keeps_its_own_hyphen():
+    text = "( (R-SIMPX-OS (EN-ADD (NE Bonn)) (NX-ON (NN Haus))))"
+    assert str(read(text)[0]) == "(ROOT (R-SIMPX (EN-ADD (NE Bonn)) (NX (NN Haus))))"
 
 
 @pytest.mark.parametrize("title", ["Questions, 2024\n\n", "sep=,\n"])
