@@ -350,7 +350,7 @@ class Choices:
     def __init__(
         self, edges: _Records, weights: ArrayLike, choices: ArrayLike, count: int, /
     ) -> None: ...
-    def marginals(self) -> list[float]: ...
+    def marginals(self) -> _Floats: ...
 
 SAMPLES: int
 
@@ -358,7 +358,7 @@ class Events:
     def __init__(
         self,
         choices: Choices | None,
-        groups: Sequence[int],
+        groups: ArrayLike,
         negligible: float,
         most_products: int,
         /,
@@ -393,8 +393,7 @@ class Dependencies:
         self,
         semgrex: Semgrex,
         events: Events,
-        heads: Sequence[int],
-        dependents: Sequence[int],
+        arcs: ArrayLike,
         words: Sequence[int],
         links: bytes,
         nodes: bytes,
@@ -419,7 +418,7 @@ class Matcher:
     def follow(self, relation: int, item: int, /) -> _Findings: ...
 
 def projective_forest(
-    length: int, heads: Sequence[int], words: Sequence[int], weights: ArrayLike, /
+    length: int, heads: ArrayLike, words: ArrayLike, weights: ArrayLike, /
 ) -> tuple[_Records, _Records, _Floats]: ...
 
 class RelationInput:
@@ -454,7 +453,7 @@ class Scheme:
     ) -> list[FoundRelations]: ...
     def factors(
         self, input: RelationInput, negligible: float, lightest: float, /
-    ) -> tuple[list[int], list[int], list[int], list[float], _Floats]: ...
+    ) -> tuple[_Ints, _Floats, _Floats]: ...
     def best_average(self, forest: RelationInput, negligible: float, /) -> list[int]: ...
 
 class HeadScheme(Scheme): ...

@@ -12,11 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from glr import _native
-from glr.analysis.patterns.graphs import Graph, Word
+from glr.analysis.patterns.graphs import ArcTable, Graph, Word
 from glr.analysis.patterns.phrases import category
 from glr.analysis.patterns.readings import Readings
-from glr.core.dependencies import Arc
-from glr.core.forest import NONE, Forest
+from glr.core.forest import NONE, Forest, Ints
 from glr.core.grammar import Grammar
 from glr.core.lattice import Lattice
 from glr.core.sentence import Sentence
@@ -51,13 +50,15 @@ def _columns(records: NDArray[np.void]) -> list[NDArray[Any]]:
     return [records[name].astype("<i4") for name in records.dtype.names or ()]
 
 
-def _records(
-    numbers: NDArray[np.int32], count: int, dtype: np.dtype[np.void]
-) -> tuple[NDArray[np.void], NDArray[np.int32]]:
-    """The first records, and the numbers that are left."""
-    size = count * len(dtype.names or ())
-    rows = np.ascontiguousarray(numbers[:size].reshape(len(dtype.names or ()), count).T, np.int32)
-    return rows.view(dtype).reshape(count), numbers[size:]
+def _rows(numbers: Ints, count: int, width: int) -> tuple[Ints, Ints]:
+    """The first columns as rows, and the numbers that are left."""
+    columns = numbers[: count * width].reshape(width, count)
+    return np.ascontiguousarray(columns.T, np.int32), numbers[count * width :]
+
+
+def _records(numbers: Ints, count: int, dtype: np.dtype[np.void]) -> tuple[NDArray[np.void], Ints]:
+    rows, rest = _rows(numbers, count, len(dtype.names or ()))
+    return rows.view(dtype).reshape(count), rest
 
 
 def sentence_value(sentence: Sentence) -> bytes:
@@ -99,13 +100,19 @@ def forest_from(value: bytes, grammar: Grammar, sentence: Sentence) -> Forest:
 
 
 def graphs_value(readings: Readings) -> bytes:
-    """The readings' relations."""
-    headers, arrays = [], []
+    """The readings' relations. A projective graph's edges follow from its arcs, so are left out."""
+    headers, arrays = [], list[NDArray[Any]]()
     for share, graph in readings.graphs:
-        arcs, words, edges, weights = graph.arcs, graph.words, graph.edges, graph.weights
-        headers.append((share, arcs, words, 0 if edges is None else len(edges)))
-        if edges is not None and weights is not None:
-            arrays += [*_columns(edges), weights.astype("<f4")]
+        (types, rows), edges = graph.arcs, graph.edges if graph.factors is None else None
+        used, labels = np.unique(rows[:, 0], return_inverse=True)
+        arrays += (x.astype("<i4") for x in (labels, rows[:, 1], rows[:, 2]))
+        arrays += [] if edges is None else _columns(edges)
+        weights = graph.weights if graph.factors is None else graph.factors
+        arrays += [] if weights is None else [weights.astype("<f4")]
+        sizes = len(rows), *(0 if x is None else len(x) for x in (edges, weights))
+        headers.append(
+            (share, [types[x] for x in used], list(zip(*graph.words, strict=True)), *sizes)
+        )
     return _packed((headers, readings.samples), arrays)
 
 
@@ -113,16 +120,19 @@ def graphs_from(value: bytes, length: int) -> tuple[list[tuple[float, Graph]], i
     """Undo `graphs_value`, for a sentence of this length."""
     (headers, samples), numbers = _unpacked(value)
     graphs = []
-    for share, arcs, words, count in headers:
-        graph = Graph(list(map(Arc._make, arcs)), list(map(Word._make, words)))
-        if {word.number for word in graph.words} != set(range(1, length + 1)) or not all(
-            0 <= head <= length and 0 < word <= length for _, head, word in graph.arcs
-        ):
+    for share, types, columns, arc_count, edge_count, weight_count in headers:
+        rows, numbers = _rows(numbers, arc_count, 3)
+        arcs, words = ArcTable(tuple(types), rows), list(map(Word, *columns))
+        is_within = (rows >= (0, 0, 1)) & (rows < (len(types), length + 1, length + 1))
+        if {*columns[0]} != {*range(1, length + 1)} or not is_within.all():
             raise ValueError("an arc is not between the sentence's words")
-        if count:
-            edges, numbers = _records(numbers, count, _native.EDGE)
-            graph = replace(graph, edges=edges, weights=numbers[:count].view("<f4").astype(float))
-            numbers = numbers[count:]
+        edges, numbers = _records(numbers, edge_count, _native.EDGE)
+        weights, numbers = numbers[:weight_count].view("<f4").astype(float), numbers[weight_count:]
+        graph: Graph | None = Graph(arcs, words, *(edges, weights) if edge_count else ())
+        if weight_count and not edge_count:
+            graph = Graph.projective(arcs, words, weights)
+        if not graph:
+            raise ValueError("its arcs make no tree")
         graphs.append((float(share), graph))
     return graphs, int(samples)
 

@@ -142,6 +142,8 @@ def test_a_corpus_of_the_first_format_still_opens():
     (match,) = corpus.search("{lemma:regarder} >nsubj {}=who")
     assert (match.text, next(iter(corpus)).lattice.tokens[4]) == ("Paul regarde", "de")
     assert next(corpus.facts()).subject.text == "Paul" and list(corpus.search("obj < det"))
+    (match,) = glr.Corpus(FIXTURES / "corpus-phrases-v1.db").search("{} >nsubj {}=who")
+    assert (match.text, match.probability) == ("She saw", pytest.approx(0.9986, abs=1e-4))
 
 
 def test_storing_resumes_adds_and_takes_in_changes(french, write, tmp_path, monkeypatch):

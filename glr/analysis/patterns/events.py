@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Protocol, TypeVar
 
+from numpy.typing import ArrayLike
+
 from glr import _native
 from glr.errors import GlrError
 
@@ -25,7 +27,7 @@ _MOST_PRODUCTS = 2000
 _NEGLIGIBLE = 1 / 1000
 
 
-def events_of(choices: _native.Choices | None, groups: Sequence[int], floor: float) -> Events:
+def events_of(choices: _native.Choices | None, groups: ArrayLike, floor: float) -> Events:
     """Every reading makes one choice of each group. Without `choices` there is one reading."""
     return Events(choices, groups, floor * _NEGLIGIBLE, _MOST_PRODUCTS)
 

@@ -48,8 +48,7 @@ class Extents:
 
     def __init__(self, graph: Graph, readings: Readings) -> None:
         self._words = [readings.words[0], *readings.words]
-        arcs = [x for x in zip(graph.arcs, graph.marginals, strict=True) if x[1] > _LIGHTEST]
-        arcs.sort(key=itemgetter(1))
+        arcs = sorted(graph.weighed(_LIGHTEST), key=itemgetter(1))
         self.leaders = _leaders(arcs)
         """For a word that may head its name, the one that more probably does."""
         heaviest: dict[tuple[int, int], Arc] = {}

@@ -107,7 +107,7 @@ class Phrases:
         choices = _native.Choices(forest.edges, forest.ranking_weights, by_edge, len(numbers))
         items = [] if forest.status.full else [Item(ROOT, 0, forest.lattice.length, -2)]
         tagged: dict[tuple[str, int, int], list[int]] = defaultdict(list)
-        shares = choices.marginals()
+        shares = choices.marginals().tolist()
         for choice, (labels, start, end, word) in enumerate(numbers):
             top = _TAG_DEPTH if word is not None else -1 if labels == (ROOT,) else 0
             for depth, label in enumerate(labels, top):

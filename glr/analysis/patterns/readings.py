@@ -7,13 +7,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, repeat
+from itertools import count, islice, repeat
 
 import numpy as np
 
-from glr import _native
 from glr.analysis.patterns.enhanced import enhanced
-from glr.analysis.patterns.graphs import Graph, Word, weighted
+from glr.analysis.patterns.graphs import ArcTable, Graph, Word, weighted
 from glr.analysis.patterns.phrases import Phrases
 from glr.analysis.patterns.syntax import Test
 from glr.analysis.relations.annotation import Annotator
@@ -21,7 +20,7 @@ from glr.analysis.relations.learned import LearnedScheme
 from glr.analysis.relations.scheme import Scheme
 from glr.analysis.relations.sentences import with_best_tags
 from glr.core.constraints import Unsatisfiable
-from glr.core.dependencies import LIFT, Arc, DependencyTree, arcs_of, lowered, lowered_arc
+from glr.core.dependencies import LIFT, Arc, Arcs, DependencyTree, arcs_of, lowered, lowered_arc
 from glr.core.dependency_tree import one_tree
 from glr.core.derivations import tree_forest
 from glr.core.forest import NONE, Forest, Parse
@@ -71,7 +70,7 @@ class Readings:
         """Each arc with its probability."""
         totals: dict[Arc, float] = defaultdict(float)
         for share, graph in self.graphs:
-            for arc, weight in zip(graph.arcs, graph.marginals, strict=True):
+            for arc, weight in graph.weighed():
                 totals[arc] += share * weight
         return weighted(totals, totals.values(), threshold)
 
@@ -104,7 +103,7 @@ def words_of(sentence: Sentence) -> list[Word]:
 def enhanced_tree(sentence: Sentence, tree: Sequence[Relation]) -> list[Relation]:
     """The enhanced relations of one tree over annotated words."""
     arcs = [Arc(x.type, x.head, x.dependent or 0) for x in tree]
-    return enhanced([(1.0, Graph(arcs, words_of(sentence)))], 0)[0]
+    return enhanced([(1.0, Graph(ArcTable.of(arcs), words_of(sentence)))], 0)[0]
 
 
 def _listed(forest: Forest) -> tuple[list[tuple[float, Parse]], int]:
@@ -150,9 +149,7 @@ class Analyser:
         if not (tree and sentence.tokens):
             return Readings(sentence._replace(tree=None))
         if isinstance(tree, DependencyTree):
-            heads, types = lowered(arcs_of(tree))
-            arcs = list(map(Arc, types, heads, range(len(heads))))[1:]
-            return Readings(sentence, None, [(1.0, Graph(arcs, words_of(sentence)))])
+            return Readings(sentence, None, [(1.0, _tree_graph(arcs_of(tree), sentence))])
         forest = forest_of_tree(tree)
         if not with_relations:
             return Readings(self._annotator.with_columns(sentence, forest))
@@ -192,15 +189,15 @@ class Analyser:
         is_weighted = any(relation.weight < 1 for relation in sentence.relations)
         relations = one_tree(sentence) if is_weighted else sentence.relations
         arcs = [Arc(x.type, x.head, x.dependent) for x in relations if x.dependent]
-        return Graph(arcs, words_of(sentence))
+        return Graph(ArcTable.of(arcs), words_of(sentence))
 
     def _from_factors(self, forest: Forest, sentence: Sentence, lightest: float) -> Readings | None:
         """In a model of phrases the encoder weighs the arcs, so tags are independent of them."""
         scheme, lattice, size = self._scheme(), forest.lattice, len(sentence.tokens)
         assert isinstance(scheme, LearnedScheme)
-        arcs, shares, factors = scheme.arc_factors(forest, lightest)
-        if not arcs:
+        if not (found := scheme.arc_factors(forest, lightest)):
             return None
+        arcs, (shares, factors) = ArcTable(*found[:2]), found[2:]
         own, others = [1.0] * size, []
         tags = arc_posteriors(forest, forest.posteriors()).tolist()
         for place, tag, share in zip(lattice.starts, lattice.tags, tags, strict=True):
@@ -208,14 +205,7 @@ class Analyser:
                 own[place] = max(share, LIGHTEST_ARC)
             elif share > LIGHTEST_ARC:
                 others.append((place, tag, share))
-        _, heads, ends = zip(*arcs, strict=True)
-        heads += (NONE,) * (size + len(others))
-        ends += (*range(1, size + 1), *(x[0] + 1 for x in others))
-        weights = np.concatenate([factors, np.log([*own, *(x[2] for x in others)])])
-        _, edges, weights = _native.projective_forest(size, heads, ends, weights)
-        if not len(edges):
-            return None
-        relations = weighted(arcs, shares, scheme.default_threshold)
+        relations = weighted(*arcs.heavy(shares, scheme.default_threshold), 0)
         sentence, tree = self._annotator.with_tree(
             sentence._replace(relations=relations), forest, scheme
         )
@@ -225,13 +215,19 @@ class Analyser:
         for (place, tag, _), upos in zip(others, universal, strict=True):
             lemma = self._annotator.lemma(words[place].word, tag)
             words.append(Word(place + 1, words[place].word, tag, lemma, upos, tag, None))
-        return Readings(sentence, forest, [(1.0, Graph(arcs, words, edges, weights))])
+        weights = np.concatenate([factors, np.log([*own, *(x[2] for x in others)])])
+        graph = Graph.projective(arcs, words, weights)
+        return Readings(sentence, forest, [(1.0, graph)]) if graph else None
+
+
+def _tree_graph(tree: Arcs, sentence: Sentence) -> Graph:
+    heads, types = lowered(tree)
+    return Graph(ArcTable.of(map(Arc, types[1:], heads[1:], count(1))), words_of(sentence))
 
 
 def _from_heads(forest: Forest, sentence: Sentence) -> Graph:
     if not (forest.status.full and any(x.name.startswith("@") for x in forest.grammar.symbols)):
-        heads, types = lowered(arcs_of(forest.best().tree, partial=True))
-        return Graph(list(map(Arc, types, heads, range(len(heads))))[1:], words_of(sentence))
+        return _tree_graph(arcs_of(forest.best().tree, partial=True), sentence)
     forest, made = edge_choices(forest)
     words, lattice = words_of(sentence), forest.lattice
     arcs = {key: Arc(*key) for key in made if isinstance(key, tuple)}
@@ -246,4 +242,4 @@ def _from_heads(forest: Forest, sentence: Sentence) -> Graph:
             words.append(words[place]._replace(tag=tag, upos=tag))
     edges = forest.edges.copy()
     edges["rule"] = [numbers[key] for key in made]
-    return Graph(list(distinct), words, edges, forest.ranking_weights)
+    return Graph(ArcTable.of(distinct), words, edges, forest.ranking_weights)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 
@@ -21,13 +20,8 @@ class Test(NamedTuple):
         """A missing value matches nothing."""
         found = value in self.strings
         if not found and self.expressions and value is not None:
-            found = _is_in(self.expressions, value)
+            found = any(expression.search(value) for expression in self.expressions)
         return found != self.is_negated
-
-
-@lru_cache(20_000)
-def _is_in(expressions: tuple[re.Pattern[str], ...], value: str) -> bool:
-    return any(expression.search(value) for expression in expressions)
 
 
 @dataclass(eq=False)

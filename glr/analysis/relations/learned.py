@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +12,9 @@ from glr import _native
 from glr._util.memory import Memo
 from glr.analysis.relations.scheme import Scheme, word_count
 from glr.analysis.relations.specs.programs import Label
-from glr.core.dependencies import ROOT_TYPE, Arc
+from glr.core.dependencies import ROOT_TYPE
 from glr.core.derivations import tree_forest
-from glr.core.forest import NONE, Floats, Forest
+from glr.core.forest import NONE, Floats, Forest, Ints
 from glr.encoders.encoder import Encoder
 from glr.encoders.feature_networks import hashed_words, key_of, trained
 from glr.encoders.storage import inverse_temperatures_of, names_in
@@ -116,24 +115,24 @@ class LearnedScheme(Hashing):
             given.add_evidence(self._arc_scorers[is_chosen], encoding.fenceposts, *least)
         return given
 
-    def arc_factors(self, forest: Forest, lightest: float) -> tuple[list[Arc], list[float], Floats]:
-        """Arcs, their weights, and the log of what a projective tree gains by having each.
+    def arc_factors(
+        self, forest: Forest, lightest: float
+    ) -> tuple[tuple[str, ...], Ints, Floats, Floats] | None:
+        """Types, arcs as rows, their weights, and the log of what a projective tree gains by each.
 
-        There are none unless the encoder weighs this sentence's arcs. One with no type stands for
-        all of a word's that are lighter than `lightest`.
+        None unless the encoder weighs this sentence's arcs. An arc with no type stands for all of
+        a word's that are lighter than `lightest`.
         """
         if not self._encoder:
-            return [], [], np.zeros(0)
+            return None
         negligible = self.negligible(self.default_threshold)
         given = self.native_input(tree_forest(forest), negligible)
-        labels, *ends, weights, logs = self._own_native().factors(given, negligible, lightest)
-        rows = zip(map(self._types.__getitem__, labels), *ends, strict=True)
-        return list(map(tuple.__new__, repeat(Arc), rows)), weights, logs
+        rows, weights, logs = self._own_native().factors(given, negligible, lightest)
+        return (self._types, rows.reshape(-1, 3), weights, logs) if len(rows) else None
 
     @cached_property
-    def _types(self) -> list[str]:
-        """With one more at the end, for `NONE`."""
-        return [*(label.type for label in self.labels), ""]
+    def _types(self) -> tuple[str, ...]:
+        return *(label.type for label in self.labels), ""
 
     def make_native(self) -> _native.Scheme:
         attachments, labels = self._networks

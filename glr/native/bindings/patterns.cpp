@@ -54,15 +54,17 @@ void bind_events(py::module_& module) {
             require(0 <= count && count < 1 << 24, "there are too many choices");
             return Choices(Hypergraph(view(edges), view(weights)), view(choices), count);
           }))
-      .def("marginals", [](const Choices& choices) { return choices.marginals; });
-  module.def("projective_forest",
-             [](int32_t length, const Ints& heads, const Ints& words, Array<double> weights) {
-               return to_arrays(ProjectiveForest::of(length, heads, words, view(weights)));
-             });
+      .def("marginals", [](const Choices& choices) { return to_array(choices.marginals); });
+  module.def("projective_forest", [](int32_t length, Array<int32_t> heads, Array<int32_t> words,
+                                     Array<double> weights) {
+    return to_arrays(ProjectiveForest::of(length, view(heads), view(words), view(weights)));
+  });
 
   module.attr("SAMPLES") = Events::kSamples;
   py::class_<Events>(module, "Events")
-      .def(py::init<const Choices*, Ints, double, size_t>(), py::keep_alive<1, 2>())
+      .def(py::init([](const Choices* choices, Array<int32_t> groups, double negligible,
+                       size_t most) { return Events(choices, copy(groups), negligible, most); }),
+           py::keep_alive<1, 2>())
       .def("made",
            [](Events& self, const Ints& choices) {
              require(all_within(choices, 0, self.choice_count()), "there is no such choice");
@@ -118,8 +120,11 @@ void bind_patterns(py::module_& module) {
       }));
 
   py::class_<Dependencies>(module, "Dependencies")
-      .def(py::init<const Semgrex&, Events&, Ints, Ints, const Ints&, std::string, std::string,
-                    double>(),
+      .def(py::init([](const Semgrex& semgrex, Events& events, Array<int32_t> arcs,
+                       const Ints& words, std::string links, std::string nodes, double floor) {
+             return std::make_unique<Dependencies>(semgrex, events, view(arcs), words,
+                                                   std::move(links), std::move(nodes), floor);
+           }),
            py::keep_alive<1, 2>(), py::keep_alive<1, 3>())
       .def("arcs", [](Dependencies& self) { return self.arcs(); });
 

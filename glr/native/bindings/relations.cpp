@@ -112,16 +112,15 @@ std::pair<std::vector<Relation>, bool> relations_of(const Input& input, Scheme& 
   return {relations_of(input, sentence, scheme, threshold), trees.pruned};
 }
 
-// Labels, heads, dependents, weights and the logs of factors; none if the encoder gave no factors.
-// Each word's lighter arcs are lumped into one more, with the label kNone and its likeliest head.
+// Rows of label, head and dependent; weights; and the logs of factors; none if the encoder gave no
+// factors. Each word's lighter arcs are lumped into one more, with its likeliest head and the label
+// after the root's.
 py::tuple factors(Scheme& scheme, const Input& input, double negligible, double lightest) {
   const auto found = without_gil([&] { return relations_of(input, scheme, negligible, lightest); });
-  Ints labels, heads, words;
+  Ints rows;
   std::vector<double> weights, logs;
   auto add = [&](int32_t label, const Relation& like, double weight) {
-    labels.push_back(label);
-    heads.push_back(std::max(like.head, 0));
-    words.push_back(like.dependent);
+    rows.insert(rows.end(), {label, std::max(like.head, 0), like.dependent});
     weights.push_back(weight);
     logs.push_back(std::log(like.factor * weight / like.weight));
   };
@@ -132,9 +131,10 @@ py::tuple factors(Scheme& scheme, const Input& input, double negligible, double 
       add(arcs[end].label, arcs[end], arcs[end].weight);
       rest -= arcs[end].weight;
     }
-    if (lightest > 0 && rest > 1e-6) add(kNone, arcs[first], rest);
+    if (lightest > 0 && rest > 1e-6) add(scheme.root_label() + 1, arcs[first], rest);
   }
-  return py::make_tuple(labels, heads, words, weights, to_array(std::move(logs)));
+  return py::make_tuple(to_array(std::move(rows)), to_array(std::move(weights)),
+                        to_array(std::move(logs)));
 }
 
 // It stops early if the results grow large, or before a forest that it cannot read.

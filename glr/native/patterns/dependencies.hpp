@@ -27,25 +27,28 @@ struct Semgrex {
 // The choices are arcs and then tagged words. Words count from 1, and 0 is the root.
 class Dependencies : public Structure {
  public:
-  // `links` has a byte for each arc and link, and `nodes` for each tagged word and node: whether it
-  // passes the tests. Only the first tagged words need have them, and only those can match. Arcs of
-  // `floor` or less match nothing, and one within that of certain is taken to be so. An arc
-  // whose head is kNone stands for a word's lightest, and matches nothing either.
-  Dependencies(const Semgrex& semgrex, Events& events, Ints heads, Ints dependents,
-               const Ints& words, std::string links, std::string nodes, double floor)
+  // `rows` has each arc's label, head and dependent. For each label, `links` has a byte for whether
+  // it can match at all, and then one for each link; `nodes` has one for each tagged word and node.
+  // Only the first tagged words need have them, and only those can match. Arcs of `floor` or less
+  // match nothing, and one within that of certain is taken to be so.
+  Dependencies(const Semgrex& semgrex, Events& events, Span<int32_t> rows, const Ints& words,
+               std::string links, std::string nodes, double floor)
       : semgrex_(semgrex),
         events_(events),
-        heads_(std::move(heads)),
-        dependents_(std::move(dependents)),
         links_(std::move(links)),
         nodes_(std::move(nodes)),
         floor_(floor),
         length_(words.empty() ? 0 : *std::max_element(words.begin(), words.end())) {
-    const int32_t arcs = size_of(heads_);
-    require(size_of(dependents_) == arcs && all_within(words, 1, size_of(words) + 1) &&
-                all_within(heads_, kNone, length_ + 1) && all_within(dependents_, 1, length_ + 1) &&
+    const int32_t arcs = size_of(rows) / 3, width = size_of(semgrex.links) + 1;
+    for (const int32_t* row = rows.begin(); size_of(heads_) < arcs; row += 3) {
+      require(0 <= row[0] && row[0] < size_of(links_) / width, "an arc has no such label");
+      first_links_.push_back(row[0] * width + 1);
+      heads_.push_back(links_[row[0] * width] ? row[1] : kNone);
+      dependents_.push_back(row[2]);
+    }
+    require(all_within(words, 1, size_of(words) + 1) && all_within(heads_, kNone, length_ + 1) &&
+                all_within(dependents_, 1, length_ + 1) &&
                 arcs + size_of(words) <= events.choice_count() &&
-                links_.size() == arcs * semgrex.links.size() &&
                 nodes_.size() == words.size() * semgrex.nodes.size(),
             "the arcs do not fit the sentence");
     for (auto* lists : {&below_, &above_, &tags_}) lists->resize(length_ + 1);
@@ -124,7 +127,7 @@ class Dependencies : public Structure {
   Findings near(int32_t word, bool upward, int32_t link) {
     const Ints &arcs = (upward ? above_ : below_)[word], &others = upward ? heads_ : dependents_;
     auto fits = [&](int32_t arc) {
-      return heads_[arc] && (link == kNone || links_[arc * semgrex_.links.size() + link]);
+      return heads_[arc] && (link == kNone || links_[first_links_[arc] + link]);
     };
     Findings found;
     for (size_t i = 0; i < arcs.size(); ++i) {
@@ -221,7 +224,7 @@ class Dependencies : public Structure {
 
   const Semgrex& semgrex_;
   Events& events_;
-  const Ints heads_, dependents_;
+  Ints heads_, dependents_, first_links_;
   const std::string links_, nodes_;
   const double floor_;
   const int32_t length_;

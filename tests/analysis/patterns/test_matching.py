@@ -14,7 +14,7 @@ import glr
 from glr import _native
 from glr._util.files import shipped
 from glr.analysis.patterns import events
-from glr.analysis.patterns.graphs import Graph
+from glr.analysis.patterns.graphs import ArcTable, Graph
 from glr.analysis.patterns.reader import read_pattern
 from glr.analysis.patterns.readings import Readings
 from glr.analysis.patterns.search import matches as matches_in
@@ -336,8 +336,9 @@ def test_long_paths_are_found_in_drawn_readings(pattern):
     wanted = Counter()
     for edges in _native.sample(graph.edges, graph.weights, 400, 1):
         choices = graph.edges["rule"][edges]
-        arcs = [graph.arcs[x] for x in choices if 0 <= x < len(graph.arcs)]
-        words = [graph.words[x - len(graph.arcs)] for x in choices if x >= len(graph.arcs)]
+        count = len(graph.arcs.rows)
+        arcs = ArcTable.of(graph.arcs.listed([x for x in choices if 0 <= x < count]))
+        words = [graph.words[x - count] for x in choices if x >= count]
         one = Readings(forest.sentence, None, [(1.0, Graph(arcs, sorted(words)))])
         wanted.update({places(x): 1 / 400 for x in matches_in(read_pattern(pattern), one)})
     given = list(parser.search(pattern, forest, 0.01))
