@@ -15,6 +15,10 @@ relations:
     - '{feats:/.*PronType=Rel.*/}=to'
   antecedent:
     - '{} >relative {} <!conj ({} <acl:relcl {}=to)'
+    # "It was Bo who left"
+    - '{} >relative {} <!conj ({} <advcl:relcl ({}=to >expl {}))'
+    # "a prize which they hope to win"
+    - '{} >relative {} </obj|nsubj.*/ ({} </xcomp|ccomp/ ({} <acl:relcl {}=to))'
   # What an argument stands for.
   referent:
     - '{} >antecedent ({} >member {}=to)'
@@ -62,6 +66,7 @@ relations:
     - '{lemma:/(?i)%|[$£€]|percent|cent|dollar|euro|pound|then|now|(to|yester|mon|tues)day/}=to'
     - '{lemma:/(?i)(wednes|thurs|fri|satur|sun)day|(jan|febr)uary|(septem|octo|novem|decem)ber/}=to'
     - '{lemma:/(?i)march|april|june|july|august|noon|midnight|tomorrow/}=to !>/flat|compound/ {}'
+    - '{lemma:/night|morning|afternoon|evening|week|month|year/}=to'
     - >-
       {word:/sea|air|road|rail|hand|post|e?-?mail|(tele)?phone|default|chance|accident|mistake/}=to
       !>/det|amod|nmod:poss/ {}
@@ -76,11 +81,19 @@ relations:
     # "the book I read"
     - >-
       {} <acl:relcl {lemma!:/day|time|year|way|reason|place|moment/}=to
-      !>/obj|ccomp|xcomp|mark/ {} >nsubj {} !>/nsubj|obl|advmod/ {xpos:/W.*/}
+      !>/obj|ccomp|xcomp|mark/ {} >nsubj {} !>/nsubj|obl|advmod/ {xpos:/W.*/} !>obl {upos:ADP}
       !> ({} >relative {}) !> ({} >nmod:poss {word:/(?i)whose/})
   copula:
-    - '{} >cop {}=to'
-    - '{upos!:VERB} <conj ({} >cop {}=to) !>/cop|aux.*|[nc]subj.*|expl/ {}'
+    - '{} >cop ({}=to !>outer {})'
+    - >-
+      {upos!:VERB} <conj ({} >cop ({}=to !>outer {})) !>/cop|aux.*|[nc]subj.*|expl/ {}
+      !>cc {word:"&"}
+  # The first verb of "The problem is that it is late".
+  outer:
+    - '{}=to <cop ({} >/[nc]subj:outer/ {} >/mark|nsubj(:pass)?/ ({} -- {}=to))'
+  # "is going to", "has to" and "used to" only qualify the next verb.
+  qualified:
+    - '{word:/(?i)going|gon|ha(ve|s|d|ving)|used/} >xcomp ({}=to >mark {}) !>obj {} !>passive {}'
   question_mark:
     - '{} >punct {word:/!*[?][?!]*/}=to'
   command:
@@ -95,6 +108,9 @@ relations:
     - '{} <conj {} >cc {lemma:/rather|instead/}=to'
     - '{} <conj {} >cc ({} >/advmod|fixed/ ({lemma:not}=to !. {lemma:/only|just/}))'
 
+  unasserting:
+    - '{lemma:/deny|doubt|dispute|hope|wish|fear|suspect|pretend|imagine|demand/}=to'
+    - '{lemma:/suppose|assume|expect|predict|recommend|order|propose|request|urge/}=to'
   reporting:
     - '{lemma:/say|tell|ask|add|write|report|claim|explain|note|allege|announce|confirm/}=to'
     - '{lemma:/argue|warn|insist|admit|state|reply|declare|recall|suggest|testify|estimate/}=to'
@@ -116,10 +132,14 @@ relations:
     - '{} >advmod {lemma:/maybe|perhaps|possibly|probably|allegedly|reportedly|apparently/}=to'
     - '{} >advmod {lemma:/supposedly|presumably|purportedly|seemingly|potentially|likely/}=to'
     - '{} >advmod {lemma:/hardly|barely|scarcely|rarely|seldom/}=to'
-    - '{upos:VERB} >advmod {lemma:/almost|nearly/}=to'
+    - '{upos:/VERB|NOUN/} >advmod {lemma:/almost|nearly/}=to'
     - '{} >mark {word:/(?i)if|unless|whether|provid(ed|ing)|assuming/}=to'
     - '{} <ccomp {word:/(?i)provid(ed|ing)/}=to'
     - '{} <conj ({} >mark {lemma:/if|unless|whether/}=to)'
+    - '{} >advcl ({} >mark {lemma:/if|unless/}=to !>mark {lemma:as} !>advmod {lemma:even})'
+    # "Had Ann sold it, ..."
+    - '{}=verb <advcl {} !>mark {} >aux ({word:/(?i)had|were/}=to .. ({} </nsubj.*/ {}=verb))'
+    - '{} >/nsubj(:pass)?|obj/ ({} >conj ({} >cc {lemma:or}=to)) !>negation {}'
     # Of "It fell, but who saw it?", only the second clause asks.
     - '{} >question_mark {}=to !>/conj|parataxis/ ({} >/nsubj.*/ {})'
     - '{}=verb >question_mark {}=to >/aux.*|cop/ ({} .. ({} </nsubj.*/ {}=verb))'
@@ -127,8 +147,8 @@ relations:
     - '{xpos:VB} <advcl {} >mark {lemma:to}=to'
     - '{xpos:VBG} <advcl {}=to >mark {lemma:/of|from|against|about/} !>mark {lemma:instead}'
     - '{xpos:VBG} <advcl {lemma:/charge|arrest|blame|sue|indict|call/}=to >mark {lemma:/with|for/}'
-    - '{} <ccomp {lemma:/deny|doubt|dispute|hope|wish|fear|suspect|pretend|imagine|demand/}=to'
-    - '{} <ccomp {lemma:/suppose|assume|expect|predict|recommend|order|propose|request|urge/}=to'
+    - '{} <ccomp ({} >unasserting {}=to)'
+    - '{} <conj ({} <ccomp ({} >unasserting {}=to))'
     # "It is false that", "the claim that", "no evidence that"
     - '{} </csubj|ccomp/ {lemma:/false|untrue|(im)?possible|(un)?likely|probable|doubtful/}=to'
     - '{} <csubj ({lemma:/true|clear|certain|case|know|prove/}=to >negation {})'
@@ -144,17 +164,20 @@ relations:
     # "did not say that"
     - '{} <ccomp ({}=to >negation {})'
     - '{} <ccomp ({} >negation {}=to)'
-    - '{} <xcomp {}=to'
+    - '{} <xcomp {lemma!:/manage|begin|start|continue/}=to'
     - '{} <xcomp ({} >negation {}=to)'
     - '{} </conj|xcomp/ ({} >modality {}=to) !>/aux|nsubj.*/ {}'
   speaker:
-    - '{} <ccomp ({} >holder {}=to !>passive {})'
+    - '{} <ccomp ({lemma!:/mean|know|sure|make|ensure|let|find/} >holder {}=to !>passive {})'
     - '{} <ccomp ({} >passive {} >agent {}=to)'
-    - '{} >parataxis ({} >reporting {} >nsubj {}=to)'
+    - '{} >parataxis ({} >reporting {} >nsubj {}=to !>/[cx]comp/ {} !>obj {upos:NOUN})'
     - '{} >obl ({}=to >case {lemma:/accord(ing)?/})'
-    - '{} </conj|xcomp/ ({} >speaker {}=to)'
+    - '{} </conj|xcomp|advcl/ ({} >speaker {}=to)'
   argument:
-    - '{} >/iobj|obl(:.*)?|ccomp|xcomp/ {}=to'
+    - '{} >/iobj|obl(:(?!agent).*)?|ccomp|xcomp/ {}=to'
+    - '{} >obl:agent ({}=to >manner {})'
+    - '{upos:VERB} >advmod {lemma:/away|back|down|up|out|off|together|apart|home|abroad/}=to'
+    - '{upos:VERB} >advmod {lemma:/here|there|online|north|south|east|west|ago|later|earlier/}=to'
     - '{} >nsubj:pass {}=to >obj {}'
     # "turned it down"
     - '{}=verb >compound:prt ({}=to !- {}=verb)'
@@ -162,15 +185,17 @@ relations:
 # Each names its `predicate`, and a `subject` or an `object` or both.
 facts:
   active: >-
-    {upos:VERB}=predicate >holder {}=subject !>passive {} ?>patient {}=object
+    {upos:VERB}=predicate >holder {}=subject !>passive {} !>qualified {} ?>patient {}=object
   passive: >-
     {upos:VERB}=predicate >passive {} >undergoer {}=object ?>agent {}=subject
   copula: >-
     {}=object >copula {}=predicate >holder {}=subject
+  identity: >-
+    {}=object >cop ({}=predicate >outer {}) >/[nc]subj:outer/ ({} >referent {}=subject)
   imperative:
     pattern: '{upos:VERB; xpos:VB}=predicate >command {} >patient {}=object'
     modality: imperative
   # With no node for it, the predicate is the rule's `lemma`.
   apposition:
-    pattern: '{}=subject >appos ({} >member {}=object)'
+    pattern: '{}=subject >appos ({} >member {}=object !>advmod {lemma:/especially|particularly/})'
     lemma: be

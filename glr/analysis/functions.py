@@ -224,7 +224,20 @@ class FunctionTagger:
             node.children[place:place] = deepcopy(self._fillers[number]).children
         for node in context.phrases:
             node.label += context.tags[id(node)]
-        return _bound(tree) if traces else tree
+        return _bound(_with_object_gaps(tree)) if traces else tree
+
+
+def _with_object_gaps(tree: Tree) -> Tree:
+    """Each gap is filled alone, so a relative clause may have none. It then lacks its object."""
+    for clause in tree.subtrees():
+        daughters = _daughters(clause)
+        if daughters[1:] and daughters[0].label == "WHNP" and "*T*" not in clause.leaves():
+            phrase = daughters[-1]
+            while below := [x for x in _daughters(phrase) if x.label in ("VP", "S")]:
+                phrase = below[-1]
+            if phrase.label == "VP" and not any(x.label == "NP" for x in _daughters(phrase)):
+                phrase.children.insert(1, Tree("NP", [Tree(EMPTY, ["*T*"])]))
+    return tree
 
 
 def _bound(tree: Tree) -> Tree:

@@ -301,3 +301,10 @@ def test_markdown_that_is_not_prose_is_left_out(write, front):
     found = glr.read_sentences(write("a.md", text), "markdown")
     words = [" ".join(text[start:end] for start, end in x.offsets) for x in found]
     assert words == ["Owls hunt mice .", "They really do ."]
+
+
+def test_a_relative_clause_gets_its_gap(parser):
+    tree = parser.with_function_tags(parser.parse("I like the book Ann wrote.").best(), traces=True)
+    assert "(WHNP-1 (-NONE- 0)) (S (NP-SBJ (NNP Ann)) (VP (VBD wrote) (NP (-NONE- *T*-1" in str(
+        tree
+    )

@@ -61,6 +61,8 @@ def _antecedent(word: Word) -> Word | None:
 
 
 def _is_nominal(word: Word) -> bool:
+    if word.tag == "CD" and word.type == "compound" and word.head and word.head.tag == "CD":
+        return False
     if word.tag.startswith(_NOUN_TAGS):
         return word.type not in ("nummod", "amod", "advmod") or word.tag.startswith("NN")
     return bool(word.first("det", "nmod:poss")) or (
@@ -80,7 +82,7 @@ class _Rules(Algebra):
                 word.type in FUNCTIONAL or (is_part and not word.dependents)
             )
             if is_head:
-                self._signs[word] = self._nominal(word) if _is_nominal(word) else self._verbal(word)
+                self._signs[word] = self._sign(word)
         sign = self._signs[words[-1]]
         if sign.is_nominal:
             fragment = self.add("unknown", (0, len(self.text)))
@@ -89,6 +91,18 @@ class _Rules(Algebra):
         is_question = self.text.rstrip("\"'”’) ").endswith("?")
         sign.variable.properties.setdefault("sf", "ques" if is_question else "prop")
         return self.finished(sign)
+
+    def _sign(self, word: Word) -> Sign:
+        subject, copula = word.first("nsubj:outer", "csubj:outer"), word.first("cop")
+        if not (subject and copula and subject in self._signs):
+            return self._nominal(word) if _is_nominal(word) else self._verbal(word)
+        # In "The reason is that Ann left", the whole clause is the copula's complement.
+        word.dependents = [x for x in word.dependents if x not in (subject, copula)]
+        key, outer = self.add("_be_v_nv", copula.span), self._signs.pop(subject)
+        _set_tense(copula, key.variable)
+        self.take(key, "ARG1", outer, subject.number)
+        self.take(key, "ARG2", self._sign(word), copula.number)
+        return Sign(key, word.extent)
 
     def _individual(self, word: Word) -> Variable:
         if word not in self._variables:
@@ -107,7 +121,7 @@ class _Rules(Algebra):
             if x.type in _OF_A_NOUN or (x.type == "advmod" and not is_clause)
         ]
         span = joined(word.span, *(x.extent for x in own))
-        if (noun := _antecedent(word)) and _is_nominal(noun) and word.tag != "WP$":
+        if (noun := _antecedent(word)) and _is_nominal(noun):
             # It has no predication of its own, only its noun's variable.
             self._resumed.add(noun)
             label = self.variable("h")
@@ -376,11 +390,18 @@ class _Rules(Algebra):
         roles = iter(["ARG2", "ARG3", "ARG4"][is_passive or bool(key.arguments) :])
         objects = self._taken(word.below("obj") + word.below("iobj"))
         open_ones = self._taken(word.below("xcomp")[:1])
+        if is_passive and word.first("obj") and not open_ones:
+            # In "Bo was given tea", the subject is the recipient.
+            sign.slots, roles = [Slot(key, "ARG3")], iter(["ARG2", "ARG4"])
         if open_ones and not objects and word.is_in("raising") and open_ones[0][1].slots:
             sign.slots, roles = [], iter(["ARG1", "ARG2", "ARG3"])
         is_raised = open_ones and open_ones[0][1].slots and word.is_in("raising_to_object")
         for other, below in [] if is_raised and len(objects) == 1 else objects:
             self._argument(sign, other, below, next(roles, None))
+            # "bought and sold shares"
+            for verb in word.below("conj") if other.type == "obj" else ():
+                if verb.number < other.number and verb in self._signs and verb.tag[:2] == "VB":
+                    self.take(self._signs[verb].key, "ARG2", below, other.number, verb.number)
         for other in word.below("obl"):
             mark = self._signs[other].preposition if other in self._signs else None
             if mark and is_passive and mark.lemma == "by":
@@ -417,11 +438,17 @@ class _Rules(Algebra):
             pairs = ((a, n) for a in auxiliaries for n in negations if a.span[1] == n.span[0])
             return next((joined(a.span, n.span) for a, n in pairs if own in (a, n)), own.span)
 
-        for modal in (x for x in auxiliaries if x.is_in("modals")):
-            self.over(sign, self.add(modal.predicate("v_modal"), contracted(modal)), modal.number)
-        for negation in negations:
-            span = (_is_imperative(word) and _with_do(word)) or contracted(negation)
-            self.over(sign, self.add("neg", span), negation.number)
+        modals = [x for x in auxiliaries if x.is_in("modals")]
+        # "must not" forbids, where "cannot" only denies.
+        is_wide = any(x.is_in("wide_modals") for x in modals)
+        for own in negations + modals if is_wide else modals + negations:
+            if own in modals:
+                operator = self.add(own.predicate("v_modal"), contracted(own))
+            else:
+                operator = self.add(
+                    "neg", (_is_imperative(word) and _with_do(word)) or contracted(own)
+                )
+            self.over(sign, operator, own.number)
 
     def _subordinates(self, sign: Sign, words: list[Word]) -> list[Slot]:
         """Scopal adverbs and adverbial clauses. Returns those clauses' slots for a subject."""

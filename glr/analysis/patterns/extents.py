@@ -98,7 +98,9 @@ class Extents:
     def filling(self, head: int, apart: Collection[int]) -> Passage:
         """The phrase of a subject, an object or a speaker."""
         own, left_out = self._below[head], set(_APART)
-        if any(self._kinds[x] == "cop" for x in own):
+        if any(x in apart and self._arcs[x].type.endswith(":outer") for x in own):
+            left_out.remove("mark")
+        elif any(self._kinds[x] == "cop" for x in own):
             # A copula's complement heads the whole clause. Its preposition is part of what is said.
             left_out = left_out - {"case"} | _OF_A_CLAUSE
             left_out |= {"obl", "advmod"} if self._words[head].upos in _NOMINAL else set()
@@ -129,7 +131,7 @@ class Extents:
         while last + 1 in inside:
             last += 1
 
-        # Brackets and quotation marks stay where the phrase has both of a pair.
+        # Marks stay where the phrase has both of a pair, but for brackets round all of it.
         def is_loose(word: int, others: range) -> bool:
             partners = _PARTNERS.get(self._words[word].word, "")
             is_paired = any(self._words[x].word in partners for x in others if x != word)
@@ -139,6 +141,9 @@ class Extents:
             first += 1
         while is_loose(last, range(first, last + 1)):
             last -= 1
+        brackets = [x for x in range(first, last + 1) if self._words[x].word in ("(", ")")]
+        if brackets == [first, last] and first < head < last:
+            first, last = first + 1, last - 1
         return self._text.passage(first, last, lemma=self.lemma(head), head=head)
 
     def _under(self, words: list[int], barred: set[int]) -> Iterator[int]:

@@ -4,7 +4,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from delphin import mrs
+from delphin import eds, mrs
 from delphin.codecs import simplemrs
 from lxml import etree
 
@@ -73,3 +73,21 @@ def test_an_arguments_weight_is_that_of_all_its_relations(run, parser):
 def test_a_model_without_english_relations_is_refused():
     with pytest.raises(glr.GlrError, match="English relations"):
         glr.load("grammars/g1.cfg").rmrs("a")
+
+
+@pytest.mark.parametrize(
+    ("text", "wanted"),
+    [
+        ("The winner was given a medal.", {"_give_v ARG2 _medal_n", "_give_v ARG3 _winner_n"}),
+        ("The reason is that Ann left.", {"_be_v_nv ARG1 _reason_n", "_be_v_nv ARG2 _leave_v"}),
+        ("I met the man whose firm failed.", {"poss ARG2 _man_n", "_fail_v ARG1 _firm_n"}),
+        ("She bought and sold shares.", {"_buy_v ARG2 _share_n", "_sell_v ARG2 _share_n"}),
+        ("You must not go.", {"_must_v_modal ARG1 neg", "neg ARG1 _go_v"}),
+        ("You could not go.", {"neg ARG1 _could_v_modal"}),
+    ],
+)
+def test_the_arguments_of_a_construction(parser, text, wanted):
+    graph = eds.from_mrs(simplemrs.decode(str(parser.rmrs(text))))
+    names = {node.id: node.predicate for node in graph.nodes}
+    found = {f"{names[a]} {role} {names[b]}" for a, role, b in graph.edges}
+    assert wanted <= found

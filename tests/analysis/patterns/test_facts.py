@@ -146,6 +146,26 @@ def test_negation_modality_the_speaker_and_further_arguments(parser):
             "it/PRP/3/nsubj:pass was/MX/3/aux:pass sent/VBN/0/root by/IN/5/case sea/NN/3/obl:agent",
             ["-|sent|it|"],
         ),
+        (
+            "it/PRP/5/nsubj:outer is/MX/5/cop that/IN/5/mark Bo/NNP/5/nsubj left/VBD/0/root",
+            ["it|is|that Bo left|", "Bo|left|-|"],
+        ),
+        (
+            "if/IN/3/mark Bo/NNP/3/nsubj goes/VBZ/5/advcl I/PRP/5/nsubj go/VBP/0/root",
+            ["Bo|goes|-|if", "I|go|-|if"],
+        ),
+        ("I/PRP/2/nsubj have/VBP/0/root to/TO/4/mark go/VB/2/xcomp", ["I|go|-|have"]),
+        ("I/PRP/2/nsubj manage/VBP/0/root go/VB/2/xcomp", ["I|manage|-|", "I|go|-|"]),
+        (
+            "Bo/NNP/4/nsubj or/CC/3/cc Cy/NNP/1/conj left/VBD/0/root",
+            ["Bo|left|-|or", "Cy|left|-|or"],
+        ),
+        ("IBM/NNP/0/root (/X/3/punct Blue/NNP/1/appos )/X/3/punct", ["IBM||Blue|"]),
+        (
+            "tea/NN/0/root which/WDT/6/obj I/PRP/4/nsubj hope/VBP/1/acl:relcl to/TO/6/mark"
+            " buy/VB/4/xcomp",
+            ["I|hope|-|", "I|buy|tea|hope"],
+        ),
         ("shut/VB/0/root it/PRP/1/obj", ["-|shut|it|imperative"]),
         ("did/MX/3/aux Bo/NNP/3/nsubj go/VB/0/root ?/./3/punct", ["Bo|go|-|?"]),
         (
