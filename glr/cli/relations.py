@@ -126,7 +126,7 @@ def _answerer(
             return drawn_relations(output, sentence)
         if output == "conllu":
             return parser._annotator.conllu(
-                sentence, forest, scheme, _enhanced_tree if enhanced else None
+                sentence, forest, scheme, _enhanced_tree if enhanced else None, arcs[1]
             )
         if output == "json" and sentence.offsets:
             sentence = parser._annotator.with_columns(sentence, forest)

@@ -202,7 +202,10 @@ class Explorer:
         relations = self._relations(query, forest, "ud")
         sentence = with_best_tags(forest.sentence or Sentence(forest.lattice.tokens), forest)
         sentence, tree = self._default._annotator.with_tree(
-            sentence._replace(relations=relations), forest, self._default._scheme("ud")
+            sentence._replace(relations=relations),
+            forest,
+            self._default._scheme("ud"),
+            query.forbidden_arcs,
         )
         return {"name": "tree.conllu", "text": gold_conllu(sentence, tree, name)}
 

@@ -40,7 +40,7 @@ def queue_of(
     given = list(islice((x for x in sentences if x.tokens), MOST_SENTENCES + 1))
     if len(given) > MOST_SENTENCES:
         raise GlrError(f"a queue has up to {MOST_SENTENCES:,} sentences: choose some with glr rank")
-    items, seen = [], Counter[str]()
+    items, seen, spelled = [], Counter[str](), {}
     taken = {name: _letters(text) for name, text in saved.texts().items()} if saved else {}
     for sentence, forest in zip(
         track(given, "Parsing the queue"), parser.parse_all(given), strict=True
@@ -53,13 +53,31 @@ def queue_of(
             name = stem + f"-{seen[stem]}" * (seen[stem] > 1)
             if name not in taken or taken[name] in spellings:
                 break
+        spelled[name] = spellings
         if pattern is None:
             items.append(Item(sentence, name, doubt(forest)))
         elif found := [match.probability for match in parser.search(pattern, forest)]:
             items.append(Item(sentence, name, max(found)))
     if not items:
         raise GlrError("no sentence matches the pattern" if given else "there are no sentences")
-    return sorted(items, key=lambda item: -item.figure)
+    earlier = _earlier_ids(spelled, taken)
+    return sorted((x._replace(id=earlier.get(x.id, x.id)) for x in items), key=lambda x: -x.figure)
+
+
+def _earlier_ids(spelled: dict[str, set[str]], taken: dict[str, str]) -> dict[str, str]:
+    """The ids under which sentences were saved, before an edit moved them within their file."""
+    spare = {(_file_of(x), letters): x for x, letters in taken.items() if x not in spelled}
+    return {
+        name: spare.pop(key)
+        for name, spellings in spelled.items()
+        if _file_of(name) and name not in taken
+        for letters in spellings
+        if (key := (_file_of(name), letters)) in spare
+    }
+
+
+def _file_of(name: str) -> str:
+    return name.rpartition(":")[0]
 
 
 def _id_of(sentence: Sentence, saved: SavedFile | None) -> str:

@@ -4,25 +4,25 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from glr._util.files import replacing
 from glr.errors import GlrError, InputError
+from glr.io.trees.blocks import COMMENT_MARKS
+from glr.io.trees.notations import sniffed
 from glr.io.trees.penn import parse_tree
 
 _ID = re.compile(r"(?m)^# sent_id = (.*?)\r?$")
-# A sentence of CoNLL-U with its blank line; a tree on one line, after any id; or any other line.
-_ENTRIES = {
-    True: re.compile(r"(?:[^\r\n]+\r?\n)+(?:\r?\n|\Z)|.*\n"),
-    False: re.compile(r"(?:# sent_id = .*\n)?.*\n"),
-}
+_LINE = re.compile(r".*\n")
+# A sentence with its blank line, or any other line.
+_CONLLU_ENTRY = re.compile(r"(?:[^\r\n]+\r?\n)+(?:\r?\n|\Z)|.*\n")
 _WORDS = {True: re.compile(r"(?m)^\d+\t([^\t]*)"), False: re.compile(r"([^\s()]+)\)")}
 
 
 class SavedFile:
-    """In CoNLL-U if its name ends so, and otherwise in Penn brackets."""
+    """In the notation that it has. A new one is CoNLL-U if its name ends so, or else brackets."""
 
     def __init__(self, path: Path) -> None:
         if not os.access(path.resolve().parent, os.W_OK):
@@ -30,8 +30,18 @@ class SavedFile:
         if path.exists() and not path.is_file():
             raise InputError(str(path), None, "it must be read back: save to an ordinary file")
         self.path, self.is_conllu = path, path.suffix.lower() == ".conllu"
-        if path.suffix.lower() == ".gz" or "\0" in self._text("rb"):
+        text = self._text("rb").lstrip("\ufeff")
+        if path.suffix.lower() == ".gz" or "\0" in text:
             raise InputError(str(path), None, "only plain UTF-8 can be added to: save elsewhere")
+        lines = [
+            x for x in map(str.strip, text.split("\n")) if x and not x.startswith(COMMENT_MARKS)
+        ]
+        if lines:
+            notation, _ = sniffed(enumerate(lines, 1))
+            self.is_conllu = notation == "conllu"
+            if not (self.is_conllu or (notation == "penn" and lines[0].startswith("("))):
+                cause = "only CoNLL-U or Penn brackets can be added to: save elsewhere"
+                raise InputError(str(path), None, cause)
 
     def ids(self) -> set[str]:
         """Of the sentences that it has."""
@@ -40,7 +50,7 @@ class SavedFile:
     def texts(self) -> dict[str, str]:
         """The words of each sentence that has an id."""
         texts = {}
-        for entry in _ENTRIES[self.is_conllu].findall(self._text("rb")):
+        for entry in self._entries(self._text("rb") + "\n"):
             if found := _ID.search(entry):
                 texts[found[1]] = " ".join(_WORDS[self.is_conllu].findall(entry))
         return texts
@@ -52,12 +62,15 @@ class SavedFile:
             # Opening it to write as well keeps a read-only file from being replaced.
             old = self._text("r+b")
             old += "\n" * (old[-1:] not in ("", "\n"))
-            kept = "".join(x for x in _ENTRIES[self.is_conllu].findall(old) if _key(x) != key)
+            kept = "".join(x for x in self._entries(old) if _key(x) != key)
             kept += "\n" * (
                 self.is_conllu and bool(kept.strip()) and not re.search(r"\n\r?\n\Z", kept)
             )
             with replacing(self.path) as file:
                 file.write(kept.encode(errors="surrogateescape") + entry.encode(errors="replace"))
+
+    def _entries(self, text: str) -> Iterable[str]:
+        return _CONLLU_ENTRY.findall(text) if self.is_conllu else _bracketed_entries(text)
 
     def _text(self, mode: str) -> str:
         try:
@@ -81,6 +94,24 @@ class SavedFile:
         finally:
             if folder is not None:
                 os.close(folder)
+
+
+def _bracketed_entries(text: str) -> Iterator[str]:
+    """Each tree with all its lines, after any id; and each other line. Nothing is left out."""
+    held, depth = list[str](), 0
+    for line in _LINE.findall(text):
+        is_id = bool(_ID.match(line))
+        if is_id:
+            # What is still open is no tree, and no saving replaces it.
+            yield from held
+            held, depth = [], 0
+        held.append(line)
+        if not line.lstrip().startswith(COMMENT_MARKS):
+            depth += line.count("(") - line.count(")")
+        if depth <= 0 and not is_id:
+            yield "".join(held)
+            held, depth = [], 0
+    yield from held
 
 
 def _key(entry: str) -> object:

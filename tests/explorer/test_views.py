@@ -119,3 +119,32 @@ def test_a_file_that_saving_would_damage_is_refused(toy, tmp_path):
     for name in "wide.mrg", "new.conllu.gz":
         with pytest.raises(GlrError, match="only plain UTF-8"):
             Explorer(toy, "toy", save=tmp_path / name)
+    (tmp_path / "notes.txt").write_text("Owls hunt.\n")
+    with pytest.raises(GlrError, match="only CoNLL-U or Penn brackets"):
+        Explorer(toy, "toy", save=tmp_path / "notes.txt")
+
+
+def test_saving_replaces_a_whole_tree_and_keeps_every_other_line(toy, tmp_path):
+    saved = tmp_path / "saved.conllu"
+    tree = Explorer(toy, "toy").entry(PARK)["text"]
+    others = f"# mine\n(S (CC so)\n  {tree}  (RB too))\n\n"
+    saved.write_text(others + tree.replace(" (", "\n  ("))
+    Explorer(toy, "toy", save=saved).save(PARK)
+    assert saved.read_text() == others + tree
+
+
+def test_a_sentence_that_an_edit_moved_is_still_done(tmp_path):
+    model, saved, source = open_model(None), tmp_path / "saved.mrg", tmp_path / "text.txt"
+    source.write_text("Owls hunt mice.")
+    _save_all(model, source, saved)
+    source.write_text("It is dark.\n\nOwls hunt mice.")
+    assert sorted(_save_all(model, source, saved)) == [False, True]
+    assert saved.read_text().count("Owls") == 1
+
+
+def test_a_forbidden_arc_is_not_saved():
+    sentence = "She read a book about owls."
+    query = Query.from_json(
+        {"sentence": sentence, "requiredArcs": [[None, 4, 6]], "forbiddenArcs": [["nmod", 4, 6]]}
+    )
+    assert "\t4\tnmod\t" not in Explorer(open_model(None), "m").entry(query)["text"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import compress
 from operator import itemgetter
 
@@ -38,6 +38,7 @@ _TAGS_OF = {
 _VERB_TAGS = "VB", "VBD", "VBP", "VBZ"
 _OF_A_CLAUSE = "cop", "nsubj", "csubj"
 _ARGUMENTS = frozenset(["nsubj", "obj", "iobj", "obl", "vocative", "dislocated", "expl", "nmod"])
+_Arcs = Collection[tuple[str | None, int, int]]
 
 
 class Annotator:
@@ -55,7 +56,7 @@ class Annotator:
         return sentence._replace(lemmas=filled(sentence.lemmas, lemmas))
 
     def with_tree(
-        self, sentence: Sentence, forest: Forest, scheme: Scheme
+        self, sentence: Sentence, forest: Forest, scheme: Scheme, forbidden: _Arcs = ()
     ) -> tuple[Sentence, list[Relation]]:
         """The sentence with all its columns, and each word's arc in one tree."""
         given, tree = sentence, one_tree(sentence)
@@ -70,7 +71,7 @@ class Annotator:
         if upos := scheme.universal_tags(sentence.tokens, tags, types):
             upos = _agreeing(_AS_VERBS.all(zip(upos, tags, strict=True)), tree, types)
             sentence = sentence._replace(upos=filled(given.upos, upos))
-            tree = _with_nominal_modifiers(sentence, tree, list(map(universal, types)))
+            tree = _with_nominal_modifiers(sentence, tree, list(map(universal, types)), forbidden)
             if "goeswith" in types:
                 lemmas = [
                     None if x == "goeswith" else y for x, y in zip(types, lemmas, strict=True)
@@ -88,9 +89,10 @@ class Annotator:
         forest: Forest,
         scheme: Scheme,
         enhance: Callable[[Sentence, list[Relation]], list[Relation]] | None = None,
+        forbidden: _Arcs = (),
     ) -> str:
         """The sentence as CoNLL-U, without the blank line that must follow it."""
-        sentence, tree = self.with_tree(sentence, forest, scheme)
+        sentence, tree = self.with_tree(sentence, forest, scheme, forbidden)
         enhanced = enhance(sentence, tree) if enhance else ()
         return conllu_text(sentence, self.lemma, tree, not self._morphology, enhanced)
 
@@ -123,13 +125,14 @@ _AGREEING, _AS_VERBS = Memo(_allowed), Memo(_as_verb)
 
 
 def _with_nominal_modifiers(
-    sentence: Sentence, tree: list[Relation], kinds: list[str]
+    sentence: Sentence, tree: list[Relation], kinds: list[str], forbidden: _Arcs
 ) -> list[Relation]:
     """An `obl` of a noun that heads no clause is an `nmod`, with whatever weight that has."""
     upos, mended = sentence.upos or (), list(tree)
     for place, arc in compress(enumerate(tree), map("obl".__eq__, kinds)):
         if (
             arc.weight < 1
+            and ("nmod", arc.head, arc.dependent) not in forbidden
             and upos[arc.head - 1] in ("NOUN", "PROPN", "PRON")
             and kinds[arc.head - 1] in _ARGUMENTS
             and not any(x.head == arc.head and universal(x.type) in _OF_A_CLAUSE for x in tree)
