@@ -403,6 +403,8 @@ class Parser:
         """
         arcs = checked_arcs(require), checked_arcs(forbid)
         sentence = self._forest(sentence) if isinstance(sentence, Parse) else sentence
+        if enhanced and scheme == "rasp":
+            raise GlrError("enhanced is for the scheme ud")
         if enhanced or any(arcs):
             from glr.analysis.patterns.search import checked_threshold
 

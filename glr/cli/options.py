@@ -373,11 +373,16 @@ def search_settings(
     }
 
 
-def parsing_every_reading(command: Command) -> Command:
+def parsing_every_reading(command: Command, hidden: Sequence[str] = ()) -> Command:
     """`parsing`, with no help for what chooses among trees or weighs a word graph."""
     for option in vars(parsing(command))["__click_params__"]:
-        option.hidden = option.name in _NOT_FOR_EVERY_READING
+        option.hidden = option.name in (*_NOT_FOR_EVERY_READING, *hidden)
     return command
+
+
+def parsing_whole_forests(command: Command) -> Command:
+    """Nor for what narrows a forest."""
+    return parsing_every_reading(command, ("gold", "require", "forbid"))
 
 
 _NOT_FOR_EVERY_READING = (

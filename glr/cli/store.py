@@ -60,7 +60,7 @@ class _Work:
 @click.command()
 @click.option("-o", "destination", metavar="CORPUS", required=True, help="The file to add to.")
 @options.scheduler
-@options.parsing_every_reading
+@options.parsing_whole_forests
 def store(destination: str, scheduler: str | None, **settings: Any) -> None:
     """Parse documents into a corpus, forests included, for glr search and glr facts.
 
@@ -103,7 +103,7 @@ def store(destination: str, scheduler: str | None, **settings: Any) -> None:
 @click.option(
     "-o", "destination", metavar="FILE", help="Write to a file.  [default: standard output]"
 )
-@options.parsing_every_reading
+@options.parsing_whole_forests
 def rank(output: str, destination: str | None, **settings: Any) -> None:
     """List the sentences of documents or of a corpus, those whose parses are most in doubt first.
 

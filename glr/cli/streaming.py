@@ -24,6 +24,7 @@ from glr.core.forest import Forest, Parse
 from glr.core.head_words import with_arcs
 from glr.core.sentence import Sentence, arc_count
 from glr.core.status import Status
+from glr.core.tree import ROOT
 from glr.errors import GlrError, warn
 from glr.grammar.model import Model
 from glr.grammar.profile import Profile
@@ -158,6 +159,7 @@ class Run:
         decoding = decode or "best", k, ignore_tags, seed
         wanted, unwanted = ([x for x in own if isinstance(x, Arc)] for own in (require, forbid))
         require, forbid = ([x for x in own if not isinstance(x, Arc)] for own in (require, forbid))
+        _warn_of_unknown_labels(model, forbid)
         constraints = require, forbid, (wanted, unwanted)
         return cls(sources, reader, parser, *decoding, scheme_name, jobs, gold, *constraints)
 
@@ -279,3 +281,12 @@ def _input_runs_low() -> bool:
     except (ImportError, OSError):
         return True
     return waiting < _BYTES_THAT_HOLD_A_SENTENCE
+
+
+def _warn_of_unknown_labels(model: Model, forbidden: Sequence[Constraint]) -> None:
+    if not forbidden or model.grammar.features:
+        return
+    known = {None, ROOT, *model.grammar.terminal_ids}
+    known.update(*(symbol.labels for symbol in model.grammar.symbols))
+    for label in dict.fromkeys(x[0] for x in forbidden if x[0] not in known):
+        warn("--forbid", None, f"the model has no label {label}, so this forbids nothing")

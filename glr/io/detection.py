@@ -10,6 +10,7 @@ DESCRIPTIONS = {
     "slf": "an HTK SLF lattice",
     "json": "JSON",
     "html": "HTML",
+    "rtf": "RTF",
     "susanne": "SUSANNE's columns",
     "top": "TOP's brackets",
 }
@@ -23,6 +24,7 @@ _SIGNS = {
     "top": r"\[IN:\S+ .*\]$",
     "json": r'(?:\[\s*)?\{\s*"[^"]*"\s*:|\[\s*"[^"]*"\s*(?:,\s*"|\]$)',
     "html": r"(?i)<(?:!doctype html|html)[\s>]",
+    "rtf": r"\{\\rtf1",
     "susanne": r"[A-Z]\d\d:[\d.]+[a-z]?(?:\s+\S+){4}\s+\S*\.\S*$",
     "slf": r"VERSION=\d|(?:N|NODES)=\d+\s+(?:L|LINKS)=\d+$|I=\d+\s+[tW]=|J=\d+\s+S=\d",
     "grammar": r"%\s*start\s+\S+$|[A-Z][A-Z0-9_/$-]*(?:\[.*\])?\s+->\s+[A-Z\"']",

@@ -12,6 +12,7 @@ _BRACKETED = r"\[[^\W_]{1,13}+(?:(?:, ?|[ –-])[^\W_]{1,13}+){0,5}+\??\]"
 _PAGE = r"(?::[\u200a\u202f]\d{1,4}(?:[–-]\d{1,4})?)?"
 # A PDF's text has lost the raising. Shorter words may be abbreviations, as in "vol.3".
 _LOWERED = re.compile(r"""[.?!](?<=[a-z]{4}.)["'’”]?(\d{1,3}(?:[,–-]\d{1,3}){0,9})(?!\S)""")
+_AFTER_A_SIGN = re.compile(r"\.(?<=[)%]\.)(\d{1,3}(?:[,–-]\d{1,3}){0,9})(?=$|\s+[A-Z])")
 _IN_WORD = re.compile(r"""(?<!\S)["'(‘“]?[^\W\d_]++(?:['’-][^\W\d_]++)*+\Z""")
 _LONGEST_WORD = 40
 _SIGN = re.compile(r"[\[⁰¹²³⁴-⁹†‡]")
@@ -29,6 +30,8 @@ def footnotes(text: str) -> list[tuple[int, int]]:
         for note in _LOWERED.finditer(text)
         if _IN_WORD.search(text, max(note.start() - _LONGEST_WORD, 0), note.start())
     ]
+    if ")." in text or "%." in text:
+        found = sorted([*found, *(note.span(1) for note in _AFTER_A_SIGN.finditer(text))])
     if "[" in text or ".(" in text or (not text.isascii() and _SIGN.search(text)):
         return sorted([*found, *(note.span() for note in _pattern().finditer(text))])
     return found

@@ -12,7 +12,8 @@ _NARROWEST, _WIDEST = 40, 132
 _FULL = 0.85
 
 _BULLET = re.compile(r"\s*(?:[-*+]\s|[•◦▪‣●■]|#{1,6}\s)")
-_NUMBERED = re.compile(r"\s*\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)]\s")
+# Word's bullets come out as a letter or a sign before a tab.
+_NUMBERED = re.compile(r"\s*\(?(?:\d{1,2}(?:\.\d{1,2})*|[a-z]|[ivx]{2,4})[.)]\s|\s*[o·§]\t")
 _STANDS_ALONE = re.compile(r"\s{0,3}(?:#{1,6}\s|([-=*_~])\1{2,}+\s*$)")
 _FIRST_WORD = re.compile(r"[^\W_]+")
 _PUNCTUATION = re.compile(r"[.!?,;:()]")

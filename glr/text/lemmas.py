@@ -11,7 +11,7 @@ from typing import Any
 from glr._util.memory import Memo
 from glr.io.sentences import Lemmatiser
 from glr.text.conventions import read_table
-from glr.text.normalisation import plain
+from glr.text.normalisation import plain, without_invisible
 
 _PENN_TAG = re.compile(
     r"CC|CD|DT|EX|IN|JJ[RS]?|MD|NNS?|PDT|POS|PRP\$?|RB[RS]?|RP|TO|UH|VB[DGNPZ]?|WDT|WP\$?|WRB"
@@ -77,7 +77,7 @@ def _lemma(word: str, tag: str) -> str:
         return word
     if tag == "CD" and (_GROUPED_DIGITS.fullmatch(word) or _ROMAN_NUMERAL.fullmatch(word)):
         return word.replace(",", "")
-    lower = plain(word).lower()
+    lower = plain(word if word.isascii() else without_invisible(word) or word).lower()
     word_class = _word_class(tag)
     found = (word_class.lemma(lower) if word_class else lower) or lower
     has_own_capitals = is_name or (

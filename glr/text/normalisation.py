@@ -57,8 +57,9 @@ _COMPOUNDING = frozenset(["all", "half", "high", "ill", "long", "low", "non", "s
 
 # Text that lost its hyphens has taught the English models "longterm" and "parttime".
 _HYPHENED = re.compile(
-    r"\w{3,}-(?:term|quality|making|based|level|income|profile|related|owned)"
+    r"\w{3,}-(?:term|quality|making|based|level|income|profile|related|owned|effective|scale)"
     r"|(?:part|full|real)-time|year-(?:old|end)"
+    r"|(?:twen|thir|for|fif|six|seven|eigh|nine)ty-\w+|(?:one|two|three)-(?:half|third|quarter)s?"
 )
 
 

@@ -339,6 +339,8 @@ class _Conversion(Learner):
         with without_cycle_collection():
             pairs = read_pairs(files.sources, parse, files.profile, files.skip_bad, files.encoding)
             _check_language(job, [row.form for _, rows in pairs for row in rows])
+            if self.stored_as in job.model.parameters:
+                job.report("The new scheme replaces the model's, and knows only these sentences.")
             return learn_conversion(pairs)
 
     def check_without_trees(self, options: Options) -> None:

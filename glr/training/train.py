@@ -8,8 +8,10 @@ from typing import Any
 
 from glr.analysis.functions import STORED_AS as FUNCTIONS
 from glr.analysis.meanings.lfg_fragments import STORED_AS as LFG
+from glr.encoders.network import STORED_AS as NETWORK
 from glr.errors import GlrError
 from glr.grammar.model import Model
+from glr.scorers.registry import ready_scorers
 from glr.tagging.stage import TAGGERS
 from glr.training import options as known
 from glr.training.bootstrap import estimation as bootstrap
@@ -69,6 +71,7 @@ def train(model: Model, data: Any, scorer: str | None = None, **options: Any) ->
     if found.forests and options.get("unlabelled"):
         raise OptionError("unlabelled is for trees, not forests")
     learner, options = choose_learner(options)
+    is_by_default = scorer is None and options.get("scorer") == "inui"
     if model.specialised:
         raise GlrError("the model is specialised: train the original, and specialise that again")
     if "tagger" in options and model.backbone is None:
@@ -81,7 +84,12 @@ def train(model: Model, data: Any, scorer: str | None = None, **options: Any) ->
         # In `NP[num=sg]`, what follows the `=` is no function tag.
         profile = replace(files.profile, strip_function_tags=False, collapse_repeats=False)
         files = replace(files, profile=profile)
-    arrays = learner.learn(Job(model, files, found.forests, options))
+    arrays = learner.learn(job := Job(model, files, found.forests, options))
+    if is_by_default and NETWORK in model.parameters:
+        usual = ready_scorers(model)[0]
+        job.report(
+            f"That trained inui. The model parses with {usual}: see --scorer {usual} --adapt."
+        )
     return replace(model, parameters={**model.parameters, learner.stored_as: arrays})
 
 
@@ -134,7 +142,7 @@ def _uses(learner: Learner, options: Options) -> Iterator[tuple[Iterable[str], b
     yield ("passes",), repeats, "is for --method em, Baum-Welch, lexical and gibbs"
     for name in known.NETWORK.keys() - {"passes"}:
         yield (name,), name in takes, "is for the scorers that read the network"
-    yield ("adapt",), "adapt" in takes, "is for lexical and the scorers that count actions"
+    yield ("adapt",), "adapt" in takes, "is for crf, lexical and the scorers that count actions"
     merges = "adapt" in options and "weight" in takes
     yield ("weight",), merges, "is for --adapt with a scorer that counts actions"
     yield ("mapper",), "mapper" in takes, "is for the scorers that count actions"

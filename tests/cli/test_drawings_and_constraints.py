@@ -65,6 +65,11 @@ def test_constraints_divide_the_trees(run):
     assert int(counted.stdout) == len(with_it)
 
 
+def test_a_forbidden_label_that_the_model_lacks_gets_a_warning(run):
+    said = run("parse", "--forbid", "NPP:1", "--forbid", "PP:1", stdin="We left.").stderr
+    assert said.count("no label") == said.count("no label NPP") == 1
+
+
 def test_constraints_change_relations(run, english_file):
     def relations(*options):
         search = "-m", english_file, "--exact", "--scheme", "rasp"

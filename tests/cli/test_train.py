@@ -98,6 +98,12 @@ def test_a_treebank_grammar_learns_from_text(train, english_file, options):
     assert "Used 2 of 2" in said
 
 
+def test_training_that_leaves_the_default_scorer_alone_says_so(train, english_file):
+    tree = "(ROOT (S (NP (PRP We)) (VP (VBD left)) (. .)))"
+    assert "see --scorer lexical --adapt" in train(english_file, tree, "--adapt")[1]
+    assert "lexical" not in train(english_file, tree, "--scorer inui --adapt")[1]
+
+
 def test_the_network_goes_on_from_its_weights(train, english, english_file):
     tree = "(ROOT (S (NP (DT The) (NN zorbing)) (VP (VBD wug)) (. .)))"
     model, _ = train(english_file, f"{tree}\n" * 40, "--scorer lexical --adapt --passes 10")

@@ -73,6 +73,7 @@ def test_a_word_beside_markup_keeps_its_spacing(run, write):
             'My export\r\n\r\n"ID";"Text"\r\n;\r\nd1;"Go.\nOwls, hunt."\r\n'.encode("utf-16"),
             {},
         ),
+        ("a.csv", 'id, text\nd1, "Go. Owls, hunt."\nid, text\n', {}),
         ("a.tsv", "Body\tn\nGo. Owls, hunt.\td1\n", {"text_field": "body", "id_field": "n"}),
     ],
 )

@@ -14,7 +14,8 @@ CASES = {
     "NNPS": "Americans:American",
     "VBZ": "is:be ’s:be has:have tries:try watches:watch uses:use",
     "VBD": "saw:see undertook:undertake hoped:hope hopped:hop tried:try agreed:agree added:add"
-    " visited:visit created:create opened:open called:call re-ran:re-run",
+    " visited:visit created:create opened:open called:call re-ran:re-run"
+    " snuck:sneak be\xadlieved:believe",
     "VBG": "making:make running:run lying:lie singing:sing changing:change goin':go",
     "VBP": "are:be 've:have found:found",
     "MD": "wo:will ca:can",

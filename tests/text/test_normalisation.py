@@ -82,6 +82,10 @@ def test_every_format_and_space_character_is_handled(parser):
         ("a salt-\nloving, anti-\nSoviet cat", ["a salt - loving , anti-Soviet cat"]),
         ("pre-\nand post-war", ["pre - and post-war"]),
         ("a long-\nterm, part-\ntime high-\nlight", ["a long - term , part - time highlight"]),
+        ("twenty-\none cost-\neffective ways", ["twenty - one cost - effective ways"]),
+        ("It fell (by half).12 We came.", ["It fell ( by half ) . 12", "We came ."]),
+        ("We need\no\tfresh fish", ["We need", "o fresh fish"]),
+        ("See 9th Cir. 1999 and Thm. 4 here.", ["See 9th Cir. 1999 and Thm. 4 here ."]),
         ("don´t", ["do n´t"]),
         (
             '"Is it safe?" Ann Lee asked. Bo left.',

@@ -6,6 +6,7 @@ import csv
 import json
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -109,18 +110,21 @@ def csv_rows(
     for name, flag in needed.items():
         if _plain(name) not in names:
             raise InputError(source, top[place][0], _lacking(name, names, flag))
-    for number, row in _rows(chain(top[place + 1 :], lines), separator, source, skip_bad):
+    # Elsewhere a space that starts a cell is text, and counts in its offsets.
+    is_spaced, rest = f"{separator} " in top[place][1], chain(top[place + 1 :], lines)
+    for number, row in _rows(rest, separator, is_spaced, source, skip_bad):
         row = [separator.join(row)] if len(names) == 1 else row
         cells = dict(reversed(list(zip(names, row, strict=False))))
         if any(row[len(names) :]):
             cause = f"the row has {len(row)} cells, but the header {len(names)}: quote its text"
             _fault(source, number, cause, skip_bad)
-        elif any(map(str.strip, row)):
+        # Files that were joined repeat their header.
+        elif any(map(str.strip, row)) and list(map(_plain, row)) != names:
             yield number, cells
 
 
 def _rows(
-    lines: Lines, separator: str, source: str, skip_bad: bool
+    lines: Lines, separator: str, is_spaced: bool, source: str, skip_bad: bool
 ) -> Iterator[tuple[int, list[str]]]:
     taken, again = list[tuple[int, str]](), deque[tuple[int, str]]()
     rest = iter(lines)
@@ -130,7 +134,8 @@ def _rows(
             taken.append(line)
             yield line[1]
 
-    rows = csv.reader(texts(), delimiter=separator, strict=True)
+    reader = partial(csv.reader, delimiter=separator, strict=True, skipinitialspace=is_spaced)
+    rows = reader(texts())
     while True:
         taken.clear()
         try:
@@ -138,7 +143,7 @@ def _rows(
         except csv.Error as error:
             # A stray quote may have run on into good rows, so those are read again.
             again.extendleft(reversed(taken[1:]))
-            rows = csv.reader(texts(), delimiter=separator, strict=True)
+            rows = reader(texts())
             if separator != "\t":
                 _fault(source, taken[0][0], f"bad CSV: {error}; check its quotes", skip_bad)
                 continue
@@ -164,6 +169,7 @@ def _header(
     ]
     for place, separator, names in tries:
         if _plain(wanted) in names:
-            cells = next(csv.reader([top[place][1].strip("\r\n")], delimiter=separator))
+            header = [top[place][1].strip("\r\n")]
+            cells = next(csv.reader(header, delimiter=separator, skipinitialspace=True))
             return place, separator, list(map(_plain, cells))
     raise InputError(source, top[tries[0][0]][0], _lacking(wanted, tries[0][2], flag))
