@@ -296,6 +296,7 @@ class Trainer:
         exploration: float,
         error_steps: int,
         action_share: float,
+        adversary: float,
         seed: int,
         /,
     ) -> None: ...

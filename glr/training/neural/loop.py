@@ -42,6 +42,7 @@ def make_trainer(network: Network, counts: Floats, config: NetworkConfig) -> _na
         config.exploration,
         config.error_steps,
         config.action_share,
+        config.adversary,
         config.seed,
     )
 
