@@ -217,6 +217,8 @@ def files_under(sources: Iterable[Source]) -> list[Source]:
             continue
         below, skipped = [], []
         for path, why in _walk(Path(source)):
+            if why and Path(os.path.realpath(path)) in unfinished:
+                continue
             if why := why or _why_not_text(path):
                 skipped.append(f"{os.path.relpath(path, source)} ({why})")
             else:

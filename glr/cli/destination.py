@@ -29,7 +29,6 @@ from glr.grammar.model import Model
 from glr.io.models import BUILT_IN_MODELS, open_model
 from glr.parser import Parser
 
-_DATABASE = b"SQLite format 3"
 _SHARD_SIZE = 1_000_000
 _INPUTS = "files", "sources", "gold", "test", "report", "params", "word_list", "rules", "heads"
 _MODELS = "model_file", "scheme_name", "cascade"
@@ -110,6 +109,7 @@ def check_destination(output: Source | None, with_model: bool = True) -> None:
         raise InputError(output, None, "cannot write it: it is a folder")
     refuse_overwriting(output, named_inputs(with_model=with_model))
     refuse_read_only(output)
+    _refuse_saved_work(output, "corpus", b"SQLite format 3")
 
 
 def _check_standard_output(with_model: bool = True) -> None:
@@ -117,12 +117,10 @@ def _check_standard_output(with_model: bool = True) -> None:
         refuse_overwriting(sys.stdout.fileno(), named_inputs(False, with_model))
 
 
-def _refuse_saved_work(path: str) -> None:
+def _refuse_saved_work(path: str, kind: str, start: bytes) -> None:
     """`-o` is one key from `-m`, and for `glr store` it means "add to"."""
     with suppress(OSError), open(path if os.path.isfile(path) else os.devnull, "rb") as file:
-        head = file.read(len(_DATABASE))
-        if head == _DATABASE or (head.startswith(b"PK") and path.endswith(".glr")):
-            kind = "corpus" if head == _DATABASE else "model"
+        if file.read(len(start)) == start:
             raise InputError(path, None, f"it is a {kind}, and would be lost: write elsewhere")
 
 
@@ -134,7 +132,8 @@ def writing_to(path: str | None) -> Iterator[None]:
         yield
         return
     check_destination(path)
-    _refuse_saved_work(path)
+    if path.endswith(".glr"):
+        _refuse_saved_work(path, "model", b"PK")
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         try:

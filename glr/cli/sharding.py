@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -106,6 +107,8 @@ def _job(work: _Work) -> dict[str, str]:
     for option in context.command.params:
         if (name := str(option.name)) in work.files:
             job[option.opts[-1]] = hashlib.sha256(work.files[name]).hexdigest()
+        elif name in ("rules", "cascade") and os.path.isfile(path := context.params[name] or ""):
+            job[option.opts[-1]] = hashlib.sha256(Path(path).read_bytes()).hexdigest()
         elif name not in _FREE_TO_CHANGE:
             value = context.params[name]
             job[option.opts[-1]] = repr(value.to_json() if isinstance(value, Profile) else value)

@@ -25,6 +25,7 @@ from glr.io.model_file import write_model
 from glr.io.sentences import DOCUMENTS, Reader
 from glr.io.trees.treebank import paths_of
 from glr.parser import Parser, load
+from glr.search.driver import Limits
 
 RowMaker = Callable[[Source, int], Iterable[Row]]
 """From a file, and how many of its sentences to pass over, to the rows of the rest."""
@@ -77,16 +78,17 @@ class Corpus:
             for file in files:
                 is_kept = file != STANDARD_INPUT and os.path.isfile(file)
                 digest = _digest(file, reader) if is_kept else ""
-                number, done = store.source(os.path.realpath(file) if is_kept else None, digest)
-                rows = iter(
-                    track(rows_of(file, done), f"Parsing {name_of(file)}")
-                    if done is not None
-                    else ()
-                )
-                while done is not None:
-                    batch = list(islice(rows, _SENTENCES_AT_ONCE))
-                    store.add(number, batch, done, is_whole := len(batch) < _SENTENCES_AT_ONCE)
-                    done = None if is_whole else done + len(batch)
+                path = os.path.realpath(file) if is_kept else None
+                if (done := store.stored(path, digest)) is None:
+                    continue
+                rows = iter(track(rows_of(file, done), f"Parsing {name_of(file)}"))
+                # A file that cannot be read must not cost its old sentences.
+                batch = list(islice(rows, _SENTENCES_AT_ONCE))
+                number = store.source(path, digest)
+                store.add(number, batch, done, len(batch) < _SENTENCES_AT_ONCE)
+                while len(batch) == _SENTENCES_AT_ONCE:
+                    done, batch = done + len(batch), list(islice(rows, _SENTENCES_AT_ONCE))
+                    store.add(number, batch, done, len(batch) < _SENTENCES_AT_ONCE)
 
     def sizes(self) -> dict[str, int]:
         """How many `sources`, `sentences` and `words` it has."""
@@ -147,10 +149,15 @@ def rows_of_file(
 
 def _identity(parser: Parser) -> str:
     write_model(parser.model, content := io.BytesIO())
+    given = parser._settings
     settings = (
         type(parser.scorer).__name__,
+        given["scorer"]
+        if isinstance(given["scorer"], str) and not given["scorer"].isalpha()
+        else "",
         parser.beam,
-        *map(parser._settings.get, ("smoothing", "tagger", "tags")),
+        (given["limits"] or Limits()).tokens,
+        *map(given.get, ("smoothing", "guide", "tagger", "tags")),
     )
     return f"{hashlib.sha256(content.getbuffer()).hexdigest()} {settings}"
 

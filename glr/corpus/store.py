@@ -143,18 +143,26 @@ class Store:
             rows = ((number, json.dumps(x.to_json())) for number, x in enumerate(grammars))
             connection.executemany("INSERT OR IGNORE INTO grammars VALUES (?, ?)", rows)
 
-    def source(self, path: str | None, digest: str) -> tuple[int, int | None]:
-        """A source's number, and how many of its sentences are stored: None, if all are.
+    def stored(self, path: str | None, digest: str) -> int | None:
+        """How many of a source's sentences it has, as the file now is: None, if it has all."""
+        with self._reporting():
+            query = "SELECT id, is_whole FROM sources WHERE path = ? AND digest = ?"
+            found = self._connection.execute(query, [path and os.fsencode(path), digest]).fetchone()
+            number, is_whole = found or (None, False)
+            query = "SELECT count(*) FROM sentences WHERE source = ?"
+            return None if is_whole else self._one(query, number)
+
+    def source(self, path: str | None, digest: str) -> int:
+        """A source's number.
 
         If it has changed or moved, its old sentences go. One with no path is always new.
         """
         key = path and os.fsencode(path)
         with self._reporting(), self._connection as connection:
-            query = "SELECT id, digest, is_whole FROM sources WHERE path = ?"
-            number, old, is_whole = connection.execute(query, [key]).fetchone() or (None, None, 0)
+            query = "SELECT id, digest FROM sources WHERE path = ?"
+            number, old = connection.execute(query, [key]).fetchone() or (None, None)
             if number is not None and old == digest:
-                count = self._one("SELECT count(*) FROM sentences WHERE source = ?", number)
-                return number, None if is_whole else count
+                return number
             if number is None and path:
                 number = self._gone.pop(digest, None)
             # The index may keep their numbers, which are never used again.
@@ -162,7 +170,7 @@ class Store:
             added = connection.execute(
                 "REPLACE INTO sources VALUES (?, ?, ?, 0)", [number, key, digest]
             )
-            return added.lastrowid or 0, 0
+            return added.lastrowid or 0
 
     @cached_property
     def _gone(self) -> dict[str, int]:

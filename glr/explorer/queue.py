@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -13,9 +12,8 @@ from typing import NamedTuple
 from glr._util.progress import track
 from glr.core.decoders import doubt
 from glr.core.sentence import Sentence
-from glr.core.tree import unescape
 from glr.errors import GlrError
-from glr.explorer.saving import SavedFile
+from glr.explorer.saving import SavedFile, letters
 from glr.io.relations.conllu import sentence_id
 from glr.parser import Parser
 
@@ -41,12 +39,12 @@ def queue_of(
     if len(given) > MOST_SENTENCES:
         raise GlrError(f"a queue has up to {MOST_SENTENCES:,} sentences: choose some with glr rank")
     items, seen, spelled = [], Counter[str](), {}
-    taken = {name: _letters(text) for name, text in saved.texts().items()} if saved else {}
+    taken = saved.texts() if saved else {}
     for sentence, forest in zip(
         track(given, "Parsing the queue"), parser.parse_all(given), strict=True
     ):
         stem = _id_of(sentence, saved)
-        spellings = {_letters("".join(x)) for x in (sentence.tokens, forest.lattice.tokens)}
+        spellings = {letters("".join(x)) for x in (sentence.tokens, forest.lattice.tokens)}
         # Another sentence, of an edited file perhaps, may have been saved under this id.
         while True:
             seen[stem] += 1
@@ -66,13 +64,13 @@ def queue_of(
 
 def _earlier_ids(spelled: dict[str, set[str]], taken: dict[str, str]) -> dict[str, str]:
     """The ids under which sentences were saved, before an edit moved them within their file."""
-    spare = {(_file_of(x), letters): x for x, letters in taken.items() if x not in spelled}
+    spare = {(_file_of(x), text): x for x, text in taken.items() if x not in spelled}
     return {
         name: spare.pop(key)
         for name, spellings in spelled.items()
         if _file_of(name) and name not in taken
-        for letters in spellings
-        if (key := (_file_of(name), letters)) in spare
+        for text in spellings
+        if (key := (_file_of(name), text)) in spare
     }
 
 
@@ -89,8 +87,3 @@ def _id_of(sentence: Sentence, saved: SavedFile | None) -> str:
             source = os.path.relpath(os.path.realpath(sentence.source), saved.path.resolve().parent)
             sentence = sentence._replace(source=source)
     return sentence_id(sentence)
-
-
-def _letters(text: str) -> str:
-    """What stays of a sentence in any notation."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unescape(text))))

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from glr._util.files import replacing
+from glr.core.tree import unescape
 from glr.errors import GlrError, InputError
 from glr.io.trees.blocks import COMMENT_MARKS
 from glr.io.trees.notations import sniffed
-from glr.io.trees.penn import parse_tree
 
 _ID = re.compile(r"(?m)^# sent_id = (.*?)\r?$")
 _LINE = re.compile(r".*\n")
@@ -29,6 +30,7 @@ class SavedFile:
             raise GlrError(f"cannot write {path}: its folder is missing or read-only")
         if path.exists() and not path.is_file():
             raise InputError(str(path), None, "it must be read back: save to an ordinary file")
+        self._own: set[str] = set()
         self.path, self.is_conllu = path, path.suffix.lower() == ".conllu"
         text = self._text("rb").lstrip("\ufeff")
         if path.suffix.lower() == ".gz" or "\0" in text:
@@ -48,26 +50,35 @@ class SavedFile:
         return set(_ID.findall(self._text("rb")))
 
     def texts(self) -> dict[str, str]:
-        """The words of each sentence that has an id."""
-        texts = {}
-        for entry in self._entries(self._text("rb") + "\n"):
-            if found := _ID.search(entry):
-                texts[found[1]] = " ".join(_WORDS[self.is_conllu].findall(entry))
-        return texts
+        """The `letters` of each sentence that has an id."""
+        keys = map(self._key, self._entries(self._text("rb") + "\n"))
+        return {name: text for name, text in keys if name is not None}
 
     def save(self, entry: str) -> None:
-        """Add a sentence's lines, in place of any that the file has for the same sentence."""
-        key = _key(entry)
+        """Add a sentence's lines, in place of any with the same id and words.
+
+        Of trees with no id, it replaces only one that it wrote itself.
+        """
+        key = self._key(entry)
+
+        def is_replaced(old: str) -> bool:
+            return (key[0] is not None or old in self._own) and self._key(old) == key
+
         with self._locked():
             # Opening it to write as well keeps a read-only file from being replaced.
             old = self._text("r+b")
             old += "\n" * (old[-1:] not in ("", "\n"))
-            kept = "".join(x for x in self._entries(old) if _key(x) != key)
+            kept = "".join(x for x in self._entries(old) if not is_replaced(x))
             kept += "\n" * (
                 self.is_conllu and bool(kept.strip()) and not re.search(r"\n\r?\n\Z", kept)
             )
             with replacing(self.path) as file:
                 file.write(kept.encode(errors="surrogateescape") + entry.encode(errors="replace"))
+            self._own.add(entry)
+
+    def _key(self, entry: str) -> tuple[str | None, str]:
+        words = _WORDS[self.is_conllu].findall(_ID.sub("", entry))
+        return found[1] if (found := _ID.search(entry)) else None, letters(" ".join(words))
 
     def _entries(self, text: str) -> Iterable[str]:
         return _CONLLU_ENTRY.findall(text) if self.is_conllu else _bracketed_entries(text)
@@ -114,10 +125,6 @@ def _bracketed_entries(text: str) -> Iterator[str]:
     yield from held
 
 
-def _key(entry: str) -> object:
-    """A sentence is known by its id; and a tree with none, by its words."""
-    if found := _ID.search(entry):
-        return found[1]
-    with suppress(GlrError):
-        return parse_tree(entry).leaves()
-    return None
+def letters(text: str) -> str:
+    """What stays of a sentence in any notation."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", unescape(text))))

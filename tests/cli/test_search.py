@@ -93,6 +93,15 @@ def test_a_corpus_keeps_its_forests_and_facts(run, stored, parser):
     assert "also an input" in run("facts", stored[1], "-o", stored[1]).stderr
 
 
+def test_a_corpus_outlasts_a_bad_file_other_options_and_a_build(run, write, tmp_path):
+    path, corpus = write("in.txt", "We left."), tmp_path / "own.db"
+    run("store", path, "-o", corpus)
+    assert "other options" in run("store", path, "-o", corpus, "--max-tokens", 2).stderr
+    assert run("store", write("in.txt", "We\0 left."), "-o", corpus).exit_code == 1
+    assert "would be lost" in run("build", shipped("grammars/g2.cfg"), "-o", corpus).stderr
+    assert "We left." in run("rank", corpus).stdout
+
+
 def test_text_is_not_written_over_a_corpus_or_a_model(run, stored, french_file):
     for saved in stored[1], french_file:
         before = saved.read_bytes()

@@ -69,6 +69,14 @@ def test_another_job_is_refused(parse, tagged, write, tmp_path, joined, english_
     assert "the folder holds other files" in parse().stderr
 
 
+def test_a_job_whose_rules_have_changed_is_refused(run, write, tmp_path):
+    rules = write("rules.yaml", "facts:\n  apposition: none\n")
+    command = "facts", write("in.txt", "We left."), "--rules", rules, "--shards", tmp_path / "out"
+    assert run(*command).exit_code == 0
+    write("rules.yaml", "relations:\n  argument: '{} >advmod {}=to'\n")
+    assert "differs in --rules" in run(*command).stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -7,6 +7,7 @@ from glr._util.files import shipped
 from glr.errors import GlrError
 from glr.explorer.explorer import Explorer
 from glr.explorer.query import Query
+from glr.explorer.saving import SavedFile
 from glr.io.models import open_model
 
 PARK = Query("I saw the man in the park")
@@ -124,13 +125,14 @@ def test_a_file_that_saving_would_damage_is_refused(toy, tmp_path):
         Explorer(toy, "toy", save=tmp_path / "notes.txt")
 
 
-def test_saving_replaces_a_whole_tree_and_keeps_every_other_line(toy, tmp_path):
-    saved = tmp_path / "saved.conllu"
-    tree = Explorer(toy, "toy").entry(PARK)["text"]
-    others = f"# mine\n(S (CC so)\n  {tree}  (RB too))\n\n"
-    saved.write_text(others + tree.replace(" (", "\n  ("))
-    Explorer(toy, "toy", save=saved).save(PARK)
-    assert saved.read_text() == others + tree
+def test_saving_replaces_a_whole_tree_and_keeps_every_other_line(tmp_path):
+    path, tree = tmp_path / "saved.conllu", "(S (N owls) (V hunt))\n"
+    others = f"# mine\n(S (CC so)\n  {tree}  (RB too))\n\n{tree}# sent_id = 1\n(S (N bats))\n"
+    path.write_text(f"{others}# sent_id = 1\n(NP (N owls)\n  (N hunt))\n")
+    saved = SavedFile(path)
+    for entry in f"# sent_id = 1\n{tree}", "(NP (N owls) (N hunt))\n", "(X (N owls) (N hunt))\n":
+        saved.save(entry)
+    assert path.read_text() == f"{others}# sent_id = 1\n{tree}(X (N owls) (N hunt))\n"
 
 
 def test_a_sentence_that_an_edit_moved_is_still_done(tmp_path):

@@ -129,6 +129,9 @@ def test_one_output_has_ids_offsets_lemmas_and_weights_however_it_is_sharded(run
         ("a.html", "It is <del>$10</del> $5.", ["It is $ 5 ."]),
         ("a.html", "<div hidden><div>No.</div>No.</div><p hidden>Yes.", ["Yes ."]),
         ("a.md", "# Owls {#owls}\n\n> [!NOTE]\n> We ~~sold~~ kept it.", ["Owls", "We kept it ."]),
+        ("a.tsv", 'id\ttext\n1\t"We won\n2\tGo\n3\tNo"\n', ['" We won', "Go", 'No "']),
+        ("a.html", "<p>Use &# now</p><script>x</script>AT&T", ["Use & # now", "AT&T"]),
+        ("a.md", "A <select> is a menu.", ["A is a menu ."]),
         ("a.csv", "text\nOwls, bats\n", ["Owls , bats"]),
     ],
 )

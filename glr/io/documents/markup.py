@@ -32,6 +32,11 @@ _NOT_PROSE = frozenset(
 )
 # An element that may lack its end tag could hide the rest of the page, so only these are hidden.
 _ALWAYS_CLOSED = frozenset(["div", "span", "section", "aside", "nav", "ul", "ol", "form", "table"])
+# The parser would take the rest of the page for text after one of these, or drop it.
+_BARE_AMPERSAND, _MASK = (
+    re.compile(r"&(?=#(?!\d++(?![a-fA-F])|[xX][0-9a-fA-F])|[\w.-]*+\Z)"),
+    "\ue000",
+)
 _UNSEEN = re.compile(r"(?i)display\s*:\s*none")
 _IS_RAISED = re.compile(r"(?i)<sup\b[^<>]*>(?:<a\b[^<>]*>)?\Z").search
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -87,7 +92,7 @@ class _Html(HTMLParser):
         self._lines = [0, *(match.end() for match in re.finditer("\n", source))]
         self._hidden: list[str] = []
         try:
-            self.feed(source)
+            self.feed(_BARE_AMPERSAND.sub(_MASK, source))
             self.close()
         except AssertionError as error:  # its way of refusing a declaration
             raise ValueError(f"line {self.getpos()[0]}: {error}") from None
@@ -119,6 +124,8 @@ class _Html(HTMLParser):
             self._prose.add(" ", at, at)
 
     def handle_data(self, data: str) -> None:
+        if _MASK in data:
+            data = self._source[self._at : self._at + len(data)]
         # On the line, a footnote's number or a power would join the word before it.
         if data[:1].isdigit() and _IS_RAISED(self._source, max(self._at - 200, 0), self._at):
             data = data.translate(_RAISED)
@@ -171,7 +178,7 @@ def markdown_prose(source: str) -> Prose:
                 name = tag[2].lower()
                 if tag[1]:
                     hidden = None if name == hidden else hidden
-                elif name in _NOT_PROSE and not child.content.endswith("/>"):
+                elif name in _NOT_PROSE and f"</{name}" in source[at:end].lower():
                     hidden = hidden or name
         prose.add("\n\n" * (token.type in ("inline", "html_block")), at, at)
     return prose

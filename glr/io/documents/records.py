@@ -140,6 +140,8 @@ def _rows(
         taken.clear()
         try:
             row = next(rows, None)
+            if row and separator == "\t" and _are_rows([line for _, line in taken], len(row)):
+                raise csv.Error
         except csv.Error as error:
             # A stray quote may have run on into good rows, so those are read again.
             again.extendleft(reversed(taken[1:]))
@@ -152,6 +154,13 @@ def _rows(
         if row is None:
             return
         yield taken[0][0], row
+
+
+def _are_rows(lines: list[str], width: int) -> bool:
+    """Whether a quoted cell is in truth several rows, of which two have a stray quote."""
+    return min(width, len(lines)) > 1 and all(
+        line.count("\t") == width - 1 for line in lines if line.strip()
+    )
 
 
 def _plain(name: str) -> str:

@@ -1,9 +1,12 @@
 #include "patterns/matcher.hpp"
 
+#include <utility>
+
 namespace glr {
 namespace {
 
 constexpr int32_t kMostSteps = 300'000, kDeepest = 1000, kUnbound = 0, kTarget = 0;
+constexpr int32_t kMostUnkept = 2000;
 
 }  // namespace
 
@@ -51,18 +54,31 @@ std::vector<Matcher::Match> Matcher::matches(int32_t root, double least) {
 }
 
 const Findings& Matcher::follow(int32_t relation, int32_t item) {
-  int32_t& known = followed_.at(pack(relation, item));
+  const uint64_t key = pack(relation, item);
+  const int32_t known = followed_.find(key);
   if (known != kNone) return results_[known];
-  // Rival arcs can form a circle that no one reading has. Going round it finds nothing.
-  known = size_of(results_);
-  Findings& result = results_.emplace_back();
+  // Going round a circle, of rival arcs or of a rule that leads both ways, finds nothing new.
+  const int32_t place = std::find(open_.begin(), open_.end(), key) - open_.begin();
+  if (place < size_of(open_)) return cut_at_ = std::min(cut_at_, place), none_;
+  const int32_t outer = std::exchange(cut_at_, kUncut);
+  open_.push_back(key);
   Gathering found;
   for (int32_t root : patterns_.derived[relation]) {
     for (const auto& [bindings, event] : match(root, item, kUnbound)) {
       if (bound(bindings, kTarget) != kNone) add(found, bound(bindings, kTarget), event);
     }
   }
-  return result = std::move(found.all);
+  open_.pop_back();
+  if (may_keep(outer)) followed_.at(key) = size_of(results_);
+  return results_.emplace_back(std::move(found.all));
+}
+
+// What was found with a circle cut short is right only on the way that led to it. But ways can be
+// too many to try, and then it is kept, at the cost of some long ones.
+bool Matcher::may_keep(int32_t outer_cut) {
+  const bool is_whole = cut_at_ >= size_of(open_) || ++unkept_ > kMostUnkept;
+  cut_at_ = is_whole ? outer_cut : std::min(cut_at_, outer_cut);
+  return is_whole;
 }
 
 void Matcher::add(Gathering& found, int32_t key, Event event) {
@@ -122,8 +138,9 @@ const Findings& Matcher::match(int32_t node, int32_t item, int32_t given) {
   if (passes == kNever) return none_;
   auto with_own = [&](int32_t name) { return name == own.name ? item : bound(given, name); };
   Findings found{{own.name == kNone ? given : bindings_of(with_own), passes}};
+  const int32_t outer = std::exchange(cut_at_, kUncut);
   if (own.condition != kNone) found = narrowed(found, own.condition, item);
-  matched_.at(pack(node, item), given) = size_of(results_);
+  if (may_keep(outer)) matched_.at(pack(node, item), given) = size_of(results_);
   return results_.emplace_back(std::move(found));
 }
 

@@ -72,6 +72,7 @@ class Matcher {
   const Findings& match(int32_t node, int32_t item, int32_t given);
   Findings narrowed(const Findings& ways, int32_t condition, int32_t item);
   Findings meet(int32_t condition, int32_t item, int32_t given);
+  bool may_keep(int32_t outer_cut);
 
   int32_t bound(int32_t bindings, int32_t name) const {
     return bindings_[static_cast<size_t>(bindings) * patterns_.names + name];
@@ -87,6 +88,10 @@ class Matcher {
   std::deque<Findings> results_;
   const Findings none_;
   IndexMap binding_index_, matched_, followed_, places_;
+  // The calls of `follow` that are under way, and the first that a circle has led back to.
+  static constexpr int32_t kUncut = INT32_MAX;
+  std::vector<uint64_t> open_;
+  int32_t cut_at_ = kUncut, unkept_ = 0;
   int32_t steps_ = 0, depth_ = 0, gatherings_ = 0;
 };
 

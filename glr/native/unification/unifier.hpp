@@ -34,9 +34,10 @@ class Unifier {
   // The bindings once the rule's last daughter is `category`, or kNone if they clash.
   int32_t begin(int32_t rule, int32_t category);
   // A quick test that `begin` will fail.
-  bool cannot_begin(int32_t rule, int32_t category) const {
-    return starts_[rule] != kNone && rules_.otherwise[rule] == kNone &&
-           checks_[starts_[rule]].clashes(checks_[category]);
+  bool cannot_begin(int32_t rule, int32_t category) {
+    // The answer must not depend on what earlier sentences have left here.
+    const int32_t bindings = starts_[rule] == kNone ? start(rule) : starts_[rule];
+    return rules_.otherwise[rule] == kNone && checks_[bindings].clashes(checks_[category]);
   }
   // The same as `begin`, for the next daughter to the left.
   int32_t step(int32_t bindings, int32_t category) {

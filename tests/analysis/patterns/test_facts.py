@@ -1,5 +1,7 @@
 """Facts and enhanced relations, from trees that are given."""
 
+from itertools import permutations
+
 import pytest
 
 import glr
@@ -221,6 +223,19 @@ facts:
         "owl",
     )
     assert flew.arguments[0][0].text == "away"
+
+
+def test_a_rule_that_leads_both_ways_finds_the_same_from_every_word(parser, write):
+    rules = """
+relations:
+  linked: ['{}=to', '{} >conj ({} >linked {}=to)', '{} <conj ({} >linked {}=to)']
+facts:
+  same: {pattern: '{upos:NOUN}=subject >linked {upos:NOUN}=object', lemma: with}
+"""
+    text = "cats/NNS/0/root dogs/NNS/1/conj birds/NNS/1/conj"
+    found = parser.facts(tree(text), rules=write("rules.yaml", rules))
+    pairs = {(x.subject.text, x.object.text) for x in found if x.object}
+    assert pairs >= set(permutations(["cats", "dogs", "birds"], 2))
 
 
 @pytest.mark.parametrize(

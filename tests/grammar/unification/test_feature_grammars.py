@@ -205,3 +205,20 @@ def test_a_damaged_term_is_refused(write, run, tmp_path, term):
             new.writestr(name, content)
     with pytest.raises(InputError, match="damaged"):
         glr.load(tmp_path / "x.glr")
+
+
+def test_a_tie_under_a_beam_is_broken_whatever_was_parsed_before(write):
+    grammar = """
+S[F=y] -> A[F=x] A[F=x]
+A -> A[F=y] A[F=y]
+A -> B[F=y] B[F=x]
+B -> A[F=x] B
+A[F=x] -> A S[F=x]
+B -> A[F=y] B[F=y]
+B[F=x] -> B B[F=y]
+S[F=x] -> 'a'
+A[F=y] -> 'a'
+B[F=x] -> 'a'
+"""
+    parser = glr.load(write("ties.fcfg", grammar), beam=10)
+    assert len({str(parser.parse(["a"] * 4).best()) for _ in range(3)}) == 1
