@@ -296,7 +296,6 @@ class Trainer:
         exploration: float,
         error_steps: int,
         action_share: float,
-        adversary: float,
         seed: int,
         /,
     ) -> None: ...

@@ -122,9 +122,9 @@ void bind_trainer(py::module_& module) {
   py::class_<Trainer>(module, "Trainer")
       .def(py::init([](Network& network, float dropout, Array<float> feature_dropout,
                        float hide_all_tags, float hide_one_tag, float exploration,
-                       int32_t error_steps, float action_share, float adversary, uint64_t seed) {
+                       int32_t error_steps, float action_share, uint64_t seed) {
              const Noise noise{dropout,     copy(feature_dropout), hide_all_tags, hide_one_tag,
-                               exploration, error_steps,           action_share,  adversary};
+                               exploration, error_steps,           action_share};
              return std::make_unique<Trainer>(network, noise, seed);
            }),
            py::keep_alive<1, 2>())

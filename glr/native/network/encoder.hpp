@@ -68,7 +68,6 @@ class Encoder {
   int32_t fencepost_width() const { return 2 * size_; }
   int32_t pretrained_width() const { return pretrained_ ? pretrained_->inputs() : 0; }
   int32_t terminals() const { return terminals_; }
-  Parameter& features() { return features_; }
   int32_t feature_count() const { return features_.value.rows; }
 
   void quantise() {

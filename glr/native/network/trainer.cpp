@@ -1,7 +1,5 @@
 #include "network/trainer.hpp"
 
-#include <numeric>
-
 namespace glr {
 
 class Trainer::Path {
@@ -51,36 +49,8 @@ Trainer::Trainer(Network& network, Noise noise, uint64_t seed)
   if (network.crf) crf_.emplace(*network.crf, network.table);
 }
 
-// Adversarial training (Miyato, Dai and Goodfellow 2017): the batch is learned again, with the
-// features' vectors moved up the gradient.
 Losses Trainer::accumulate(const std::vector<const Example*>& batch, int32_t slots,
                            Span<float> pretrained, double beam, Matrix* d_pretrained) {
-  const Losses losses = add_gradient(batch, slots, pretrained, beam, d_pretrained);
-  if (!(noise_.adversary > 0)) return losses;
-  Parameter& features = network_.encoder.features();
-  const Ints rows = features.touched;
-  const int32_t width = features.value.columns;
-  double words = 0, squares = 1e-12;
-  for (const Example* example : batch) words += size_of(example->terminals);
-  std::vector<float> kept;
-  for (int32_t row : rows) {
-    kept.insert(kept.end(), features.value[row], features.value[row] + width);
-    const float* gradient = features.gradient[row];
-    squares += std::inner_product(gradient, gradient + width, gradient, 0.0f);
-  }
-  const float scale = noise_.adversary * std::sqrt(words / squares);
-  for (int32_t row : rows) {
-    kernels().add_scaled(width, scale, features.gradient[row], features.value[row]);
-  }
-  add_gradient(batch, slots, pretrained, beam, nullptr);
-  for (size_t i = 0; i < rows.size(); ++i) {
-    std::copy_n(&kept[i * width], width, features.value[rows[i]]);
-  }
-  return losses;
-}
-
-Losses Trainer::add_gradient(const std::vector<const Example*>& batch, int32_t slots,
-                             Span<float> pretrained, double beam, Matrix* d_pretrained) {
   Words words = noisy_words(batch, slots);
   words.pretrained = pretrained;
   network_.encoder.forward(words, pass_, noise_.dropout, &random_);

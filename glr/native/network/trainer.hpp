@@ -36,7 +36,6 @@ struct Noise {
                       // errors
   int32_t error_steps;
   float action_share;  // of the batches, that train the action head
-  float adversary;     // how far a word's features are moved to make the loss worse; or 0
 };
 
 class Trainer {
@@ -54,8 +53,6 @@ class Trainer {
   // A plain LR parser, which follows the correct derivation or strays from it.
   class Path;
 
-  Losses add_gradient(const std::vector<const Example*>& batch, int32_t slots,
-                      Span<float> pretrained, double beam, Matrix* d_pretrained);
   Words noisy_words(const std::vector<const Example*>& batch, int32_t slots);
   void check(const Example& example) const;
   Lattice likely_tags(const Example& example, const Words& words, int32_t first_word) const;

@@ -45,8 +45,6 @@ class NetworkConfig:
     error_steps: int = 3
     action_share: float = 1.0
     """The share of the batches that train the action head."""
-    adversary: float = 0.0
-    """If not 0, each batch is learned twice: again with its features this much worse."""
     forests_from: float = 0.4
     """The share of training after which the chart is sharp enough to parse with."""
     forest_beam: float = 7.0
@@ -110,18 +108,11 @@ _WORDS_READ, _FEWEST_PASSES, _MOST_PASSES = 2_000_000, 12, 60
 def dependency_config(words: int, **chosen: Any) -> NetworkConfig:
     """As `config_for`, for a dependency treebank of so many words."""
     chosen = {name: value for name, value in chosen.items() if value is not None}
-    has_encoder = bool(chosen.get("encoder"))
-    usual = FOR_DEPENDENCIES_WITH_ENCODER if has_encoder else FOR_DEPENDENCIES
-    # An adversary doubles the time of a pass, which only a small treebank can spare.
-    has_adversary = not has_encoder and 2 * words * _FEWEST_PASSES <= _WORDS_READ
-    read = _WORDS_READ // (2 if has_encoder or has_adversary else 1)
+    usual = FOR_DEPENDENCIES_WITH_ENCODER if chosen.get("encoder") else FOR_DEPENDENCIES
+    read = _WORDS_READ // (2 if chosen.get("encoder") else 1)
     passes = min(max(read // max(words, 1), _FEWEST_PASSES), _MOST_PASSES)
     # The more often it sees each word, the more it needs keeping from learning them by heart.
-    dropout = 0.25 + (0.15 if has_adversary else 0.25) * passes / _MOST_PASSES
-    if has_adversary:
-        usual = replace(
-            usual, adversary=0.08, rate=0.005, least_updates=usual.least_updates * 2 // 3
-        )
+    dropout = 0.25 + 0.25 * passes / _MOST_PASSES
     return replace(usual, **{"passes": passes, "dropout": dropout, **chosen, "crf": False})
 
 

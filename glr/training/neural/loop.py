@@ -42,7 +42,6 @@ def make_trainer(network: Network, counts: Floats, config: NetworkConfig) -> _na
         config.exploration,
         config.error_steps,
         config.action_share,
-        config.adversary,
         config.seed,
     )
 

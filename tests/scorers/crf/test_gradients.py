@@ -171,27 +171,6 @@ def test_losses_and_gradients_match_finite_differences(english, gold, difference
         assert (gradients[name] * direction).sum() == pytest.approx(slope, abs=tolerance), name
 
 
-def test_an_adversary_adds_the_gradient_at_worse_features(english, gold):
-    start, counts = random_network(english, gold)
-    weights, words = start.native.weights(), len(DEPENDENCIES.tokens)
-
-    def learned(features, adversary=0.0):
-        own = weights | {"features": features}
-        network = Network(english.table, start.vocabulary, start.layout, own, start.heads)
-        examples = [x.native for x in examples_of(english.grammar, network, [], [DEPENDENCIES])]
-        trainer = make_trainer(network, counts, replace(CONFIG, adversary=adversary))
-        losses, _ = trainer.accumulate(examples, SLOTS, np.ones((words, WIDTH)), 0, False)
-        assert (network.native.weights()["features"] == features).all()
-        return sum(losses), network.native.gradients()
-
-    loss, plain = learned(weights["features"])
-    step = 0.1 * math.sqrt(words) * plain["features"] / np.linalg.norm(plain["features"])
-    worse, moved = learned(weights["features"] + step)
-    assert worse > loss
-    for name, both in learned(weights["features"], 0.1)[1].items():
-        assert both == pytest.approx(plain[name] + moved[name], abs=1e-3), name
-
-
 def test_crossing_arcs_cannot_drive_the_loss_below_zero(english, gold):
     """No projective tree has them all, so their scores could rise for ever at no cost."""
     heads = {1: 3, 2: 4, 3: 0, 4: 3}
