@@ -72,12 +72,16 @@ def test_relations_weigh_as_much_as_the_trees_that_have_them(french, scorer):
     assert found == pytest.approx({arc: x for arc, x in wanted.items() if x >= 1e-9})
 
 
-def test_a_beam_keeps_the_likely_trees_and_says_what_it_lost(french, whole):
-    wanted = shares(whole)
-    narrow = glr.Parser(french, beam=5).parse(SENTENCE)
+def test_a_beam_keeps_the_likely_trees_and_says_what_it_lost(french):
+    # The network's favourite tree must be one that this tiny grammar has.
+    words = ["Paul", "regarde", "la", "fille", "avec", "le", "chat", "."]
+    tags = ["PROPN", "VERB", "DET", "NOUN", "ADP", "DET", "NOUN", "PUNCT"]
+    sentence = glr.Lattice.from_tokens(words, tags)
+    wanted = shares(whole := glr.Parser(french, beam=math.inf).parse(sentence))
+    narrow = glr.Parser(french, beam=5).parse(sentence)
     kept = sum(wanted[tree] for tree in shares(narrow))
     assert narrow.status.pruned and narrow.count() < whole.count()
-    assert kept > 0.5
+    assert kept > 0.9
     # Its estimate also counts the trees that the grammar lacks.
     assert whole.status.pruned_mass == 0 < 1 - kept <= narrow.status.pruned_mass < 1
 
