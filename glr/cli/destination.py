@@ -26,6 +26,8 @@ from glr.cli.drawings import DRAWINGS
 from glr.cli.streaming import Answerer, Command, Run
 from glr.errors import InputError
 from glr.grammar.model import Model
+from glr.io.detection import is_corpus
+from glr.io.model_file import is_model_file
 from glr.io.models import BUILT_IN_MODELS, open_model
 from glr.parser import Parser
 
@@ -109,19 +111,14 @@ def check_destination(output: Source | None, with_model: bool = True) -> None:
         raise InputError(output, None, "cannot write it: it is a folder")
     refuse_overwriting(output, named_inputs(with_model=with_model))
     refuse_read_only(output)
-    _refuse_saved_work(output, "corpus", b"SQLite format 3")
+    # For `glr store`, `-o` means "add to".
+    if is_corpus(output):
+        raise InputError(output, None, "it is a corpus, and would be lost: write elsewhere")
 
 
 def _check_standard_output(with_model: bool = True) -> None:
     with suppress(io.UnsupportedOperation):
         refuse_overwriting(sys.stdout.fileno(), named_inputs(False, with_model))
-
-
-def _refuse_saved_work(path: str, kind: str, start: bytes) -> None:
-    """`-o` is one key from `-m`, and for `glr store` it means "add to"."""
-    with suppress(OSError), open(path if os.path.isfile(path) else os.devnull, "rb") as file:
-        if file.read(len(start)) == start:
-            raise InputError(path, None, f"it is a {kind}, and would be lost: write elsewhere")
 
 
 @contextmanager
@@ -132,8 +129,9 @@ def writing_to(path: str | None) -> Iterator[None]:
         yield
         return
     check_destination(path)
-    if path.endswith(".glr"):
-        _refuse_saved_work(path, "model", b"PK")
+    # `-o` is one key from `-m`.
+    if path.endswith(".glr") and os.path.isfile(path) and is_model_file(path):
+        raise InputError(path, None, "it is a model, and would be lost: write elsewhere")
     with replacing(path) as file:
         text = io.TextIOWrapper(file, encoding="utf-8", errors="replace", newline="\n")
         try:

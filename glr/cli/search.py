@@ -22,9 +22,9 @@ from glr.cli.findings import FACT_COLUMNS, MATCH_COLUMNS, Counting, csv_line, fa
 from glr.cli.streaming import Answer, Answerer, Command, Constrain, Run, from_forests
 from glr.core.sentence import Sentence
 from glr.corpus.corpus import Corpus
-from glr.corpus.store import is_corpus
 from glr.errors import InputError
 from glr.grammar.profile import Profile
+from glr.io.detection import is_corpus
 from glr.io.sentences import DOCUMENTS, GRAPH_FORMATS
 
 _FOR_A_CORPUS = "pattern", "files", "output", "threshold", "rules", "destination", "jobs"

@@ -23,8 +23,9 @@ from glr.core.decoders import doubt
 from glr.core.forest import Forest
 from glr.core.sentence import Sentence
 from glr.corpus.corpus import Corpus, rows_of_file, rows_of_sentences
-from glr.corpus.store import Row, is_corpus
+from glr.corpus.store import Row
 from glr.grammar.model import Model
+from glr.io.detection import is_corpus
 from glr.io.sentences import DOCUMENTS, GRAPH_FORMATS
 from glr.io.shards import Shard, shards_of
 

@@ -286,7 +286,6 @@ def _input_runs_low() -> bool:
 def _warn_of_unknown_labels(model: Model, forbidden: Sequence[Constraint]) -> None:
     if not forbidden or model.grammar.features:
         return
-    known = {None, ROOT, *model.grammar.terminal_ids}
-    known.update(*(symbol.labels for symbol in model.grammar.symbols))
+    known = {None, ROOT, *model.grammar.terminal_ids, *model.grammar.labels}
     for label in dict.fromkeys(x[0] for x in forbidden if x[0] not in known):
         warn("--forbid", None, f"the model has no label {label}, so this forbids nothing")

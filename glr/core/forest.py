@@ -198,8 +198,7 @@ class Forest(Hypergraph):
         wanted, unwanted = checked(require), checked(forbid)
         if not wanted and not unwanted:
             return self
-        shown = {*self.lattice.tags, *self.grammar.terminal_ids, None}
-        shown.update(*(symbol.labels for symbol in self.grammar.symbols))
+        shown = {*self.lattice.tags, *self.grammar.terminal_ids, *self.grammar.labels, None}
         if lacking := [label for label, _, _ in wanted if label not in shown and label != ROOT]:
             raise Unsatisfiable(
                 f"no tree meets the constraints: the model has no label {lacking[0]}"

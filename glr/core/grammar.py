@@ -111,6 +111,11 @@ class Grammar:
         """Each terminal's number by its name, without the end marker."""
         return {self.symbols[i].name: i for i in range(1, self.terminal_count)}
 
+    @cached_property
+    def labels(self) -> frozenset[str]:
+        """Every label that a phrase can show."""
+        return frozenset(label for symbol in self.symbols for label in symbol.labels)
+
     def terminals_of(self, words: Sequence[str], tags: Sequence[str | None]) -> list[int]:
         """The terminal for each tagged or untagged word; -1 where the grammar has none."""
         ids = self.terminal_ids

@@ -82,13 +82,13 @@ class Corpus:
                 if (done := store.stored(path, digest)) is None:
                     continue
                 rows = iter(track(rows_of(file, done), f"Parsing {name_of(file)}"))
-                # A file that cannot be read must not cost its old sentences.
-                batch = list(islice(rows, _SENTENCES_AT_ONCE))
-                number = store.source(path, digest)
-                store.add(number, batch, done, len(batch) < _SENTENCES_AT_ONCE)
-                while len(batch) == _SENTENCES_AT_ONCE:
-                    done, batch = done + len(batch), list(islice(rows, _SENTENCES_AT_ONCE))
-                    store.add(number, batch, done, len(batch) < _SENTENCES_AT_ONCE)
+                number, is_whole = 0, False
+                while not is_whole:
+                    batch = list(islice(rows, _SENTENCES_AT_ONCE))
+                    # Not sooner, or a file that cannot be read would cost its old sentences.
+                    number = number or store.source(path, digest)
+                    store.add(number, batch, done, is_whole := len(batch) < _SENTENCES_AT_ONCE)
+                    done += len(batch)
 
     def sizes(self) -> dict[str, int]:
         """How many `sources`, `sentences` and `words` it has."""

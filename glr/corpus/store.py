@@ -18,10 +18,10 @@ from glr.core.derivations import tree_forest
 from glr.core.grammar import Grammar
 from glr.corpus import records
 from glr.errors import GlrError, InputError
+from glr.io.detection import is_corpus
 
 VERSION = 1
 _APPLICATION = int.from_bytes(b"glrc", "big")
-_MAGIC = b"SQLite format 3\0"
 _TABLES = f"""
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
@@ -40,17 +40,6 @@ CREATE TABLE postings (term INTEGER, sentence INTEGER, PRIMARY KEY (term, senten
 _MOST_LISTED = 200_000
 _MOST_TERMS_KEPT = 500_000
 _SECONDS_OF_WAITING = 60
-
-
-def is_corpus(source: Source) -> bool:
-    """Whether it is an ordinary file that starts as a database does."""
-    if not os.path.isfile(source):
-        return False
-    try:
-        with open(source, "rb") as file:
-            return file.read(len(_MAGIC)) == _MAGIC
-    except OSError:
-        return False
 
 
 class Row(NamedTuple):

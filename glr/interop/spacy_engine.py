@@ -74,7 +74,7 @@ class Engine:
         model = self.parser.model
         types = [label.type for label in self._heads.labels] if self._heads else []
         if model.has_dependencies:
-            types = [plain_type(x) for symbol in model.grammar.symbols for x in symbol.labels]
+            types = list(map(plain_type, model.grammar.labels))
         return tuple(sorted({*types, "ROOT", "dep", "punct"} - {ROOT_TYPE})) if self._heads else ()
 
     def read_all(self, sentences: Iterable[list[str]]) -> Iterator[Result]:

@@ -1,6 +1,9 @@
-"""Guessing a file's format from one line, so that an error can say what the file really is."""
+"""Guessing a file's format from its start, so that an error can say what the file really is."""
 
+import os
 import re
+
+from glr._util.files import Source
 
 DESCRIPTIONS = {
     "trees": "Penn bracket trees",
@@ -15,6 +18,7 @@ DESCRIPTIONS = {
     "top": "TOP's brackets",
 }
 
+_DATABASE = b"SQLite format 3\0"
 _LABEL = r"[A-Z][A-Z0-9$=|+-]*"
 _TAGGED_WORD = r"\S+/(?:[A-Z]{1,6}\$?|-[A-Z]{3,4}-|[.,:$#]|``|'')"
 _SIGNS = {
@@ -42,3 +46,14 @@ def likely_format(line: str) -> str | None:
     """
     line = line.strip()
     return next((name for name, sign in _SIGNS.items() if re.match(sign, line)), None)
+
+
+def is_corpus(source: Source) -> bool:
+    """Whether it is an ordinary file that starts as a database does."""
+    if not os.path.isfile(source):
+        return False
+    try:
+        with open(source, "rb") as file:
+            return file.read(len(_DATABASE)) == _DATABASE
+    except OSError:
+        return False

@@ -77,7 +77,7 @@ def pattern_of(text: object) -> Pattern:
 
 def warn_of_unknown(pattern: Pattern, model: Model, scheme: Scheme) -> None:
     """A pattern with a relation or a tag that the model lacks would fail in silence."""
-    types = {plain_type(x) for symbol in model.grammar.symbols for x in symbol.labels}
+    types = set(map(plain_type, model.grammar.labels))
     known = {
         "type": types if model.has_dependencies else {label.type for label in scheme.labels},
         "tag": {*model.grammar.terminal_ids},
